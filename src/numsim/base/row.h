@@ -1,0 +1,74 @@
+// A row is one entry of a message batch: a struct of doubles generated from the batch's schema.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <concepts>
+#include <cstddef>
+#include <cstring>
+#include <limits>
+#include <type_traits>
+
+namespace google::protobuf {
+class Message;
+}  // namespace google::protobuf
+
+namespace numsim {
+
+// The ways to merge a column of reports. Each passes a NaN on, so that none is hidden.
+struct CombineSum {
+  static constexpr double kIdentity = 0;
+  static double Of(double a, double b) { return a + b; }
+};
+struct CombineMax {
+  static constexpr double kIdentity = -std::numeric_limits<double>::infinity();
+  static double Of(double a, double b) { return b > a || __builtin_isnan(b) ? b : a; }
+};
+struct CombineMin {
+  static constexpr double kIdentity = std::numeric_limits<double>::infinity();
+  static double Of(double a, double b) { return b < a || __builtin_isnan(b) ? b : a; }
+};
+
+template <typename T>
+concept MessageRow = std::is_trivially_copyable_v<T> && requires(T row) {
+  { T::Batch() } -> std::same_as<const google::protobuf::Message&>;
+  row.Merge(row);
+};
+
+template <MessageRow Row>
+inline constexpr size_t kColumns = sizeof(Row) / sizeof(double);
+
+template <MessageRow Row>
+Row LoadRow(const double* values) {
+  std::array<double, kColumns<Row>> copy;
+  std::memcpy(copy.data(), values, sizeof(Row));
+  return std::bit_cast<Row>(copy);
+}
+
+template <MessageRow Row>
+void StoreRow(const Row& row, double* values) {
+  std::memcpy(values, &row, sizeof(Row));
+}
+
+// A row type as the engine sees it. There is one object per type, so its address identifies it.
+struct RowType {
+  const google::protobuf::Message& (*batch)();
+  size_t columns;
+  void (*clear)(double* row);
+  void (*merge)(double* into, const double* from);
+};
+
+template <MessageRow Row>
+inline constexpr RowType kRowType = {
+    .batch = &Row::Batch,
+    .columns = kColumns<Row>,
+    .clear = [](double* row) { StoreRow(Row{}, row); },
+    .merge =
+        [](double* into, const double* from) {
+          Row merged = LoadRow<Row>(into);
+          merged.Merge(LoadRow<Row>(from));
+          StoreRow(merged, into);
+        },
+};
+
+}  // namespace numsim

@@ -1,0 +1,110 @@
+#include "numsim/base/text.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+
+namespace numsim {
+namespace {
+
+constexpr size_t kLongestShown = 80;
+
+// Insertions, deletions, replacements and swaps of neighbours, ignoring case.
+size_t EditDistance(std::string_view a, std::string_view b) {
+  const auto same = [&](size_t i, size_t j) {
+    return absl::ascii_tolower(a[i]) == absl::ascii_tolower(b[j]);
+  };
+  std::vector<size_t> before(b.size() + 1);
+  std::vector<size_t> previous(b.size() + 1);
+  std::vector<size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (size_t i = 0; i < a.size(); ++i) {
+    before.swap(previous);
+    previous.swap(row);
+    row[0] = i + 1;
+    for (size_t j = 0; j < b.size(); ++j) {
+      row[j + 1] = std::min({previous[j + 1] + 1, row[j] + 1, previous[j] + (same(i, j) ? 0 : 1)});
+      if (i > 0 && j > 0 && same(i, j - 1) && same(i - 1, j)) {
+        row[j + 1] = std::min(row[j + 1], before[j - 1] + 1);
+      }
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string_view Trim(std::string_view text) { return Std(absl::StripAsciiWhitespace(Absl(text))); }
+
+std::string Printable(std::string_view text) {
+  std::string out;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const auto byte = static_cast<unsigned char>(text[i]);
+    const auto next = static_cast<unsigned char>(i + 1 < text.size() ? text[i + 1] : 0);
+    if (byte < 0x20 || byte == 0x7f) {
+      absl::StrAppendFormat(&out, "\\x%02x", byte);
+    } else if (byte == 0xc2 && next >= 0x80 && next < 0xa0) {
+      absl::StrAppendFormat(&out, "\\u%04x", next);
+      ++i;
+    } else {
+      out += text[i];
+    }
+  }
+  return out;
+}
+
+std::string Quoted(std::string_view text) {
+  if (text.size() <= kLongestShown) return absl::StrCat("\"", Printable(text), "\"");
+  size_t cut = kLongestShown;
+  while (cut > 0 && (text[cut] & 0xc0) == 0x80) --cut;  // Not inside a UTF-8 character.
+  return absl::StrCat("\"", Printable(text.substr(0, cut)), "...\"");
+}
+
+void AppendNumber(double value, std::string& out) {
+  std::array<char, 32> digits;
+  const bool whole = std::abs(value) < 1e15 && value == std::trunc(value);
+  const std::to_chars_result written =
+      whole ? std::to_chars(digits.begin(), digits.end(), static_cast<int64_t>(value))
+            : std::to_chars(digits.begin(), digits.end(), value);
+  out.append(digits.data(), written.ptr);
+}
+
+std::string Number(double value) {
+  std::string out;
+  AppendNumber(value, out);
+  return out;
+}
+
+std::string Count(int64_t count, std::string_view noun) {
+  std::string digits = absl::StrCat(count);
+  for (auto at = static_cast<int>(digits.size()) - 3; at > 0; at -= 3) digits.insert(at, ",");
+  return absl::StrCat(digits, " ", Absl(noun), count == 1 ? "" : "s");
+}
+
+void Speller::Consider(std::string_view candidate) {
+  const size_t shorter = std::min(word_.size(), candidate.size());
+  const size_t longer = std::max(word_.size(), candidate.size());
+  if (longer > kLongestShown) return;
+  const size_t allowed = std::max<size_t>(1, (longer + 1) / 3);
+  const bool extends = shorter >= 3 && (candidate.find(word_) != std::string_view::npos ||
+                                        word_.find(candidate) != std::string::npos);
+  if (!extends && longer - shorter > allowed) return;
+  const size_t distance = EditDistance(word_, candidate);
+  if (distance < distance_ && (extends || distance <= allowed)) {
+    distance_ = distance;
+    best_ = candidate;
+  }
+}
+
+std::string Speller::Hint() const {
+  return best_.empty() ? "" : absl::StrCat(" (did you mean ", Quoted(best_), "?)");
+}
+
+}  // namespace numsim

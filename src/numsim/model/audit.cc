@@ -1,0 +1,208 @@
+#include "numsim/model/audit.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "numsim/base/random.h"
+#include "numsim/base/text.h"
+
+namespace numsim {
+namespace {
+
+constexpr double kRounding = 1e-9;
+
+// A rate within this share of its scale from a bound or a breakpoint counts as lying on it. Rates
+// from an interior-point method never quite get there.
+constexpr double kNearness = 1e-2;
+
+std::span<const double> SubsidiesOf(const Problem& problem, const Solution& solution, size_t flow) {
+  return std::span(solution.subsidies)
+      .subspan(problem.first_contract(flow), problem.terms(flow).contracts().size());
+}
+
+// How far the price lies outside the marginal utilities near `rate`, relative to their size.
+double Mismatch(const Utility& utility, const FlowFigures& figures, double max_rate, double scale) {
+  const double rate = figures.rate;
+  const bool fair = utility.size() == 1 && utility.part(0).kind == Curve::kFair;
+  const double near = kNearness * (fair ? rate : scale);
+  const double reach = utility.size() == 1 ? 0 : near;
+  const double highest = utility.Marginal(std::max(0.0, rate - reach));
+  const double lowest = reach == 0 ? highest : utility.Marginal(rate + reach);
+  const double price = figures.price - figures.subsidy;
+  const double too_dear = !fair && rate <= near ? 0 : price - highest;
+  const double too_cheap = rate >= max_rate - near ? 0 : lowest - price;
+  const double excess = std::max({too_dear, too_cheap, 0.0});
+  const double size = std::max(figures.price, std::abs(fair ? highest : utility.Marginal(0)));
+  return excess > 0 ? std::min(1.0, excess / size) : 0;
+}
+
+class Auditor {
+ public:
+  Auditor(const Problem& problem, const Solution& solution)
+      : problem_(problem), solution_(solution) {
+    audit_.loads.resize(problem.link_lanes());
+    audit_.route_prices.resize(problem.flow_lanes());
+  }
+
+  Audit Run() && {
+    for (size_t flow = 0; flow < problem_.flows(); ++flow) {
+      WalkRoutes(flow);
+      JudgeFlow(flow);
+    }
+    for (size_t lane = 0; lane < problem_.link_lanes(); ++lane) {
+      const double capacity = problem_.capacities()[lane];
+      const double load = audit_.loads[lane];
+      const double delay_weight = delay_weights_.empty() ? 0 : delay_weights_[lane];
+      audit_.feasible &= delay_weight > 0 ? load < capacity : load <= capacity * (1 + kRounding);
+      Add(LinkCertificate(capacity, solution_.prices[lane], delay_weight, load));
+    }
+    audit_.sums.Merge(block_);
+    return std::move(audit_);
+  }
+
+ private:
+  // Sums in blocks, which keeps the rounding error small on large problems.
+  void Add(const Certificate& terms) {
+    block_.Merge(terms);
+    if (++terms_ % 1024 == 0) audit_.sums.Merge(std::exchange(block_, {}));
+  }
+
+  void WalkRoutes(size_t flow) {
+    const FlowTerms& terms = problem_.terms(flow);
+    const size_t periods = problem_.periods();
+    narrowest_.clear();
+    problem_.ForEachLane(flow, [&](size_t lane, size_t period) {
+      const double rate = solution_.rates[lane];
+      audit_.feasible &= rate >= 0;
+      double price = 0;
+      for (const uint32_t link : problem_.route(lane)) {
+        audit_.loads[link * periods + period] += rate;
+        price += solution_.prices[link * periods + period];
+      }
+      audit_.route_prices[lane] = price;
+      narrowest_.push_back(problem_.Narrowest(lane, period));
+      if (terms.delay_weight > 0 && narrowest_.back() > 0 && terms.max_rate[period] > 0) {
+        delay_weights_.resize(problem_.link_lanes());
+        for (const uint32_t link : problem_.route(lane)) {
+          delay_weights_[link * periods + period] += terms.delay_weight;
+        }
+      }
+    });
+  }
+
+  void JudgeFlow(size_t flow) {
+    const FlowTerms& terms = problem_.terms(flow);
+    const size_t first = problem_.first_lane(flow);
+    const size_t lanes = narrowest_.size();
+    Add(FlowCertificate(terms, {std::span(solution_.rates).subspan(first, lanes),
+                                std::span(audit_.route_prices).subspan(first, lanes), narrowest_,
+                                SubsidiesOf(problem_, solution_, flow)}));
+    bool asks = false;
+    bool admitted = false;
+    for (size_t period = 0; period < problem_.periods(); ++period) {
+      const FlowFigures figures = FiguresOf(problem_, solution_, audit_, flow, period);
+      const double max_rate = terms.max_rate[period];
+      audit_.feasible &= figures.rate <= max_rate * (1 + kRounding);
+      if (!figures.open) continue;
+      const Utility utility = terms.utility(period);
+      const auto paths = std::span(narrowest_).subspan(period * terms.paths, terms.paths);
+      const double scale =
+          std::min({max_rate, utility.Demand(0), *std::max_element(paths.begin(), paths.end())});
+      audit_.worst_price_mismatch =
+          std::max(audit_.worst_price_mismatch, Mismatch(utility, figures, max_rate, scale));
+      asks |= scale > 0;
+      // Near the optimum, a refused flow's rate and an admitted one's excess price both vanish.
+      // Whichever is smaller, on its own scale, tells the two apart.
+      const double worth = utility.Marginal(0);
+      admitted |= !(figures.rate / scale < std::min(kNearness, (figures.price - figures.subsidy) / worth - 1));
+    }
+    audit_.refused_flows += asks && !admitted ? 1 : 0;
+  }
+
+  const Problem& problem_;
+  const Solution& solution_;
+  Audit audit_;
+  Certificate block_;
+  size_t terms_ = 0;
+  std::vector<double> delay_weights_;  // By link lane; empty until a flow has one.
+  std::vector<double> narrowest_;      // By lane of the flow at hand.
+};
+
+}  // namespace
+
+Audit AuditSolution(const Problem& problem, const Solution& solution) {
+  return Auditor(problem, solution).Run();
+}
+
+FlowFigures FiguresOf(const Problem& problem, const Solution& solution, const Audit& audit,
+                      size_t flow, size_t period) {
+  const FlowTerms& terms = problem.terms(flow);
+  const size_t first = problem.first_lane(flow) + period * terms.paths;
+  FlowFigures figures{.subsidy = terms.Subsidy(period, SubsidiesOf(problem, solution, flow))};
+  for (size_t lane = first; lane < first + terms.paths; ++lane) {
+    figures.rate += solution.rates[lane];
+    if (solution.rates[lane] > 0 || problem.Narrowest(lane, period) > 0) {
+      figures.open = terms.max_rate[period] > 0;
+      figures.price = std::min(figures.price, audit.route_prices[lane]);
+    }
+  }
+  if (figures.price == kInfinity) figures.price = audit.route_prices[first];
+  return figures;
+}
+
+double Latency(const Problem& problem, const Solution& solution, const Audit& audit, size_t flow,
+               size_t period) {
+  const size_t paths = problem.terms(flow).paths;
+  const size_t first = problem.first_lane(flow) + period * paths;
+  double least = kInfinity;
+  double weighted = 0;
+  double rate = 0;
+  for (size_t lane = first; lane < first + paths; ++lane) {
+    double latency = 0;
+    for (const uint32_t link : problem.route(lane)) {
+      const double capacity = problem.capacity(link, period);
+      const double slack = capacity - audit.loads[link * problem.periods() + period];
+      latency += slack > 0 ? capacity / slack : kInfinity;
+    }
+    least = std::min(least, latency);
+    if (solution.rates[lane] > 0) weighted += solution.rates[lane] * latency;
+    rate += solution.rates[lane];
+  }
+  return paths > 1 && rate > 0 ? weighted / rate : least;
+}
+
+std::string CutOffWarning(const Problem& problem) {
+  const std::span<const double> capacities = problem.capacities();
+  if (std::find(capacities.begin(), capacities.end(), 0.0) == capacities.end()) return "";
+  constexpr int64_t kMostNamed = 20;
+  int64_t count = 0;
+  std::string names;
+  std::vector<double> room(problem.periods());
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+    std::fill(room.begin(), room.end(), 0.0);
+    problem.ForEachLane(flow, [&](size_t lane, size_t period) {
+      room[period] += problem.terms(flow).max_rate[period] > 0 ? problem.Narrowest(lane, period) : 1;
+    });
+    if (std::find(room.begin(), room.end(), 0.0) == room.end()) continue;
+    if (++count <= kMostNamed) names += Cat(count > 1 ? ", " : "", Quoted(problem.flow_names()[flow]));
+  }
+  if (count == 0) return "";
+  return Cat("links that are down leave ", Count(count, "flow"), " without a path",
+             problem.periods() > 1 ? " in some periods" : "",
+             ", at rate 0 and left out of the utility: ", names,
+             count > kMostNamed ? Cat(" and ", count - kMostNamed, " more") : "");
+}
+
+std::string Fingerprint(const Solution& solution) {
+  uint64_t hash = 0;
+  for (const auto* values : {&solution.rates, &solution.prices, &solution.subsidies}) {
+    for (const double value : *values) {
+      hash = Scramble(hash + kGoldenGamma) ^ std::bit_cast<uint64_t>(value);
+    }
+  }
+  return absl::StrFormat("%016x", Scramble(hash));
+}
+
+}  // namespace numsim

@@ -1,0 +1,47 @@
+// Checks a finished solution against the whole problem. The agents prove their own answer; this
+// proves it once more from exactly the numbers that are written, and derives what is shown with them.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "numsim/model/certificate.h"
+#include "numsim/model/problem.h"
+
+namespace numsim {
+
+struct Audit {
+  std::vector<double> loads;         // By link lane.
+  std::vector<double> route_prices;  // By flow lane.
+  Certificate sums;
+  bool feasible = true;  // No capacity or `max_rate` is exceeded, up to rounding.
+  double worst_price_mismatch = 0;
+  int64_t refused_flows = 0;
+};
+
+Audit AuditSolution(const Problem& problem, const Solution& solution);
+
+// One flow in one period, summed over its paths.
+struct FlowFigures {
+  double rate = 0;
+  double price = kInfinity;  // Of the cheapest path that is up.
+  double subsidy = 0;
+  bool open = false;  // It has a path that is up, and may send.
+};
+
+FlowFigures FiguresOf(const Problem& problem, const Solution& solution, const Audit& audit,
+                      size_t flow, size_t period);
+
+// The sum of capacity / (capacity - load) over the route; with several paths, the mean by rate.
+double Latency(const Problem& problem, const Solution& solution, const Audit& audit, size_t flow,
+               size_t period);
+
+// Names the flows that a link of capacity 0 leaves without a path. Empty if there are none.
+std::string CutOffWarning(const Problem& problem);
+
+// A hash of the solution's bits, in hexadecimal.
+std::string Fingerprint(const Solution& solution);
+
+}  // namespace numsim

@@ -1,0 +1,122 @@
+#include "numsim/model/certificate.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "absl/container/inlined_vector.h"
+#include "numsim/model/classes.h"
+
+namespace numsim {
+namespace {
+
+// The most utility less payment that one path can add to a rate of `filled`, which cost `paid`.
+double Surplus(const Utility& utility, double price, double filled, double top, double paid) {
+  const double rate = std::clamp(utility.Demand(price), filled, top);
+  return utility.Value(rate) - paid - price * (rate - filled);
+}
+
+// The same over several paths, filled cheapest first.
+double MultipathSurplus(const Utility& utility, double max_rate, std::span<const double> prices,
+                        std::span<const double> narrowest, double subsidy) {
+  absl::InlinedVector<size_t, 8> order(prices.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](size_t a, size_t b) {
+    return prices[a] < prices[b] || (!(prices[b] < prices[a]) && a < b);
+  });
+  double best = -kInfinity;
+  double filled = 0;
+  double paid = 0;
+  for (const size_t path : order) {
+    const double price = prices[path] - subsidy;
+    const double top = std::min(filled + 2 * narrowest[path], max_rate);
+    best = std::max(best, Surplus(utility, price, filled, top, paid));
+    paid += price * (top - filled);
+    filled = top;
+  }
+  return best;
+}
+
+double Capped(const Contract& contract, double subsidy) {
+  return contract.kind == Contract::kLinearPenalty ? std::min(subsidy, contract.penalty_weight)
+                                                   : subsidy;
+}
+
+// The most that the hard subsidies could pay in one period, beyond the prices.
+double Attainable(double subsidy, double max_rate, std::span<const double> prices,
+                  std::span<const double> narrowest) {
+  double by_paths = 0;
+  double best_gain = 0;
+  for (size_t path = 0; path < prices.size(); ++path) {
+    const double gain = std::max(0.0, subsidy - prices[path]);
+    by_paths += gain * narrowest[path];
+    best_gain = std::max(best_gain, gain);
+  }
+  return best_gain > 0 ? std::min(by_paths, best_gain * max_rate) : 0;
+}
+
+void AddContract(const Contract& contract, double delivered, double subsidy, Certificate& terms) {
+  const double missing = std::max(0.0, contract.amount - delivered);
+  terms.dual_bound -= Capped(contract, subsidy) * contract.amount;
+  if (contract.kind == Contract::kHard) {
+    if (missing > 0) terms.shortfall = std::max(terms.shortfall, missing / contract.amount);
+    terms.promised += subsidy * contract.amount;
+  } else if (contract.kind == Contract::kLinearPenalty) {
+    terms.utility -= contract.penalty_weight * missing;
+  } else {
+    terms.utility -= contract.penalty_weight * Square(missing);
+    terms.dual_bound += Square(subsidy) / (4 * contract.penalty_weight);
+  }
+}
+
+// A class is certified member by member, as its flows will be listed.
+Certificate ClassCertificate(const FlowTerms& pooled, FlowPoint point) {
+  const size_t lanes = point.rates.size();
+  const std::vector<double> shares = DivideAmongMembers(pooled, point.rates);
+  Certificate sums;
+  for (size_t i = 0; i < pooled.members().size(); ++i) {
+    point.rates = std::span(shares).subspan(i * lanes, lanes);
+    sums.Merge(FlowCertificate(pooled.members()[i], point));
+  }
+  return sums;
+}
+
+}  // namespace
+
+Certificate FlowCertificate(const FlowTerms& terms, const FlowPoint& point) {
+  if (!terms.members().empty()) return ClassCertificate(terms, point);
+  Certificate sums{.shortfall = 0};
+  const std::span<const Contract> contracts = terms.contracts();
+  const size_t paths = terms.paths;
+  for (size_t lane = 0, period = 0; lane < point.rates.size(); lane += paths, ++period) {
+    const double max_rate = terms.max_rate[period];
+    double rate = 0;
+    double room = 0;
+    for (size_t path = lane; path < lane + paths; ++path) {
+      rate += point.rates[path];
+      room += point.narrowest[path];
+    }
+    if (room == 0 || max_rate == 0) continue;
+    const std::span<const double> prices = point.prices.subspan(lane, paths);
+    const std::span<const double> narrowest = point.narrowest.subspan(lane, paths);
+    double subsidy = 0;
+    double hard_subsidy = 0;
+    for (size_t k = 0; k < contracts.size(); ++k) {
+      const double share = contracts[k].coefficient(period) * Capped(contracts[k], point.subsidies[k]);
+      subsidy += share;
+      if (contracts[k].kind == Contract::kHard) hard_subsidy += share;
+    }
+    if (hard_subsidy > 0) sums.attainable += Attainable(hard_subsidy, max_rate, prices, narrowest);
+    const Utility utility = terms.utility(period);
+    sums.utility += utility.Value(rate);
+    sums.stake += utility.Stake(rate);
+    sums.dual_bound +=
+        paths == 1 ? Surplus(utility, prices[0] - subsidy, 0, std::min(2 * room, max_rate), 0)
+                   : MultipathSurplus(utility, max_rate, prices, narrowest, subsidy);
+  }
+  for (size_t k = 0; k < contracts.size(); ++k) {
+    AddContract(contracts[k], terms.Delivered(contracts[k], point.rates), point.subsidies[k], sums);
+  }
+  return sums;
+}
+
+}  // namespace numsim

@@ -1,0 +1,123 @@
+// A whole problem: maximise the sum of the flows' utilities within the links' capacities.
+//
+// A *lane* is a flow's path in one period, or a link in one period. It is the unit that has a rate
+// or a price. A flow's lanes run by period, then by path.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "numsim/base/math.h"
+#include "numsim/base/ragged.h"
+#include "numsim/model/terms.h"
+
+namespace numsim {
+
+struct Node {
+  std::string name;
+  double latitude = kNan;
+  double longitude = kNan;
+};
+
+// Where a link lies, as far as that is known.
+struct LinkPlace {
+  int from = -1;  // Indices of nodes.
+  int to = -1;
+  double delay_seconds = kNan;
+};
+
+class Problem {
+ public:
+  explicit Problem(size_t periods = 1) : periods_(periods) {}
+
+  void AddNode(Node node) { nodes_.push_back(std::move(node)); }
+  void AddLink(std::string_view name, const PerPeriod& capacity, const LinkPlace& place = {});
+  // The flow's lanes follow, through AddRoute: periods() * terms.paths of them.
+  void AddFlow(std::string_view name, FlowTerms terms);
+  void AddRoute(std::span<const uint32_t> links) { routes_.Add(links); }
+  void Reserve(size_t flows, size_t hops);
+
+  void set_capacity(size_t link, size_t period, double capacity) {
+    capacities_[link * periods_ + period] = capacity;
+  }
+  FlowTerms& mutable_terms(size_t flow) { return terms_[flow]; }
+
+  size_t periods() const { return periods_; }
+  size_t links() const { return link_names_.size(); }
+  size_t flows() const { return terms_.size(); }
+  size_t flow_lanes() const { return routes_.size(); }
+  size_t link_lanes() const { return capacities_.size(); }
+  size_t hops() const { return routes_.total(); }
+  size_t contracts() const { return first_contract_.back(); }
+
+  const std::vector<Node>& nodes() const { return nodes_; }
+  const Names& link_names() const { return link_names_; }
+  const Names& flow_names() const { return flow_names_; }
+  LinkPlace place(size_t link) const { return link < places_.size() ? places_[link] : LinkPlace(); }
+  const FlowTerms& terms(size_t flow) const { return terms_[flow]; }
+
+  // By link lane: link * periods() + period.
+  std::span<const double> capacities() const { return capacities_; }
+  double capacity(size_t link, size_t period) const { return capacities_[link * periods_ + period]; }
+
+  // Both take flows() too, for the end of the last flow.
+  size_t first_lane(size_t flow) const { return first_lane_[flow]; }
+  size_t first_contract(size_t flow) const { return first_contract_[flow]; }
+
+  std::span<const uint32_t> route(size_t lane) const { return routes_[lane]; }
+
+  // Calls visit(lane, period) for each of the flow's lanes.
+  template <typename Visit>
+  void ForEachLane(size_t flow, const Visit& visit) const {
+    size_t lane = first_lane_[flow];
+    for (size_t period = 0; period < periods_; ++period) {
+      for (size_t path = 0; path < terms_[flow].paths; ++path) visit(lane++, period);
+    }
+  }
+
+  double Narrowest(size_t lane, size_t period) const;
+
+ private:
+  size_t periods_;
+  std::vector<Node> nodes_;
+  Names link_names_;
+  std::vector<double> capacities_;
+  std::vector<LinkPlace> places_;
+  Names flow_names_;
+  std::vector<FlowTerms> terms_;
+  std::vector<uint32_t> first_lane_ = {0};
+  std::vector<uint32_t> first_contract_ = {0};
+  Ragged<uint32_t> routes_;
+};
+
+// Rates and the prices that vouch for them. As a warm start, NaN marks what is not known.
+struct Solution {
+  Solution() = default;
+  Solution(const Problem& problem, double fill)
+      : rates(problem.flow_lanes(), fill),
+        prices(problem.link_lanes(), fill),
+        subsidies(problem.contracts(), fill) {}
+
+  std::vector<double> rates;      // By flow lane.
+  std::vector<double> prices;     // By link lane.
+  std::vector<double> subsidies;  // By contract.
+};
+
+// What a problem asks of a method.
+struct Traits {
+  bool all_fair = true;  // Every utility is a single `log` or `alpha_fair` curve.
+  bool strictly_concave = true;
+  bool smooth = true;  // No utility has a kink.
+  bool multipath = false;
+  bool contracts = false;
+  bool delay = false;
+
+  void Include(const FlowTerms& flow);
+};
+
+Traits TraitsOf(const Problem& problem);
+
+}  // namespace numsim
