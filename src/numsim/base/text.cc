@@ -88,6 +88,29 @@ std::string Count(int64_t count, std::string_view noun) {
   return absl::StrCat(digits, " ", Absl(noun), count == 1 ? "" : "s");
 }
 
+bool Matches(std::string_view pattern, std::string_view text) {
+  size_t p = 0;
+  size_t t = 0;
+  size_t star = std::string_view::npos;
+  size_t resume = 0;
+  while (t < text.size()) {
+    if (p < pattern.size() && pattern[p] == '*') {
+      star = ++p;
+      resume = t;
+    } else if (p < pattern.size() && (pattern[p] == '?' || pattern[p] == text[t])) {
+      ++t;
+      while (pattern[p] == '?' && t < text.size() && (text[t] & 0xc0) == 0x80) ++t;
+      ++p;
+    } else if (star != std::string_view::npos) {
+      p = star;
+      t = ++resume;
+    } else {
+      return false;
+    }
+  }
+  return pattern.find_first_not_of('*', p) == std::string_view::npos;
+}
+
 void Speller::Consider(std::string_view candidate) {
   const size_t shorter = std::min(word_.size(), candidate.size());
   const size_t longer = std::max(word_.size(), candidate.size());

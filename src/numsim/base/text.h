@@ -50,6 +50,9 @@ absl::Status BadInput(const Pieces&... pieces) {
 // "1 flow", "1,806 flows".
 std::string Count(int64_t count, std::string_view noun);
 
+// In `pattern`, `*` matches any text and `?` any one character.
+bool Matches(std::string_view pattern, std::string_view text);
+
 // Finds the likeliest correction of a word among the candidates it is shown.
 class Speller {
  public:

@@ -28,6 +28,12 @@ struct Curve {
     return kind == kQuadratic ? weight * (shape - rate) : weight * Pow(rate, -shape);
   }
 
+  // How fast the marginal utility falls.
+  double Curvature(double rate) const {
+    if (kind == kFair) return shape * Marginal(rate) / rate;
+    return kind == kQuadratic ? weight : 0;
+  }
+
   // What the rate is worth, on a scale that the gap is measured against.
   double Stake(double rate) const {
     if (kind == kFair) return weight * Pow(rate, 1 - shape);

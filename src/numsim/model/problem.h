@@ -31,7 +31,8 @@ struct LinkPlace {
 
 class Problem {
  public:
-  explicit Problem(size_t periods = 1) : periods_(periods) {}
+  Problem() = default;
+  explicit Problem(size_t periods) : periods_(periods) {}
 
   void AddNode(Node node) { nodes_.push_back(std::move(node)); }
   void AddLink(std::string_view name, const PerPeriod& capacity, const LinkPlace& place = {});
@@ -81,7 +82,7 @@ class Problem {
   double Narrowest(size_t lane, size_t period) const;
 
  private:
-  size_t periods_;
+  size_t periods_ = 1;
   std::vector<Node> nodes_;
   Names link_names_;
   std::vector<double> capacities_;

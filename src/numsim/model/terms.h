@@ -1,6 +1,7 @@
 // What one flow or one link knows about itself. Nothing here names another flow or link.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -37,6 +38,14 @@ struct Contract {
   size_t end() const { return first + coefficients.size(); }
   double coefficient(size_t period) const {
     return period >= first && period < end() ? coefficients[period - first] : 0;
+  }
+
+  // One proximal step of the subsidy towards covering what is `missing` of the amount.
+  double MoveSubsidy(double subsidy, double step, double missing) const {
+    const double moved = std::max(0.0, subsidy + step * missing);
+    if (kind == kHard) return moved;
+    return kind == kLinearPenalty ? std::min(moved, penalty_weight)
+                                  : moved / (1 + step / (2 * penalty_weight));
   }
 };
 
@@ -76,6 +85,17 @@ struct FlowTerms {
 
   std::span<const FlowTerms> members() const {
     return extras == nullptr ? std::span<const FlowTerms>() : extras->members;
+  }
+
+  // The flow while it is away. It sends nothing, and its contracts ask for nothing.
+  FlowTerms SwitchedOff() const {
+    FlowTerms off = *this;
+    off.max_rate = PerPeriod(0.0);
+    if (contracts().empty()) return off;
+    Extras waived = *extras;
+    for (Contract& contract : waived.contracts) contract.amount = 0;
+    off.extras = std::make_shared<Extras>(std::move(waived));
+    return off;
   }
 
   // The subsidy per unit of rate in `period`, given each contract's.

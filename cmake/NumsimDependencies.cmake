@@ -1,0 +1,15 @@
+# What the library links. The installed package reads this file too.
+find_package(Threads REQUIRED)
+find_package(Protobuf REQUIRED GLOBAL)
+find_package(absl REQUIRED)
+if(NUMSIM_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+
+set(NUMSIM_SYSTEM_LIBRARIES)
+foreach(name cholmod metis pugixml sodium yaml zstd)
+  find_library(NUMSIM_${name}_LIBRARY ${name} REQUIRED)
+  list(APPEND NUMSIM_SYSTEM_LIBRARIES "${NUMSIM_${name}_LIBRARY}")
+endforeach()
+find_path(NUMSIM_CHOLMOD_INCLUDE cholmod.h PATH_SUFFIXES suitesparse REQUIRED)

@@ -1,0 +1,57 @@
+#include "numsim/engine/mailroom.h"
+
+#include <algorithm>
+#include <new>
+#include <numeric>
+
+#include "numsim/base/text.h"
+#include "numsim/transport/batch.h"
+
+namespace numsim {
+namespace {
+
+// A part is on its way while the next is encoded, and fits in a frame and in the cache.
+constexpr size_t kNumbersPerPart = 1 << 15;
+
+}  // namespace
+
+double* Mailroom::Batch(Role sender, const RowType* key, size_t columns) {
+  std::unique_ptr<double, Free>& batch = batches_[sender][key];
+  if (batch == nullptr) {
+    const pb::Side& side = site_.side(sender);
+    const size_t rows = std::accumulate(side.imported().begin(), side.imported().end(),
+                                        static_cast<size_t>(side.first_port_size()));
+    // The pages are first touched by the threads that fill them.
+    batch.reset(static_cast<double*>(std::calloc(rows * columns, sizeof(double))));
+    if (batch == nullptr) throw std::bad_alloc();
+  }
+  return batch.get();
+}
+
+void Mailroom::Exchange(Role sender, double* rows, size_t columns) {
+  const pb::Side& side = site_.side(sender);
+  const size_t part = kNumbersPerPart / columns;
+  for (int rank = 0; rank < side.exported_size(); ++rank) {
+    const std::span<const uint32_t> wanted = SpanOf(side.exported(rank).rows());
+    for (size_t at = 0; at < wanted.size() && site_.status.ok(); at += part) {
+      std::string batch = EncodeBatch(rows, columns, wanted.subspan(at, std::min(part, wanted.size() - at)));
+      site_.exchanged_bytes += static_cast<int64_t>(batch.size());
+      site_.Fail(site_.transport.Send(rank, Transport::kBatches, std::move(batch)));
+    }
+  }
+  double* next = rows + (side.first_port_size() - 1) * columns;
+  for (int rank = 0; rank < side.imported_size(); ++rank) {
+    for (size_t left = side.imported(rank); left > 0 && site_.status.ok();) {
+      const size_t count = std::min(part, left);
+      const absl::StatusOr<std::string> batch = site_.transport.Receive(rank, Transport::kBatches);
+      site_.Fail(batch.status());
+      if (batch.ok() && !DecodeBatch(*batch, columns, count, next)) {
+        site_.Fail(absl::UnavailableError(Cat(site_.transport.NameOf(rank), " sent a malformed batch")));
+      }
+      next += count * columns;
+      left -= count;
+    }
+  }
+}
+
+}  // namespace numsim

@@ -1,0 +1,72 @@
+// What one process holds of a solve, as the parts of its stage share it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "numsim/agent/stage.h"
+#include "numsim/engine/numbering.h"
+#include "numsim/engine/thread_pool.h"
+#include "numsim/network/network.h"
+#include "numsim/transport/transport.h"
+
+namespace numsim {
+
+template <typename T>
+std::span<const T> SpanOf(const google::protobuf::RepeatedField<T>& field) {
+  return {field.data(), static_cast<size_t>(field.size())};
+}
+
+// A group on this process. One thread at a time works on it.
+struct alignas(64) Squad {
+  Role role;
+  uint32_t group;
+  uint32_t index;  // Among this process's groups of the role.
+  uint32_t begin;  // Its agents, among this process's of the role.
+  uint32_t end;
+  uint32_t first_agent;  // The number of the first.
+  uint64_t contacts;
+
+  double relay_clock = 0;
+  Logbook log;
+  std::optional<pb::Stall> stall;
+  std::vector<pb::TraceRecord> records;
+  // Of the channels to its relay and its hubs' members, by their two ends.
+  absl::flat_hash_map<uint64_t, ChannelState> channels;
+};
+
+struct Site {
+  Site(const pb::Briefing& its_briefing, pb::Shard its_shard, Transport& its_transport, int threads);
+
+  const pb::Side& side(Role role) const { return role == kFlows ? shard.flows() : shard.links(); }
+
+  template <typename Work>
+  void ForEachSquad(Role role, const Work& work) {
+    pool.ForEach(squads[role].size(), [&](size_t i) { work(squads[role][i]); });
+  }
+
+  void Fail(const absl::Status& why) {
+    if (why.ok() || !status.ok()) return;
+    status = why;
+    transport.Abort(why);
+  }
+
+  const pb::Briefing& briefing;
+  pb::Shard shard;
+  Transport& transport;
+  const Numbering numbering;
+  const Network network;
+  const bool asynchronous;
+  const bool timed;  // Messages are followed one by one.
+  ThreadPool pool;
+  std::array<std::vector<Squad>, 2> squads;
+  std::array<std::vector<double>, 2> clocks;  // By role and agent, if timed.
+  int64_t round;
+  int64_t exchanged_bytes = 0;
+  absl::Status status;
+};
+
+}  // namespace numsim

@@ -1,0 +1,40 @@
+// One solve, from the launcher's side and from a worker's.
+#pragma once
+
+#include <span>
+
+#include "numsim/engine/layout.h"
+#include "numsim/engine/local_stage.h"
+#include "numsim/network/geography.h"
+
+namespace numsim {
+
+struct Job {
+  const Problem& problem;
+  const Layout& layout;
+  const Method& method;
+  // With the scenario, the starting counts and any outages and changes. The rest is filled in.
+  pb::Briefing briefing;
+  const Solution* warm = nullptr;
+  const Geography* geography = nullptr;
+  Watch watch;
+  std::function<absl::Status(const Solution&)> on_checkpoint;
+};
+
+struct Outcome : Curtain {
+  // The best answer, or the last checkpoint if a process was lost. Empty if there is none.
+  std::optional<Solution> solution;
+  double cross_worker_share = 0;
+};
+
+// A lost process is reported in `failure` too, and leaves the transport failed.
+Outcome Solve(Job job, Transport& transport);
+
+// Tells the workers that no more solves follow.
+void Dismiss(Transport& transport);
+
+// A worker's whole life: it performs the solves that it is briefed on, until it is dismissed.
+// `threads` overrides the scenario's, unless it is 0.
+absl::Status Serve(Transport& transport, std::span<const Method> methods, int threads);
+
+}  // namespace numsim

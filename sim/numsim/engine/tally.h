@@ -1,0 +1,16 @@
+#pragma once
+
+#include "numsim/control.pb.h"
+
+namespace numsim {
+
+inline void Add(const pb::Tally& part, pb::Tally& sum) {
+  sum.set_messages(sum.messages() + part.messages());
+  sum.set_lost(sum.lost() + part.lost());
+  sum.set_duplicates(sum.duplicates() + part.duplicates());
+  sum.set_retransmissions(sum.retransmissions() + part.retransmissions());
+  sum.set_acknowledgements(sum.acknowledgements() + part.acknowledgements());
+  sum.set_exchanged_bytes(sum.exchanged_bytes() + part.exchanged_bytes());
+}
+
+}  // namespace numsim

@@ -1,0 +1,59 @@
+#include "numsim/engine/thread_pool.h"
+
+#include <sched.h>
+
+#include <algorithm>
+
+namespace numsim {
+namespace {
+
+// Steps follow each other closely, so a thread looks for a while before it sleeps.
+void AwaitChange(const std::atomic<uint32_t>& value, uint32_t old) {
+  for (int i = 0; i < 200 && value == old; ++i) std::this_thread::yield();
+  value.wait(old);
+}
+
+}  // namespace
+
+int AvailableCores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof(cores), &cores) == 0 ? std::max(1, CPU_COUNT(&cores)) : 1;
+}
+
+ThreadPool::ThreadPool(int threads) {
+  for (int i = 1; i < threads; ++i) {
+    helpers_.emplace_back([this] {
+      for (uint32_t seen = 0;; ++seen) {
+        AwaitChange(generation_, seen);
+        if (task_ == nullptr) return;
+        Work();
+        if (--working_ == 0) working_.notify_one();
+      }
+    });
+  }
+}
+
+ThreadPool::~ThreadPool() {
+  task_ = nullptr;
+  ++generation_;
+  generation_.notify_all();
+  for (std::thread& helper : helpers_) helper.join();
+}
+
+void ThreadPool::ForEach(size_t tasks, absl::FunctionRef<void(size_t)> task) {
+  task_ = &task;
+  tasks_ = tasks;
+  next_ = 0;
+  if (helpers_.empty()) return Work();
+  working_ = helpers_.size();
+  ++generation_;
+  generation_.notify_all();
+  Work();
+  for (uint32_t left = working_; left != 0; left = working_) AwaitChange(working_, left);
+}
+
+void ThreadPool::Work() {
+  for (size_t i = next_++; i < tasks_; i = next_++) (*task_)(i);
+}
+
+}  // namespace numsim

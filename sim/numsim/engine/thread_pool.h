@@ -1,0 +1,36 @@
+// Threads that share out numbered tasks.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <thread>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+
+namespace numsim {
+
+// The cores that this process may run on.
+int AvailableCores();
+
+class ThreadPool {
+ public:
+  // The caller is one of the threads.
+  explicit ThreadPool(int threads);
+  ~ThreadPool();
+
+  void ForEach(size_t tasks, absl::FunctionRef<void(size_t)> task);
+
+ private:
+  void Work();
+
+  std::vector<std::thread> helpers_;
+  const absl::FunctionRef<void(size_t)>* task_ = nullptr;  // Null tells the helpers to end.
+  size_t tasks_ = 0;
+  std::atomic<size_t> next_ = 0;
+  std::atomic<uint32_t> generation_ = 0;
+  std::atomic<uint32_t> working_ = 0;
+};
+
+}  // namespace numsim

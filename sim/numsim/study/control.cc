@@ -1,0 +1,219 @@
+#include "numsim/study/control.h"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+#include "numsim/agent/names.h"
+#include "numsim/base/random.h"
+#include "numsim/formats/csv.h"
+#include "numsim/methods/first_guess.h"
+#include "numsim/model/audit.h"
+
+namespace numsim {
+namespace {
+
+using Distribution = pb::CapacityDistribution;
+
+// What a unit that a contract lacks costs, against the worth of a unit of rate, once not all can be met.
+constexpr double kShortfallPremium = 1000;
+
+PerPeriod From(const PerPeriod& values, size_t first) {
+  return values.values().size() == 1 ? values : PerPeriod(values.values().subspan(first));
+}
+
+template <typename Edit>
+void EditContracts(FlowTerms& terms, const Edit& edit) {
+  if (terms.contracts().empty()) return;
+  FlowTerms::Extras extras = *terms.extras;
+  std::for_each(extras.contracts.begin(), extras.contracts.end(), edit);
+  terms.extras = std::make_shared<FlowTerms::Extras>(std::move(extras));
+}
+
+// Gives every hard contract one steep linear penalty.
+void Soften(Problem& problem) {
+  double worth = 0;
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+    const double rate = 0.5 * problem.Narrowest(problem.first_lane(flow), 0);
+    if (rate > 0) worth = std::max(worth, WorthOf(problem.terms(flow).utility(0), rate) / rate);
+  }
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+    EditContracts(problem.mutable_terms(flow), [&](Contract& contract) {
+      if (contract.kind != Contract::kHard) return;
+      contract.kind = Contract::kLinearPenalty;
+      contract.penalty_weight = kShortfallPremium * (worth > 0 ? worth : 1);
+    });
+  }
+}
+
+double Shortfall(const Problem& problem, const Solution& plan, double tolerance) {
+  double sum = 0;
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+    const FlowTerms& terms = problem.terms(flow);
+    for (const Contract& contract : terms.contracts()) {
+      const double missing = contract.amount - terms.Delivered(contract, std::span(plan.rates).subspan(problem.first_lane(flow)));
+      if (contract.kind == Contract::kHard && missing > tolerance * contract.amount) sum += missing;
+    }
+  }
+  return sum;
+}
+
+class Controller {
+ public:
+  Controller(Scenario& scenario, Series& series, ControlRecord& record)
+      : scenario_(scenario), control_(scenario.settings.control()), truth_(scenario.problem), series_(series), record_(record) {}
+
+  Ending Play() {
+    if (const absl::Status status = MatchDistributions(); !status.ok()) return {.failure = status};
+    record_.table = "draw,utility,prescient_utility,shortfall,prescient_shortfall\n";
+    std::optional<Solution> first_plan;
+    for (int draw = 0; draw < control_.draws(); ++draw) {
+      Draw(draw);
+      Solution plan(truth_, 0);
+      const bool controlled = Control(plan);
+      if (draw == 0) first_plan = plan;
+      Problem whole = truth_;
+      if (!controlled || !Solve(whole, nullptr)) break;
+      Score(draw, plan, *last_.solution);
+    }
+    Draw(0);
+    last_.solution = std::move(first_plan);
+    return std::move(last_);
+  }
+
+ private:
+  absl::Status MatchDistributions() {
+    distributions_.resize(truth_.links());
+    for (const Distribution& entry : control_.capacities()) {
+      NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> links, MatchAgents(truth_.link_names(), entry.links(), "control.capacities"));
+      for (const uint32_t link : links) distributions_[link] = &entry;
+    }
+    return absl::OkStatus();
+  }
+
+  void Draw(int draw) {
+    for (size_t link = 0; link < truth_.links(); ++link) {
+      const Distribution* of = distributions_[link];
+      Random random(HashPair(scenario_.settings.seed(), draw), link);
+      for (size_t t = 0; of != nullptr && t < truth_.periods(); ++t) {
+        truth_.set_capacity(link, t, of->kind() == Distribution::UNIFORM ? random.Uniform(of->low(), of->high())
+                                                                         : std::max(0.0, of->mean() + of->deviation() * random.Normal()));
+      }
+    }
+  }
+
+  // For all periods after `now`, from what is known by then.
+  double Forecast(size_t link, size_t now) const {
+    double mean = 0;
+    double variance = 0;
+    if (const Distribution* of = distributions_[link]; of == nullptr) {
+      const auto count = static_cast<double>(now + 1);
+      for (size_t t = 0; t <= now; ++t) mean += truth_.capacity(link, t) / count;
+      for (size_t t = 0; t <= now; ++t) variance += Square(truth_.capacity(link, t) - mean) / count;
+    } else if (of->kind() == Distribution::UNIFORM) {
+      mean = 0.5 * (of->low() + of->high());
+      variance = Square(of->high() - of->low()) / 12;
+    } else {
+      mean = of->mean();
+      variance = Square(of->deviation());
+    }
+    return std::max(0.0, mean - control_.risk() * std::sqrt(variance));
+  }
+
+  // The periods from `now` on, as the agents see them, after what `plan` has delivered.
+  Problem Remainder(size_t now, const Solution& plan) const {
+    Problem rest(truth_.periods() - now);
+    for (const Node& node : truth_.nodes()) rest.AddNode(node);
+    for (size_t link = 0; link < truth_.links(); ++link) {
+      const std::span<const double> actual = truth_.capacities().subspan(link * truth_.periods() + now, rest.periods());
+      std::vector<double> seen(actual.begin(), actual.end());
+      if (control_.forecast() != pb::Control::PERFECT) std::fill(seen.begin() + 1, seen.end(), Forecast(link, now));
+      rest.AddLink(truth_.link_names()[link], PerPeriod(seen), truth_.place(link));
+    }
+    for (size_t flow = 0; flow < truth_.flows(); ++flow) {
+      FlowTerms terms = truth_.terms(flow);
+      terms.weight = From(terms.weight, now);
+      terms.max_rate = From(terms.max_rate, now);
+      EditContracts(terms, [&](Contract& contract) {
+        const double delivered = truth_.terms(flow).Delivered(contract, std::span(plan.rates).subspan(truth_.first_lane(flow)));
+        const size_t past = std::clamp(now, contract.first, contract.end()) - contract.first;
+        contract.first -= std::min(contract.first, now);
+        contract.coefficients.erase(contract.coefficients.begin(), contract.coefficients.begin() + static_cast<ptrdiff_t>(past));
+        contract.amount = contract.coefficients.empty() ? 0 : std::max(0.0, contract.amount - delivered);
+      });
+      rest.AddFlow(truth_.flow_names()[flow], terms);
+      for (size_t lane = truth_.first_lane(flow) + now * terms.paths; lane < truth_.first_lane(flow + 1); ++lane) rest.AddRoute(truth_.route(lane));
+    }
+    return rest;
+  }
+
+  // Returns whether last_ holds a certified answer.
+  bool Solve(Problem& problem, const Solution* warm) {
+    const Layout layout = series_.LayOut(problem);
+    last_ = series_.Solve(problem, layout, {.warm = warm, .own_round_limit = true, .checkpoints = false});
+    if (last_.status == pb::Result::INFEASIBLE) {
+      Soften(problem);
+      last_ = series_.Solve(problem, layout, {.own_round_limit = true, .checkpoints = false});
+    }
+    record_.worst_gap = std::max(record_.worst_gap, Gap(series_.total().sums));
+    return last_.status == pb::Result::CONVERGED;
+  }
+
+  // Each period: plan the rest, commit the first period of that plan, and keep the others as a start.
+  bool Control(Solution& plan) {
+    const size_t periods = truth_.periods();
+    std::optional<Solution> warm = scenario_.warm;
+    for (size_t now = 0; now < periods; ++now) {
+      Problem rest = Remainder(now, plan);
+      if (!Solve(rest, warm ? &*warm : nullptr)) return false;
+      const Solution& found = *last_.solution;
+      warm = Solution();
+      warm->subsidies = found.subsidies;
+      for (size_t flow = 0; flow < truth_.flows(); ++flow) {
+        const size_t paths = truth_.terms(flow).paths;
+        const double* rates = &found.rates[rest.first_lane(flow)];
+        std::copy_n(rates, paths, &plan.rates[truth_.first_lane(flow) + now * paths]);
+        warm->rates.insert(warm->rates.end(), rates + paths, rates + paths * rest.periods());
+        for (size_t k = truth_.first_contract(flow); const Contract& contract : truth_.terms(flow).contracts()) {
+          if (now < contract.end()) plan.subsidies[k] = found.subsidies[k];
+          ++k;
+        }
+      }
+      for (size_t link = 0; link < truth_.links(); ++link) {
+        const double* prices = &found.prices[link * rest.periods()];
+        plan.prices[link * periods + now] = prices[0];
+        warm->prices.insert(warm->prices.end(), prices + 1, prices + rest.periods());
+      }
+    }
+    return true;
+  }
+
+  void Score(int draw, const Solution& plan, const Solution& prescient) {
+    const double tolerance = scenario_.settings.algorithm().tolerance();
+    const double utility = AuditSolution(truth_, plan).sums.utility;
+    const double best = AuditSolution(truth_, prescient).sums.utility;
+    const double shortfall = Shortfall(truth_, plan, tolerance);
+    AppendCsvCells(record_.table, draw + 1, utility, best, shortfall, Shortfall(truth_, prescient, tolerance));
+    record_.table.back() = '\n';
+    pb::ControlOutcome& means = record_.outcome;
+    means.set_draws(draw + 1);
+    means.set_utility(means.utility() + (utility - means.utility()) / means.draws());
+    means.set_prescient_utility(means.prescient_utility() + (best - means.prescient_utility()) / means.draws());
+    means.set_shortfall(means.shortfall() + (shortfall - means.shortfall()) / means.draws());
+    means.set_draws_with_shortfall(means.draws_with_shortfall() + (shortfall > 0 ? 1 : 0));
+  }
+
+  const Scenario& scenario_;
+  const pb::Control& control_;
+  Problem& truth_;
+  Series& series_;
+  ControlRecord& record_;
+  std::vector<const Distribution*> distributions_;  // By link; null for a recorded series.
+  Ending last_;
+};
+
+}  // namespace
+
+Ending PlayControl(Scenario& scenario, Series& series, ControlRecord& record) { return Controller(scenario, series, record).Play(); }
+
+}  // namespace numsim

@@ -1,0 +1,37 @@
+// One run: from a scenario that has been read to its result and its folder.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+
+#include "numsim/launch/crew.h"
+#include "numsim/model/audit.h"
+#include "numsim/study/run_folder.h"
+#include "numsim/study/series.h"
+
+namespace numsim {
+
+struct RunOptions {
+  std::span<const Method> methods;
+  RunFolder* folder = nullptr;  // Null writes nothing but a trace.
+  Path trace_folder;            // For a trace without a run folder.
+  bool stop_at_trace_cap = false;
+  std::function<void(const Progress&)> on_check = [](const Progress& /*now*/) {};
+  Crew::Say say = [](const std::string& /*news*/) {};
+  Stopwatch since_start;
+};
+
+struct RunRecord {
+  pb::Result result;
+  std::optional<Solution> solution;
+  Audit audit;
+  std::vector<Progress> checks;
+  Path folder;
+};
+
+// Bad input is an error, and leaves no folder. A run that fails has that status in its result; if
+// even the result cannot be written, that is an error too.
+absl::StatusOr<RunRecord> Run(Scenario& scenario, Crew& crew, const RunOptions& options);
+
+}  // namespace numsim

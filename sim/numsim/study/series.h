@@ -1,0 +1,79 @@
+// The solves of one run, with their costs added up. A plain run has one; events and control have more.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "numsim/engine/solve.h"
+#include "numsim/engine/stopwatch.h"
+#include "numsim/formats/scenario.h"
+#include "numsim/result.pb.h"
+
+namespace numsim {
+
+// How a solve, or a whole study, ended.
+struct Ending {
+  pb::Result::Status status = pb::Result::FAILED;
+  std::string reason;
+  absl::Status failure;
+  std::optional<Solution> solution;
+};
+
+struct SolvePlan {
+  const Solution* warm = nullptr;
+  pb::Briefing schedule;     // Its outages and changes.
+  double start_seconds = 0;  // If later than the last solve's end.
+  double until_seconds = kInfinity;
+  bool own_round_limit = false;  // Earlier solves' rounds do not count against it.
+  bool checkpoints = true;       // Its answers fit the scenario's problem.
+};
+
+class Series {
+ public:
+  struct Hooks {
+    std::function<void(const Progress&)> on_check;
+    std::function<absl::StatusOr<bool>(std::vector<pb::TraceRecord>)> on_records;
+    std::function<absl::Status(const Solution&)> on_checkpoint;
+    std::function<bool()> abandon;  // Whether the rest of the run is of no interest.
+  };
+
+  Series(Scenario& scenario, const Method& method, Transport& transport, Hooks hooks)
+      : scenario_(scenario), method_(method), transport_(transport), hooks_(std::move(hooks)) {}
+
+  // Flows for which `apart` is set stay out of classes.
+  Layout LayOut(const Problem& problem, const std::vector<bool>& apart = {});
+
+  // The status follows the agents' own certificate.
+  Ending Solve(const Problem& problem, const Layout& layout, SolvePlan plan);
+
+  // Whether no further solve may start.
+  bool exhausted() const { return exhausted_; }
+  const Progress& total() const { return total_; }
+  std::vector<Progress>& checks() { return checks_; }
+
+  // Adds the counts and times.
+  void Describe(pb::Result& result) const;
+
+ private:
+  Progress Cumulative(const Progress& own) const;
+  // Why the run as a whole must stop, if it must.
+  std::string Limit(const Progress& now) const;
+  void Judge(const Problem& problem, const Layout& layout, const Outcome& outcome, int64_t round_limit, Ending& ending);
+
+  Scenario& scenario_;
+  const Method& method_;
+  Transport& transport_;
+  Hooks hooks_;
+  Progress total_;
+  std::vector<Progress> checks_;
+  Stopwatch since_checkpoint_;
+  bool exhausted_ = false;
+  int64_t hubs_ = 0;
+  double cross_worker_share_ = 0;
+  double behind_seconds_ = 0;
+  int64_t worker_peak_memory_bytes_ = 0;
+};
+
+}  // namespace numsim

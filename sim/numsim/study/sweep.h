@@ -1,0 +1,37 @@
+// One run per combination of values, gathered in sweep.csv.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "numsim/agent/method.h"
+#include "numsim/formats/file.h"
+#include "numsim/result.pb.h"
+
+namespace numsim {
+
+inline constexpr const char* kSweepFile = "sweep.csv";
+
+struct SweepOptions {
+  Path file;
+  std::vector<std::string> assignments;
+  std::vector<std::string> vary;  // In place of the scenario's.
+  bool warm = false;
+  int jobs = 0;  // 0 for one per core.
+  Path out;      // Empty for a new folder.
+  std::span<const Method> methods;
+  std::function<void(const std::string&)> say;
+};
+
+struct SweepRecord {
+  Path folder;
+  std::vector<pb::Result> results;  // Without a status for a run that never started.
+};
+
+// A run whose folder already holds its result is not run again. Bad input is an error only if it
+// spoils every run.
+absl::StatusOr<SweepRecord> Sweep(const SweepOptions& options);
+
+}  // namespace numsim

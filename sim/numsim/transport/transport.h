@@ -1,0 +1,49 @@
+// Ordered, reliable delivery of byte strings between the processes of a run. Rank 0 is the launcher.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+
+namespace numsim {
+
+// Protobuf's own limit.
+inline constexpr size_t kMostMessageBytes = INT32_MAX;
+
+// A sender waits while more than this is on its way to one receiver.
+inline constexpr size_t kMostQueuedBytes = 16 << 20;
+
+// This class is the transport of a single process, whose agents hand their batches over in memory.
+class Transport {
+ public:
+  // Each keeps its own order, so that an order can be on its way while agents exchange batches.
+  enum Stream : uint8_t { kBatches, kControl };
+
+  virtual ~Transport() = default;
+
+  virtual int rank() const { return 0; }
+  virtual int size() const { return 1; }
+  // The ranks from this one on hold agents.
+  virtual int first_worker() const { return 0; }
+  virtual std::string NameOf(int /*rank*/) const { return "the launcher"; }
+
+  // The first failure. It names the process that was lost, and fails every later call.
+  virtual absl::Status status() { return absl::OkStatus(); }
+
+  virtual absl::Status Send(int /*to*/, Stream /*stream*/, std::string&& /*message*/) { return Alone(); }
+  virtual absl::StatusOr<std::string> Receive(int /*from*/, Stream /*stream*/) { return Alone(); }
+
+  // For a transport that is joined before the scenario is known.
+  virtual void SetHeartbeatTimeout(double /*seconds*/) {}
+
+  // Ends the run for every process, for this reason.
+  virtual void Abort(const absl::Status& /*reason*/) {}
+
+ private:
+  static absl::Status Alone() { return absl::InternalError("there is no other process"); }
+};
+
+}  // namespace numsim

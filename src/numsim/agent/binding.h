@@ -1,0 +1,132 @@
+// Turns each parameter of an agent's step into the part of the stage that belongs to that agent.
+#pragma once
+
+#include <cstdint>
+#include <type_traits>
+
+#include "numsim/agent/mail.h"
+#include "numsim/agent/stage.h"
+
+namespace numsim::internal {
+
+struct Seat {
+  const Shift& shift;
+  uint32_t agent;
+  uint32_t lane;
+  uint32_t lanes;
+};
+
+template <typename Result, typename... Parameters>
+struct Signature {};
+
+template <typename Class, typename Result, typename... Parameters>
+constexpr auto SignatureOf(Result (Class::* /*function*/)(Parameters...)) {
+  return Signature<Result, std::remove_cvref_t<Parameters>...>();
+}
+
+template <typename Class, typename Result, typename... Parameters>
+constexpr auto SignatureOf(Result (Class::* /*function*/)(Parameters...) const) {
+  return Signature<Result, std::remove_cvref_t<Parameters>...>();
+}
+
+template <typename Member, typename Class>
+Class ClassOf(Member Class::*);
+template <auto kFunction>
+using OwnerOf = decltype(ClassOf(kFunction));
+
+template <typename Parameter>
+struct Binding;
+
+// A bare row is the coordinator's last order of that type.
+template <MessageRow Row>
+struct Binding<Row> {
+  Binding(Stage& stage, const Cast& /*cast*/) : order(LoadRow<Row>(stage.LastOrder(kRowType<Row>))) {}
+  const Row& operator()(const Seat& /*seat*/) const { return order; }
+  Row order;
+};
+
+template <MessageRow Row>
+struct Binding<Inboxes<Row>> {
+  Binding(Stage& stage, const Cast& cast)
+      : mail(stage.Incoming(kRowType<Row>)), first_port(cast.first_port.data()) {}
+  Inboxes<Row> operator()(const Seat& seat) const {
+    return {mail.rows, first_port + seat.lane, mail.sources};
+  }
+  Delivery mail;
+  const uint32_t* first_port;
+};
+
+template <MessageRow Row>
+struct Binding<Inbox<Row>> {
+  Binding(Stage& stage, const Cast& cast) : all(stage, cast) {}
+  Inbox<Row> operator()(const Seat& seat) const { return all(seat)[0]; }
+  Binding<Inboxes<Row>> all;
+};
+
+template <typename Box, MessageRow Row>
+struct OutboxBinding {
+  OutboxBinding(Stage& stage, const Cast& /*cast*/) : rows(stage.Outgoing(kRowType<Row>)) {}
+  Box operator()(const Seat& seat) const { return Box(rows + seat.lane * kColumns<Row>); }
+  double* rows;
+};
+
+template <MessageRow Row>
+struct Binding<Outbox<Row>> : OutboxBinding<Outbox<Row>, Row> {
+  using OutboxBinding<Outbox<Row>, Row>::OutboxBinding;
+};
+
+template <MessageRow Row>
+struct Binding<Outboxes<Row>> : OutboxBinding<Outboxes<Row>, Row> {
+  using OutboxBinding<Outboxes<Row>, Row>::OutboxBinding;
+};
+
+template <MessageRow Row>
+struct Binding<Upload<Row>> {
+  Binding(Stage& stage, const Cast& /*cast*/) { stage.ExpectUpload(kRowType<Row>); }
+  Upload<Row> operator()(const Seat& seat) const { return Upload<Row>(*seat.shift.upload); }
+};
+
+template <typename Parameter>
+inline constexpr bool kIsUpload = false;
+template <MessageRow Row>
+inline constexpr bool kIsUpload<Upload<Row>> = true;
+
+template <>
+struct Binding<Download> {
+  Binding(Stage& stage, const Cast& /*cast*/) : values(stage.Downloaded()) {}
+  Download operator()(const Seat& seat) const { return {{values + seat.lane, seat.lanes}}; }
+  const double* values;
+};
+
+template <>
+struct Binding<Claim> {
+  Binding(Stage& /*stage*/, const Cast& cast) : claims(cast.claims.data()) {}
+  Claim operator()(const Seat& seat) const { return {claims[seat.lane]}; }
+  double* claims;
+};
+
+template <>
+struct Binding<FlowClaim> {
+  Binding(Stage& /*stage*/, const Cast& flows) : cast(&flows) {}
+  FlowClaim operator()(const Seat& seat) const {
+    const uint32_t first = cast->first_contract[seat.agent];
+    return {cast->claims.subspan(seat.lane, seat.lanes),
+            cast->claimed_subsidies.subspan(first, cast->first_contract[seat.agent + 1] - first)};
+  }
+  const Cast* cast;
+};
+
+template <>
+struct Binding<Now> {
+  Binding(Stage& /*stage*/, const Cast& /*cast*/) {}
+  Now operator()(const Seat& seat) const { return {seat.shift.times[seat.agent - seat.shift.begin]}; }
+};
+
+template <>
+struct Binding<Gauge> {
+  Binding(Stage& /*stage*/, const Cast& cast) : capacities(cast.capacities.data()) {}
+  Gauge operator()(const Seat& seat) const { return {capacities[seat.lane]}; }
+  const double* capacities;
+};
+
+}  // namespace numsim::internal

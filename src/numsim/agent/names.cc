@@ -1,0 +1,51 @@
+#include "numsim/agent/names.h"
+
+#include <algorithm>
+
+#include "numsim/base/text.h"
+
+namespace numsim {
+namespace {
+
+// "flow:" and "link:" may be left out.
+bool MatchesAgent(std::string_view pattern, std::string_view agent) {
+  const bool prefixed = agent.starts_with("flow:") || agent.starts_with("link:");
+  return Matches(pattern, agent) || (prefixed && Matches(pattern, agent.substr(5)));
+}
+
+std::string SuggestAgents(const std::string& pattern, const Names& agents) {
+  for (const char* prefix : {"", "flow:", "link:"}) {
+    if (std::string hint = DidYouMean(prefix + pattern, agents); !hint.empty()) return hint;
+  }
+  return Cat("; names look like ", Quoted(agents[0]));
+}
+
+}  // namespace
+
+Names FlowAndLinkNames(const Problem& problem) {
+    Names names;
+    for (size_t flow = 0; flow < problem.flows(); ++flow) names.Add(Cat("flow:", problem.flow_names()[flow]));
+    for (size_t link = 0; link < problem.links(); ++link) names.Add(Cat("link:", problem.link_names()[link]));
+  return names;
+}
+
+absl::StatusOr<std::vector<uint32_t>> MatchAgents(const Names& agents, const Patterns& patterns, std::string_view key) {
+  std::vector<uint32_t> numbers;
+  for (const std::string& pattern : patterns) {
+    const size_t before = numbers.size();
+    for (size_t agent = 0; agent < agents.size(); ++agent) {
+      // A name that holds `*` or `?` means that agent alone.
+      if (agents[agent] == pattern) numbers.resize(before);
+      if (MatchesAgent(pattern, agents[agent])) numbers.push_back(agent);
+      if (agents[agent] == pattern) break;
+    }
+    if (numbers.size() == before) {
+      return BadInput(key, ": no agent is named ", Quoted(pattern), SuggestAgents(pattern, agents));
+    }
+  }
+  std::sort(numbers.begin(), numbers.end());
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  return numbers;
+}
+
+}  // namespace numsim

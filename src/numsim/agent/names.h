@@ -1,0 +1,24 @@
+// Finding agents by name or pattern.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "google/protobuf/repeated_ptr_field.h"
+#include "numsim/model/problem.h"
+
+namespace numsim {
+
+using Patterns = google::protobuf::RepeatedPtrField<std::string>;
+
+// "flow:NAME" for each flow, then "link:NAME" for each link.
+Names FlowAndLinkNames(const Problem& problem);
+
+// The numbers of the agents that match, in order. A pattern that matches none is an error, which
+// starts with `key` and suggests a near name.
+absl::StatusOr<std::vector<uint32_t>> MatchAgents(const Names& agents, const Patterns& patterns, std::string_view key);
+
+}  // namespace numsim

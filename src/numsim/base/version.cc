@@ -1,0 +1,7 @@
+#include "numsim/base/version.h"
+
+namespace numsim {
+
+const char* Version() { return NUMSIM_VERSION; }
+
+}  // namespace numsim

@@ -1,0 +1,16 @@
+// Fills a protobuf message from a document, by the names and rules of its schema.
+#pragma once
+
+#include "google/protobuf/message.h"
+#include "numsim/formats/document.h"
+
+namespace numsim {
+
+// Unknown and repeated keys, wrong types, and values that break a field's Rule are errors, which
+// name the line of `file`. A null value is the same as no key.
+absl::Status Bind(const std::string& file, const Item& item, google::protobuf::Message& message);
+
+// As a scenario spells it.
+std::string NameOf(const google::protobuf::EnumValueDescriptor& value);
+
+}  // namespace numsim

@@ -1,0 +1,85 @@
+// A flow in ADMM. It keeps a centre per lane: the coordinator's copy of its rate, less the scaled
+// multiplier of their difference.
+#pragma once
+
+#include <span>
+
+#include "numsim/agent/brief.h"
+#include "numsim/messages/central.rows.h"
+#include "numsim/messages/dual.rows.h"
+#include "numsim/methods/admm/settings.h"
+#include "numsim/methods/central/first_round.h"
+#include "numsim/methods/proximal/split.h"
+
+namespace numsim::admm {
+
+class Flow {
+ public:
+  using Brief = FlowBrief;
+
+  Flow(const FlowBrief& flow, const Settings* settings)
+      : terms_(&flow.terms),
+        settings_(settings),
+        address_(flow.address),
+        lanes_(flow.arena.Make<Lane>(flow.lanes)) {
+    for (size_t i = 0; i < flow.warm_rates.size(); ++i) lanes_[i].rate = flow.warm_rates[i];
+  }
+
+  void Bid(Inboxes<Opening> in, Outboxes<numsim::Bid> out) {
+    for (size_t period = 0, i = 0; i < lanes_.size(); ++period) {
+      const double marginal = central::GuessRates(*terms_, period, in, paths(period));
+      for (const Lane& lane : paths(period)) out[i++].Send({marginal * lane.guess / lane.route.hops});
+    }
+  }
+
+  // Each step is a rate over a price, so it suits any unit.
+  void Start(Inboxes<Price> in, Upload<Coupling> up) {
+    for (size_t i = 0; i < lanes_.size(); ++i) {
+      Lane& lane = lanes_[i];
+      if (lane.guess == 0) continue;
+      const double price = in[i].Sum(&Price::price);
+      lane.step = settings_->Step(kRateStep * lane.guess / price);
+      lane.centre = settings_->classic ? 0 : (lane.rate >= 0 ? lane.rate : lane.guess) - lane.step * price;
+      up.Send({address_ + static_cast<double>(i), address_ + static_cast<double>(i), lane.step});
+    }
+  }
+
+  void Propose(Outboxes<Reflection> out) {
+    for (size_t period = 0, i = 0; i < lanes_.size(); ++period) {
+      ProxOverPaths(terms_->utility(period), terms_->max_rate[period], paths(period));
+      for (const Lane& lane : paths(period)) out[i++].Send({2 * lane.rate - lane.centre});
+    }
+  }
+
+  void Correct(Inboxes<Price> in) {
+    for (size_t i = 0; i < lanes_.size(); ++i) {
+      Lane& lane = lanes_[i];
+      const double copy = 2 * lane.rate - lane.centre - lane.step * in[i].Sum(&Price::price);
+      lane.centre += settings_->relaxation() * (copy - lane.rate);
+    }
+  }
+
+  void PutForward(FlowClaim claim) const {
+    for (size_t i = 0; i < lanes_.size(); ++i) claim.rates[i] = lanes_[i].rate;
+  }
+
+ private:
+  struct Lane {
+    Route route;
+    double guess = 0;
+    double step = 0;
+    double centre = 0;
+    double rate = kNan;
+  };
+
+  std::span<Lane> paths(size_t period) const {
+    return lanes_.subspan(period * terms_->paths, terms_->paths);
+  }
+
+  const FlowTerms* terms_;
+  const Settings* settings_;
+  double address_;
+  std::span<Lane> lanes_;
+};
+
+}  // namespace numsim::admm

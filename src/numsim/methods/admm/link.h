@@ -1,0 +1,53 @@
+// A link in ADMM. Its load is the centre held to its capacity, and the excess gives its price.
+#pragma once
+
+#include <algorithm>
+
+#include "numsim/agent/brief.h"
+#include "numsim/agent/mail.h"
+#include "numsim/messages/central.rows.h"
+#include "numsim/messages/common.rows.h"
+#include "numsim/messages/dual.rows.h"
+#include "numsim/methods/admm/settings.h"
+
+namespace numsim::admm {
+
+class Link {
+ public:
+  using Brief = LinkBrief;
+
+  Link(const LinkBrief& link, const Settings* settings)
+      : settings_(settings), capacity_(link.capacity), warm_price_(link.warm_price) {}
+
+  void Start(Inbox<Bid> in, Outbox<Price> out) {
+    const double worth = in.Sum(&Bid::worth);
+    const double guess = worth > 0 ? worth / capacity_ : 0;
+    out.Send({guess});
+    if (worth == 0) return;
+    step_ = settings_->Step(kLoadStep * capacity_ / guess);
+    if (!settings_->classic) centre_ = capacity_ + step_ * (warm_price_ >= 0 ? warm_price_ : guess);
+  }
+
+  void Propose(Inbox<Reflection> in, Upload<Equation> up) const {
+    up.Send({step_, in.Sum(&Reflection::rate) - (2 * load() - centre_)});
+  }
+
+  void Correct(Download price, Outbox<Price> out) {
+    const double copy = 2 * load() - centre_ + step_ * price.values[0];
+    centre_ += settings_->relaxation() * (copy - load());
+    out.Send({price.values[0]});
+  }
+
+  void PutForward(Claim claim) const { claim.value = (centre_ - load()) / step_; }
+
+ private:
+  double load() const { return std::min(centre_, capacity_); }
+
+  const Settings* settings_;
+  double capacity_;
+  double warm_price_;
+  double step_ = 1;
+  double centre_ = 0;
+};
+
+}  // namespace numsim::admm

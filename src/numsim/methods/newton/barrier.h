@@ -1,0 +1,156 @@
+// The two pieces that the interior-point method builds every agent from: a variable with its
+// marginal price, and a constraint with its slack and price. docs/methods.md has the equations.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "numsim/messages/newton.rows.h"
+#include "numsim/model/curve.h"
+
+namespace numsim::newton {
+
+struct Settings {
+  bool classic = false;
+  double initial_price = 1;
+};
+
+// A warm start is moved this far inside its bounds, as slack times price per unit of weight.
+inline constexpr double kWarmCentring = 1e-3;
+
+// A positive number, and the direction in which the line search moves it.
+struct Value {
+  double now = 0;
+  double base = 0;
+  double change = 0;
+
+  void Set(double value) { *this = {value, value, 0}; }
+  // Each agent clips its own step, so one agent's boundary does not stop the rest.
+  void Try(const Stride& stride) { now = std::max(base + stride.step * change, stride.floor * base); }
+  double LongestStep() const { return change < 0 ? -base / change : kInfinity; }
+};
+
+// How a price answers a change in the rate that pays it: by offset + slope * change.
+struct Pushback {
+  double offset = 0;
+  double slope = 0;
+};
+
+// A rate's response to any further price, once `route` has answered it.
+inline Response Against(const Response& own, const Pushback& route) {
+  const double share = 1 / (1 + own.variance * route.slope);
+  return {(own.mean - own.variance * route.offset) * share, own.variance * share};
+}
+
+inline Merit PairMerit(const Value& a, const Value& b, double aim, double weight, double excess,
+                       double excess_unit, bool classic) {
+  const double product = a.now * b.now - aim;
+  Merit merit{std::abs(product), excess_unit * std::abs(excess), weight};
+  if (classic) {
+    merit.squares = Square(product) + Square(excess);
+    merit.longest_step = std::min(a.LongestStep(), b.LongestStep());
+    merit.products = product;
+  }
+  return merit;
+}
+
+struct Variable {
+  Curve curve;
+  Value rate;             // f
+  Value price;            // z
+  double weight = 0;      // omega. At 0, Newton's method works on z f = f U'(f) directly.
+  double looseness = 0;   // omega / narrowest^2, if the curve has no curvature.
+  double curvature = 0;   // H0
+  Response response;
+
+  // `charged` is the sum of the prices of the constraints that the variable is in.
+  void Linearise(double charged, const Stride& stride) {
+    const double f = rate.base = rate.now;
+    const double z = price.base = price.now;
+    const double aim = (Stake() + stride.target * weight) / f;
+    curvature = z / f * (weight == 0 ? curve.shape : 1);
+    const double own = weight == 0 ? 0 : curve.Curvature(f);
+    const double variance = 1 / (curvature + own + stride.stiffness * looseness);
+    price.change = aim - z;
+    response = {(aim + Marginal() - charged) * variance, variance};
+  }
+
+  void Aim(double charge_change) {
+    rate.change = response.mean - response.variance * charge_change;
+    price.change -= curvature * rate.change;
+  }
+
+  void Try(const Stride& stride) {
+    rate.Try(stride);
+    price.Try(stride);
+  }
+
+  Merit Measure(double charged, bool classic) const {
+    Merit merit = PairMerit(rate, price, Stake(), weight, price.now + Marginal() - charged, rate.now, classic);
+    merit.rates = 1;
+    return merit;
+  }
+
+ private:
+  double Stake() const { return weight == 0 ? curve.Stake(rate.now) : 0; }
+  double Marginal() const { return weight == 0 ? 0 : curve.Marginal(rate.now); }
+};
+
+// used + slack = bound. Linearised: (change in used) - give * (change in price) = room.
+struct Constraint {
+  double give = 1;  // E
+  double room = 0;
+  double bound = 0;
+  double weight = 0;  // omega. At 0, the constraint takes no part.
+  double delay = 0;   // The capacity times the delay weights, on a link.
+  Value slack;        // s
+  Value price;        // lambda
+
+  // Starts at a known price, moved just inside the bounds. `size` is the scale of the slack.
+  void Centre(double used, double known_price, double size) {
+    double l = known_price * size / weight;
+    double s = (bound - used) / size;
+    if (!(s > 0 && l * s >= kWarmCentring)) {
+      const double larger = 0.5 * (std::abs(l - s) + std::sqrt(Square(l - s) + 4 * kWarmCentring));
+      l = l > s ? larger : kWarmCentring / larger;
+      s = kWarmCentring / l;
+    }
+    price.Set(l * weight / size);
+    slack.Set(s * size);
+  }
+
+  void Linearise(double used, const Stride& stride) {
+    const double s = slack.base = slack.now;
+    const double l = price.base = price.now;
+    const double cost = delay / s;
+    const double aim = cost + stride.target * weight;
+    const double share = aim / ((aim + cost) * l);
+    give = s * share;
+    slack.change = (aim - s * l) * share;
+    room = bound - used - s - slack.change;
+  }
+
+  Pushback pushback() const { return {-room / give, 1 / give}; }
+
+  // The change in price that holds back a rate with this response, given its other charges.
+  double Settle(const Response& inside, double charge_change) const {
+    return (inside.mean - inside.variance * charge_change - room) / (inside.variance + give);
+  }
+
+  void Aim(double price_change) {
+    price.change = price_change;
+    slack.change -= give * price_change;
+  }
+
+  void Try(const Stride& stride) {
+    slack.Try(stride);
+    price.Try(stride);
+  }
+
+  Merit Measure(double used, bool classic) const {
+    const double cost = delay > 0 ? delay / slack.now : 0;
+    return PairMerit(slack, price, cost, weight, bound - used - slack.now, price.now, classic);
+  }
+};
+
+}  // namespace numsim::newton

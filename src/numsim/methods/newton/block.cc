@@ -1,0 +1,249 @@
+#include "numsim/methods/newton/block.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace numsim::newton {
+namespace {
+
+double PriceOf(const Constraint* constraint) {
+  return constraint == nullptr ? 0 : constraint->price.now;
+}
+
+Response Within(const Response& response, const Constraint* limit) {
+  return limit == nullptr ? response : Against(response, limit->pushback());
+}
+
+// Aims the limit, if there is one, and returns the change in all that the rate inside it is charged.
+double AimLimit(Constraint* limit, const Response& inside, double charge_change) {
+  if (limit == nullptr) return charge_change;
+  limit->Aim(limit->Settle(inside, charge_change));
+  return charge_change + limit->price.change;
+}
+
+Response Linear(const Response& response, bool affine) {
+  return {affine ? response.mean : 0, response.variance};
+}
+
+// A small dense symmetric matrix and its Cholesky factor.
+class Triangle {
+ public:
+  void Reset(size_t size) {
+    size_ = size;
+    entries_.assign(size * size, 0);
+  }
+  double& at(size_t row, size_t column) { return entries_[row * size_ + column]; }
+
+  void Factorise() {
+    for (size_t i = 0; i < size_; ++i) {
+      // Contracts that repeat each other leave a pivot at the level of rounding.
+      const double least = 1e-15 * at(i, i);
+      for (size_t j = 0; j <= i; ++j) {
+        for (size_t k = 0; k < j; ++k) at(i, j) -= at(i, k) * at(j, k);
+        at(i, j) = j < i ? at(i, j) / at(j, j) : std::sqrt(std::max(at(i, i), least));
+      }
+    }
+  }
+  void Forward(std::vector<double>& x) {
+    for (size_t i = 0; i < size_; ++i) {
+      for (size_t k = 0; k < i; ++k) x[i] -= at(i, k) * x[k];
+      x[i] /= at(i, i);
+    }
+  }
+  void Backward(std::vector<double>& x) {
+    for (size_t i = size_; i-- > 0;) {
+      for (size_t k = i + 1; k < size_; ++k) x[i] -= at(k, i) * x[k];
+      x[i] /= at(i, i);
+    }
+  }
+
+ private:
+  size_t size_ = 0;
+  std::vector<double> entries_;
+};
+
+}  // namespace
+
+double Block::Period::Total() const {
+  double total = 0;
+  for (const Part& part : parts) total += part.variable.rate.now;
+  return total;
+}
+
+Response Block::Period::OfParts() const {
+  Response sum;
+  for (const Part& part : parts) sum.Merge(Within(part.variable.response, part.limit));
+  return sum;
+}
+
+// What each unit of the period's total rate is charged.
+double Block::Charge(size_t period) const {
+  const Period& own = periods_[period];
+  double charge = own.split != nullptr ? own.split->constraint.price.now : lanes_[period].price;
+  for (size_t k = 0; k < promises_.size(); ++k) {
+    charge -= terms_->contracts()[k].coefficient(period) * promises_[k].constraint.price.now;
+  }
+  return charge + PriceOf(own.limit);
+}
+
+// The left side of the contract's constraint.
+double Block::Undelivered(size_t contract) const {
+  const Contract& terms = terms_->contracts()[contract];
+  const Variable* shortfall = promises_[contract].shortfall;
+  double sum = shortfall != nullptr ? shortfall->rate.now : 0;
+  for (size_t t = terms.first; t < terms.end(); ++t) sum += terms.coefficient(t) * periods_[t].Total();
+  return -sum;
+}
+
+// Shows `visit` each variable with what it is charged, and each constraint with what it holds.
+template <typename Visit>
+void Block::ForEachPiece(const Visit& visit) const {
+  for (size_t t = 0; t < periods_.size(); ++t) {
+    const Period& period = periods_[t];
+    const double charge = Charge(t);
+    for (Part& part : period.parts) {
+      visit(part.variable, charge + PriceOf(part.limit));
+      if (part.limit != nullptr) visit(*part.limit, part.variable.rate.now);
+    }
+    if (period.limit != nullptr) visit(*period.limit, period.Total());
+    if (period.split == nullptr) continue;
+    double carried = 0;
+    for (size_t k = 0; k < terms_->paths; ++k) {
+      Variable& path = period.split->paths[k];
+      if (path.weight == 0) continue;
+      visit(path, lanes_[t * terms_->paths + k].price - period.split->constraint.price.now);
+      carried += path.rate.now;
+    }
+    visit(period.split->constraint, period.Total() - carried);
+  }
+  for (size_t k = 0; k < promises_.size(); ++k) {
+    Promise& promise = promises_[k];
+    if (promise.constraint.weight > 0) visit(promise.constraint, Undelivered(k));
+    if (promise.shortfall != nullptr) visit(*promise.shortfall, -promise.constraint.price.now);
+  }
+}
+
+void Block::Linearise(const Stride& stride) {
+  ForEachPiece([&](auto& piece, double amount) { piece.Linearise(amount, stride); });
+  for (Period& period : periods_) period.own = Within(period.OfParts(), period.limit);
+}
+
+void Block::Try(const Stride& stride) {
+  ForEachPiece([&](auto& piece, double /*amount*/) { piece.Try(stride); });
+}
+
+Merit Block::Measure() const {
+  Merit merit;
+  ForEachPiece([&](auto& piece, double amount) { merit.Merge(piece.Measure(amount, classic_)); });
+  return merit;
+}
+
+void Block::Solve(bool affine) {
+  const size_t paths = terms_->paths;
+  for (size_t t = 0; t < periods_.size(); ++t) {
+    Period& period = periods_[t];
+    period.route = lanes_[t * paths].route;
+    if (period.split != nullptr) {
+      // The paths carry more as the split's price rises; together they act like one route.
+      const Constraint& split = period.split->constraint;
+      Response carried = Linear({split.room, split.give}, affine);
+      for (size_t k = 0; k < paths; ++k) {
+        Lane& lane = lanes_[t * paths + k];
+        lane.answer = Against(Linear(period.split->paths[k].response, affine), lane.route);
+        carried.Merge(lane.answer);
+      }
+      period.route = {-carried.mean / carried.variance, 1 / carried.variance};
+    }
+    period.answer = Against(Linear(period.own, affine), period.route);
+  }
+  if (!promises_.empty()) SolvePromises(affine);
+  for (size_t t = 0; t < periods_.size(); ++t) {
+    const Period& period = periods_[t];
+    const double split_change = period.route.offset + period.route.slope * period.answer.mean;
+    for (Lane& lane : lanes_.subspan(t * paths, paths)) {
+      if (period.split == nullptr) {
+        lane.answer = period.answer;
+        continue;
+      }
+      const double share = lane.answer.variance * period.route.slope;
+      lane.answer = {lane.answer.mean + lane.answer.variance * split_change,
+                     lane.answer.variance * std::max(1 - share, 0.0) +
+                         Square(share) * period.answer.variance};
+    }
+  }
+}
+
+// The changes in the subsidies, from the contracts' Schur complement.
+void Block::SolvePromises(bool affine) {
+  thread_local Triangle matrix;
+  thread_local std::vector<double> column;
+  const std::span<const Contract> contracts = terms_->contracts();
+  const auto coefficient = [&](size_t k, size_t t) {
+    return promises_[k].constraint.weight > 0 ? contracts[k].coefficient(t) : 0;
+  };
+  matrix.Reset(promises_.size());
+  column.resize(promises_.size());
+  for (size_t k = 0; k < promises_.size(); ++k) {
+    Response side = {promises_[k].constraint.room, promises_[k].constraint.give};
+    if (promises_[k].shortfall != nullptr) side.Merge(promises_[k].shortfall->response);
+    matrix.at(k, k) = side.variance;
+    column[k] = affine ? -side.mean : 0;
+    for (size_t t = contracts[k].first; t < contracts[k].end(); ++t) {
+      const Response& rate = periods_[t].answer;
+      column[k] -= coefficient(k, t) * rate.mean;
+      for (size_t j = 0; j <= k; ++j) {
+        matrix.at(k, j) += coefficient(k, t) * coefficient(j, t) * rate.variance;
+      }
+    }
+  }
+  matrix.Factorise();
+  matrix.Forward(column);
+  matrix.Backward(column);
+  for (size_t k = 0; k < promises_.size(); ++k) promises_[k].change = column[k];
+  for (size_t t = 0; t < periods_.size(); ++t) {
+    Period& period = periods_[t];
+    period.subsidy_change = 0;
+    for (size_t k = 0; k < promises_.size(); ++k) {
+      column[k] = coefficient(k, t);
+      period.subsidy_change += column[k] * promises_[k].change;
+    }
+    matrix.Forward(column);
+    double held = 0;
+    for (const double entry : column) held += Square(entry);
+    period.answer.mean += period.answer.variance * period.subsidy_change;
+    period.answer.variance *= std::max(1 - period.answer.variance * held, 1e-14);
+  }
+}
+
+void Block::Aim() {
+  for (size_t t = 0; t < periods_.size(); ++t) {
+    Period& period = periods_[t];
+    const double route_change = period.route.offset + period.route.slope * period.answer.mean;
+    const double change = AimLimit(period.limit, period.OfParts(), route_change - period.subsidy_change);
+    for (Part& part : period.parts) {
+      part.variable.Aim(AimLimit(part.limit, part.variable.response, change));
+    }
+    if (period.split == nullptr) continue;
+    period.split->constraint.Aim(route_change);
+    for (size_t k = 0; k < terms_->paths; ++k) {
+      period.split->paths[k].Aim(lanes_[t * terms_->paths + k].route.offset - route_change);
+    }
+  }
+  for (Promise& promise : promises_) {
+    promise.constraint.Aim(promise.change);
+    if (promise.shortfall != nullptr) promise.shortfall->Aim(-promise.change);
+  }
+}
+
+void Block::PutForward(FlowClaim claim) const {
+  for (size_t t = 0, lane = 0; t < periods_.size(); ++t) {
+    const Period& period = periods_[t];
+    for (size_t k = 0; k < terms_->paths; ++k) {
+      claim.rates[lane++] = period.split != nullptr ? period.split->paths[k].rate.now : period.Total();
+    }
+  }
+  for (size_t k = 0; k < promises_.size(); ++k) claim.subsidies[k] = promises_[k].constraint.price.now;
+}
+
+}  // namespace numsim::newton

@@ -1,0 +1,119 @@
+// A flow in the interior-point method. Each solver of the Newton system extends it.
+#pragma once
+
+#include <algorithm>
+#include <span>
+
+#include "absl/container/inlined_vector.h"
+#include "numsim/methods/newton/block.h"
+
+namespace numsim::newton {
+
+class Flow {
+ public:
+  using Brief = FlowBrief;
+
+  Flow(const FlowBrief& flow, const Settings& settings)
+      : block_(flow.arena.New<Block>(flow, settings.classic)),
+        own_(flow.arena.Make<Response>(flow.lanes)),
+        coupled_(block_->coupled()) {}
+
+  void Bid(Inboxes<Opening> in, Outboxes<Stake> out) const {
+    const Guesses guesses = Appraise(in);
+    for (size_t i = 0; i < lanes(); ++i) {
+      out[i].Send({guesses[i].stake, guesses[i].stake / guesses[i].route.hops});
+    }
+  }
+
+  // Between an equal share and the smallest offer, and inside both.
+  void Start(Inboxes<Opening> links, Inboxes<Offer> offers) {
+    Guesses guesses = Appraise(links);
+    for (size_t i = 0; i < lanes(); ++i) {
+      Block::Guess& guess = guesses[i];
+      if (guess.stake == 0) continue;
+      double offer = kInfinity;
+      for (const Offer link : offers[i]) offer = std::min(offer, link.rate_per_stake * guess.stake);
+      guess.rate = 0.8 * guess.share * Pow(offer / guess.share, block_->Elasticity(i));
+    }
+    block_->Start({guesses.data(), guesses.size()}, 0);
+  }
+
+  void StartClassic(Inboxes<Opening> links, const CommonRate& common) {
+    Guesses guesses = Appraise(links);
+    for (Block::Guess& guess : guesses) guess.rate = guess.stake > 0 ? common.rate : 0;
+    block_->Start({guesses.data(), guesses.size()}, common.price);
+  }
+
+  void Try(const Stride& stride, FlowClaim claim, Outboxes<Rate> out) {
+    block_->Try(stride);
+    block_->PutForward(claim);
+    for (size_t i = 0; i < lanes(); ++i) out[i].Send({claim.rates[i]});
+  }
+
+  Merit Measure(Inboxes<Quote> in) {
+    for (size_t i = 0; i < lanes(); ++i) block_->lanes()[i].price = in[i].Sum(&Quote::price);
+    return block_->Measure();
+  }
+
+  void Linearise(const Stride& stride) {
+    block_->Linearise(stride);
+    SolveBlock(true, [](size_t /*lane*/) { return Pushback(); });
+    for (size_t i = 0; i < lanes(); ++i) own_[i] = block_->lanes()[i].answer;
+  }
+
+  void SendResponse(Outboxes<Response> out) const {
+    for (size_t i = 0; i < lanes(); ++i) out[i].Send(own_[i]);
+  }
+
+  void Aim(Inboxes<PriceChange> in) {
+    AimAt([&](size_t lane) { return in[lane].Sum(&PriceChange::change); });
+  }
+
+ protected:
+  size_t lanes() const { return own_.size(); }
+  // How the lane would answer if no price changed.
+  const Response& own(size_t lane) const { return own_[lane]; }
+
+  // Calls route(lane) for its Pushback and give(lane, response) with its answer, each in order.
+  template <typename RouteOf, typename Give>
+  void Respond(bool affine, const RouteOf& route, const Give& give) {
+    if (coupled_) {
+      SolveBlock(affine, route);
+      for (size_t i = 0; i < lanes(); ++i) give(i, block_->lanes()[i].answer);
+    } else {
+      for (size_t i = 0; i < lanes(); ++i) {
+        give(i, Against({affine ? own_[i].mean : 0, own_[i].variance}, route(i)));
+      }
+    }
+  }
+
+  template <typename PriceChangeOf>
+  void AimAt(const PriceChangeOf& price_change) {
+    SolveBlock(true, [&](size_t lane) { return Pushback{price_change(lane), 0}; });
+    block_->Aim();
+  }
+
+  bool coupled() const { return coupled_; }
+
+ private:
+  using Guesses = absl::InlinedVector<Block::Guess, 2>;
+
+  Guesses Appraise(Inboxes<Opening> in) const {
+    Guesses guesses(lanes());
+    for (size_t i = 0; i < lanes(); ++i) guesses[i].route = ReadRoute(in[i]);
+    block_->Appraise({guesses.data(), guesses.size()});
+    return guesses;
+  }
+
+  template <typename RouteOf>
+  void SolveBlock(bool affine, const RouteOf& route) {
+    for (size_t i = 0; i < lanes(); ++i) block_->lanes()[i].route = route(i);
+    block_->Solve(affine);
+  }
+
+  Block* block_;
+  std::span<Response> own_;
+  bool coupled_;
+};
+
+}  // namespace numsim::newton

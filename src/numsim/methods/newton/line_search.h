@@ -1,0 +1,44 @@
+// The coordinator's part of a Newton step: whether a trial point stands, and what to aim at next.
+#pragma once
+
+#include "numsim/agent/stage.h"
+#include "numsim/messages/newton.rows.h"
+
+namespace numsim::newton {
+
+// When the coordinator ends a linear solve.
+struct Goal {
+  double weighted = 0;  // For the sum of price * |residual| over the links.
+  double relative = 0;  // For the residual's norm, as a share of the first.
+
+  bool Met(const Residual& now, double first_squares) const {
+    return weighted > 0 ? now.weighted <= weighted : now.squares <= Square(relative) * first_squares;
+  }
+};
+
+// A Newton step needs this many rounds after its linear solve has been told to stop.
+inline constexpr int64_t kRoundsToFinish = 5;
+
+class LineSearch {
+ public:
+  // Keeps `goal` up to date for the solver's part of the coordinator.
+  LineSearch(const pb::Algorithm& options, Goal& goal) : options_(options), goal_(goal) {}
+
+  CommonRate ChooseStart(const CommonRate& least) const { return least; }
+  Stride Decide(const Merit& trial, Ledger& ledger);
+
+ private:
+  Stride Backtrack(const Merit& trial);
+  Stride BacktrackClassic(const Merit& trial, Ledger& ledger);
+  double ClassicNorm(const Merit& merit) const;
+
+  const pb::Algorithm& options_;
+  Goal& goal_;
+  Merit base_;
+  Stride stride_;
+  bool started_ = false;
+  double best_ = kInfinity;
+  int idle_steps_ = 0;
+};
+
+}  // namespace numsim::newton

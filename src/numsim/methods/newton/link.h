@@ -1,0 +1,88 @@
+// A link in the interior-point method. Each solver of the Newton system extends it.
+#pragma once
+
+#include <algorithm>
+
+#include "numsim/agent/brief.h"
+#include "numsim/agent/route.h"
+#include "numsim/methods/newton/barrier.h"
+
+namespace numsim::newton {
+
+class Link {
+ public:
+  using Brief = LinkBrief;
+
+  Link(const LinkBrief& link, const Settings& settings) : state_(link.arena.New<State>()) {
+    state_->row.bound = link.capacity;
+    state_->row.price.Set(settings.classic ? settings.initial_price : link.warm_price);
+    state_->classic = settings.classic;
+  }
+
+  void LearnDelay(Inbox<DelayWeight> in) {
+    row().delay = row().bound * in.Sum(&DelayWeight::delay_weight);
+  }
+
+  // Shares of the capacity, in proportion to what they are worth.
+  void MakeOffer(Inbox<Stake> in, Outbox<Offer> out) {
+    row().weight = in.Sum(&Stake::stake_per_link);
+    out.Send({row().weight > 0 ? row().bound / in.Sum(&Stake::stake) : 0});
+  }
+
+  CommonRate ProposeRate(Inbox<Stake> in) {
+    if (in.Sum(&Stake::stake) == 0) return {};
+    row().weight = 1;
+    return {0.9 * OpeningOf(row().bound, in.size()).equal_share, row().price.now};
+  }
+
+  void Start(Inbox<Rate> in) {
+    Constraint& own = row();
+    if (own.weight == 0) return own.price.Set(0);
+    const double load = in.Sum(&Rate::rate);
+    if (state_->classic) return own.slack.Set(std::max(own.bound - load, 0.1 * own.bound));
+    const double known_price = own.price.now;
+    own.slack.Set(std::max(own.bound - load, 0.2 * own.bound));
+    own.price.Set(own.weight / own.bound + own.delay / Square(own.slack.now));
+    own.weight *= own.slack.now / own.bound;
+    if (known_price >= 0) own.Centre(load, known_price, own.bound);
+  }
+
+  Merit Measure(Inbox<Rate> in, const Stride& stride, Claim claim) {
+    claim.value = 0;
+    if (row().weight == 0) return {};
+    state_->load = in.Sum(&Rate::rate);
+    row().Try(stride);
+    claim.value = row().price.now;
+    return row().Measure(state_->load, state_->classic);
+  }
+
+  void Linearise(const Stride& stride) {
+    if (row().weight == 0) return;
+    row().Linearise(state_->load, stride);
+    give_ = row().give;
+    room_ = row().room;
+    price_ = row().price.now;
+  }
+
+ protected:
+  void Aim(double price_change) { row().Aim(price_change); }
+
+  // The link's equation: (change in load) - give * (change in price) = room.
+  double give_ = 1;
+  double room_ = 0;
+  double price_ = 0;
+
+ private:
+  // What the solvers' rounds do not touch.
+  struct State {
+    Constraint row;
+    double load = 0;
+    bool classic = false;
+  };
+
+  Constraint& row() { return state_->row; }
+
+  State* state_;
+};
+
+}  // namespace numsim::newton

@@ -1,0 +1,41 @@
+#include "numsim/methods/proximal/proximal.h"
+
+#include "numsim/methods/methods.h"
+#include "numsim/methods/proximal/flow.h"
+#include "numsim/methods/proximal/link.h"
+
+namespace numsim {
+
+void proximal::Run(Stage& stage) {
+  const pb::Algorithm& options = stage.options();
+  stage.notes().rule = options.classic() ? "classic" : "proximal";
+  const FixedSteps paper = {options.has_step() ? options.step() : 4.9e-4, options.price_step(),
+                            options.extrapolation()};
+  const FixedSteps* fixed = options.classic() ? &paper : nullptr;
+  Team<Flow> flows(stage, fixed);
+  Team<Link> links(stage, fixed);
+  Certifier certifier(stage);
+  if (options.asynchronous()) {
+    do {
+      flows.Tick<&Flow::Tick>();
+      links.Tick<&Link::Tick>();
+    } while (certifier.Continue(flows, links));
+    return;
+  }
+  flows.Step<&Flow::Start>();
+  links.Step<&Link::Start>();
+  do {
+    flows.Step<&Flow::Update>();
+    links.Step<&Link::Update>();
+  } while (certifier.Continue(flows, links));
+}
+
+Method ChambollePock() {
+  return {.name = "chambolle-pock",
+          .run = proximal::Run,
+          .refuses = [](const Traits& traits, const pb::Algorithm& /*options*/) -> std::string {
+            return traits.delay ? "delay_weight" : "";
+          }};
+}
+
+}  // namespace numsim

@@ -1,0 +1,38 @@
+// How the proximal rule sizes its steps.
+#pragma once
+
+#include <algorithm>
+
+namespace numsim::proximal {
+
+// The constants of classic Chambolle-Pock. Without them, each agent sizes its own steps.
+struct FixedSteps {
+  double rate_step;
+  double price_step;
+  double extrapolation;
+};
+
+// How far an agent moves towards each new value, given how stale its news is.
+inline double Relaxation(double lag) { return 1.5 / (1 + 3 * lag); }
+
+// A running mean of a rate, price or subsidy, plus a floor.
+class Scale {
+ public:
+  void Start(double value, double floor) {
+    floor_ = floor;
+    mean_ = value + floor;
+  }
+
+  // The weight never falls to nothing, so the mean can follow a network that changes.
+  void Follow(double value, double rounds) {
+    mean_ += (value + floor_ - mean_) * std::max(1 / (rounds + 10), 1e-3);
+  }
+
+  double value() const { return mean_; }
+
+ private:
+  double mean_ = 0;
+  double floor_ = 0;
+};
+
+}  // namespace numsim::proximal

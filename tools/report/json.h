@@ -1,0 +1,51 @@
+// Compact JSON for the page's data, built from parts that are JSON already.
+#pragma once
+
+#include <cmath>
+#include <initializer_list>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "numsim/formats/json_writer.h"
+
+namespace numsim::report {
+
+inline std::string Text(std::string_view text) {
+  std::string out;
+  AppendJsonString(text, out);
+  return out;
+}
+
+// Six digits are more than a page shows.
+inline std::string Figure(double value) {
+  if (!std::isfinite(value)) return "null";
+  return value == std::trunc(value) && std::abs(value) < 1e7 ? absl::StrCat(static_cast<int>(value)) : absl::StrFormat("%.6g", value);
+}
+
+// The list of item(0) to item(count - 1).
+template <typename Item>
+std::string List(size_t count, const Item& item) {
+  std::string out = "[";
+  for (size_t i = 0; i < count; ++i) (out += i > 0 ? "," : "") += item(i);
+  return out += "]";
+}
+
+template <typename Range>
+std::string Figures(const Range& values) {
+  return List(values.size(), [&](size_t i) { return Figure(static_cast<double>(values.data()[i])); });
+}
+
+template <typename Range>
+std::string Texts(const Range& values) {
+  return List(values.size(), [&](size_t i) { return Text(values[static_cast<int>(i)]); });
+}
+
+inline std::string Object(std::initializer_list<std::pair<const char*, std::string>> members) {
+  std::string out = "{";
+  for (const auto& [key, value] : members) absl::StrAppend(&out, out.size() > 1 ? ",\"" : "\"", key, "\":", value);
+  return out += "}";
+}
+
+}  // namespace numsim::report

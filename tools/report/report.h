@@ -1,0 +1,18 @@
+// report.html: one page that opens offline.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "numsim/agent/method.h"
+#include "numsim/formats/file.h"
+
+namespace numsim::report {
+
+// Whether a run writes its report by default, and the report holds messages.
+inline bool IsSmall(const Problem& problem) { return problem.hops() <= 20'000; }
+
+// `folders` is one run, several to compare, or a sweep.
+absl::Status Write(const std::vector<Path>& folders, const Path& page, std::span<const Method> methods);
+
+}  // namespace numsim::report
