@@ -18,18 +18,22 @@ namespace numsim::cli {
 namespace {
 
 absl::StatusOr<ScenarioText> OpenText(const ScenarioArguments& arguments, Methods methods) {
-  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::Open(arguments.file, arguments.assignments));
+  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text,
+                          ScenarioText::Open(arguments.file, arguments.assignments));
   const absl::Status known = CheckMethodName(text.settings().algorithm().method(), methods);
   if (!known.ok()) return text.spot()["algorithm"]["method"].Error(known.message());
   return text;
 }
 
-absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text, Crew& crew, RunOptions options) {
-  NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, [&] { return ScenarioText(std::move(text)).Load(); }());
+absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text, Crew& crew,
+                           RunOptions options) {
+  NUMSIM_ASSIGN_OR_RETURN(Scenario scenario,
+                          [&] { return ScenarioText(std::move(text)).Load(); }());
   if (arguments.trace) scenario.settings.mutable_trace();
   const bool automatic = scenario.settings.algorithm().method() == "auto";
   NUMSIM_RETURN_IF_ERROR(ChooseMethod(scenario, options.methods).status());
-  NUMSIM_ASSIGN_OR_RETURN(const Path out, arguments.out.empty() ? NewFolder(arguments.file) : Path(arguments.out));
+  NUMSIM_ASSIGN_OR_RETURN(const Path out,
+                          arguments.out.empty() ? NewFolder(arguments.file) : Path(arguments.out));
   RunFolder folder(out, arguments.out.empty());
   ProgressLine line(arguments.quiet);
   options.folder = &folder;
@@ -41,10 +45,15 @@ absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text
   NUMSIM_RETURN_IF_ERROR(run.status());
   const pb::Result::Status status = run->result.status();
   const bool finished = status != pb::Result::FAILED && status != pb::Result::INTERRUPTED;
-  const bool reported = finished && (scenario.settings.has_report() ? scenario.settings.report() : report::IsSmall(scenario.problem));
-  if (reported) NUMSIM_RETURN_IF_ERROR(report::Write({run->folder}, run->folder / kReportFile, options.methods));
+  const bool reported =
+      finished && (scenario.settings.has_report() ? scenario.settings.report()
+                                                  : report::IsSmall(scenario.problem));
+  if (reported)
+    NUMSIM_RETURN_IF_ERROR(
+        report::Write({run->folder}, run->folder / kReportFile, options.methods));
   if (status != pb::Result::CONVERGED && (arguments.quiet || !finished)) Say(Headline(run->result));
-  if (!arguments.quiet) NUMSIM_RETURN_IF_ERROR(Print(Summary(scenario.problem, *run, automatic, reported)).status());
+  if (!arguments.quiet)
+    NUMSIM_RETURN_IF_ERROR(Print(Summary(scenario.problem, *run, automatic, reported)).status());
   return static_cast<int>(status);
 }
 
@@ -52,7 +61,8 @@ absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text
 void Remark(const FoundTrace& trace) {
   for (const std::string& note : trace.notes) Say(note);
   if (trace.reader.ending() == TraceReader::kWhole) return;
-  Say(Cat(trace.reader.ending() == TraceReader::kCapped ? "the trace reached its size cap" : "the trace is cut off",
+  Say(Cat(trace.reader.ending() == TraceReader::kCapped ? "the trace reached its size cap"
+                                                        : "the trace is cut off",
           ": it ends in round ", trace.reader.last_round()));
 }
 
@@ -70,9 +80,11 @@ absl::StatusOr<int> Print(const std::string& text) {
 absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods methods) {
   const RunOptions options = {.methods = methods};
   // With the flag, only rank 0 needs to see the file.
-  absl::StatusOr<ScenarioText> text = arguments.mpi ? absl::UnknownError("") : OpenText(arguments, methods);
+  absl::StatusOr<ScenarioText> text =
+      arguments.mpi ? absl::UnknownError("") : OpenText(arguments, methods);
   std::unique_ptr<Transport> transport = std::make_unique<Transport>();
-  if (arguments.mpi || (text.ok() && text->settings().execution().transport() == pb::Execution::MPI)) {
+  if (arguments.mpi ||
+      (text.ok() && text->settings().execution().transport() == pb::Execution::MPI)) {
     NUMSIM_ASSIGN_OR_RETURN(transport, JoinOverMpi());
     if (transport->rank() != 0) {
       text = absl::UnknownError("");
@@ -82,20 +94,27 @@ absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods metho
     if (arguments.mpi) text = OpenText(arguments, methods);
   }
   Crew crew(std::move(transport));
-  const absl::StatusOr<int> code = text.ok() ? Launch(arguments, *std::move(text), crew, options) : text.status();
+  const absl::StatusOr<int> code =
+      text.ok() ? Launch(arguments, *std::move(text), crew, options) : text.status();
   if (code.ok()) return code;
   // Dismissing an MPI job may end this process.
   return ExitCode(code.status());
 }
 
-absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const SweepArguments& sweep, Methods methods) {
-  SweepOptions options = {arguments.file, arguments.assignments, sweep.vary, sweep.warm, sweep.jobs, arguments.out, methods, Say};
+absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const SweepArguments& sweep,
+                                 Methods methods) {
+  SweepOptions options = {arguments.file, arguments.assignments, sweep.vary, sweep.warm,
+                          sweep.jobs,     arguments.out,         methods,    Say};
   if (arguments.quiet) options.say = [](const std::string& /*news*/) {};
-  if (arguments.trace) options.assignments.insert(options.assignments.begin(), "trace.max_bytes=" + Number(pb::Trace().max_bytes()));
+  if (arguments.trace)
+    options.assignments.insert(options.assignments.begin(),
+                               "trace.max_bytes=" + Number(pb::Trace().max_bytes()));
   CatchSignals();
   NUMSIM_ASSIGN_OR_RETURN(const SweepRecord record, Sweep(options));
   const auto count = [&](pb::Result::Status status) {
-    return std::count_if(record.results.begin(), record.results.end(), [&](const pb::Result& r) { return r.has_status() && r.status() == status; });
+    return std::count_if(record.results.begin(), record.results.end(), [&](const pb::Result& r) {
+      return r.has_status() && r.status() == status;
+    });
   };
   const std::string folder = Printable(record.folder.string());
   if (Signalled()) {
@@ -104,17 +123,21 @@ absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const Sweep
   }
   NUMSIM_RETURN_IF_ERROR(report::Write({record.folder}, record.folder / kReportFile, methods));
   if (!arguments.quiet) {
-    NUMSIM_RETURN_IF_ERROR(Print(Cat(count(pb::Result::CONVERGED), " of ", Count(std::ssize(record.results), "run"), " converged\nFiles: ",
-                                     folder, "/", kSweepFile, " and ", kReportFile, "\n")).status());
+    NUMSIM_RETURN_IF_ERROR(
+        Print(Cat(count(pb::Result::CONVERGED), " of ", Count(std::ssize(record.results), "run"),
+                  " converged\nFiles: ", folder, "/", kSweepFile, " and ", kReportFile, "\n"))
+            .status());
   }
-  for (const pb::Result::Status status : {pb::Result::FAILED, pb::Result::LIMIT_REACHED, pb::Result::INFEASIBLE}) {
+  for (const pb::Result::Status status :
+       {pb::Result::FAILED, pb::Result::LIMIT_REACHED, pb::Result::INFEASIBLE}) {
     if (count(status) > 0) return status;
   }
   return 0;
 }
 
 absl::StatusOr<int> ExportCommand(const ScenarioArguments& arguments) {
-  NUMSIM_ASSIGN_OR_RETURN(const Scenario scenario, LoadScenario(arguments.file, arguments.assignments));
+  NUMSIM_ASSIGN_OR_RETURN(const Scenario scenario,
+                          LoadScenario(arguments.file, arguments.assignments));
   for (const std::string& warning : scenario.warnings) Say("warning: " + warning);
   if (scenario.warm) Say("warning: the export leaves warm_start out");
   OutputFile out = OutputFile::StandardOutput();
@@ -135,18 +158,23 @@ absl::StatusOr<int> TraceCommand(const TraceArguments& arguments, Methods method
                          : arguments.summary ? SummariseTrace(reader, out)
                                              : ExportTrace(reader, arguments.format, out));
   std::for_each(traces.begin(), traces.end(), Remark);
-  return std::all_of(traces.begin(), traces.end(), [](const FoundTrace& trace) { return trace.faithful; }) ? 0 : 1;
+  return std::all_of(traces.begin(), traces.end(),
+                     [](const FoundTrace& trace) { return trace.faithful; })
+             ? 0
+             : 1;
 }
 
 absl::StatusOr<int> ExplainCommand(const std::string& folder, const std::string& agent) {
   NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
   NUMSIM_ASSIGN_OR_RETURN(const StoredAnswer answer, run.ReadAnswer());
   NUMSIM_ASSIGN_OR_RETURN(const std::string text, Explain(answer, agent));
-  if (run.result()->status() != pb::Result::CONVERGED) Say("the run did not converge, so these rates and prices are not the optimum");
+  if (run.result()->status() != pb::Result::CONVERGED)
+    Say("the run did not converge, so these rates and prices are not the optimum");
   return Print(text);
 }
 
-absl::StatusOr<int> ReportCommand(const std::vector<std::string>& folders, const std::string& out, Methods methods) {
+absl::StatusOr<int> ReportCommand(const std::vector<std::string>& folders, const std::string& out,
+                                  Methods methods) {
   const Path page = out.empty() ? Path(folders[0]) / kReportFile : Path(out);
   NUMSIM_RETURN_IF_ERROR(report::Write({folders.begin(), folders.end()}, page, methods));
   return Print(Printable(page.string()) + "\n");

@@ -39,11 +39,13 @@ struct TraceArguments {
 };
 
 absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods methods);
-absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const SweepArguments& sweep, Methods methods);
+absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const SweepArguments& sweep,
+                                 Methods methods);
 absl::StatusOr<int> ExportCommand(const ScenarioArguments& arguments);
 absl::StatusOr<int> TraceCommand(const TraceArguments& arguments, Methods methods);
 absl::StatusOr<int> ExplainCommand(const std::string& folder, const std::string& agent);
-absl::StatusOr<int> ReportCommand(const std::vector<std::string>& folders, const std::string& out, Methods methods);
+absl::StatusOr<int> ReportCommand(const std::vector<std::string>& folders, const std::string& out,
+                                  Methods methods);
 
 // A line on standard error.
 void Say(const std::string& news);

@@ -35,7 +35,8 @@ struct Answer {
 
 // Runs a scenario in this process, and with `out` also writes a run folder there. Bad input is an
 // error; every other outcome is in the result's status.
-absl::StatusOr<Answer> RunScenario(const pb::Scenario& scenario, const std::vector<Method>& own_methods = {},
+absl::StatusOr<Answer> RunScenario(const pb::Scenario& scenario,
+                                   const std::vector<Method>& own_methods = {},
                                    const std::string& out = "");
 
 // The whole `numsim` program, with methods of your own beside the built-in ones. Its workers are

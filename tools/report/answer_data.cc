@@ -19,7 +19,8 @@ std::vector<size_t> Extremes(const std::vector<double>& keys, size_t most, bool 
   std::vector<size_t> order(keys.size());
   std::iota(order.begin(), order.end(), 0);
   if (order.size() <= most) return order;
-  std::stable_sort(order.begin(), order.end(), [&](size_t a, size_t b) { return keys[a] < keys[b]; });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](size_t a, size_t b) { return keys[a] < keys[b]; });
   const auto kept = static_cast<ptrdiff_t>(both_ends ? most / 2 : most);
   order.erase(order.begin() + kept, both_ends ? order.end() - kept : order.end());
   return order;
@@ -28,19 +29,25 @@ std::vector<size_t> Extremes(const std::vector<double>& keys, size_t most, bool 
 std::string Quantiles(std::vector<double> values) {
   std::sort(values.begin(), values.end());
   const size_t count = std::min(values.size(), kQuantiles + 1);
-  return List(count, [&](size_t i) { return Figure(values[i * (values.size() - 1) / std::max<size_t>(count - 1, 1)]); });
+  return List(count, [&](size_t i) {
+    return Figure(values[i * (values.size() - 1) / std::max<size_t>(count - 1, 1)]);
+  });
 }
 
 class Tables {
  public:
   explicit Tables(const StoredAnswer& answer)
-      : problem_(answer.scenario.problem), solution_(answer.solution), audit_(answer.audit), periods_(problem_.periods()) {}
+      : problem_(answer.scenario.problem),
+        solution_(answer.solution),
+        audit_(answer.audit),
+        periods_(problem_.periods()) {}
 
   std::string Data() const {
     std::vector<double> rates;
     std::vector<double> flow_totals(problem_.flows());
     for (size_t i = 0; i < problem_.flows() * periods_; ++i) {
-      const FlowFigures figures = FiguresOf(problem_, solution_, audit_, i / periods_, i % periods_);
+      const FlowFigures figures =
+          FiguresOf(problem_, solution_, audit_, i / periods_, i % periods_);
       if (figures.open) rates.push_back(figures.rate);
       flow_totals[i / periods_] += figures.rate;
     }
@@ -52,7 +59,8 @@ class Tables {
       link_worths[lane / periods_] -= solution_.prices[lane] * capacity;
     }
     const size_t most = std::max<size_t>(2, kMostCells / periods_);
-    const std::vector<size_t> flows = Extremes(flow_totals, problem_.flows() > most ? most / 3 + 2 : most, true);
+    const std::vector<size_t> flows =
+        Extremes(flow_totals, problem_.flows() > most ? most / 3 + 2 : most, true);
     const std::vector<size_t> links = Extremes(link_worths, most, false);
     const size_t nodes = links.size() == problem_.links() ? problem_.nodes().size() : 0;
     return Object({{"periods", Cat(periods_)},
@@ -65,11 +73,15 @@ class Tables {
 
  private:
   static std::string NodeData(const Node& node) {
-    return Object({{"name", Text(node.name)}, {"latitude", Figure(node.latitude)}, {"longitude", Figure(node.longitude)}});
+    return Object({{"name", Text(node.name)},
+                   {"latitude", Figure(node.latitude)},
+                   {"longitude", Figure(node.longitude)}});
   }
 
   std::string LinkData(size_t link) const {
-    const auto own = [&](std::span<const double> values) { return Figures(values.subspan(link * periods_, periods_)); };
+    const auto own = [&](std::span<const double> values) {
+      return Figures(values.subspan(link * periods_, periods_));
+    };
     return Object({{"name", Text(problem_.link_names()[link])},
                    {"from", Cat(problem_.place(link).from)},
                    {"to", Cat(problem_.place(link).to)},
@@ -83,24 +95,32 @@ class Tables {
     std::vector<uint32_t> links;
     problem_.ForEachLane(flow, [&](size_t lane, size_t /*period*/) {
       for (const uint32_t link : problem_.route(lane)) {
-        if (links.size() < kMostListedLinks && std::find(links.begin(), links.end(), link) == links.end()) links.push_back(link);
+        if (links.size() < kMostListedLinks &&
+            std::find(links.begin(), links.end(), link) == links.end())
+          links.push_back(link);
       }
     });
     const auto by_period = [&](double FlowFigures::*figure) {
-      return List(periods_, [&](size_t t) { return Figure(FiguresOf(problem_, solution_, audit_, flow, t).*figure); });
+      return List(periods_, [&](size_t t) {
+        return Figure(FiguresOf(problem_, solution_, audit_, flow, t).*figure);
+      });
     };
     const auto contract_data = [&](size_t k) {
       const Contract& contract = terms.contracts()[k];
-      return Object({{"first", Cat(contract.first + 1)},
-                     {"last", Cat(contract.end())},
-                     {"amount", Figure(contract.amount)},
-                     {"delivered", Figure(terms.Delivered(contract, std::span(solution_.rates).subspan(problem_.first_lane(flow))))},
-                     {"subsidy", Figure(solution_.subsidies[problem_.first_contract(flow) + k])}});
+      return Object(
+          {{"first", Cat(contract.first + 1)},
+           {"last", Cat(contract.end())},
+           {"amount", Figure(contract.amount)},
+           {"delivered",
+            Figure(terms.Delivered(contract,
+                                   std::span(solution_.rates).subspan(problem_.first_lane(flow))))},
+           {"subsidy", Figure(solution_.subsidies[problem_.first_contract(flow) + k])}});
     };
     return Object({{"name", Text(problem_.flow_names()[flow])},
                    {"rate", by_period(&FlowFigures::rate)},
                    {"price", by_period(&FlowFigures::price)},
-                   {"links", List(links.size(), [&](size_t i) { return Text(problem_.link_names()[links[i]]); })},
+                   {"links", List(links.size(),
+                                  [&](size_t i) { return Text(problem_.link_names()[links[i]]); })},
                    {"contracts", List(terms.contracts().size(), contract_data)}});
   }
 
@@ -115,14 +135,21 @@ std::string WaveData(const StoredWave& wave) {
   for (const pb::Transits& part : wave.transits) all.MergeFrom(part);
   const auto block_data = [&](size_t i) {
     const auto& [entry, block] = wave.blocks[i];
-    const bool one_each = std::all_of(block.rows().begin(), block.rows().end(), [](uint32_t rows) { return rows == 1; });
+    const bool one_each = std::all_of(block.rows().begin(), block.rows().end(),
+                                      [](uint32_t rows) { return rows == 1; });
     return Object({{"peer", Cat(entry.peer())},
                    {"steps", Figures(block.agent_steps())},
-                   {"rows", block.rows().empty() ? "0" : one_each ? "1" : Figures(block.rows())},
+                   {"rows", block.rows().empty() ? "0"
+                            : one_each           ? "1"
+                                                 : Figures(block.rows())},
                    {"values", Figures(block.values())}});
   };
-  const std::string transits = Object({{"from", Figures(all.from())}, {"to", Figures(all.to())}, {"sent", Figures(all.sent())},
-                                       {"received", Figures(all.received())}, {"fate", Figures(all.fate())}, {"ack", Figures(all.ack())}});
+  const std::string transits = Object({{"from", Figures(all.from())},
+                                       {"to", Figures(all.to())},
+                                       {"sent", Figures(all.sent())},
+                                       {"received", Figures(all.received())},
+                                       {"fate", Figures(all.fate())},
+                                       {"ack", Figures(all.ack())}});
   return Object({{"round", Cat(wave.about.round())},
                  {"type", Text(wave.about.type())},
                  {"kind", Text(pb::TraceEntry::Kind_Name(wave.blocks[0].first.kind()))},
@@ -144,18 +171,20 @@ std::string MessageData(TraceReader& reader) {
   for (StoredWave wave; whole && reader.Next(wave);) {
     if (wave.blocks.empty()) continue;
     const std::string data = WaveData(wave);
-    whole = waves.size() + data.size() < kMostMessageBytes && reader.roster().periods() == roster.periods();
+    whole = waves.size() + data.size() < kMostMessageBytes &&
+            reader.roster().periods() == roster.periods();
     if (!whole) break;
     (waves += waves.empty() ? "" : ",") += data;
     last_round = wave.about.round();
   }
-  return Object({{"names", names},
-                 {"periods", Cat(roster.periods())},
-                 {"lanes", Figures(roster.lanes())},
-                 {"hops", Figures(roster.hops())},
-                 {"links", Figures(roster.links())},
-                 {"waves", Cat("[", waves, "]")},
-                 {"untilRound", whole && reader.ending() == TraceReader::kWhole ? "null" : Cat(last_round)}});
+  return Object(
+      {{"names", names},
+       {"periods", Cat(roster.periods())},
+       {"lanes", Figures(roster.lanes())},
+       {"hops", Figures(roster.hops())},
+       {"links", Figures(roster.links())},
+       {"waves", Cat("[", waves, "]")},
+       {"untilRound", whole && reader.ending() == TraceReader::kWhole ? "null" : Cat(last_round)}});
 }
 
 }  // namespace numsim::report

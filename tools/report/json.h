@@ -21,7 +21,8 @@ inline std::string Text(std::string_view text) {
 // Six digits are more than a page shows.
 inline std::string Figure(double value) {
   if (!std::isfinite(value)) return "null";
-  return value == std::trunc(value) && std::abs(value) < 1e7 ? absl::StrCat(static_cast<int>(value)) : absl::StrFormat("%.6g", value);
+  return value == std::trunc(value) && std::abs(value) < 1e7 ? absl::StrCat(static_cast<int>(value))
+                                                             : absl::StrFormat("%.6g", value);
 }
 
 // The list of item(0) to item(count - 1).
@@ -34,7 +35,8 @@ std::string List(size_t count, const Item& item) {
 
 template <typename Range>
 std::string Figures(const Range& values) {
-  return List(values.size(), [&](size_t i) { return Figure(static_cast<double>(values.data()[i])); });
+  return List(values.size(),
+              [&](size_t i) { return Figure(static_cast<double>(values.data()[i])); });
 }
 
 template <typename Range>
@@ -44,7 +46,8 @@ std::string Texts(const Range& values) {
 
 inline std::string Object(std::initializer_list<std::pair<const char*, std::string>> members) {
   std::string out = "{";
-  for (const auto& [key, value] : members) absl::StrAppend(&out, out.size() > 1 ? ",\"" : "\"", key, "\":", value);
+  for (const auto& [key, value] : members)
+    absl::StrAppend(&out, out.size() > 1 ? ",\"" : "\"", key, "\":", value);
   return out += "}";
 }
 

@@ -49,12 +49,15 @@ std::string TableData(const Rows& rows, size_t most) {
   if (rows.empty()) return "null";
   const size_t count = std::min(rows.size() - 1, most);
   const auto row_data = [&](size_t i) {
-    const std::vector<std::string>& cells = rows[1 + i * (rows.size() - 2) / std::max<size_t>(count - 1, 1)];
+    const std::vector<std::string>& cells =
+        rows[1 + i * (rows.size() - 2) / std::max<size_t>(count - 1, 1)];
     return List(cells.size(), [&](size_t column) {
       double number = 0;
       if (cells[column].empty()) return std::string("null");
-      return rows[0][column] != "fingerprint" && absl::SimpleAtod(cells[column], &number) && std::isfinite(number)
-                 ? Number(number) : Text(UnescapeCsvText(cells[column]));
+      return rows[0][column] != "fingerprint" && absl::SimpleAtod(cells[column], &number) &&
+                     std::isfinite(number)
+                 ? Number(number)
+                 : Text(UnescapeCsvText(cells[column]));
     });
   };
   return Object({{"columns", Texts(rows[0])}, {"rows", List(count, row_data)}});
@@ -65,16 +68,20 @@ std::string NameOf(const Path& folder) {
   return (normal.has_filename() ? normal : normal.parent_path()).filename();
 }
 
-absl::StatusOr<std::string> RunData(const Path& folder, const std::string& name, size_t progress_rows) {
+absl::StatusOr<std::string> RunData(const Path& folder, const std::string& name,
+                                    size_t progress_rows) {
   NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
-  if (!run.result()) return BadInput(Printable(folder.string()), ": the run did not finish, so it has no ", kResultFile);
+  if (!run.result())
+    return BadInput(Printable(folder.string()), ": the run did not finish, so it has no ",
+                    kResultFile);
   return Object({{"name", Text(name)},
                  {"result", ToJson(*run.result(), {.empty_lists = true})},
                  {"progress", TableData(ReadRows(folder / kProgressFile), progress_rows)}});
 }
 
 absl::StatusOr<std::string> OneRun(const Path& folder, std::span<const Method> methods) {
-  NUMSIM_ASSIGN_OR_RETURN(const std::string about, RunData(folder, NameOf(folder), kMostProgressRows));
+  NUMSIM_ASSIGN_OR_RETURN(const std::string about,
+                          RunData(folder, NameOf(folder), kMostProgressRows));
   NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
   std::string answer_data = "null";
   std::string message_data = "null";
@@ -89,46 +96,69 @@ absl::StatusOr<std::string> OneRun(const Path& folder, std::span<const Method> m
       if (trace.ok() && trace->faithful) message_data = MessageData(trace->reader);
     }
   }
-  return Object({{"title", Text(NameOf(folder))}, {"runs", Cat("[", about, "]")}, {"answer", answer_data}, {"messages", message_data},
+  return Object({{"title", Text(NameOf(folder))},
+                 {"runs", Cat("[", about, "]")},
+                 {"answer", answer_data},
+                 {"messages", message_data},
                  {"control", TableData(ReadRows(folder / kControlFile), kMostSweepRows)}});
 }
 
 absl::StatusOr<std::string> SeveralRuns(const std::vector<Path>& folders) {
   std::vector<std::string> runs;
   for (const Path& folder : folders) {
-    const bool unique = std::count_if(folders.begin(), folders.end(), [&](const Path& other) { return NameOf(other) == NameOf(folder); }) == 1;
-    NUMSIM_ASSIGN_OR_RETURN(runs.emplace_back(), RunData(folder, unique ? NameOf(folder) : folder.string(), kMostProgressRows / 4));
+    const bool unique = std::count_if(folders.begin(), folders.end(), [&](const Path& other) {
+                          return NameOf(other) == NameOf(folder);
+                        }) == 1;
+    NUMSIM_ASSIGN_OR_RETURN(
+        runs.emplace_back(),
+        RunData(folder, unique ? NameOf(folder) : folder.string(), kMostProgressRows / 4));
   }
-  return Object({{"title", Text(Count(std::ssize(runs), "run"))}, {"runs", List(runs.size(), [&](size_t i) { return runs[i]; })}});
+  return Object({{"title", Text(Count(std::ssize(runs), "run"))},
+                 {"runs", List(runs.size(), [&](size_t i) { return runs[i]; })}});
 }
 
 absl::StatusOr<std::string> SweepData(const Path& folder) {
   const Rows rows = ReadRows(folder / kSweepFile);
-  const auto keys_end = rows.empty() ? 0 : std::find(rows[0].begin(), rows[0].end(), "format_version") - rows[0].begin();
-  if (rows.size() < 2 || keys_end < 2 || keys_end == std::ssize(rows[0])) return BadInput(Printable((folder / kSweepFile).string()), " has no runs, or is damaged");
+  const auto keys_end =
+      rows.empty() ? 0
+                   : std::find(rows[0].begin(), rows[0].end(), "format_version") - rows[0].begin();
+  if (rows.size() < 2 || keys_end < 2 || keys_end == std::ssize(rows[0]))
+    return BadInput(Printable((folder / kSweepFile).string()), " has no runs, or is damaged");
   std::vector<std::string> runs;
   const size_t count = std::min(rows.size() - 1, kMostComparedCurves);
   for (size_t i = 0; i < count; ++i) {
-    const std::vector<std::string>& row = rows[1 + i * (rows.size() - 2) / std::max<size_t>(count - 1, 1)];
+    const std::vector<std::string>& row =
+        rows[1 + i * (rows.size() - 2) / std::max<size_t>(count - 1, 1)];
     std::string name;
     for (ptrdiff_t key = 1; key < keys_end; ++key) {
       double number = 0;
-      name += Cat(key > 1 ? ", " : "", absl::SimpleAtod(row[key], &number) ? Figure(number) : row[key]);
+      name +=
+          Cat(key > 1 ? ", " : "", absl::SimpleAtod(row[key], &number) ? Figure(number) : row[key]);
     }
-    if (const auto run = RunData(folder / Path(row[0]).filename(), name, kMostProgressRows / 4); run.ok()) runs.push_back(*run);
+    if (const auto run = RunData(folder / Path(row[0]).filename(), name, kMostProgressRows / 4);
+        run.ok())
+      runs.push_back(*run);
   }
-  return Object({{"title", Text(NameOf(folder))}, {"runs", List(runs.size(), [&](size_t i) { return runs[i]; })},
-                 {"sweep", TableData(rows, kMostSweepRows)}, {"sweepRuns", Cat(rows.size() - 1)}});
+  return Object({{"title", Text(NameOf(folder))},
+                 {"runs", List(runs.size(), [&](size_t i) { return runs[i]; })},
+                 {"sweep", TableData(rows, kMostSweepRows)},
+                 {"sweepRuns", Cat(rows.size() - 1)}});
 }
 
 }  // namespace
 
-absl::Status Write(const std::vector<Path>& folders, const Path& page, std::span<const Method> methods) {
+absl::Status Write(const std::vector<Path>& folders, const Path& page,
+                   std::span<const Method> methods) {
   std::error_code ignored;
-  const bool sweep = std::filesystem::exists(folders[0] / kSweepFile, ignored) && !std::filesystem::exists(folders[0] / kResultFile, ignored);
-  NUMSIM_ASSIGN_OR_RETURN(const std::string data, folders.size() > 1 ? SeveralRuns(folders) : sweep ? SweepData(folders[0]) : OneRun(folders[0], methods));
-  return WriteFile(page, Cat(kHead, "<style>\n", Style(), "</style>\n<main></main>\n<script type=\"application/json\" id=\"data\">", data,
-                             "</script>\n<script>\n", Script(), "</script>\n</html>\n"));
+  const bool sweep = std::filesystem::exists(folders[0] / kSweepFile, ignored) &&
+                     !std::filesystem::exists(folders[0] / kResultFile, ignored);
+  NUMSIM_ASSIGN_OR_RETURN(const std::string data, folders.size() > 1 ? SeveralRuns(folders)
+                                                  : sweep            ? SweepData(folders[0])
+                                                                     : OneRun(folders[0], methods));
+  return WriteFile(
+      page, Cat(kHead, "<style>\n", Style(),
+                "</style>\n<main></main>\n<script type=\"application/json\" id=\"data\">", data,
+                "</script>\n<script>\n", Script(), "</script>\n</html>\n"));
 }
 
 }  // namespace numsim::report

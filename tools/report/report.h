@@ -13,6 +13,7 @@ namespace numsim::report {
 inline bool IsSmall(const Problem& problem) { return problem.hops() <= 20'000; }
 
 // `folders` is one run, several to compare, or a sweep.
-absl::Status Write(const std::vector<Path>& folders, const Path& page, std::span<const Method> methods);
+absl::Status Write(const std::vector<Path>& folders, const Path& page,
+                   std::span<const Method> methods);
 
 }  // namespace numsim::report

@@ -27,7 +27,8 @@ void MarkNeighbours(const pb::Side& flows, size_t periods, std::string& traced) 
   const size_t first_link = flows.first_lane_size() - 1;
   const uint32_t* first_port = flows.first_port().data();
   for (int flow = 0; flow + 0U < first_link; ++flow) {
-    for (uint32_t port = first_port[flows.first_lane(flow)]; port < first_port[flows.first_lane(flow + 1)]; ++port) {
+    for (uint32_t port = first_port[flows.first_lane(flow)];
+         port < first_port[flows.first_lane(flow + 1)]; ++port) {
       char& link = traced[first_link + flows.source().data()[port] / periods];
       if (traced[flow] == 2 && link == 0) link = 1;
       if (link == 2 && traced[flow] == 0) traced[flow] = 1;
@@ -37,7 +38,8 @@ void MarkNeighbours(const pb::Side& flows, size_t periods, std::string& traced) 
 
 }  // namespace
 
-absl::Status CompleteBriefing(const Problem& problem, const Layout& layout, const pb::Shard& whole, pb::Briefing& briefing) {
+absl::Status CompleteBriefing(const Problem& problem, const Layout& layout, const pb::Shard& whole,
+                              pb::Briefing& briefing) {
   briefing.set_periods(problem.periods());
   *briefing.mutable_groups() = layout.groups();
   const Traits traits = TraitsOfAgents(problem, layout);
@@ -50,19 +52,23 @@ absl::Status CompleteBriefing(const Problem& problem, const Layout& layout, cons
   out.set_delay(traits.delay);
 
   const pb::Scenario& scenario = briefing.scenario();
-  if (scenario.network().overrides().empty() && scenario.trace().agents().empty()) return absl::OkStatus();
+  if (scenario.network().overrides().empty() && scenario.trace().agents().empty())
+    return absl::OkStatus();
   const Names names = layout.AgentNames(problem);
-  const auto mark = [&](const Patterns& patterns, const std::string& key, int value, std::string& marks) {
+  const auto mark = [&](const Patterns& patterns, const std::string& key, int value,
+                        std::string& marks) {
     NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> agents, MatchAgents(names, patterns, key));
     marks.resize(names.size());
     for (const uint32_t agent : agents) marks[agent] = static_cast<char>(value);
     return absl::OkStatus();
   };
   for (int i = 0; i < scenario.network().overrides_size(); ++i) {
-    NUMSIM_RETURN_IF_ERROR(mark(scenario.network().overrides(i).agents(), "network.overrides", i + 1, *briefing.mutable_profiles()));
+    NUMSIM_RETURN_IF_ERROR(mark(scenario.network().overrides(i).agents(), "network.overrides",
+                                i + 1, *briefing.mutable_profiles()));
   }
   if (scenario.trace().agents().empty()) return absl::OkStatus();
-  NUMSIM_RETURN_IF_ERROR(mark(scenario.trace().agents(), "trace.agents", 2, *briefing.mutable_traced()));
+  NUMSIM_RETURN_IF_ERROR(
+      mark(scenario.trace().agents(), "trace.agents", 2, *briefing.mutable_traced()));
   MarkNeighbours(whole.flows(), problem.periods(), *briefing.mutable_traced());
   return absl::OkStatus();
 }

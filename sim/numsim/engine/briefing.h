@@ -7,6 +7,7 @@
 namespace numsim {
 
 // Sets the groups, traits, profiles and trace filter. `whole` is from Wire.
-absl::Status CompleteBriefing(const Problem& problem, const Layout& layout, const pb::Shard& whole, pb::Briefing& briefing);
+absl::Status CompleteBriefing(const Problem& problem, const Layout& layout, const pb::Shard& whole,
+                              pb::Briefing& briefing);
 
 }  // namespace numsim

@@ -13,7 +13,8 @@ Company::Company(Site& site, Courier& courier, std::vector<const FlowTerms*> flo
   const pb::Shard& shard = site.shard;
   const std::span<const uint32_t> first_lane = SpanOf(shard.flows().first_lane());
   size_t expected = 0;
-  for (uint32_t flow = 0; flow + 1 < first_lane.size(); ++flow) expected += std::max(1U, MembersOf(flow));
+  for (uint32_t flow = 0; flow + 1 < first_lane.size(); ++flow)
+    expected += std::max(1U, MembersOf(flow));
   bool sound = flows.size() == expected;
   if (sound && site.numbering.agents > site.numbering.coordinator + 1) {
     Pool(flows);
@@ -23,20 +24,30 @@ Company::Company(Site& site, Courier& courier, std::vector<const FlowTerms*> flo
   // Only a shard that came from another process is in doubt.
   const bool look = site.transport.size() > 1 || site.briefing.traits().contracts();
   for (size_t flow = 0; flow < terms_.size(); ++flow) {
-    first_contract_.push_back(first_contract_.back() + (look ? terms_[flow]->contracts().size() : 0));
-    sound &= !look || (flow + 1 < first_lane.size() &&
-                       terms_[flow]->paths * site.briefing.periods() == first_lane[flow + 1] - first_lane[flow]);
+    first_contract_.push_back(first_contract_.back() +
+                              (look ? terms_[flow]->contracts().size() : 0));
+    sound &=
+        !look || (flow + 1 < first_lane.size() && terms_[flow]->paths * site.briefing.periods() ==
+                                                      first_lane[flow + 1] - first_lane[flow]);
   }
-  if (!sound || (site.briefing.warm() && shard.warm_subsidies_size() + 0U != first_contract_.back())) {
+  if (!sound ||
+      (site.briefing.warm() && shard.warm_subsidies_size() + 0U != first_contract_.back())) {
     site.Fail(absl::UnavailableError("the launcher sent terms that do not fit the shard"));
   }
   claims_[2].resize(first_contract_.back());
   for (const Role role : {kFlows, kLinks}) {
     const pb::Side& side = site.side(role);
     claims_[role].resize(side.first_port_size() - 1);
-    casts_[role] = {site.squads[role].size(), SpanOf(side.first_lane()), SpanOf(side.first_port()),
-                    SpanOf(side.warm()), claims_[role], SpanOf(shard.capacities()), terms_, first_contract_,
-                    SpanOf(shard.warm_subsidies()), claims_[2]};
+    casts_[role] = {site.squads[role].size(),
+                    SpanOf(side.first_lane()),
+                    SpanOf(side.first_port()),
+                    SpanOf(side.warm()),
+                    claims_[role],
+                    SpanOf(shard.capacities()),
+                    terms_,
+                    first_contract_,
+                    SpanOf(shard.warm_subsidies()),
+                    claims_[2]};
   }
   kept_ = claims_;
 }
@@ -97,7 +108,8 @@ void Company::AddAnswer(bool final, pb::Dispatch& dispatch) {
   }
   pb::Parcel& all_shares = *dispatch.add_parcels();
   if (site_.numbering.agents == site_.numbering.coordinator + 1) return;
-  const std::optional<Wave> wave = final ? std::optional(courier_.NextWave(kRowType<Allotment>)) : std::nullopt;
+  const std::optional<Wave> wave =
+      final ? std::optional(courier_.NextWave(kRowType<Allotment>)) : std::nullopt;
   for (Squad& squad : site_.squads[kFlows]) {
     uint32_t member = site_.numbering.first_member[squad.group];
     for (uint32_t flow = squad.begin; flow < squad.end; ++flow) {
@@ -105,14 +117,16 @@ void Company::AddAnswer(bool final, pb::Dispatch& dispatch) {
       if (members == 0) continue;
       const uint32_t first = casts_[kFlows].first_lane[flow];
       const size_t lanes = casts_[kFlows].first_lane[flow + 1] - first;
-      const std::vector<double> shares = DivideAmongMembers(*terms_[flow], std::span(kept_[kFlows]).subspan(first, lanes));
+      const std::vector<double> shares =
+          DivideAmongMembers(*terms_[flow], std::span(kept_[kFlows]).subspan(first, lanes));
       all_shares.mutable_values()->Add(shares.begin(), shares.end());
       if (!wave) continue;
       std::vector<double> clocks(members);
       const auto rows = [&](size_t i) { return std::span(shares).subspan(i * lanes, lanes); };
-      courier_.FromPeer(*wave, squad, {member, members, rows, clocks.data()}, squad.first_agent + flow - squad.begin,
-                        site_.timed ? *HubClock(flow) : 0);
-      all_shares.set_seconds(std::max(all_shares.seconds(), *std::max_element(clocks.begin(), clocks.end())));
+      courier_.FromPeer(*wave, squad, {member, members, rows, clocks.data()},
+                        squad.first_agent + flow - squad.begin, site_.timed ? *HubClock(flow) : 0);
+      all_shares.set_seconds(
+          std::max(all_shares.seconds(), *std::max_element(clocks.begin(), clocks.end())));
       member += members;
     }
   }

@@ -30,7 +30,9 @@ class Company {
 
  private:
   void Pool(const std::vector<const FlowTerms*>& flows);
-  uint32_t MembersOf(uint32_t flow) const { return site_.shard.members().empty() ? 0 : site_.shard.members().data()[flow]; }
+  uint32_t MembersOf(uint32_t flow) const {
+    return site_.shard.members().empty() ? 0 : site_.shard.members().data()[flow];
+  }
   double* HubClock(uint32_t flow) { return site_.timed ? &site_.clocks[kFlows][flow] : nullptr; }
 
   Site& site_;

@@ -35,7 +35,8 @@ class Courier::Transits {
 
   const Message& Watch(const Message& message) {
     if (recorded_) {
-      const bool named = std::max(courier_.Interest(message.from), courier_.Interest(message.to)) == kNamed;
+      const bool named =
+          std::max(courier_.Interest(message.from), courier_.Interest(message.to)) == kNamed;
       squad_.log.transits = named ? &transits_ : nullptr;
     }
     return message;
@@ -96,21 +97,24 @@ double Courier::SendReliably(const Message& message, ChannelState& state, Squad&
 
 void Courier::Arrive(const Wave& wave, Squad& squad, const double* times) {
   if (!site_.timed) return CountMessages(squad, squad.contacts);
-  Transits transits(*this, wave, squad, pb::TraceEntry::NEIGHBOUR_TRANSITS, squad.first_agent, squad.end - squad.begin, 0);
+  Transits transits(*this, wave, squad, pb::TraceEntry::NEIGHBOUR_TRANSITS, squad.first_agent,
+                    squad.end - squad.begin, 0);
   const uint32_t* first_contact = site_.side(squad.role).first_contact().data();
   ChannelState scratch;
   for (uint32_t agent = squad.begin; agent < squad.end; ++agent) {
     double& clock = site_.clocks[squad.role][agent];
     for (uint32_t contact = first_contact[agent]; contact < first_contact[agent + 1]; ++contact) {
-      clock = std::max(clock, SendReliably(transits.Watch(Incoming(wave, squad, agent, contact, times)),
-                                           StateOf(squad.role, contact, scratch), squad));
+      clock =
+          std::max(clock, SendReliably(transits.Watch(Incoming(wave, squad, agent, contact, times)),
+                                       StateOf(squad.role, contact, scratch), squad));
     }
   }
 }
 
 void Courier::ArriveIfLucky(const Wave& wave, Squad& squad, const double* times,
                             absl::FunctionRef<void(uint32_t, std::span<const double>)> arrive) {
-  Transits transits(*this, wave, squad, pb::TraceEntry::NEIGHBOUR_TRANSITS, squad.first_agent, squad.end - squad.begin, 0);
+  Transits transits(*this, wave, squad, pb::TraceEntry::NEIGHBOUR_TRANSITS, squad.first_agent,
+                    squad.end - squad.begin, 0);
   const uint32_t* first_contact = site_.side(squad.role).first_contact().data();
   ChannelState scratch;
   std::vector<double> arrivals;
@@ -120,7 +124,9 @@ void Courier::ArriveIfLucky(const Wave& wave, Squad& squad, const double* times,
       const Message message = Incoming(wave, squad, agent, contact, times);
       arrivals.push_back(std::isnan(message.sent)
                              ? kInfinity
-                             : site_.network.SendOnce(transits.Watch(message), StateOf(squad.role, contact, scratch), squad.log));
+                             : site_.network.SendOnce(transits.Watch(message),
+                                                      StateOf(squad.role, contact, scratch),
+                                                      squad.log));
     }
     arrive(agent, arrivals);
   }
@@ -131,7 +137,8 @@ double Courier::ToPeer(const Wave& wave, Squad& squad, const Party& party, uint3
   return WithPeer(wave, squad, party, peer, std::nullopt);
 }
 
-void Courier::FromPeer(const Wave& wave, Squad& squad, const Party& party, uint32_t peer, double sent) const {
+void Courier::FromPeer(const Wave& wave, Squad& squad, const Party& party, uint32_t peer,
+                       double sent) const {
   RecordBlock(wave, pb::TraceEntry::FROM_PEER, party, peer, squad);
   WithPeer(wave, squad, party, peer, sent);
 }
@@ -142,19 +149,27 @@ double Courier::WithPeer(const Wave& wave, Squad& squad, const Party& party, uin
   double latest = site_.briefing.start_seconds();
   if (!site_.timed) {
     size_t silent = 0;
-    for (size_t i = 0; party.coverage == Party::kSome && i < party.size; ++i) silent += party.rows(i).empty() ? 1 : 0;
+    for (size_t i = 0; party.coverage == Party::kSome && i < party.size; ++i)
+      silent += party.rows(i).empty() ? 1 : 0;
     CountMessages(squad, party.size - silent);
     return latest;
   }
-  Transits transits(*this, wave, squad, pb::TraceEntry::PEER_TRANSITS, party.first_agent, party.size, peer);
+  Transits transits(*this, wave, squad, pb::TraceEntry::PEER_TRANSITS, party.first_agent,
+                    party.size, peer);
   ChannelState scratch;
   for (uint32_t i = 0; i < party.size; ++i) {
     const auto numbers = static_cast<double>(party.rows(i).size());
     if (numbers == 0) continue;
-    Message message = {party.first_agent + i, peer, wave.number, sent.value_or(party.clocks[i]), numbers,
+    Message message = {party.first_agent + i,
+                       peer,
+                       wave.number,
+                       sent.value_or(party.clocks[i]),
+                       numbers,
                        party.distance_seconds != nullptr ? party.distance_seconds[i] : 0};
     if (sent) std::swap(message.from, message.to);
-    ChannelState& state = site_.network.stateful() ? squad.channels[uint64_t{message.from} << 32 | message.to] : scratch;
+    ChannelState& state = site_.network.stateful()
+                              ? squad.channels[uint64_t{message.from} << 32 | message.to]
+                              : scratch;
     const double arrival = SendReliably(transits.Watch(message), state, squad);
     latest = std::max(latest, arrival);
     if (sent) party.clocks[i] = std::max(party.clocks[i], arrival);
@@ -162,20 +177,24 @@ double Courier::WithPeer(const Wave& wave, Squad& squad, const Party& party, uin
   return latest;
 }
 
-void Courier::RecordSent(const Wave& wave, Squad& squad, const double* rows, const double* times) const {
+void Courier::RecordSent(const Wave& wave, Squad& squad, const double* rows,
+                         const double* times) const {
   const uint32_t* first_lane = site_.side(squad.role).first_lane().data() + squad.begin;
   const size_t columns = wave.type->columns;
   const auto rows_of = [&](size_t i) -> std::span<const double> {
     if (times != nullptr && std::isnan(times[i])) return {};
     return {rows + first_lane[i] * columns, rows + first_lane[i + 1] * columns};
   };
-  RecordBlock(wave, pb::TraceEntry::TO_NEIGHBOURS, {squad.first_agent, squad.end - squad.begin, rows_of, nullptr}, 0, squad);
+  RecordBlock(wave, pb::TraceEntry::TO_NEIGHBOURS,
+              {squad.first_agent, squad.end - squad.begin, rows_of, nullptr}, 0, squad);
 }
 
-void Courier::RecordBlock(const Wave& wave, pb::TraceEntry::Kind kind, const Party& party, uint32_t peer,
-                          Squad& squad) const {
+void Courier::RecordBlock(const Wave& wave, pb::TraceEntry::Kind kind, const Party& party,
+                          uint32_t peer, Squad& squad) const {
   if (!wave.recorded) return;
-  const int needed = kind == pb::TraceEntry::TO_NEIGHBOURS ? kNeighbourOfNamed : Interest(peer) == kNamed ? 0 : kNamed;
+  const int needed = kind == pb::TraceEntry::TO_NEIGHBOURS ? kNeighbourOfNamed
+                     : Interest(peer) == kNamed            ? 0
+                                                           : kNamed;
   const size_t columns = wave.type->columns;
   const bool shared = party.coverage == Party::kSameRow;
   pb::Block block;
@@ -194,8 +213,8 @@ void Courier::RecordBlock(const Wave& wave, pb::TraceEntry::Kind kind, const Par
   squad.records.push_back(Pack(EntryOf(wave, kind, party.first_agent, party.size, peer), block));
 }
 
-pb::TraceEntry Courier::EntryOf(const Wave& wave, pb::TraceEntry::Kind kind, uint32_t first, size_t agents,
-                                uint32_t peer) const {
+pb::TraceEntry Courier::EntryOf(const Wave& wave, pb::TraceEntry::Kind kind, uint32_t first,
+                                size_t agents, uint32_t peer) const {
   pb::TraceEntry entry;
   entry.set_kind(kind);
   entry.set_wave(wave.number);

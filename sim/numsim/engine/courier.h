@@ -1,5 +1,5 @@
-// Counts, times and records every message. The rows themselves travel through the mailroom, whatever
-// the emulated network does to them, so under lock-step faults change no answer.
+// Counts, times and records every message. The rows themselves travel through the mailroom,
+// whatever the emulated network does to them, so under lock-step faults change no answer.
 #pragma once
 
 #include <array>
@@ -28,7 +28,7 @@ struct Party {
   size_t size;
   // An agent with no rows has no message.
   absl::FunctionRef<std::span<const double>(size_t agent)> rows;
-  double* clocks;                    // If the site is timed.
+  double* clocks;  // If the site is timed.
   const double* distance_seconds = nullptr;
   enum Coverage { kSome, kAll, kSameRow } coverage = kAll;
 };
@@ -56,18 +56,23 @@ class Courier {
 
   // Returns when the last message is in.
   double ToPeer(const Wave& wave, Squad& squad, const Party& party, uint32_t peer) const;
-  void FromPeer(const Wave& wave, Squad& squad, const Party& party, uint32_t peer, double sent) const;
+  void FromPeer(const Wave& wave, Squad& squad, const Party& party, uint32_t peer,
+                double sent) const;
 
  private:
   class Transits;
 
   int Interest(uint32_t agent) const;
-  Message Incoming(const Wave& wave, const Squad& squad, uint32_t agent, uint32_t contact, const double* times) const;
+  Message Incoming(const Wave& wave, const Squad& squad, uint32_t agent, uint32_t contact,
+                   const double* times) const;
   ChannelState& StateOf(Role role, uint32_t contact, ChannelState& scratch);
   double SendReliably(const Message& message, ChannelState& state, Squad& squad) const;
-  double WithPeer(const Wave& wave, Squad& squad, const Party& party, uint32_t peer, std::optional<double> sent) const;
-  void RecordBlock(const Wave& wave, pb::TraceEntry::Kind kind, const Party& party, uint32_t peer, Squad& squad) const;
-  pb::TraceEntry EntryOf(const Wave& wave, pb::TraceEntry::Kind kind, uint32_t first, size_t agents, uint32_t peer) const;
+  double WithPeer(const Wave& wave, Squad& squad, const Party& party, uint32_t peer,
+                  std::optional<double> sent) const;
+  void RecordBlock(const Wave& wave, pb::TraceEntry::Kind kind, const Party& party, uint32_t peer,
+                   Squad& squad) const;
+  pb::TraceEntry EntryOf(const Wave& wave, pb::TraceEntry::Kind kind, uint32_t first, size_t agents,
+                         uint32_t peer) const;
 
   Site& site_;
   int64_t next_wave_;

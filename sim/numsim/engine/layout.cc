@@ -26,7 +26,8 @@ void ForEachLink(const Problem& problem, size_t flow, const Visit& visit) {
 // Puts the flows in breadth-first order, so that neighbours come close together.
 void Search(const Problem& problem, std::vector<uint32_t>& flows) {
   const auto users = Ragged<uint32_t>::Bucket(problem.links(), [&](const auto& emit) {
-    for (const uint32_t flow : flows) ForEachLink(problem, flow, [&](uint32_t link) { emit(link, flow); });
+    for (const uint32_t flow : flows)
+      ForEachLink(problem, flow, [&](uint32_t link) { emit(link, flow); });
   });
   std::vector<bool> flow_seen(problem.flows());
   std::vector<bool> link_seen(problem.links());
@@ -54,7 +55,8 @@ void Cut(std::vector<uint32_t>& order, const std::vector<uint32_t>& ports, const
          bool links, Groups& groups) {
   uint64_t total = 0;
   for (const uint32_t agent : order) total += ports[agent] + kLaneWeight * lanes(agent);
-  const uint64_t count = std::min(total / kLightestGroup + 1, std::max(kGroupsPerRole, total / kHeaviestGroup / 2 * 2));
+  const uint64_t count = std::min(total / kLightestGroup + 1,
+                                  std::max(kGroupsPerRole, total / kHeaviestGroup / 2 * 2));
   std::vector<uint64_t> keys;
   uint64_t weight = 0;
   for (size_t begin = 0, cuts = 1; begin < order.size(); begin += keys.size()) {
@@ -96,9 +98,12 @@ Layout::Layout(const Problem& problem, const Ragged<uint32_t>& classes) {
   for (uint32_t link = 0; link < problem.links(); ++link) {
     if (link_ports[link] == 0) links_.push_back(link);
   }
-  Cut(flows_, flow_ports, [&](uint32_t flow) { return problem.first_lane(flow + 1) - problem.first_lane(flow); },
-      false, groups_);
-  Cut(links_, link_ports, [&](uint32_t /*link*/) { return problem.periods(); }, true, groups_);
+  Cut(
+      flows_, flow_ports,
+      [&](uint32_t flow) { return problem.first_lane(flow + 1) - problem.first_lane(flow); }, false,
+      groups_);
+  Cut(
+      links_, link_ports, [&](uint32_t /*link*/) { return problem.periods(); }, true, groups_);
 
   size_t agent = 0;
   for (pb::Group& group : groups_) {
@@ -115,7 +120,8 @@ Layout::Layout(const Problem& problem, const Ragged<uint32_t>& classes) {
 Names Layout::AgentNames(const Problem& problem) const {
   Names names;
   for (size_t agent = 0; agent < flows_.size(); ++agent) {
-    names.Add(Cat(members(agent).size() > 1 ? "hub:" : "flow:", problem.flow_names()[flows_[agent]]));
+    names.Add(
+        Cat(members(agent).size() > 1 ? "hub:" : "flow:", problem.flow_names()[flows_[agent]]));
   }
   for (const uint32_t link : links_) names.Add(Cat("link:", problem.link_names()[link]));
   for (int group = 1; group <= groups_.size(); ++group) names.Add(Cat("relay:", group));

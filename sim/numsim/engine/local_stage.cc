@@ -18,7 +18,9 @@ namespace numsim {
 namespace {
 
 void KeepEarlier(const pb::Stall& stall, std::optional<pb::Stall>& earliest) {
-  const auto key = [](const pb::Stall& of) { return std::tuple(of.wave(), of.receiver(), of.sender()); };
+  const auto key = [](const pb::Stall& of) {
+    return std::tuple(of.wave(), of.receiver(), of.sender());
+  };
   if (!earliest || key(stall) < key(*earliest)) earliest = stall;
 }
 
@@ -26,10 +28,16 @@ class LocalStage final : public Stage {
  public:
   using OnAnswer = std::function<absl::Status(const Answers&, bool final)>;
 
-  LocalStage(Site& site, std::vector<const FlowTerms*> terms, const Watch& watch, const OnAnswer& on_answer, Curtain& curtain)
-      : site_(site), watch_(watch), on_answer_(on_answer), curtain_(curtain), company_(site, courier_, std::move(terms)) {
+  LocalStage(Site& site, std::vector<const FlowTerms*> terms, const Watch& watch,
+             const OnAnswer& on_answer, Curtain& curtain)
+      : site_(site),
+        watch_(watch),
+        on_answer_(on_answer),
+        curtain_(curtain),
+        company_(site, courier_, std::move(terms)) {
     const pb::ProblemTraits& of = site.briefing.traits();
-    traits_ = {of.all_fair(), of.strictly_concave(), of.smooth(), of.multipath(), of.contracts(), of.delay()};
+    traits_ = {of.all_fair(),  of.strictly_concave(), of.smooth(),
+               of.multipath(), of.contracts(),        of.delay()};
     if (site.asynchronous) timers_.emplace(site, company_);
   }
 
@@ -76,13 +84,18 @@ class LocalStage final : public Stage {
     if (!alive()) return;
     // Between the ticks of an asynchronous run, steps are the observer's, and take no time.
     const bool observed = site_.asynchronous && !tick_;
-    if (!outgoing_.empty() && !observed && std::exchange(last_sender_, role_) == kLinks && role_ == kFlows) ++site_.round;
+    if (!outgoing_.empty() && !observed && std::exchange(last_sender_, role_) == kLinks &&
+        role_ == kFlows)
+      ++site_.round;
     const RowType* consigned = report != nullptr ? report : upload_;
     std::vector<Wave> waves;
-    for (size_t i = 0; i < outgoing_.size() && !observed; ++i) waves.push_back(courier_.NextWave(*outgoing_[i]));
-    Tree::Consignment* consignment = consigned != nullptr ? &tree_.Consign(role_, *consigned, report != nullptr) : nullptr;
+    for (size_t i = 0; i < outgoing_.size() && !observed; ++i)
+      waves.push_back(courier_.NextWave(*outgoing_[i]));
+    Tree::Consignment* consignment =
+        consigned != nullptr ? &tree_.Consign(role_, *consigned, report != nullptr) : nullptr;
     site_.ForEachSquad(role_, [&](Squad& squad) { StepSquad(squad, consignment, work); });
-    for (const RowType* type : outgoing_) mailroom_.Exchange(role_, mailroom_.Batch(role_, *type), type->columns);
+    for (const RowType* type : outgoing_)
+      mailroom_.Exchange(role_, mailroom_.Batch(role_, *type), type->columns);
     if (!waves.empty()) Deliver(waves);
   }
 
@@ -113,18 +126,23 @@ class LocalStage final : public Stage {
   void Answer(bool final) {
     if (!alive()) return;
     if (final && timers_) {
-      for (std::vector<double>& clocks : site_.clocks) std::fill(clocks.begin(), clocks.end(), timers_->seconds());
+      for (std::vector<double>& clocks : site_.clocks)
+        std::fill(clocks.begin(), clocks.end(), timers_->seconds());
     }
     pb::Dispatch dispatch;
     company_.AddAnswer(final, dispatch);
     dispatch.mutable_parcels(0)->set_seconds(LatestClock());
     if (final) dispatch.set_peak_memory_bytes(site_.transport.rank() == 0 ? 0 : PeakMemoryBytes());
-    if (const auto silence = final && timers_ ? timers_->Silence() : std::nullopt) *dispatch.mutable_stall() = *silence;
+    if (const auto silence = final && timers_ ? timers_->Silence() : std::nullopt)
+      *dispatch.mutable_stall() = *silence;
     const Answers answers = Gather(std::move(dispatch));
     for (const pb::Dispatch& answer : answers) {
-      curtain_.worker_peak_memory_bytes = std::max(curtain_.worker_peak_memory_bytes, answer.peak_memory_bytes());
+      curtain_.worker_peak_memory_bytes =
+          std::max(curtain_.worker_peak_memory_bytes, answer.peak_memory_bytes());
       for (const pb::Parcel& parcel : answer.parcels()) {
-        if (final) curtain_.progress.simulated_seconds = std::max(curtain_.progress.simulated_seconds, parcel.seconds());
+        if (final)
+          curtain_.progress.simulated_seconds =
+              std::max(curtain_.progress.simulated_seconds, parcel.seconds());
       }
     }
     if (!answers.empty()) tree_.ledger().failure.Update(on_answer_(answers, final));
@@ -136,7 +154,8 @@ class LocalStage final : public Stage {
     return {squad.index, squad.begin, squad.end, site_.numbering.first_address[squad.group]};
   }
 
-  void StepSquad(Squad& squad, Tree::Consignment* consignment, absl::FunctionRef<void(const Shift&)> work) {
+  void StepSquad(Squad& squad, Tree::Consignment* consignment,
+                 absl::FunctionRef<void(const Shift&)> work) {
     Shift shift = ShiftOf(squad);
     if (tick_) {
       timers_->Deliver(squad);
@@ -186,7 +205,8 @@ class LocalStage final : public Stage {
       if (tick_) {
         timers_->Post(wave, rows, times, courier_);
       } else if (site_.timed) {
-        site_.ForEachSquad(Opposite(role_), [&](Squad& squad) { courier_.Arrive(wave, squad, times); });
+        site_.ForEachSquad(Opposite(role_),
+                           [&](Squad& squad) { courier_.Arrive(wave, squad, times); });
       } else {
         for (Squad& squad : site_.squads[Opposite(role_)]) courier_.Arrive(wave, squad, times);
       }
@@ -207,7 +227,8 @@ class LocalStage final : public Stage {
     const absl::StatusOr<std::string> bytes = site_.transport.Receive(rank, Transport::kControl);
     site_.Fail(bytes.status());
     if (bytes.ok() && !message.ParseFromString(*bytes)) {
-      site_.Fail(absl::UnavailableError(Cat(site_.transport.NameOf(rank), " sent a malformed message")));
+      site_.Fail(
+          absl::UnavailableError(Cat(site_.transport.NameOf(rank), " sent a malformed message")));
     }
   }
 
@@ -251,12 +272,14 @@ class LocalStage final : public Stage {
       Add(all[rank].tally(), progress.tally);
       if (all[rank].has_stall()) KeepEarlier(all[rank].stall(), curtain_.stall);
       curtain_.behind_seconds = std::max(curtain_.behind_seconds, all[rank].behind_seconds());
-      for (pb::TraceRecord& record : *all[rank].mutable_trace()) records.push_back(std::move(record));
+      for (pb::TraceRecord& record : *all[rank].mutable_trace())
+        records.push_back(std::move(record));
       if (!all[rank].signalled() || Signalled() || !tree_.ledger().failure.ok()) continue;
       // A signal to the whole job may reach a worker first.
       std::this_thread::sleep_for(std::chrono::milliseconds(300));
       if (Signalled()) continue;
-      tree_.ledger().failure = absl::UnavailableError(Cat("lost ", site_.transport.NameOf(rank), ": it was told to terminate"));
+      tree_.ledger().failure = absl::UnavailableError(
+          Cat("lost ", site_.transport.NameOf(rank), ": it was told to terminate"));
     }
     if (!records.empty() && tracing_) {
       const absl::StatusOr<bool> more = watch_.on_records(std::move(records));
@@ -292,7 +315,8 @@ class LocalStage final : public Stage {
       reply_ = tree_.ReplyTo(rank, order);
       reply_.set_checkpoint(checkpoint);
       reply_.set_stop_tracing(!tracing_);
-      if (rank > 0) site_.Fail(site_.transport.Send(rank, Transport::kControl, reply_.SerializeAsString()));
+      if (rank > 0)
+        site_.Fail(site_.transport.Send(rank, Transport::kControl, reply_.SerializeAsString()));
     }
   }
 
@@ -326,8 +350,10 @@ class LocalStage final : public Stage {
 }  // namespace
 
 absl::Status Perform(const Method& method, const pb::Briefing& briefing, pb::Shard shard,
-                     std::vector<const FlowTerms*> terms, Transport& transport, int threads, const Watch& watch,
-                     const std::function<absl::Status(const Answers&, bool final)>& on_answer, Curtain& curtain) {
+                     std::vector<const FlowTerms*> terms, Transport& transport, int threads,
+                     const Watch& watch,
+                     const std::function<absl::Status(const Answers&, bool final)>& on_answer,
+                     Curtain& curtain) {
   Site site(briefing, std::move(shard), transport, threads);
   LocalStage stage(site, std::move(terms), watch, on_answer, curtain);
   if (stage.alive()) method.run(stage);

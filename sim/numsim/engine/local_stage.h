@@ -47,10 +47,12 @@ struct Curtain {
 // By rank, as Company::AddAnswer fills them.
 using Answers = std::vector<pb::Dispatch>;
 
-// `watch` and `on_answer` serve rank 0 alone. `on_answer` gets each checkpoint and the final answer.
-// An error means that a process was lost; `curtain` then has the counts so far.
+// `watch` and `on_answer` serve rank 0 alone. `on_answer` gets each checkpoint and the final
+// answer. An error means that a process was lost; `curtain` then has the counts so far.
 absl::Status Perform(const Method& method, const pb::Briefing& briefing, pb::Shard shard,
-                     std::vector<const FlowTerms*> terms, Transport& transport, int threads, const Watch& watch,
-                     const std::function<absl::Status(const Answers&, bool final)>& on_answer, Curtain& curtain);
+                     std::vector<const FlowTerms*> terms, Transport& transport, int threads,
+                     const Watch& watch,
+                     const std::function<absl::Status(const Answers&, bool final)>& on_answer,
+                     Curtain& curtain);
 
 }  // namespace numsim

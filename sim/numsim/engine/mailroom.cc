@@ -34,7 +34,8 @@ void Mailroom::Exchange(Role sender, double* rows, size_t columns) {
   for (int rank = 0; rank < side.exported_size(); ++rank) {
     const std::span<const uint32_t> wanted = SpanOf(side.exported(rank).rows());
     for (size_t at = 0; at < wanted.size() && site_.status.ok(); at += part) {
-      std::string batch = EncodeBatch(rows, columns, wanted.subspan(at, std::min(part, wanted.size() - at)));
+      std::string batch =
+          EncodeBatch(rows, columns, wanted.subspan(at, std::min(part, wanted.size() - at)));
       site_.exchanged_bytes += static_cast<int64_t>(batch.size());
       site_.Fail(site_.transport.Send(rank, Transport::kBatches, std::move(batch)));
     }
@@ -46,7 +47,8 @@ void Mailroom::Exchange(Role sender, double* rows, size_t columns) {
       const absl::StatusOr<std::string> batch = site_.transport.Receive(rank, Transport::kBatches);
       site_.Fail(batch.status());
       if (batch.ok() && !DecodeBatch(*batch, columns, count, next)) {
-        site_.Fail(absl::UnavailableError(Cat(site_.transport.NameOf(rank), " sent a malformed batch")));
+        site_.Fail(
+            absl::UnavailableError(Cat(site_.transport.NameOf(rank), " sent a malformed batch")));
       }
       next += count * columns;
       left -= count;

@@ -5,9 +5,9 @@
 #include <chrono>
 #include <thread>
 
-#include "numsim/engine/stopwatch.h"
 #include "numsim/engine/signals.h"
 #include "numsim/engine/site.h"
+#include "numsim/engine/stopwatch.h"
 
 namespace numsim {
 

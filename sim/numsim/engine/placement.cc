@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <array>
-#include <utility>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace numsim {
@@ -48,7 +48,8 @@ GroupGraph GraphOf(const pb::Shard& whole, const Groups& groups) {
 
 // Each role in runs of neighbouring groups, which the layout has already put close together.
 std::vector<idx_t> Slices(const Groups& groups, int workers) {
-  const int64_t links = std::count_if(groups.begin(), groups.end(), [](const pb::Group& g) { return g.links(); });
+  const int64_t links =
+      std::count_if(groups.begin(), groups.end(), [](const pb::Group& g) { return g.links(); });
   const int64_t flows = groups.size() - links;
   std::vector<idx_t> parts;
   for (const int64_t count : {flows, links}) {
@@ -67,9 +68,9 @@ std::optional<std::vector<idx_t>> Partition(GroupGraph& graph, idx_t workers) {
   int64_t total = 0;
   for (const idx_t ports : scaled) total += ports;
   for (idx_t& ports : scaled) ports = static_cast<idx_t>((ports - 1) / (1 + (total >> 28)) + 1);
-  const int outcome = METIS_PartGraphRecursive(&groups, &roles, graph.first_edge.data(), graph.neighbours.data(),
-                                               graph.weights.data(), nullptr, scaled.data(), &workers, nullptr,
-                                               nullptr, nullptr, &cut, parts.data());
+  const int outcome = METIS_PartGraphRecursive(
+      &groups, &roles, graph.first_edge.data(), graph.neighbours.data(), graph.weights.data(),
+      nullptr, scaled.data(), &workers, nullptr, nullptr, nullptr, &cut, parts.data());
   return outcome == METIS_OK ? std::optional(parts) : std::nullopt;
 }
 

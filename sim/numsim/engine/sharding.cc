@@ -39,13 +39,16 @@ bool EmptyOr(const Field& field, size_t size) {
 
 bool AreContactsSound(const pb::Side& side, size_t agents, size_t sources, size_t all_agents) {
   const size_t contacts = side.contact_agent_size();
-  bool sound = AreOffsets(side.first_contact(), agents, contacts) && AllBelow(side.contact_agent(), all_agents) &&
-               side.contact_source_size() + 0U == contacts && AllBelow(side.contact_source(), sources) &&
-               side.contact_rows_size() + 0U == contacts && side.port_contact_size() == side.source_size() &&
-               EmptyOr(side.contact_seconds(), contacts) && EmptyOr(side.coordinator_seconds(), agents);
+  bool sound =
+      AreOffsets(side.first_contact(), agents, contacts) &&
+      AllBelow(side.contact_agent(), all_agents) && side.contact_source_size() + 0U == contacts &&
+      AllBelow(side.contact_source(), sources) && side.contact_rows_size() + 0U == contacts &&
+      side.port_contact_size() == side.source_size() && EmptyOr(side.contact_seconds(), contacts) &&
+      EmptyOr(side.coordinator_seconds(), agents);
   const uint32_t* first_port = side.first_port().data();
   for (int agent = 0; sound && agent + 0U < agents; ++agent) {
-    for (uint32_t port = first_port[side.first_lane(agent)]; port < first_port[side.first_lane(agent + 1)]; ++port) {
+    for (uint32_t port = first_port[side.first_lane(agent)];
+         port < first_port[side.first_lane(agent + 1)]; ++port) {
       const uint32_t contact = side.port_contact().data()[port];
       sound &= contact >= side.first_contact(agent) && contact < side.first_contact(agent + 1);
     }
@@ -53,7 +56,8 @@ bool AreContactsSound(const pb::Side& side, size_t agents, size_t sources, size_
   return sound;
 }
 
-bool IsSideSound(const pb::Briefing& briefing, const pb::Shard& shard, bool links, uint32_t rank, int ranks) {
+bool IsSideSound(const pb::Briefing& briefing, const pb::Shard& shard, bool links, uint32_t rank,
+                 int ranks) {
   const pb::Side& side = links ? shard.links() : shard.flows();
   const pb::Side& other = links ? shard.flows() : shard.links();
   size_t agents = 0;
@@ -64,25 +68,37 @@ bool IsSideSound(const pb::Briefing& briefing, const pb::Shard& shard, bool link
     agents += group.agents();
     lanes += group.lanes();
     ++groups;
-    if (agents >= side.first_lane_size() + 0U || side.first_lane().data()[agents] != lanes) return false;
+    if (agents >= side.first_lane_size() + 0U || side.first_lane().data()[agents] != lanes)
+      return false;
   }
-  const size_t sources = std::accumulate(other.imported().begin(), other.imported().end(),
-                                         static_cast<size_t>(std::max(0, other.first_port_size() - 1)));
+  const size_t sources =
+      std::accumulate(other.imported().begin(), other.imported().end(),
+                      static_cast<size_t>(std::max(0, other.first_port_size() - 1)));
   const bool timed = briefing.scenario().algorithm().asynchronous() || !Network(briefing).ideal();
-  return AreOffsets(side.first_lane(), agents, lanes) && AreOffsets(side.first_port(), lanes, side.source_size()) &&
-         AllBelow(side.source(), sources) && side.exported_size() == ranks && side.imported_size() == ranks &&
+  return AreOffsets(side.first_lane(), agents, lanes) &&
+         AreOffsets(side.first_port(), lanes, side.source_size()) &&
+         AllBelow(side.source(), sources) && side.exported_size() == ranks &&
+         side.imported_size() == ranks &&
          std::all_of(side.exported().begin(), side.exported().end(),
                      [&](const pb::Rows& rows) { return AllBelow(rows.rows(), lanes); }) &&
          side.warm_size() + 0U == (briefing.warm() ? lanes : 0) && side.contacts_size() == groups &&
-         (!links || (shard.capacities_size() + 0U == lanes && lanes == agents * briefing.periods())) &&
+         (!links ||
+          (shard.capacities_size() + 0U == lanes && lanes == agents * briefing.periods())) &&
          (!timed || AreContactsSound(side, agents, sources, Numbering(briefing.groups()).agents));
 }
 
 }  // namespace
 
-Sharder::Sharder(const Problem& problem, const Layout& layout, const pb::Shard& whole, const Groups& groups, int ranks)
-    : problem_(problem), layout_(layout), whole_(whole), groups_(groups), numbering_(groups), ranks_(ranks) {
-  for (const size_t role : {0, 1}) reads_[role].assign(ranks, std::vector<bool>(numbering_.lanes[role]));
+Sharder::Sharder(const Problem& problem, const Layout& layout, const pb::Shard& whole,
+                 const Groups& groups, int ranks)
+    : problem_(problem),
+      layout_(layout),
+      whole_(whole),
+      groups_(groups),
+      numbering_(groups),
+      ranks_(ranks) {
+  for (const size_t role : {0, 1})
+    reads_[role].assign(ranks, std::vector<bool>(numbering_.lanes[role]));
   uint32_t contracts = 0;
   for (int g = 0; g < groups.size(); ++g) {
     const pb::Side& reader = side(groups[g].links());
@@ -93,7 +109,8 @@ Sharder::Sharder(const Problem& problem, const Layout& layout, const pb::Shard& 
     }
     first_contract_.push_back(contracts);
     if (groups[g].links() || problem.contracts() == 0) continue;
-    for (const uint32_t flow : layout.flows().subspan(numbering_.first_agent[g], groups[g].agents())) {
+    for (const uint32_t flow :
+         layout.flows().subspan(numbering_.first_agent[g], groups[g].agents())) {
       contracts += problem.terms(flow).contracts().size();
     }
   }
@@ -104,7 +121,8 @@ pb::Shard Sharder::ShardOf(uint32_t rank) const {
   pb::Shard shard;
   for (const bool links : {false, true}) {
     pb::Side& own = links ? *shard.mutable_links() : *shard.mutable_flows();
-    const std::vector<uint32_t> rows = Rows(rank, !links, links ? *shard.mutable_flows() : *shard.mutable_links());
+    const std::vector<uint32_t> rows =
+        Rows(rank, !links, links ? *shard.mutable_flows() : *shard.mutable_links());
     own.add_first_lane(0);
     own.add_first_port(0);
     if (!side(links).first_contact().empty()) own.add_first_contact(0);
@@ -149,7 +167,8 @@ std::vector<uint32_t> Sharder::Rows(uint32_t rank, bool links, pb::Side& own) co
 
 void Sharder::CopyGroup(int group, const std::vector<uint32_t>& rows, pb::Side& own) const {
   const pb::Side& all = side(groups_[group].links());
-  const size_t agent = numbering_.first_agent[group] - (groups_[group].links() ? numbering_.flows : 0);
+  const size_t agent =
+      numbering_.first_agent[group] - (groups_[group].links() ? numbering_.flows : 0);
   const size_t end_agent = agent + groups_[group].agents();
   const size_t lane = numbering_.first_address[group];
   const size_t end_lane = lane + groups_[group].lanes();
@@ -163,8 +182,10 @@ void Sharder::CopyGroup(int group, const std::vector<uint32_t>& rows, pb::Side& 
   const uint32_t contact = all.first_contact().data()[agent];
   const uint32_t end_contact = all.first_contact().data()[end_agent];
   const uint32_t shift = own.contact_agent_size() - contact;
-  for (uint32_t i = port; i < end_port; ++i) own.add_port_contact(all.port_contact().data()[i] + shift);
-  for (uint32_t i = contact; i < end_contact; ++i) own.add_contact_source(rows[all.contact_source().data()[i]]);
+  for (uint32_t i = port; i < end_port; ++i)
+    own.add_port_contact(all.port_contact().data()[i] + shift);
+  for (uint32_t i = contact; i < end_contact; ++i)
+    own.add_contact_source(rows[all.contact_source().data()[i]]);
   CopyOffsets(all.first_contact(), agent, end_agent, *own.mutable_first_contact());
   CopyRange(all.contact_agent(), contact, end_contact, *own.mutable_contact_agent());
   CopyRange(all.contact_rows(), contact, end_contact, *own.mutable_contact_rows());
@@ -175,9 +196,11 @@ void Sharder::CopyGroup(int group, const std::vector<uint32_t>& rows, pb::Side& 
 void Sharder::CopyData(int group, pb::Shard& shard) const {
   if (groups_[group].links()) {
     const size_t lane = numbering_.first_address[group];
-    return CopyRange(whole_.capacities(), lane, lane + groups_[group].lanes(), *shard.mutable_capacities());
+    return CopyRange(whole_.capacities(), lane, lane + groups_[group].lanes(),
+                     *shard.mutable_capacities());
   }
-  CopyRange(whole_.warm_subsidies(), first_contract_[group], first_contract_[group + 1], *shard.mutable_warm_subsidies());
+  CopyRange(whole_.warm_subsidies(), first_contract_[group], first_contract_[group + 1],
+            *shard.mutable_warm_subsidies());
   for (size_t i = 0; i < groups_[group].agents(); ++i) {
     const std::span<const uint32_t> members = layout_.members(numbering_.first_agent[group] + i);
     if (layout_.hubs() > 0) shard.add_members(members.size() > 1 ? members.size() : 0);
@@ -192,11 +215,13 @@ absl::Status CheckShard(const pb::Briefing& briefing, const pb::Shard& shard, in
     return change.capacities_size() + 0U == change.resized_size() * briefing.periods();
   };
   const bool sound =
-      briefing.periods() > 0 && EmptyOr(briefing.profiles(), agents) && EmptyOr(briefing.traced(), agents) &&
+      briefing.periods() > 0 && EmptyOr(briefing.profiles(), agents) &&
+      EmptyOr(briefing.traced(), agents) &&
       std::all_of(briefing.profiles().begin(), briefing.profiles().end(),
                   [&](char profile) { return static_cast<uint8_t>(profile) <= overrides; }) &&
       std::all_of(briefing.changes().begin(), briefing.changes().end(), changes_sound) &&
-      IsSideSound(briefing, shard, false, rank, ranks) && IsSideSound(briefing, shard, true, rank, ranks) &&
+      IsSideSound(briefing, shard, false, rank, ranks) &&
+      IsSideSound(briefing, shard, true, rank, ranks) &&
       EmptyOr(shard.members(), shard.flows().first_lane_size() - 1);
   return sound ? absl::OkStatus() : absl::UnavailableError("the launcher sent a malformed shard");
 }

@@ -13,7 +13,8 @@ namespace numsim {
 class Sharder {
  public:
   // `groups` are the layout's, with their ranks.
-  Sharder(const Problem& problem, const Layout& layout, const pb::Shard& whole, const Groups& groups, int ranks);
+  Sharder(const Problem& problem, const Layout& layout, const pb::Shard& whole,
+          const Groups& groups, int ranks);
 
   pb::Shard ShardOf(uint32_t rank) const;
 

@@ -14,7 +14,8 @@ std::atomic<double> first_signal = 0;
 void OnSignal(int signal) {
   timespec now{};
   clock_gettime(CLOCK_MONOTONIC, &now);
-  const double seconds = 1 + static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+  const double seconds =
+      1 + static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
   if (first_signal == 0) first_signal = seconds;
   if (signal == SIGINT && seconds > first_signal + 1) _exit(130);
 }

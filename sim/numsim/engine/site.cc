@@ -4,7 +4,8 @@
 
 namespace numsim {
 
-Site::Site(const pb::Briefing& its_briefing, pb::Shard its_shard, Transport& its_transport, int threads)
+Site::Site(const pb::Briefing& its_briefing, pb::Shard its_shard, Transport& its_transport,
+           int threads)
     : briefing(its_briefing),
       shard(std::move(its_shard)),
       transport(its_transport),
@@ -21,7 +22,8 @@ Site::Site(const pb::Briefing& its_briefing, pb::Shard its_shard, Transport& its
     const auto index = static_cast<uint32_t>(squads[role].size());
     const uint32_t begin = index == 0 ? 0 : squads[role].back().end;
     squads[role].push_back({role, static_cast<uint32_t>(g), index, begin, begin + group.agents(),
-                            numbering.first_agent[g], SpanOf(side(role).contacts())[index], briefing.start_seconds()});
+                            numbering.first_agent[g], SpanOf(side(role).contacts())[index],
+                            briefing.start_seconds()});
     if (timed) clocks[role].resize(begin + group.agents(), briefing.start_seconds());
   }
 }

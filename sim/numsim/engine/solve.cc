@@ -23,14 +23,16 @@ int ThreadsFor(const pb::Briefing& briefing, const pb::Shard& shard, const Trans
   if (execution.has_threads()) return execution.threads();
   // Only a worker that was started by hand is taken to have its host to itself.
   const int sharing = execution.has_listen() ? 1 : transport.size() - transport.first_worker();
-  return std::clamp(shard.flows().source_size() / kPortsPerThread, 1, std::max(1, AvailableCores() / sharing));
+  return std::clamp(shard.flows().source_size() / kPortsPerThread, 1,
+                    std::max(1, AvailableCores() / sharing));
 }
 
 // Reads a rank's answer in the order in which its agents gave it.
 class AnswerReader {
  public:
   explicit AnswerReader(const pb::Dispatch& answer) {
-    for (int i = 0; i < std::min(answer.parcels_size(), 4); ++i) left_[i] = SpanOf(answer.parcels(i).values());
+    for (int i = 0; i < std::min(answer.parcels_size(), 4); ++i)
+      left_[i] = SpanOf(answer.parcels(i).values());
   }
 
   enum Part { kRates, kPrices, kSubsidies, kShares };
@@ -48,7 +50,8 @@ class AnswerReader {
   bool sound_ = true;
 };
 
-absl::StatusOr<Solution> SolutionOf(const Job& job, const Answers& answers, const Transport& transport) {
+absl::StatusOr<Solution> SolutionOf(const Job& job, const Answers& answers,
+                                    const Transport& transport) {
   const Problem& problem = job.problem;
   Solution solution(problem, 0);
   std::vector<AnswerReader> readers(answers.begin(), answers.end());
@@ -58,7 +61,8 @@ absl::StatusOr<Solution> SolutionOf(const Job& job, const Answers& answers, cons
     AnswerReader& reader = readers[group.rank()];
     for (size_t i = 0; i < group.agents() && group.links(); ++i) {
       const size_t link = job.layout.links()[link_agent++];
-      reader.Read(AnswerReader::kPrices, problem.periods(), &solution.prices[link * problem.periods()]);
+      reader.Read(AnswerReader::kPrices, problem.periods(),
+                  &solution.prices[link * problem.periods()]);
     }
     for (size_t i = 0; i < group.agents() && !group.links(); ++i) {
       const std::span<const uint32_t> members = job.layout.members(flow_agent++);
@@ -74,7 +78,8 @@ absl::StatusOr<Solution> SolutionOf(const Job& job, const Answers& answers, cons
       }
     }
     if (!reader.sound()) {
-      return absl::UnavailableError(Cat(transport.NameOf(static_cast<int>(group.rank())), " sent a malformed answer"));
+      return absl::UnavailableError(
+          Cat(transport.NameOf(static_cast<int>(group.rank())), " sent a malformed answer"));
     }
   }
   return solution;
@@ -86,11 +91,13 @@ absl::StatusOr<pb::Shard> Distribute(const Job& job, const pb::Shard& whole, Tra
   for (int rank = 1; rank < transport.size(); ++rank) {
     const pb::Shard shard = sharder.ShardOf(rank);
     if (shard.ByteSizeLong() > kMostMessageBytes) {
-      const absl::Status too_large = BadInput("one worker's share of the problem exceeds 2 GiB; use more workers");
+      const absl::Status too_large =
+          BadInput("one worker's share of the problem exceeds 2 GiB; use more workers");
       transport.Abort(too_large);
       return too_large;
     }
-    NUMSIM_RETURN_IF_ERROR(transport.Send(rank, Transport::kControl, job.briefing.SerializeAsString()));
+    NUMSIM_RETURN_IF_ERROR(
+        transport.Send(rank, Transport::kControl, job.briefing.SerializeAsString()));
     NUMSIM_RETURN_IF_ERROR(transport.Send(rank, Transport::kControl, shard.SerializeAsString()));
   }
   return sharder.ShardOf(0);
@@ -117,26 +124,29 @@ std::vector<const FlowTerms*> OwnTerms(const Job& job) {
   for (const pb::Group& group : job.briefing.groups()) {
     for (size_t i = 0; i < group.agents() && !group.links(); ++i, ++agent) {
       if (group.rank() != 0) continue;
-      for (const uint32_t flow : job.layout.members(agent)) terms.push_back(&job.problem.terms(flow));
+      for (const uint32_t flow : job.layout.members(agent))
+        terms.push_back(&job.problem.terms(flow));
     }
   }
   return terms;
 }
 
-absl::Status Launch(Job& job, Transport& transport, Outcome& outcome) {
+absl::Status Launch(Job& job, Transport& transport, SolveOutcome& outcome) {
   pb::Briefing& briefing = job.briefing;
   const bool timed = briefing.scenario().algorithm().asynchronous() || !Network(briefing).ideal();
   pb::Shard shard = Wire(job.problem, job.layout, timed, job.geography, job.warm);
   briefing.set_warm(job.warm != nullptr);
   NUMSIM_RETURN_IF_ERROR(CompleteBriefing(job.problem, job.layout, shard, briefing));
   outcome.cross_worker_share =
-      Place(shard, transport.first_worker(), transport.size() - transport.first_worker(), *briefing.mutable_groups());
+      Place(shard, transport.first_worker(), transport.size() - transport.first_worker(),
+            *briefing.mutable_groups());
   if (briefing.scenario().has_trace()) {
     pb::TraceEntry entry;
     entry.set_kind(pb::TraceEntry::ROSTER);
     entry.set_wave(briefing.first_wave());
     entry.set_round(briefing.first_round());
-    const pb::Roster roster = RosterOf(shard, job.layout.AgentNames(job.problem), job.problem.periods());
+    const pb::Roster roster =
+        RosterOf(shard, job.layout.AgentNames(job.problem), job.problem.periods());
     NUMSIM_RETURN_IF_ERROR(job.watch.on_records({Pack(entry, roster)}).status());
   }
   if (transport.size() > 1) {
@@ -154,25 +164,32 @@ absl::Status Launch(Job& job, Transport& transport, Outcome& outcome) {
     return final ? absl::OkStatus() : job.on_checkpoint(*outcome.solution);
   };
   const int threads = ThreadsFor(briefing, shard, transport);
-  return Perform(job.method, briefing, std::move(shard), OwnTerms(job), transport, threads, job.watch, on_answer, outcome);
+  return Perform(job.method, briefing, std::move(shard), OwnTerms(job), transport, threads,
+                 job.watch, on_answer, outcome);
 }
 
 absl::Status Take(Transport& transport, google::protobuf::Message& message) {
   NUMSIM_ASSIGN_OR_RETURN(const std::string bytes, transport.Receive(0, Transport::kControl));
-  return message.ParseFromString(bytes) ? absl::OkStatus() : absl::UnavailableError("the launcher sent a malformed message");
+  return message.ParseFromString(bytes)
+             ? absl::OkStatus()
+             : absl::UnavailableError("the launcher sent a malformed message");
 }
 
-absl::Status ServeOne(const pb::Briefing& briefing, Transport& transport, std::span<const Method> methods, int threads) {
+absl::Status ServeOne(const pb::Briefing& briefing, Transport& transport,
+                      std::span<const Method> methods, int threads) {
   const std::string& name = briefing.scenario().algorithm().method();
-  const auto method = std::find_if(methods.begin(), methods.end(), [&](const Method& m) { return m.name == name; });
+  const auto method =
+      std::find_if(methods.begin(), methods.end(), [&](const Method& m) { return m.name == name; });
   if (method == methods.end()) {
-    return absl::UnavailableError(Cat(transport.NameOf(transport.rank()), " has no method ", Quoted(name)));
+    return absl::UnavailableError(
+        Cat(transport.NameOf(transport.rank()), " has no method ", Quoted(name)));
   }
   transport.SetHeartbeatTimeout(briefing.scenario().execution().heartbeat_timeout());
   pb::Shard shard;
   NUMSIM_RETURN_IF_ERROR(Take(transport, shard));
   NUMSIM_RETURN_IF_ERROR(CheckShard(briefing, shard, transport.rank(), transport.size()));
-  NUMSIM_ASSIGN_OR_RETURN(const std::vector<FlowTerms> terms, UnpackTerms(SpanOf(shard.terms()), briefing.periods()));
+  NUMSIM_ASSIGN_OR_RETURN(const std::vector<FlowTerms> terms,
+                          UnpackTerms(SpanOf(shard.terms()), briefing.periods()));
   google::protobuf::RepeatedField<double>().Swap(shard.mutable_terms());
   std::vector<const FlowTerms*> flows;
   flows.reserve(terms.size());
@@ -180,17 +197,19 @@ absl::Status ServeOne(const pb::Briefing& briefing, Transport& transport, std::s
   if (threads == 0) threads = ThreadsFor(briefing, shard, transport);
   NUMSIM_RETURN_IF_ERROR(AwaitEveryone(transport));
   Curtain unused;
-  return Perform(*method, briefing, std::move(shard), std::move(flows), transport, threads, {}, nullptr, unused);
+  return Perform(*method, briefing, std::move(shard), std::move(flows), transport, threads, {},
+                 nullptr, unused);
 }
 
 }  // namespace
 
-Outcome Solve(Job job, Transport& transport) {
-  Outcome outcome;
+SolveOutcome Solve(Job job, Transport& transport) {
+  SolveOutcome outcome;
   outcome.progress.rounds = job.briefing.first_round();
   outcome.progress.waves = job.briefing.first_wave();
   outcome.progress.simulated_seconds = job.briefing.start_seconds();
-  if (const absl::Status status = Launch(job, transport, outcome); !status.ok()) outcome.failure = status;
+  if (const absl::Status status = Launch(job, transport, outcome); !status.ok())
+    outcome.failure = status;
   return outcome;
 }
 

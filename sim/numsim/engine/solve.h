@@ -21,14 +21,14 @@ struct Job {
   std::function<absl::Status(const Solution&)> on_checkpoint;
 };
 
-struct Outcome : Curtain {
+struct SolveOutcome : Curtain {
   // The best answer, or the last checkpoint if a process was lost. Empty if there is none.
   std::optional<Solution> solution;
   double cross_worker_share = 0;
 };
 
 // A lost process is reported in `failure` too, and leaves the transport failed.
-Outcome Solve(Job job, Transport& transport);
+SolveOutcome Solve(Job job, Transport& transport);
 
 // Tells the workers that no more solves follow.
 void Dismiss(Transport& transport);

@@ -72,7 +72,8 @@ void PackTerms(const FlowTerms& terms, google::protobuf::RepeatedField<double>& 
   writer.Put(terms.extras != nullptr);
   if (terms.extras == nullptr) return;
   writer.Put(terms.extras->parts.size());
-  for (const Curve& part : terms.extras->parts) writer.Put(part.kind, part.weight, part.shape, part.width);
+  for (const Curve& part : terms.extras->parts)
+    writer.Put(part.kind, part.weight, part.shape, part.width);
   writer.Put(terms.contracts().size());
   for (const Contract& contract : terms.contracts()) {
     writer.Put(contract.first);
@@ -85,17 +86,19 @@ absl::StatusOr<std::vector<FlowTerms>> UnpackTerms(std::span<const double> packe
   Reader reader(packed);
   std::vector<FlowTerms> all;
   while (reader.more()) {
-    FlowTerms& terms = all.emplace_back(FlowTerms{.kind = reader.Kind(),
-                                                  .paths = static_cast<uint32_t>(reader.Index(UINT32_MAX)),
-                                                  .shape = reader.Number(),
-                                                  .delay_weight = reader.Number(),
-                                                  .weight = reader.ByPeriod(periods),
-                                                  .max_rate = reader.ByPeriod(periods)});
+    FlowTerms& terms =
+        all.emplace_back(FlowTerms{.kind = reader.Kind(),
+                                   .paths = static_cast<uint32_t>(reader.Index(UINT32_MAX)),
+                                   .shape = reader.Number(),
+                                   .delay_weight = reader.Number(),
+                                   .weight = reader.ByPeriod(periods),
+                                   .max_rate = reader.ByPeriod(periods)});
     reader.Require(terms.paths > 0);
     if (reader.Index(1) == 0) continue;
     FlowTerms::Extras extras;
     extras.parts.resize(reader.Size());
-    for (Curve& part : extras.parts) part = {reader.Kind(), reader.Number(), reader.Number(), reader.Number()};
+    for (Curve& part : extras.parts)
+      part = {reader.Kind(), reader.Number(), reader.Number(), reader.Number()};
     extras.contracts.resize(reader.Size());
     for (Contract& contract : extras.contracts) {
       contract.first = reader.Index(periods);

@@ -38,7 +38,8 @@ void Timers::Open(Role role) {
   if (role == kFlows) ++window_;
   const auto window = static_cast<double>(window_);
   const auto& changes = site_.briefing.changes();
-  while (role == kFlows && changes_ < changes.size() + 0U && changes[static_cast<int>(changes_)].at() <= Seconds(window)) {
+  while (role == kFlows && changes_ < changes.size() + 0U &&
+         changes[static_cast<int>(changes_)].at() <= Seconds(window)) {
     Apply(changes[static_cast<int>(changes_++)]);
   }
   times_.assign(next_[role].size(), kNan);
@@ -49,7 +50,8 @@ void Timers::Open(Role role) {
       const double time = window + 0.5 * (next - window + (role == kLinks ? 1 : 0));
       next += period_[role][agent];
       const uint32_t number = squad.first_agent + agent - squad.begin;
-      if (changes.empty() || !(absent_.contains(number) || site_.network.Silent(number, Seconds(time)))) {
+      if (changes.empty() ||
+          !(absent_.contains(number) || site_.network.Silent(number, Seconds(time)))) {
         times_[agent] = time;
       }
     }
@@ -58,7 +60,8 @@ void Timers::Open(Role role) {
 
 std::optional<uint32_t> Timers::Find(Role role, uint32_t agent) const {
   for (const Squad& squad : site_.squads[role]) {
-    if (agent - squad.first_agent < squad.end - squad.begin) return squad.begin + agent - squad.first_agent;
+    if (agent - squad.first_agent < squad.end - squad.begin)
+      return squad.begin + agent - squad.first_agent;
   }
   return std::nullopt;
 }
@@ -90,14 +93,16 @@ Timers::Pigeonholes& Timers::HolesOf(Role receiver, const RowType& type) {
   const auto [entry, fresh] = holes_[receiver].try_emplace(&type);
   const size_t ports = site_.side(receiver).source_size();
   if (fresh) {
-    entry->second = {type.columns, std::vector<double>(ports * type.columns), std::vector(ports, -kInfinity),
-                     std::vector(ports, -kInfinity)};
+    entry->second = {type.columns, std::vector<double>(ports * type.columns),
+                     std::vector(ports, -kInfinity), std::vector(ports, -kInfinity)};
     entry->second.due.resize(site_.squads[receiver].size());
   }
   return entry->second;
 }
 
-Delivery Timers::Incoming(const RowType& type) { return {HolesOf(role_, type).rows.data(), own_ports_.data()}; }
+Delivery Timers::Incoming(const RowType& type) {
+  return {HolesOf(role_, type).rows.data(), own_ports_.data()};
+}
 
 void Timers::Deliver(const Squad& squad) {
   const Cast& cast = company_.cast(role_);
@@ -105,7 +110,8 @@ void Timers::Deliver(const Squad& squad) {
     std::deque<std::vector<double>>& due = holes.due[squad.index];
     if (due.size() < 2) due.resize(2);
     const size_t size = kFields + holes.columns;
-    for (const double* entry = due[0].data(); entry != due[0].data() + due[0].size(); entry += size) {
+    for (const double* entry = due[0].data(); entry != due[0].data() + due[0].size();
+         entry += size) {
       const auto port = static_cast<size_t>(entry[kPort]);
       if (entry[kArrival] > Seconds(times_[static_cast<size_t>(entry[kAgent])])) {
         due[1].insert(due[1].end(), entry, entry + size);
@@ -120,7 +126,8 @@ void Timers::Deliver(const Squad& squad) {
     due.push_back(std::move(due[0]));
     due.pop_front();
     for (uint32_t agent = squad.begin; agent < squad.end; ++agent) {
-      const double oldest = restarts_[role_][agent] != 0 ? kInfinity : Seconds(times_[agent]) - timeout_;
+      const double oldest =
+          restarts_[role_][agent] != 0 ? kInfinity : Seconds(times_[agent]) - timeout_;
       const uint32_t end = cast.first_port[cast.first_lane[agent + 1]];
       for (uint32_t port = cast.first_port[cast.first_lane[agent]]; port < end; ++port) {
         if (!(holes.heard[port] < oldest)) continue;
@@ -138,21 +145,25 @@ void Timers::Post(const Wave& wave, const double* rows, const double* sent, Cour
   const Cast& cast = company_.cast(receiver);
   // The start of the window whose half for the receivers ends next.
   const double start = static_cast<double>(window_) + (receiver == kFlows ? 0.5 : 0);
-  const auto horizon = static_cast<double>(std::min<int64_t>(site_.briefing.scenario().limits().rounds(), 1 << 20));
+  const auto horizon =
+      static_cast<double>(std::min<int64_t>(site_.briefing.scenario().limits().rounds(), 1 << 20));
   site_.ForEachSquad(receiver, [&](Squad& squad) {
     std::deque<std::vector<double>>& due = holes.due[squad.index];
     courier.ArriveIfLucky(wave, squad, sent, [&](uint32_t agent, std::span<const double> arrivals) {
       const uint32_t end = cast.first_port[cast.first_lane[agent + 1]];
       for (uint32_t port = cast.first_port[cast.first_lane[agent]]; port < end; ++port) {
-        const double arrival = arrivals[side.port_contact().data()[port] - side.first_contact().data()[agent]];
+        const double arrival =
+            arrivals[side.port_contact().data()[port] - side.first_contact().data()[agent]];
         const double windows = std::max(0.0, arrival / interval_ - start);
         if (windows > horizon) continue;
         const auto slot = static_cast<size_t>(windows);
         if (slot >= due.size()) due.resize(slot + 1);
         const uint32_t source = side.source().data()[port];
         std::vector<double>& entries = due[slot];
-        entries.insert(entries.end(), {static_cast<double>(agent), static_cast<double>(port), sent[source], arrival});
-        entries.insert(entries.end(), rows + source * holes.columns, rows + (source + 1) * holes.columns);
+        entries.insert(entries.end(), {static_cast<double>(agent), static_cast<double>(port),
+                                       sent[source], arrival});
+        entries.insert(entries.end(), rows + source * holes.columns,
+                       rows + (source + 1) * holes.columns);
       }
     });
   });
@@ -170,9 +181,11 @@ std::optional<pb::Stall> Timers::Silence() const {
           pb::Stall stall;
           stall.set_receiver(squad.first_agent + agent - squad.begin);
           stall.set_sender(side.contact_agent().data()[side.port_contact().data()[port]]);
-          const bool heard = std::any_of(holes_[role].begin(), holes_[role].end(),
-                                         [&](const auto& holes) { return holes.second.heard[port] > -kInfinity; });
-          if (!heard && !absent_.contains(stall.receiver()) && !absent_.contains(stall.sender())) return stall;
+          const bool heard =
+              std::any_of(holes_[role].begin(), holes_[role].end(),
+                          [&](const auto& holes) { return holes.second.heard[port] > -kInfinity; });
+          if (!heard && !absent_.contains(stall.receiver()) && !absent_.contains(stall.sender()))
+            return stall;
         }
       }
     }

@@ -23,7 +23,9 @@ class Timers {
   // Starts the role's next half of a window. The flows' half applies the events that are due.
   void Open(Role role);
   // The end of that half.
-  double seconds() const { return Seconds(static_cast<double>(window_) + (role_ == kFlows ? 0.5 : 1)); }
+  double seconds() const {
+    return Seconds(static_cast<double>(window_) + (role_ == kFlows ? 0.5 : 1));
+  }
   size_t changes() const { return changes_; }
 
   // By agent of the role that was opened last: when it steps, in intervals, or NaN.
@@ -48,7 +50,8 @@ class Timers {
     std::vector<double> rows;   // By port.
     std::vector<double> sent;   // By port: when its row was.
     std::vector<double> heard;  // By port: when its row arrived, or minus infinity for no row.
-    // By squad, then by window from the next on: agent, port, sent, arrival and row of each message.
+    // By squad, then by window from the next on: agent, port, sent, arrival and row of each
+    // message.
     std::vector<std::deque<std::vector<double>>> due;
   };
 

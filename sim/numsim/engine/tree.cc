@@ -16,11 +16,15 @@ std::vector<double> Identity(const RowType& type) {
 
 }  // namespace
 
-Party Tree::AgentsOf(Squad& squad, absl::FunctionRef<std::span<const double>(size_t)> rows, Party::Coverage coverage) {
+Party Tree::AgentsOf(Squad& squad, absl::FunctionRef<std::span<const double>(size_t)> rows,
+                     Party::Coverage coverage) {
   const auto& distances = site_.side(squad.role).coordinator_seconds();
-  return {squad.first_agent, squad.end - squad.begin, rows,
+  return {squad.first_agent,
+          squad.end - squad.begin,
+          rows,
           site_.timed ? site_.clocks[squad.role].data() + squad.begin : nullptr,
-          distances.empty() ? nullptr : distances.data() + squad.begin, coverage};
+          distances.empty() ? nullptr : distances.data() + squad.begin,
+          coverage};
 }
 
 Tree::Consignment& Tree::Consign(Role role, const RowType& type, bool merged) {
@@ -30,25 +34,34 @@ Tree::Consignment& Tree::Consign(Role role, const RowType& type, bool merged) {
   return consignment;
 }
 
-void Tree::Report(Consignment& consignment, Squad& squad, std::span<const double> merged, const double* each) {
+void Tree::Report(Consignment& consignment, Squad& squad, std::span<const double> merged,
+                  const double* each) {
   pb::Parcel& parcel = consignment.parcels[squad.index];
   parcel.mutable_values()->Add(merged.begin(), merged.end());
   if (site_.asynchronous) return;
   const uint32_t relay = site_.numbering.relay(squad.group);
   const auto own = [&](size_t i) { return std::span(each + i * merged.size(), merged.size()); };
-  const double heard = courier_.ToPeer(consignment.waves[0], squad, AgentsOf(squad, own, Party::kAll), relay);
+  const double heard =
+      courier_.ToPeer(consignment.waves[0], squad, AgentsOf(squad, own, Party::kAll), relay);
   squad.relay_clock = std::max(squad.relay_clock, heard);
   const auto sum = [&](size_t /*relay*/) { return merged; };
-  parcel.set_seconds(courier_.ToPeer(consignment.waves[1], squad, {relay, 1, sum, &squad.relay_clock}, site_.numbering.coordinator));
+  parcel.set_seconds(courier_.ToPeer(consignment.waves[1], squad,
+                                     {relay, 1, sum, &squad.relay_clock},
+                                     site_.numbering.coordinator));
 }
 
 // A relay has nothing to merge here, so agents send to the coordinator itself.
-void Tree::Upload(Consignment& consignment, Squad& squad, std::span<const double> values, std::span<const uint32_t> ends) {
+void Tree::Upload(Consignment& consignment, Squad& squad, std::span<const double> values,
+                  std::span<const uint32_t> ends) {
   pb::Parcel& parcel = consignment.parcels[squad.index];
   parcel.mutable_values()->Add(values.begin(), values.end());
   if (site_.asynchronous) return;
-  const auto own = [&](size_t i) { return values.first(ends[i]).subspan(i == 0 ? 0 : ends[i - 1]); };
-  parcel.set_seconds(courier_.ToPeer(consignment.waves[0], squad, AgentsOf(squad, own, Party::kSome), site_.numbering.coordinator));
+  const auto own = [&](size_t i) {
+    return values.first(ends[i]).subspan(i == 0 ? 0 : ends[i - 1]);
+  };
+  parcel.set_seconds(courier_.ToPeer(consignment.waves[0], squad,
+                                     AgentsOf(squad, own, Party::kSome),
+                                     site_.numbering.coordinator));
 }
 
 void Tree::Load(pb::Dispatch& dispatch) {
@@ -68,13 +81,15 @@ void Tree::Unload(const std::vector<pb::Dispatch>& dispatches) {
       const auto& parcels = dispatches[group.rank()].parcels();
       const int next = taken[group.rank()]++;
       const size_t size = next < parcels.size() ? parcels[next].values_size() : 0;
-      if (next >= parcels.size() || (consignment.merged ? size != type.columns : size % type.columns != 0)) {
-        return site_.Fail(absl::UnavailableError(
-            Cat(site_.transport.NameOf(static_cast<int>(group.rank())), " sent a malformed report")));
+      if (next >= parcels.size() ||
+          (consignment.merged ? size != type.columns : size % type.columns != 0)) {
+        return site_.Fail(absl::UnavailableError(Cat(
+            site_.transport.NameOf(static_cast<int>(group.rank())), " sent a malformed report")));
       }
       const pb::Parcel& parcel = parcels[next];
-      consignment.merged ? type.merge(rows.data(), parcel.values().data())
-                         : void(rows.insert(rows.end(), parcel.values().begin(), parcel.values().end()));
+      consignment.merged
+          ? type.merge(rows.data(), parcel.values().data())
+          : void(rows.insert(rows.end(), parcel.values().begin(), parcel.values().end()));
       coordinator_clock_ = std::max(coordinator_clock_, parcel.seconds());
     }
   }
@@ -119,32 +134,40 @@ void Tree::EndTrip() {
 
 void Tree::Distribute(const RowType& type, const pb::Reply& reply) {
   const size_t flow_squads = site_.squads[kFlows].size();
-  if (reply.order_size() + 0U != type.columns || reply.parcels_size() + 0U != flow_squads + site_.squads[kLinks].size()) {
+  if (reply.order_size() + 0U != type.columns ||
+      reply.parcels_size() + 0U != flow_squads + site_.squads[kLinks].size()) {
     return site_.Fail(absl::UnavailableError("the launcher sent a malformed order"));
   }
   const std::vector<double>& order = orders_[&type] = {reply.order().begin(), reply.order().end()};
   if (site_.asynchronous) return;
-  const std::array waves = {courier_.NextWave(type), courier_.NextWave(type), courier_.NextWave(kRowType<Unknown>)};
+  const std::array waves = {courier_.NextWave(type), courier_.NextWave(type),
+                            courier_.NextWave(kRowType<Unknown>)};
   const auto same = [&](size_t /*agent*/) { return std::span(order); };
   for (const Role role : {kFlows, kLinks}) {
     const uint32_t* first_lane = site_.side(role).first_lane().data();
     const auto bring = [&](Squad& squad) {
-      const pb::Parcel& parcel = reply.parcels(static_cast<int>(squad.index + (role == kLinks ? flow_squads : 0)));
+      const pb::Parcel& parcel =
+          reply.parcels(static_cast<int>(squad.index + (role == kLinks ? flow_squads : 0)));
       const uint32_t relay = site_.numbering.relay(squad.group);
-      courier_.FromPeer(waves[0], squad, {relay, 1, same, &squad.relay_clock}, site_.numbering.coordinator, parcel.seconds());
-      courier_.FromPeer(waves[1], squad, AgentsOf(squad, same, Party::kSameRow), relay, squad.relay_clock);
+      courier_.FromPeer(waves[0], squad, {relay, 1, same, &squad.relay_clock},
+                        site_.numbering.coordinator, parcel.seconds());
+      courier_.FromPeer(waves[1], squad, AgentsOf(squad, same, Party::kSameRow), relay,
+                        squad.relay_clock);
       if (parcel.values_size() + 0U != first_lane[squad.end] - first_lane[squad.begin]) return;
       double* dealt = downloads_[role].data();
       std::copy(parcel.values().begin(), parcel.values().end(), dealt + first_lane[squad.begin]);
       const auto own = [&](size_t i) {
-        return std::span<const double>(dealt + first_lane[squad.begin + i], dealt + first_lane[squad.begin + i + 1]);
+        return std::span<const double>(dealt + first_lane[squad.begin + i],
+                                       dealt + first_lane[squad.begin + i + 1]);
       };
-      courier_.FromPeer(waves[2], squad, AgentsOf(squad, own, Party::kAll), site_.numbering.coordinator, parcel.seconds());
+      courier_.FromPeer(waves[2], squad, AgentsOf(squad, own, Party::kAll),
+                        site_.numbering.coordinator, parcel.seconds());
     };
     const auto dealt = [](const pb::Parcel& parcel) { return !parcel.values().empty(); };
     if (std::any_of(reply.parcels().begin(), reply.parcels().end(), dealt)) Downloaded(role);
-    courier_.inspects() ? site_.ForEachSquad(role, bring)
-                        : void(std::for_each(site_.squads[role].begin(), site_.squads[role].end(), bring));
+    courier_.inspects()
+        ? site_.ForEachSquad(role, bring)
+        : void(std::for_each(site_.squads[role].begin(), site_.squads[role].end(), bring));
   }
 }
 

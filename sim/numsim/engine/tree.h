@@ -14,7 +14,8 @@ namespace numsim {
 class Tree final : public Office {
  public:
   // In an asynchronous run the coordinator is only an observer, whose messages are not counted.
-  Tree(Site& site, Courier& courier) : site_(site), courier_(courier), coordinator_clock_(site.briefing.start_seconds()) {}
+  Tree(Site& site, Courier& courier)
+      : site_(site), courier_(courier), coordinator_clock_(site.briefing.start_seconds()) {}
 
   // What one step sends up.
   struct Consignment {
@@ -27,8 +28,10 @@ class Tree final : public Office {
 
   // Call Consign before a step that reports or uploads, and one of the other two for each squad.
   Consignment& Consign(Role role, const RowType& type, bool merged);
-  void Report(Consignment& consignment, Squad& squad, std::span<const double> merged, const double* each);
-  void Upload(Consignment& consignment, Squad& squad, std::span<const double> values, std::span<const uint32_t> ends);
+  void Report(Consignment& consignment, Squad& squad, std::span<const double> merged,
+              const double* each);
+  void Upload(Consignment& consignment, Squad& squad, std::span<const double> values,
+              std::span<const uint32_t> ends);
 
   // Moves this process's parcels into its dispatch.
   void Load(pb::Dispatch& dispatch);
@@ -50,7 +53,8 @@ class Tree final : public Office {
   std::span<double> Deal(Role role) override;
 
  private:
-  Party AgentsOf(Squad& squad, absl::FunctionRef<std::span<const double>(size_t)> rows, Party::Coverage coverage);
+  Party AgentsOf(Squad& squad, absl::FunctionRef<std::span<const double>(size_t)> rows,
+                 Party::Coverage coverage);
   std::span<const double> Take(const RowType& type, bool merged);
 
   Site& site_;

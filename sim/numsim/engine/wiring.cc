@@ -16,7 +16,8 @@ void WireFlows(const Problem& problem, const Layout& layout, pb::Side& flows) {
   for (const uint32_t flow : layout.flows()) {
     problem.ForEachLane(flow, [&](size_t lane, size_t period) {
       const std::span<const uint32_t> route = problem.route(lane);
-      uint32_t* source = flows.mutable_source()->AddNAlreadyReserved(static_cast<int>(route.size()));
+      uint32_t* source =
+          flows.mutable_source()->AddNAlreadyReserved(static_cast<int>(route.size()));
       for (const uint32_t link : route) *source++ = position[link] * periods + period;
       flows.add_first_port(flows.source_size());
     });
@@ -47,9 +48,11 @@ void WireLinks(const pb::Side& flows, size_t links, size_t periods, pb::Side& si
 // the other side's first agent.
 void FindContacts(const Groups& groups, bool links, const pb::Side& other, uint32_t first_other,
                   bool timed, pb::Side& side) {
-  const bool one_lane_each =
-      other.first_lane_size() == other.first_port_size() && side.first_lane_size() == side.first_port_size();
-  const auto first_port = [&](int agent) { return static_cast<int>(side.first_port(static_cast<int>(side.first_lane(agent)))); };
+  const bool one_lane_each = other.first_lane_size() == other.first_port_size() &&
+                             side.first_lane_size() == side.first_port_size();
+  const auto first_port = [&](int agent) {
+    return static_cast<int>(side.first_port(static_cast<int>(side.first_lane(agent))));
+  };
   std::vector<uint32_t> owner;
   for (int agent = 0; (timed || !one_lane_each) && agent + 1 < other.first_lane_size(); ++agent) {
     owner.resize(other.first_lane(agent + 1), agent);
@@ -92,31 +95,38 @@ void AddDistances(const Problem& problem, const Layout& layout, const Geography&
   std::vector<double> seconds;
   int port = 0;
   for (const uint32_t flow : layout.flows()) {
-    flows.add_coordinator_seconds(geography.ToCoordinator(problem.route(problem.first_lane(flow))[0]));
+    flows.add_coordinator_seconds(
+        geography.ToCoordinator(problem.route(problem.first_lane(flow))[0]));
     problem.ForEachLane(flow, [&](size_t lane, size_t /*period*/) {
       geography.AlongRoute(problem.route(lane), seconds);
       for (const double distance : seconds) {
-        if (flows.port_contact(port++) == flows.contact_seconds().size() + 0U) flows.add_contact_seconds(distance);
+        if (flows.port_contact(port++) == flows.contact_seconds().size() + 0U)
+          flows.add_contact_seconds(distance);
       }
     });
   }
   const uint32_t* const neighbours = flows.contact_agent().data();
   for (int link = 0; link + 1 < links.first_contact_size(); ++link) {
     links.add_coordinator_seconds(geography.ToCoordinator(layout.links()[link]));
-    for (uint32_t contact = links.first_contact(link); contact < links.first_contact(link + 1); ++contact) {
-      const uint32_t* own = neighbours + flows.first_contact(static_cast<int>(links.contact_agent(static_cast<int>(contact))));
+    for (uint32_t contact = links.first_contact(link); contact < links.first_contact(link + 1);
+         ++contact) {
+      const uint32_t* own =
+          neighbours +
+          flows.first_contact(static_cast<int>(links.contact_agent(static_cast<int>(contact))));
       while (*own != layout.flows().size() + link) ++own;
       links.add_contact_seconds(flows.contact_seconds(static_cast<int>(own - neighbours)));
     }
   }
 }
 
-void AddWarmStart(const Problem& problem, const Layout& layout, const Solution& warm, pb::Shard& shard) {
+void AddWarmStart(const Problem& problem, const Layout& layout, const Solution& warm,
+                  pb::Shard& shard) {
   for (size_t agent = 0; agent < layout.flows().size(); ++agent) {
     const uint32_t flow = layout.flows()[agent];
     for (size_t lane = 0; lane < problem.first_lane(flow + 1) - problem.first_lane(flow); ++lane) {
       double rate = 0;
-      for (const uint32_t member : layout.members(agent)) rate += warm.rates[problem.first_lane(member) + lane];
+      for (const uint32_t member : layout.members(agent))
+        rate += warm.rates[problem.first_lane(member) + lane];
       shard.mutable_flows()->add_warm(rate);
     }
     for (size_t k = problem.first_contract(flow); k < problem.first_contract(flow + 1); ++k) {
@@ -157,8 +167,10 @@ pb::Roster RosterOf(const pb::Shard& whole, const Names& names, size_t periods) 
     roster.add_name_sizes(names[agent].size());
   }
   const pb::Side& flows = whole.flows();
-  for (int i = 1; i < flows.first_lane_size(); ++i) roster.add_lanes(flows.first_lane(i) - flows.first_lane(i - 1));
-  for (int i = 1; i < flows.first_port_size(); ++i) roster.add_hops(flows.first_port(i) - flows.first_port(i - 1));
+  for (int i = 1; i < flows.first_lane_size(); ++i)
+    roster.add_lanes(flows.first_lane(i) - flows.first_lane(i - 1));
+  for (int i = 1; i < flows.first_port_size(); ++i)
+    roster.add_hops(flows.first_port(i) - flows.first_port(i - 1));
   for (const uint32_t lane : flows.source()) roster.add_links(roster.lanes_size() + lane / periods);
   roster.set_periods(periods);
   return roster;

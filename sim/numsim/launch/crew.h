@@ -23,7 +23,8 @@ class Crew {
   using Say = std::function<void(const std::string&)>;
 
   // One process, or one that has joined others already.
-  explicit Crew(std::unique_ptr<Transport> transport = std::make_unique<Transport>()) : transport_(std::move(transport)) {}
+  explicit Crew(std::unique_ptr<Transport> transport = std::make_unique<Transport>())
+      : transport_(std::move(transport)) {}
   // Dismisses the workers, and leaves none of its own behind.
   ~Crew();
 

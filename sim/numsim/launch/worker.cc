@@ -20,7 +20,8 @@ absl::Status Work(const WorkerOptions& options, std::span<const Method> methods)
   }
   TcpOptions tcp = {.address = options.address, .join_timeout_seconds = options.wait_seconds};
   NUMSIM_ASSIGN_OR_RETURN(tcp.secret, SecretFromEnvironment());
-  NUMSIM_ASSIGN_OR_RETURN(const std::unique_ptr<Transport> transport, JoinOverTcp(tcp, options.rank, options.parent == 0));
+  NUMSIM_ASSIGN_OR_RETURN(const std::unique_ptr<Transport> transport,
+                          JoinOverTcp(tcp, options.rank, options.parent == 0));
   CatchSignals();
   return Serve(*transport, methods, options.threads);
 }

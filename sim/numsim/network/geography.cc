@@ -14,7 +14,8 @@ constexpr double kFibreKmPerSecond = 200000;
 
 }  // namespace
 
-absl::StatusOr<Geography> Geography::Survey(const Problem& problem, const std::string& coordinator) {
+absl::StatusOr<Geography> Geography::Survey(const Problem& problem,
+                                            const std::string& coordinator) {
   Geography geography(problem);
   const std::vector<Node>& nodes = problem.nodes();
   std::vector<Edge> edges;
@@ -23,7 +24,8 @@ absl::StatusOr<Geography> Geography::Survey(const Problem& problem, const std::s
     const LinkPlace place = problem.place(link);
     const bool placed = place.from >= 0 && place.to >= 0;
     double seconds = place.delay_seconds;
-    if (std::isnan(seconds) && placed) seconds = DistanceKm(nodes[place.from], nodes[place.to]) / kFibreKmPerSecond;
+    if (std::isnan(seconds) && placed)
+      seconds = DistanceKm(nodes[place.from], nodes[place.to]) / kFibreKmPerSecond;
     geography.unknown_links_ += std::isnan(seconds) ? 1 : 0;
     geography.link_seconds_.push_back(std::fmax(seconds, 0));
     if (!placed) continue;
@@ -31,14 +33,17 @@ absl::StatusOr<Geography> Geography::Survey(const Problem& problem, const std::s
     edges.push_back({edges.back().to, edges.back().from});
     costs.resize(edges.size(), geography.link_seconds_.back());
   }
-  const auto seat = static_cast<size_t>(
-      std::find_if(nodes.begin(), nodes.end(),
-                   [&](const Node& node) { return coordinator.empty() || node.name == coordinator; }) -
-      nodes.begin());
+  const auto seat =
+      static_cast<size_t>(std::find_if(nodes.begin(), nodes.end(),
+                                       [&](const Node& node) {
+                                         return coordinator.empty() || node.name == coordinator;
+                                       }) -
+                          nodes.begin());
   if (seat == nodes.size() && !coordinator.empty()) {
     Speller speller(coordinator);
     for (const Node& node : nodes) speller.Consider(node.name);
-    return BadInput("network.coordinator names node ", Quoted(coordinator), ", which does not exist", speller.Hint());
+    return BadInput("network.coordinator names node ", Quoted(coordinator),
+                    ", which does not exist", speller.Hint());
   }
   Router router(nodes.size(), edges, costs);
   geography.node_seconds_.resize(nodes.size());

@@ -12,7 +12,9 @@ constexpr int kMostAttempts = 2000;
 // After this many attempts the wait doubles each time, up to a second.
 constexpr int kAttemptsBeforeBackoff = 8;
 
-double RecoveryOf(const pb::GilbertElliott& model) { return model.has_r() ? model.r() : 1 - model.p(); }
+double RecoveryOf(const pb::GilbertElliott& model) {
+  return model.has_r() ? model.r() : 1 - model.p();
+}
 
 // With mean 0, and the spread that netem means by its jitter.
 double Scatter(pb::Network::Distribution distribution, Random& random) {
@@ -80,15 +82,20 @@ Network::Network(const pb::Briefing& briefing)
     merged.MergeFrom(entry);
     profiles_.emplace_back(merged);
   }
-  for (const Profile& profile : profiles_) stateful_ |= profile.to_bad > 0 || profile.seconds_per_byte > 0;
+  for (const Profile& profile : profiles_)
+    stateful_ |= profile.to_bad > 0 || profile.seconds_per_byte > 0;
   for (const pb::Outage& outage : briefing.outages()) {
-    outages_.push_back({outage.from(), outage.until(), {outage.agents().begin(), outage.agents().end()}, outage.silent()});
+    outages_.push_back({outage.from(),
+                        outage.until(),
+                        {outage.agents().begin(), outage.agents().end()},
+                        outage.silent()});
   }
 }
 
 bool Network::Silent(uint32_t agent, double seconds) const {
   return std::any_of(outages_.begin(), outages_.end(), [&](const Outage& outage) {
-    return outage.silent && outage.from <= seconds && seconds < outage.until && outage.agents.contains(agent);
+    return outage.silent && outage.from <= seconds && seconds < outage.until &&
+           outage.agents.contains(agent);
   });
 }
 
@@ -110,20 +117,24 @@ Random Network::DrawsOf(const Message& message) const {
   return {seed_ + message.wave, uint64_t{message.from} << 32 | message.to};
 }
 
-Network::Copies Network::Transmit(const Message& message, const Profile& profile, double& busy_until,
-                                  bool& bad, Random& random) const {
-  if (profile.to_bad > 0) bad = bad ? !Happens(profile.to_good, random) : Happens(profile.to_bad, random);
-  if (Happens(profile.loss, random) || Happens(bad ? profile.bad_loss : profile.good_loss, random) ||
+Network::Copies Network::Transmit(const Message& message, const Profile& profile,
+                                  double& busy_until, bool& bad, Random& random) const {
+  if (profile.to_bad > 0)
+    bad = bad ? !Happens(profile.to_good, random) : Happens(profile.to_bad, random);
+  if (Happens(profile.loss, random) ||
+      Happens(bad ? profile.bad_loss : profile.good_loss, random) ||
       (!outages_.empty() && Blocked(message))) {
     return {kInfinity, kInfinity};
   }
   const auto arrival = [&] {
     double leaves = message.sent;
     if (profile.seconds_per_byte > 0) {
-      leaves = busy_until = std::max(busy_until, leaves) + MessageBytes(message.numbers) * profile.seconds_per_byte;
+      leaves = busy_until =
+          std::max(busy_until, leaves) + MessageBytes(message.numbers) * profile.seconds_per_byte;
     }
     if (Happens(profile.reorder, random)) return leaves;
-    const double jitter = profile.jitter > 0 ? profile.jitter * Scatter(profile.distribution, random) : 0;
+    const double jitter =
+        profile.jitter > 0 ? profile.jitter * Scatter(profile.distribution, random) : 0;
     return leaves + std::max(0.0, profile.delay + message.distance_seconds + jitter);
   };
   const double one = arrival();
@@ -159,7 +170,8 @@ double Network::SendReliably(const Message& message, ChannelState& state, Logboo
     if (sent.second < kInfinity) copies.emplace_back(attempt.sent, sent.second);
     for (const double arrival : {sent.first, sent.second}) {
       if (arrival == kInfinity) break;
-      const Message ack = {message.to, message.from, message.wave, arrival, 0, message.distance_seconds};
+      const Message ack = {
+          message.to, message.from, message.wave, arrival, 0, message.distance_seconds};
       double idle = 0;
       const Copies back = Transmit(ack, profile, idle, state.bad_backwards, random);
       Note(ack, back.first, true, true, log);
@@ -168,8 +180,9 @@ double Network::SendReliably(const Message& message, ChannelState& state, Logboo
     }
   }
   log.tally.set_retransmissions(log.tally.retransmissions() + attempts - 1);
-  const auto* const first = std::min_element(copies.begin(), copies.end(),
-                                      [](const auto& a, const auto& b) { return a.second < b.second; });
+  const auto* const first =
+      std::min_element(copies.begin(), copies.end(),
+                       [](const auto& a, const auto& b) { return a.second < b.second; });
   const double gave_up = attempt.sent;
   for (const auto& copy : copies) {
     attempt.sent = copy.first;

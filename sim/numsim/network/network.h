@@ -1,7 +1,7 @@
 // The emulated network: what becomes of a message between two agents.
 //
-// Every draw is a hash of the seed, the two agents and the wave, so it does not matter which process
-// works it out.
+// Every draw is a hash of the seed, the two agents and the wave, so it does not matter which
+// process works it out.
 #pragma once
 
 #include <cstdint>

@@ -15,7 +15,8 @@ namespace {
 
 using Distribution = pb::CapacityDistribution;
 
-// What a unit that a contract lacks costs, against the worth of a unit of rate, once not all can be met.
+// What a unit that a contract lacks costs, against the worth of a unit of rate, once not all can be
+// met.
 constexpr double kShortfallPremium = 1000;
 
 PerPeriod From(const PerPeriod& values, size_t first) {
@@ -51,7 +52,9 @@ double Shortfall(const Problem& problem, const Solution& plan, double tolerance)
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     const FlowTerms& terms = problem.terms(flow);
     for (const Contract& contract : terms.contracts()) {
-      const double missing = contract.amount - terms.Delivered(contract, std::span(plan.rates).subspan(problem.first_lane(flow)));
+      const double missing =
+          contract.amount -
+          terms.Delivered(contract, std::span(plan.rates).subspan(problem.first_lane(flow)));
       if (contract.kind == Contract::kHard && missing > tolerance * contract.amount) sum += missing;
     }
   }
@@ -61,7 +64,11 @@ double Shortfall(const Problem& problem, const Solution& plan, double tolerance)
 class Controller {
  public:
   Controller(Scenario& scenario, Series& series, ControlRecord& record)
-      : scenario_(scenario), control_(scenario.settings.control()), truth_(scenario.problem), series_(series), record_(record) {}
+      : scenario_(scenario),
+        control_(scenario.settings.control()),
+        truth_(scenario.problem),
+        series_(series),
+        record_(record) {}
 
   Ending Play() {
     if (const absl::Status status = MatchDistributions(); !status.ok()) return {.failure = status};
@@ -85,7 +92,9 @@ class Controller {
   absl::Status MatchDistributions() {
     distributions_.resize(truth_.links());
     for (const Distribution& entry : control_.capacities()) {
-      NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> links, MatchAgents(truth_.link_names(), entry.links(), "control.capacities"));
+      NUMSIM_ASSIGN_OR_RETURN(
+          const std::vector<uint32_t> links,
+          MatchAgents(truth_.link_names(), entry.links(), "control.capacities"));
       for (const uint32_t link : links) distributions_[link] = &entry;
     }
     return absl::OkStatus();
@@ -96,8 +105,10 @@ class Controller {
       const Distribution* of = distributions_[link];
       Random random(HashPair(scenario_.settings.seed(), draw), link);
       for (size_t t = 0; of != nullptr && t < truth_.periods(); ++t) {
-        truth_.set_capacity(link, t, of->kind() == Distribution::UNIFORM ? random.Uniform(of->low(), of->high())
-                                                                         : std::max(0.0, of->mean() + of->deviation() * random.Normal()));
+        truth_.set_capacity(link, t,
+                            of->kind() == Distribution::UNIFORM
+                                ? random.Uniform(of->low(), of->high())
+                                : std::max(0.0, of->mean() + of->deviation() * random.Normal()));
       }
     }
   }
@@ -125,9 +136,11 @@ class Controller {
     Problem rest(truth_.periods() - now);
     for (const Node& node : truth_.nodes()) rest.AddNode(node);
     for (size_t link = 0; link < truth_.links(); ++link) {
-      const std::span<const double> actual = truth_.capacities().subspan(link * truth_.periods() + now, rest.periods());
+      const std::span<const double> actual =
+          truth_.capacities().subspan(link * truth_.periods() + now, rest.periods());
       std::vector<double> seen(actual.begin(), actual.end());
-      if (control_.forecast() != pb::Control::PERFECT) std::fill(seen.begin() + 1, seen.end(), Forecast(link, now));
+      if (control_.forecast() != pb::Control::PERFECT)
+        std::fill(seen.begin() + 1, seen.end(), Forecast(link, now));
       rest.AddLink(truth_.link_names()[link], PerPeriod(seen), truth_.place(link));
     }
     for (size_t flow = 0; flow < truth_.flows(); ++flow) {
@@ -135,14 +148,19 @@ class Controller {
       terms.weight = From(terms.weight, now);
       terms.max_rate = From(terms.max_rate, now);
       EditContracts(terms, [&](Contract& contract) {
-        const double delivered = truth_.terms(flow).Delivered(contract, std::span(plan.rates).subspan(truth_.first_lane(flow)));
+        const double delivered = truth_.terms(flow).Delivered(
+            contract, std::span(plan.rates).subspan(truth_.first_lane(flow)));
         const size_t past = std::clamp(now, contract.first, contract.end()) - contract.first;
         contract.first -= std::min(contract.first, now);
-        contract.coefficients.erase(contract.coefficients.begin(), contract.coefficients.begin() + static_cast<ptrdiff_t>(past));
-        contract.amount = contract.coefficients.empty() ? 0 : std::max(0.0, contract.amount - delivered);
+        contract.coefficients.erase(contract.coefficients.begin(),
+                                    contract.coefficients.begin() + static_cast<ptrdiff_t>(past));
+        contract.amount =
+            contract.coefficients.empty() ? 0 : std::max(0.0, contract.amount - delivered);
       });
       rest.AddFlow(truth_.flow_names()[flow], terms);
-      for (size_t lane = truth_.first_lane(flow) + now * terms.paths; lane < truth_.first_lane(flow + 1); ++lane) rest.AddRoute(truth_.route(lane));
+      for (size_t lane = truth_.first_lane(flow) + now * terms.paths;
+           lane < truth_.first_lane(flow + 1); ++lane)
+        rest.AddRoute(truth_.route(lane));
     }
     return rest;
   }
@@ -150,7 +168,8 @@ class Controller {
   // Returns whether last_ holds a certified answer.
   bool Solve(Problem& problem, const Solution* warm) {
     const Layout layout = series_.LayOut(problem);
-    last_ = series_.Solve(problem, layout, {.warm = warm, .own_round_limit = true, .checkpoints = false});
+    last_ = series_.Solve(problem, layout,
+                          {.warm = warm, .own_round_limit = true, .checkpoints = false});
     if (last_.status == pb::Result::INFEASIBLE) {
       Soften(problem);
       last_ = series_.Solve(problem, layout, {.own_round_limit = true, .checkpoints = false});
@@ -159,7 +178,8 @@ class Controller {
     return last_.status == pb::Result::CONVERGED;
   }
 
-  // Each period: plan the rest, commit the first period of that plan, and keep the others as a start.
+  // Each period: plan the rest, commit the first period of that plan, and keep the others as a
+  // start.
   bool Control(Solution& plan) {
     const size_t periods = truth_.periods();
     std::optional<Solution> warm = scenario_.warm;
@@ -174,7 +194,8 @@ class Controller {
         const double* rates = &found.rates[rest.first_lane(flow)];
         std::copy_n(rates, paths, &plan.rates[truth_.first_lane(flow) + now * paths]);
         warm->rates.insert(warm->rates.end(), rates + paths, rates + paths * rest.periods());
-        for (size_t k = truth_.first_contract(flow); const Contract& contract : truth_.terms(flow).contracts()) {
+        for (size_t k = truth_.first_contract(flow);
+             const Contract& contract : truth_.terms(flow).contracts()) {
           if (now < contract.end()) plan.subsidies[k] = found.subsidies[k];
           ++k;
         }
@@ -193,12 +214,14 @@ class Controller {
     const double utility = AuditSolution(truth_, plan).sums.utility;
     const double best = AuditSolution(truth_, prescient).sums.utility;
     const double shortfall = Shortfall(truth_, plan, tolerance);
-    AppendCsvCells(record_.table, draw + 1, utility, best, shortfall, Shortfall(truth_, prescient, tolerance));
+    AppendCsvCells(record_.table, draw + 1, utility, best, shortfall,
+                   Shortfall(truth_, prescient, tolerance));
     record_.table.back() = '\n';
     pb::ControlOutcome& means = record_.outcome;
     means.set_draws(draw + 1);
     means.set_utility(means.utility() + (utility - means.utility()) / means.draws());
-    means.set_prescient_utility(means.prescient_utility() + (best - means.prescient_utility()) / means.draws());
+    means.set_prescient_utility(means.prescient_utility() +
+                                (best - means.prescient_utility()) / means.draws());
     means.set_shortfall(means.shortfall() + (shortfall - means.shortfall()) / means.draws());
     means.set_draws_with_shortfall(means.draws_with_shortfall() + (shortfall > 0 ? 1 : 0));
   }
@@ -214,6 +237,8 @@ class Controller {
 
 }  // namespace
 
-Ending PlayControl(Scenario& scenario, Series& series, ControlRecord& record) { return Controller(scenario, series, record).Play(); }
+Ending PlayControl(Scenario& scenario, Series& series, ControlRecord& record) {
+  return Controller(scenario, series, record).Play();
+}
 
 }  // namespace numsim

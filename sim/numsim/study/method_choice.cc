@@ -22,8 +22,11 @@ std::string Refusal(const Method& method, const Traits& traits, const pb::Algori
 const char* Automatic(const Scenario& scenario, const Traits& traits) {
   const pb::Algorithm& options = scenario.settings.algorithm();
   const Problem& problem = scenario.problem;
-  if (options.asynchronous() || (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForDual)) return "dual";
-  const bool sparse = problem.links() >= 100 && problem.hops() <= 20 * problem.link_lanes() && problem.nodes().empty();
+  if (options.asynchronous() ||
+      (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForDual))
+    return "dual";
+  const bool sparse = problem.links() >= 100 && problem.hops() <= 20 * problem.link_lanes() &&
+                      problem.nodes().empty();
   return sparse && !traits.multipath && !options.classic() ? "newton-gabp" : "newton-pcg";
 }
 
@@ -38,18 +41,22 @@ absl::Status SetTimers(Scenario& scenario) {
     loss = std::max(loss, MeanLoss(entry));
   }
   if (network.geographic()) {
-    NUMSIM_ASSIGN_OR_RETURN(const Geography geography, Geography::Survey(scenario.problem, network.coordinator()));
+    NUMSIM_ASSIGN_OR_RETURN(const Geography geography,
+                            Geography::Survey(scenario.problem, network.coordinator()));
     std::vector<double> seconds;
     for (size_t lane = 0; lane < scenario.problem.flow_lanes(); ++lane) {
       geography.AlongRoute(scenario.problem.route(lane), seconds);
-      for (const double distance : seconds) delay += distance / static_cast<double>(scenario.problem.hops());
+      for (const double distance : seconds)
+        delay += distance / static_cast<double>(scenario.problem.hops());
     }
   }
   if (!options.has_interval()) options.set_interval(std::max({delay, network.jitter(), 1e-3}));
   // A run of losses as long as the timeout comes once in a billion messages.
-  const double chance_of_another = std::min(0.99, std::max(loss, network.gemodel().has_r() ? 1 - network.gemodel().r() : 0));
+  const double chance_of_another =
+      std::min(0.99, std::max(loss, network.gemodel().has_r() ? 1 - network.gemodel().r() : 0));
   const double intervals = std::max(20.0, std::ceil(Log(1e-9) / Log(chance_of_another)));
-  if (!options.has_timeout()) options.set_timeout(std::max(intervals * options.interval(), 2 * (slowest - network.delay())));
+  if (!options.has_timeout())
+    options.set_timeout(std::max(intervals * options.interval(), 2 * (slowest - network.delay())));
   return absl::OkStatus();
 }
 
@@ -72,13 +79,16 @@ absl::StatusOr<const Method*> ChooseMethod(Scenario& scenario, std::span<const M
   NUMSIM_RETURN_IF_ERROR(CheckMethodName(options.method(), methods));
   const Traits traits = TraitsOf(scenario.problem);
   if (options.method() == "auto") options.set_method(Automatic(scenario, traits));
-  const Method& method = *std::find_if(methods.begin(), methods.end(), [&](const Method& m) { return m.name == options.method(); });
+  const Method& method = *std::find_if(methods.begin(), methods.end(),
+                                       [&](const Method& m) { return m.name == options.method(); });
   const std::string refused = Refusal(method, traits, options);
   if (refused.empty()) {
     if (options.asynchronous()) NUMSIM_RETURN_IF_ERROR(SetTimers(scenario));
     return &method;
   }
-  const auto other = std::find_if(methods.begin(), methods.end(), [&](const Method& m) { return Refusal(m, traits, options).empty(); });
+  const auto other = std::find_if(methods.begin(), methods.end(), [&](const Method& m) {
+    return Refusal(m, traits, options).empty();
+  });
   return BadInput(method.name, " cannot take ", refused, "; use ",
                   other != methods.end() ? other->name
                   : traits.delay         ? "newton-pcg, without algorithm.asynchronous"

@@ -30,14 +30,20 @@ absl::Status WriteInputs(const Scenario& scenario, const Path& folder) {
 
 absl::Status WriteProgress(const std::vector<Progress>& checks, const Path& path) {
   OutputFile file(path);
-  file.text() = "round,gap,utility,dual_bound,contract_shortfall,overload,messages,coordinator_trips,simulated_seconds,"
-                "solve_seconds,newton_steps,inner_iterations,surrogate_gap\n";
-  const auto cell = [](double value) { return std::isfinite(value) ? std::optional(value) : std::nullopt; };
+  file.text() =
+      "round,gap,utility,dual_bound,contract_shortfall,overload,messages,coordinator_trips,"
+      "simulated_seconds,"
+      "solve_seconds,newton_steps,inner_iterations,surrogate_gap\n";
+  const auto cell = [](double value) {
+    return std::isfinite(value) ? std::optional(value) : std::nullopt;
+  };
   int64_t iterations = 0;
   for (const Progress& at : checks) {
-    WriteCsvRow(file, at.rounds, cell(Gap(at.sums)), cell(at.sums.utility), cell(at.sums.dual_bound), at.sums.shortfall,
-                std::max(0.0, at.sums.overload - 1), at.tally.messages(), at.trips, at.simulated_seconds, at.solve_seconds,
-                at.notes.newton_steps, at.notes.inner_iterations - iterations, cell(at.surrogate_gap));
+    WriteCsvRow(file, at.rounds, cell(Gap(at.sums)), cell(at.sums.utility),
+                cell(at.sums.dual_bound), at.sums.shortfall, std::max(0.0, at.sums.overload - 1),
+                at.tally.messages(), at.trips, at.simulated_seconds, at.solve_seconds,
+                at.notes.newton_steps, at.notes.inner_iterations - iterations,
+                cell(at.surrogate_gap));
     iterations = at.notes.inner_iterations;
   }
   return file.Close();
@@ -46,14 +52,20 @@ absl::Status WriteProgress(const std::vector<Progress>& checks, const Path& path
 class Runner {
  public:
   Runner(Scenario& scenario, const Method& method, Crew& crew, const RunOptions& options)
-      : scenario_(scenario), method_(method), crew_(crew), options_(options), folder_(options.folder) {}
+      : scenario_(scenario),
+        method_(method),
+        crew_(crew),
+        options_(options),
+        folder_(options.folder) {}
 
   absl::StatusOr<RunRecord> Run() {
     if (folder_ != nullptr) {
       NUMSIM_RETURN_IF_ERROR(folder_->Open());
       NUMSIM_RETURN_IF_ERROR(WriteInputs(scenario_, folder_->staging()));
     }
-    if (scenario_.settings.has_trace()) trace_.emplace(folder_ != nullptr ? folder_->staging() : options_.trace_folder, scenario_.settings.trace());
+    if (scenario_.settings.has_trace())
+      trace_.emplace(folder_ != nullptr ? folder_->staging() : options_.trace_folder,
+                     scenario_.settings.trace());
     Ending ending = {.failure = crew_.Assemble(scenario_.settings.execution(), options_.say)};
     Series series(scenario_, method_, crew_.transport(), Hooks());
     if (ending.failure.ok()) ending = Study(series);
@@ -75,22 +87,28 @@ class Runner {
 
  private:
   Series::Hooks Hooks() {
-    return {.on_check = options_.on_check,
-            .on_records = [this](std::vector<pb::TraceRecord> records) { return trace_->Write(std::move(records)); },
-            .on_checkpoint =
-                [this](const Solution& solution) {
-                  if (folder_ == nullptr) return absl::OkStatus();
-                  const Problem& problem = scenario_.problem;
-                  NUMSIM_RETURN_IF_ERROR(WriteSolution(folder_->staging(), problem, solution, AuditSolution(problem, solution)));
-                  return folder_->Checkpoint();
-                },
-            .abandon = [this] { return options_.stop_at_trace_cap && trace_ && trace_->capped_at(); }};
+    return {
+        .on_check = options_.on_check,
+        .on_records =
+            [this](std::vector<pb::TraceRecord> records) {
+              return trace_->Write(std::move(records));
+            },
+        .on_checkpoint =
+            [this](const Solution& solution) {
+              if (folder_ == nullptr) return absl::OkStatus();
+              const Problem& problem = scenario_.problem;
+              NUMSIM_RETURN_IF_ERROR(WriteSolution(folder_->staging(), problem, solution,
+                                                   AuditSolution(problem, solution)));
+              return folder_->Checkpoint();
+            },
+        .abandon = [this] { return options_.stop_at_trace_cap && trace_ && trace_->capped_at(); }};
   }
 
   Ending Study(Series& series) {
     if (scenario_.settings.has_control()) return PlayControl(scenario_, series, control_.emplace());
     if (!scenario_.settings.events().empty()) return PlayEvents(scenario_, series, record_.result);
-    return series.Solve(scenario_.problem, series.LayOut(scenario_.problem), {scenario_.warm ? &*scenario_.warm : nullptr});
+    return series.Solve(scenario_.problem, series.LayOut(scenario_.problem),
+                        {scenario_.warm ? &*scenario_.warm : nullptr});
   }
 
   void DescribeRun() {
@@ -107,15 +125,21 @@ class Runner {
       *result.mutable_control() = control_->outcome;
       result.set_gap(control_->worst_gap);
       if (const int draws = control_->outcome.draws_with_shortfall(); draws > 0) {
-        warnings.push_back(Cat("hard contracts fell short in ", Count(draws, "draw"), " of ", control_->outcome.draws(), "; see ", kControlFile));
+        warnings.push_back(Cat("hard contracts fell short in ", Count(draws, "draw"), " of ",
+                               control_->outcome.draws(), "; see ", kControlFile));
       }
     }
-    if (result.gabp_handovers() > 0) warnings.push_back(Cat("GaBP handed ", Count(result.gabp_handovers(), "Newton step"), " over to PCG"));
+    if (result.gabp_handovers() > 0)
+      warnings.push_back(
+          Cat("GaBP handed ", Count(result.gabp_handovers(), "Newton step"), " over to PCG"));
     if (trace_ && trace_->capped_at()) {
-      warnings.push_back(Cat("the trace reached its cap, trace.max_bytes = ", Number(scenario_.settings.trace().max_bytes()), ", in round ", *trace_->capped_at()));
+      warnings.push_back(Cat("the trace reached its cap, trace.max_bytes = ",
+                             Number(scenario_.settings.trace().max_bytes()), ", in round ",
+                             *trace_->capped_at()));
     }
     if (result.behind_seconds() > kNoticeableLagSeconds) {
-      warnings.push_back(absl::StrFormat("the run fell up to %.3g s behind the real clock", result.behind_seconds()));
+      warnings.push_back(absl::StrFormat("the run fell up to %.3g s behind the real clock",
+                                         result.behind_seconds()));
     }
     result.mutable_warnings()->Add(warnings.begin(), warnings.end());
   }
@@ -125,7 +149,8 @@ class Runner {
     pb::Result& result = record_.result;
     absl::Status written = WriteProgress(record_.checks, staging / kProgressFile);
     if (control_) written.Update(WriteFile(staging / kControlFile, control_->table));
-    if (record_.solution) written.Update(WriteSolution(staging, scenario_.problem, *record_.solution, record_.audit));
+    if (record_.solution)
+      written.Update(WriteSolution(staging, scenario_.problem, *record_.solution, record_.audit));
     if (!written.ok()) {
       std::error_code ignored;
       std::filesystem::remove(staging / kProgressFile, ignored);
@@ -135,7 +160,8 @@ class Runner {
     }
     result.set_peak_memory_bytes(PeakMemoryBytes());
     result.set_wall_seconds(options_.since_start.seconds());
-    NUMSIM_RETURN_IF_ERROR(WriteFile(staging / kResultFile, ToJson(result, {.spread = 2, .empty_lists = true}) + "\n"));
+    NUMSIM_RETURN_IF_ERROR(WriteFile(staging / kResultFile,
+                                     ToJson(result, {.spread = 2, .empty_lists = true}) + "\n"));
     NUMSIM_ASSIGN_OR_RETURN(record_.folder, folder_->Commit(result.status()));
     return absl::OkStatus();
   }

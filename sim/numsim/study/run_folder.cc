@@ -15,21 +15,25 @@ namespace {
 namespace fs = std::filesystem;
 
 absl::Status CannotWrite(const Path& path, const std::error_code& error) {
-  return error ? absl::UnavailableError(Cat("cannot write ", Printable(path.string()), ": ", error.message())) : absl::OkStatus();
+  return error ? absl::UnavailableError(
+                     Cat("cannot write ", Printable(path.string()), ": ", error.message()))
+               : absl::OkStatus();
 }
 
 // Makes the first of STEM1, STEM2, ... that does not exist.
-absl::StatusOr<Path> Claim(const std::string& stem) {
+absl::StatusOr<Path> MakeNumbered(const std::string& stem) {
   for (int number = 1;; ++number) {
     std::error_code error;
     if (fs::create_directory(Cat(stem, number), error)) return Path(Cat(stem, number));
-    if (error != std::errc::file_exists) NUMSIM_RETURN_IF_ERROR(CannotWrite(Cat(stem, number), error));
+    if (error != std::errc::file_exists)
+      NUMSIM_RETURN_IF_ERROR(CannotWrite(Cat(stem, number), error));
   }
 }
 
 // The names that a run writes. The result comes last, as it vouches for the rest.
 std::vector<std::string> RunFiles() {
-  std::vector<std::string> names = {"inputs", kResolvedScenario, kTraceData, kTraceIndex, kProgressFile, kControlFile, kReportFile};
+  std::vector<std::string> names = {"inputs",      kResolvedScenario, kTraceData, kTraceIndex,
+                                    kProgressFile, kControlFile,      kReportFile};
   names.insert(names.end(), kSolutionTables.begin(), kSolutionTables.end());
   names.emplace_back(kResultFile);
   return names;
@@ -49,7 +53,8 @@ absl::Status Move(const Path& from, const Path& to, const std::vector<std::strin
   return absl::OkStatus();
 }
 
-// Removes an earlier run that has been moved to `folder`, but no file that a user put among its inputs.
+// Removes an earlier run that has been moved to `folder`, but no file that a user put among its
+// inputs.
 void RemoveRun(const Path& folder, const Path& successor) {
   std::error_code ignored;
   const std::string scenario = ReadFile(folder / kResolvedScenario).value_or("");
@@ -74,7 +79,7 @@ absl::Status MakeFolder(const Path& folder) {
 absl::StatusOr<Path> NewFolder(const Path& scenario_file) {
   NUMSIM_RETURN_IF_ERROR(MakeFolder("runs"));
   const std::string time = absl::FormatTime("%Y%m%d-%H%M%S", absl::Now(), absl::LocalTimeZone());
-  return Claim(Cat("runs/", scenario_file.stem().string().substr(0, 100), "-", time, "-"));
+  return MakeNumbered(Cat("runs/", scenario_file.stem().string().substr(0, 100), "-", time, "-"));
 }
 
 RunFolder::~RunFolder() {
@@ -85,37 +90,42 @@ RunFolder::~RunFolder() {
 
 absl::Status RunFolder::Open() {
   if (is_new_) made_ = {folder_, folder_.parent_path()};
-  for (Path folder = folder_; !folder.empty() && !Exists(folder); folder = folder.parent_path()) made_.push_back(folder);
+  for (Path folder = folder_; !folder.empty() && !Exists(folder); folder = folder.parent_path())
+    made_.push_back(folder);
   if (std::error_code ignored; Exists(folder_) && !fs::is_directory(folder_, ignored)) {
-    return BadInput("cannot write the run to ", Printable(folder_.string()), ": it is a file, not a folder");
+    return BadInput("cannot write the run to ", Printable(folder_.string()),
+                    ": it is a file, not a folder");
   }
   NUMSIM_RETURN_IF_ERROR(MakeFolder(folder_));
-  NUMSIM_ASSIGN_OR_RETURN(staging_, Claim(folder_ / kStagingPrefix));
+  NUMSIM_ASSIGN_OR_RETURN(staging_, MakeNumbered(folder_ / kStagingPrefix));
   return absl::OkStatus();
 }
 
 absl::Status RunFolder::Checkpoint() {
   NUMSIM_RETURN_IF_ERROR(MakeFolder(folder_ / kCheckpointFolder));
-  return Move(staging_, folder_ / kCheckpointFolder, {kSolutionTables.begin(), kSolutionTables.end()});
+  return Move(staging_, folder_ / kCheckpointFolder,
+              {kSolutionTables.begin(), kSolutionTables.end()});
 }
 
 absl::StatusOr<Path> RunFolder::Commit(pb::Result::Status status) {
   std::vector<std::string> names = RunFiles();
-  const bool occupied = std::any_of(names.begin(), names.end(), [&](const std::string& name) { return Exists(folder_ / name); });
+  const bool occupied = std::any_of(
+      names.begin(), names.end(), [&](const std::string& name) { return Exists(folder_ / name); });
   const bool earlier_run = Exists(folder_ / kResultFile) && Exists(folder_ / kResolvedScenario);
   const bool answered = Exists(staging_ / kSolutionTables[0]);
   Path home = folder_;
   Path aside;
   if (occupied && status == pb::Result::FAILED) {
-    NUMSIM_ASSIGN_OR_RETURN(home, Claim(folder_ / "failed-"));
+    NUMSIM_ASSIGN_OR_RETURN(home, MakeNumbered(folder_ / "failed-"));
   } else if (occupied) {
-    NUMSIM_ASSIGN_OR_RETURN(aside, Claim(folder_ / "earlier-"));
+    NUMSIM_ASSIGN_OR_RETURN(aside, MakeNumbered(folder_ / "earlier-"));
     NUMSIM_RETURN_IF_ERROR(Move(folder_, aside, {names.rbegin(), names.rend()}));
   }
   NUMSIM_RETURN_IF_ERROR(Move(staging_, home, names));
   if (occupied && earlier_run && status == pb::Result::CONVERGED) RemoveRun(aside, folder_);
   if (std::error_code ignored; answered) {
-    for (const char* table : kSolutionTables) fs::remove(folder_ / kCheckpointFolder / table, ignored);
+    for (const char* table : kSolutionTables)
+      fs::remove(folder_ / kCheckpointFolder / table, ignored);
     fs::remove(folder_ / kCheckpointFolder, ignored);
   }
   return home;

@@ -32,7 +32,8 @@ class RunFolder {
   absl::Status Checkpoint();
 
   // Returns where the files are. Only a run that converged replaces an earlier one. Before one that
-  // ended otherwise, the earlier files move to `earlier-N`; one that failed goes to `failed-N` itself.
+  // ended otherwise, the earlier files move to `earlier-N`; one that failed goes to `failed-N`
+  // itself.
   absl::StatusOr<Path> Commit(pb::Result::Status status);
 
  private:

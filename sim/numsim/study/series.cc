@@ -12,10 +12,11 @@ namespace numsim {
 
 Layout Series::LayOut(const Problem& problem, const std::vector<bool>& apart) {
   if (!scenario_.settings.algorithm().aggregate()) return {problem, {}};
-  Layout layout(problem, FindClasses(problem, [&](size_t flow) {
-                  const bool limited = std::ranges::min(problem.terms(flow).max_rate.values()) < kInfinity;
-                  return (apart.empty() || !apart[flow]) && !(method_.needs_smooth_classes && limited);
-                }));
+  Layout layout(
+      problem, FindClasses(problem, [&](size_t flow) {
+        const bool limited = std::ranges::min(problem.terms(flow).max_rate.values()) < kInfinity;
+        return (apart.empty() || !apart[flow]) && !(method_.needs_smooth_classes && limited);
+      }));
   hubs_ = std::max(hubs_, layout.hubs());
   return layout;
 }
@@ -35,7 +36,8 @@ std::string Series::Limit(const Progress& now) const {
   const pb::Limits& limits = scenario_.settings.limits();
   if (Signalled()) return "it was interrupted";
   if (hooks_.abandon()) return "it was cut short";
-  if (limits.has_time() && now.solve_seconds >= limits.time()) return Cat("it reached limits.time, ", limits.time(), " s");
+  if (limits.has_time() && now.solve_seconds >= limits.time())
+    return Cat("it reached limits.time, ", limits.time(), " s");
   if (limits.has_simulated_time() && now.simulated_seconds >= limits.simulated_time()) {
     return Cat("it reached limits.simulated_time, ", limits.simulated_time(), " s");
   }
@@ -45,7 +47,8 @@ std::string Series::Limit(const Progress& now) const {
 Ending Series::Solve(const Problem& problem, const Layout& layout, SolvePlan plan) {
   const pb::Scenario& settings = scenario_.settings;
   Job job = {problem, layout, method_, std::move(plan.schedule), plan.warm};
-  const int64_t round_limit = settings.limits().rounds() + (plan.own_round_limit ? total_.rounds : 0);
+  const int64_t round_limit =
+      settings.limits().rounds() + (plan.own_round_limit ? total_.rounds : 0);
   *job.briefing.mutable_scenario() = settings;
   job.briefing.mutable_scenario()->mutable_limits()->set_rounds(round_limit - total_.rounds);
   job.briefing.set_first_round(total_.rounds);
@@ -53,24 +56,35 @@ Ending Series::Solve(const Problem& problem, const Layout& layout, SolvePlan pla
   job.briefing.set_start_seconds(std::max(total_.simulated_seconds, plan.start_seconds));
   std::optional<Geography> geography;
   if (settings.network().geographic()) {
-    absl::StatusOr<Geography> surveyed = Geography::Survey(problem, settings.network().coordinator());
+    absl::StatusOr<Geography> surveyed =
+        Geography::Survey(problem, settings.network().coordinator());
     if (!surveyed.ok()) return {.failure = surveyed.status()};
     job.geography = &geography.emplace(*std::move(surveyed));
     if (geography->unknown_links() > 0 && total_.waves == 0) {
-      scenario_.warnings.push_back(Cat("no delay or coordinates for ", Count(geography->unknown_links(), "link"), ": taken to be 0 s long"));
+      scenario_.warnings.push_back(Cat("no delay or coordinates for ",
+                                       Count(geography->unknown_links(), "link"),
+                                       ": taken to be 0 s long"));
     }
   }
   job.watch = {
-      .halt = [&](const Progress& now) { return now.simulated_seconds >= plan.until_seconds || !Limit(Cumulative(now)).empty(); },
-      .on_check = [&](const Progress& now) { hooks_.on_check(checks_.emplace_back(Cumulative(now))); },
+      .halt =
+          [&](const Progress& now) {
+            return now.simulated_seconds >= plan.until_seconds || !Limit(Cumulative(now)).empty();
+          },
+      .on_check =
+          [&](const Progress& now) { hooks_.on_check(checks_.emplace_back(Cumulative(now))); },
       .on_records = hooks_.on_records,
-      .checkpoint_due = [&] { return plan.checkpoints && since_checkpoint_.seconds() >= settings.execution().checkpoint_every(); }};
+      .checkpoint_due =
+          [&] {
+            return plan.checkpoints &&
+                   since_checkpoint_.seconds() >= settings.execution().checkpoint_every();
+          }};
   job.on_checkpoint = [&](const Solution& solution) {
     absl::Status saved = hooks_.on_checkpoint(solution);
     since_checkpoint_ = {};
     return saved;
   };
-  Outcome outcome = numsim::Solve(std::move(job), transport_);
+  SolveOutcome outcome = numsim::Solve(std::move(job), transport_);
   total_ = Cumulative(outcome.progress);
   cross_worker_share_ = std::max(cross_worker_share_, outcome.cross_worker_share);
   behind_seconds_ = std::max(behind_seconds_, outcome.behind_seconds);
@@ -80,7 +94,8 @@ Ending Series::Solve(const Problem& problem, const Layout& layout, SolvePlan pla
   return ending;
 }
 
-void Series::Judge(const Problem& problem, const Layout& layout, const Outcome& outcome, int64_t round_limit, Ending& ending) {
+void Series::Judge(const Problem& problem, const Layout& layout, const SolveOutcome& outcome,
+                   int64_t round_limit, Ending& ending) {
   const bool asynchronous = scenario_.settings.algorithm().asynchronous();
   const bool stalled = outcome.stall && !asynchronous;
   const std::string limit = Limit(total_);
@@ -88,18 +103,22 @@ void Series::Judge(const Problem& problem, const Layout& layout, const Outcome& 
   const Certificate& sums = outcome.progress.sums;
   if (!ending.failure.ok()) {
     ending.reason = std::string(ending.failure.message());
-  } else if (!stalled && ProvesOptimal(sums, scenario_.settings.algorithm().tolerance()) && sums.shortfall >= 0) {
+  } else if (!stalled && ProvesOptimal(sums, scenario_.settings.algorithm().tolerance()) &&
+             sums.shortfall >= 0) {
     ending.status = pb::Result::CONVERGED;
   } else if (!stalled && ProvesInfeasible(sums)) {
     ending.status = pb::Result::INFEASIBLE;
   } else {
     ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED;
     ending.reason = !limit.empty() ? limit
-                    : stalled      ? "a channel reached its limit of attempts"
-                                   : Cat("it reached limits.rounds, ", scenario_.settings.limits().rounds());
+                    : stalled
+                        ? "a channel reached its limit of attempts"
+                        : Cat("it reached limits.rounds, ", scenario_.settings.limits().rounds());
     const Names names = outcome.stall ? layout.AgentNames(problem) : Names();
-    if (outcome.stall && std::max(outcome.stall->receiver(), outcome.stall->sender()) < names.size()) {
-      ending.reason += Cat("; ", Printable(names[outcome.stall->receiver()]), " was waiting for ", Printable(names[outcome.stall->sender()]));
+    if (outcome.stall &&
+        std::max(outcome.stall->receiver(), outcome.stall->sender()) < names.size()) {
+      ending.reason += Cat("; ", Printable(names[outcome.stall->receiver()]), " was waiting for ",
+                           Printable(names[outcome.stall->sender()]));
     }
   }
 }
@@ -123,7 +142,8 @@ void Series::Describe(pb::Result& result) const {
   result.set_workers(transport_.size() > 1 ? transport_.size() - transport_.first_worker() : 0);
   result.set_cross_worker_share(cross_worker_share_);
   result.set_worker_peak_memory_bytes(worker_peak_memory_bytes_);
-  if (scenario_.settings.network().clock() == pb::Network::REAL) result.set_behind_seconds(behind_seconds_);
+  if (scenario_.settings.network().clock() == pb::Network::REAL)
+    result.set_behind_seconds(behind_seconds_);
 }
 
 }  // namespace numsim

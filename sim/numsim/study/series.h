@@ -1,4 +1,5 @@
-// The solves of one run, with their costs added up. A plain run has one; events and control have more.
+// The solves of one run, with their costs added up. A plain run has one; events and control have
+// more.
 #pragma once
 
 #include <functional>
@@ -60,7 +61,8 @@ class Series {
   Progress Cumulative(const Progress& own) const;
   // Why the run as a whole must stop, if it must.
   std::string Limit(const Progress& now) const;
-  void Judge(const Problem& problem, const Layout& layout, const Outcome& outcome, int64_t round_limit, Ending& ending);
+  void Judge(const Problem& problem, const Layout& layout, const SolveOutcome& outcome,
+             int64_t round_limit, Ending& ending);
 
   Scenario& scenario_;
   const Method& method_;

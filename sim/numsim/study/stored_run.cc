@@ -21,17 +21,21 @@ absl::StatusOr<pb::Result> ReadResult(const Path& path) {
   options.ignore_unknown_fields = true;
   options.case_insensitive_enum_parsing = true;
   pb::Result result;
-  if (!google::protobuf::util::JsonStringToMessage(source.text, &result, options).ok() || !result.has_format_version()) {
+  if (!google::protobuf::util::JsonStringToMessage(source.text, &result, options).ok() ||
+      !result.has_format_version()) {
     return source.Error(0, "this is not a run's result, or it is damaged");
   }
-  if (result.format_version() > kFormatVersion) return source.Error(0, "it has format version ", result.format_version(), "; use a newer numsim");
+  if (result.format_version() > kFormatVersion)
+    return source.Error(0, "it has format version ", result.format_version(),
+                        "; use a newer numsim");
   return result;
 }
 
 absl::StatusOr<std::shared_ptr<Path>> MakeScratch() {
   std::error_code ignored;
   std::string name = fs::temp_directory_path(ignored) / "numsim-replay-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr) return absl::UnavailableError(Cat("cannot make the folder ", name));
+  if (mkdtemp(name.data()) == nullptr)
+    return absl::UnavailableError(Cat("cannot make the folder ", name));
   return std::shared_ptr<Path>(new Path(name), [](const Path* folder) {
     std::error_code also_ignored;
     fs::remove_all(*folder, also_ignored);
@@ -45,11 +49,16 @@ absl::StatusOr<StoredRun> StoredRun::Open(const Path& folder) {
   std::error_code ignored;
   StoredRun run;
   if (fs::exists(folder / kResolvedScenario, ignored)) run.folder_ = folder;
-  for (int number = 1; run.folder_ != folder && fs::exists(folder / Cat(kStagingPrefix, number), ignored); ++number) {
+  for (int number = 1;
+       run.folder_ != folder && fs::exists(folder / Cat(kStagingPrefix, number), ignored);
+       ++number) {
     run.folder_ = folder / Cat(kStagingPrefix, number);
   }
   if (run.folder_.empty()) {
-    return BadInput(Printable(folder.string()), fs::exists(folder, ignored) ? Cat(" is not a run folder: it has no ", kResolvedScenario) : " does not exist");
+    return BadInput(Printable(folder.string()),
+                    fs::exists(folder, ignored)
+                        ? Cat(" is not a run folder: it has no ", kResolvedScenario)
+                        : " does not exist");
   }
   if (fs::exists(run.folder_ / kResultFile, ignored)) {
     NUMSIM_ASSIGN_OR_RETURN(run.result_, ReadResult(run.folder_ / kResultFile));
@@ -58,34 +67,45 @@ absl::StatusOr<StoredRun> StoredRun::Open(const Path& folder) {
 }
 
 absl::StatusOr<StoredAnswer> StoredRun::ReadAnswer() const {
-  if (!result_ || result_->fingerprint().empty()) return BadInput(Printable(folder_.string()), ": the run ended without rates");
+  if (!result_ || result_->fingerprint().empty())
+    return BadInput(Printable(folder_.string()), ": the run ended without rates");
   StoredAnswer answer;
   NUMSIM_ASSIGN_OR_RETURN(answer.scenario, LoadScenario(folder_, {}));
   Problem& problem = answer.scenario.problem;
   std::vector<double> capacities(problem.link_lanes());
   NUMSIM_ASSIGN_OR_RETURN(answer.solution, ReadSolution(folder_, problem, nullptr, &capacities));
-  for (const std::vector<double>* values : {&answer.solution.rates, &answer.solution.prices, &answer.solution.subsidies}) {
-    if (std::any_of(values->begin(), values->end(), [](double value) { return std::isnan(value); })) {
+  for (const std::vector<double>* values :
+       {&answer.solution.rates, &answer.solution.prices, &answer.solution.subsidies}) {
+    if (std::any_of(values->begin(), values->end(),
+                    [](double value) { return std::isnan(value); })) {
       return BadInput(Printable(folder_.string()), ": its tables lack rows that its scenario has");
     }
   }
-  for (size_t lane = 0; lane < capacities.size(); ++lane) problem.set_capacity(lane / problem.periods(), lane % problem.periods(), capacities[lane]);
+  for (size_t lane = 0; lane < capacities.size(); ++lane)
+    problem.set_capacity(lane / problem.periods(), lane % problem.periods(), capacities[lane]);
   answer.audit = AuditSolution(problem, answer.solution);
   return answer;
 }
 
-absl::StatusOr<FoundTrace> StoredRun::FindTrace(const pb::Trace& query, std::span<const Method> methods, bool only_start) const {
+absl::StatusOr<FoundTrace> StoredRun::FindTrace(const pb::Trace& query,
+                                                std::span<const Method> methods,
+                                                bool only_start) const {
   NUMSIM_ASSIGN_OR_RETURN(const TraceFilter filter, TraceFilter::Parse(query));
   absl::StatusOr<TraceReader> recorded = TraceReader::Open(folder_, filter);
   if (!recorded.ok() && !absl::IsNotFound(recorded.status())) return recorded.status();
-  if (recorded.ok() && (recorded->Covers() || !result_)) return FoundTrace{nullptr, *std::move(recorded)};
-  if (!result_) return BadInput(Printable(folder_.string()), ": the run did not finish, and recorded no trace");
+  if (recorded.ok() && (recorded->Covers() || !result_))
+    return FoundTrace{nullptr, *std::move(recorded)};
+  if (!result_)
+    return BadInput(Printable(folder_.string()), ": the run did not finish, and recorded no trace");
   NUMSIM_ASSIGN_OR_RETURN(FoundTrace found, Replay(filter, methods, only_start));
-  if (recorded.ok() && recorded->ending() == TraceReader::kCapped) found.notes.insert(found.notes.begin(), "the recorded trace reached its size cap");
+  if (recorded.ok() && recorded->ending() == TraceReader::kCapped)
+    found.notes.insert(found.notes.begin(), "the recorded trace reached its size cap");
   return found;
 }
 
-absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query, std::span<const Method> methods, bool only_start) const {
+absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
+                                             std::span<const Method> methods,
+                                             bool only_start) const {
   NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, LoadScenario(folder_, {}));
   pb::Scenario& settings = scenario.settings;
   const bool real_clock = settings.network().clock() == pb::Network::REAL;
@@ -93,22 +113,35 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query, std::span
   settings.mutable_algorithm()->set_method(result_->method());
   settings.mutable_network()->clear_clock();
   // A run that the wall clock or a user ended is replayed for as many rounds.
-  const bool cut_short = result_->status() == pb::Result::INTERRUPTED || result_->status() == pb::Result::FAILED ||
-                         (result_->status() == pb::Result::LIMIT_REACHED && settings.limits().has_time());
+  const bool cut_short =
+      result_->status() == pb::Result::INTERRUPTED || result_->status() == pb::Result::FAILED ||
+      (result_->status() == pb::Result::LIMIT_REACHED && settings.limits().has_time());
   settings.mutable_limits()->clear_time();
   if (cut_short) settings.mutable_limits()->set_rounds(std::max<int64_t>(1, result_->rounds()));
   NUMSIM_ASSIGN_OR_RETURN(const std::shared_ptr<Path> scratch, MakeScratch());
   Crew crew;
-  NUMSIM_ASSIGN_OR_RETURN(const RunRecord again, Run(scenario, crew, {.methods = methods, .trace_folder = *scratch, .stop_at_trace_cap = only_start}));
+  NUMSIM_ASSIGN_OR_RETURN(
+      const RunRecord again,
+      Run(scenario, crew,
+          {.methods = methods, .trace_folder = *scratch, .stop_at_trace_cap = only_start}));
   NUMSIM_ASSIGN_OR_RETURN(TraceReader reader, TraceReader::Open(*scratch, query));
   FoundTrace found = {scratch, std::move(reader)};
   if (only_start && found.reader.ending() == TraceReader::kCapped) return found;
-  found.faithful = again.result.fingerprint() == result_->fingerprint() && again.result.messages() == result_->messages();
-  found.notes.push_back(found.faithful ? Cat("replayed the run; the fingerprint ", result_->fingerprint(), " confirms that it is the same")
-                                       : Cat("the replay is NOT the same run: it has the fingerprint ", again.result.fingerprint(), " and ",
-                                             Count(again.result.messages(), "message"), ", against ", Quoted(result_->fingerprint()), " and ", result_->messages(),
-                                             cut_short ? "; the run was cut short" : "; the folder was edited, or another version of numsim wrote it"));
-  if (real_clock) found.notes.emplace_back("the run was on the real clock; the replay has its simulated times, without any lag that it had");
+  found.faithful = again.result.fingerprint() == result_->fingerprint() &&
+                   again.result.messages() == result_->messages();
+  found.notes.push_back(
+      found.faithful
+          ? Cat("replayed the run; the fingerprint ", result_->fingerprint(),
+                " confirms that it is the same")
+          : Cat("the replay is NOT the same run: it has the fingerprint ",
+                again.result.fingerprint(), " and ", Count(again.result.messages(), "message"),
+                ", against ", Quoted(result_->fingerprint()), " and ", result_->messages(),
+                cut_short ? "; the run was cut short"
+                          : "; the folder was edited, or another version of numsim wrote it"));
+  if (real_clock)
+    found.notes.emplace_back(
+        "the run was on the real clock; the replay has its simulated times, without any lag that "
+        "it had");
   return found;
 }
 

@@ -41,10 +41,12 @@ class StoredRun {
 
   // The recorded trace if it has what the query asks for; otherwise the run is replayed. With
   // `only_start`, a replay ends at the size cap of the query.
-  absl::StatusOr<FoundTrace> FindTrace(const pb::Trace& query, std::span<const Method> methods, bool only_start = false) const;
+  absl::StatusOr<FoundTrace> FindTrace(const pb::Trace& query, std::span<const Method> methods,
+                                       bool only_start = false) const;
 
  private:
-  absl::StatusOr<FoundTrace> Replay(const TraceFilter& query, std::span<const Method> methods, bool only_start) const;
+  absl::StatusOr<FoundTrace> Replay(const TraceFilter& query, std::span<const Method> methods,
+                                    bool only_start) const;
 
   Path folder_;
   std::optional<pb::Result> result_;

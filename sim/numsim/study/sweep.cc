@@ -18,28 +18,35 @@ namespace {
 
 // The stored result, if the folder holds a finished run of exactly this scenario.
 std::optional<pb::Result> Finished(const Path& folder, const Scenario& scenario) {
-  const auto holds = [&](const std::string& name, const std::string& bytes) { return ReadFile(folder / name).value_or("") == bytes; };
+  const auto holds = [&](const std::string& name, const std::string& bytes) {
+    return ReadFile(folder / name).value_or("") == bytes;
+  };
   const absl::StatusOr<StoredRun> run = StoredRun::Open(folder);
-  if (!run.ok() || !run->result() || !holds(kResolvedScenario, scenario.resolved_json)) return std::nullopt;
+  if (!run.ok() || !run->result() || !holds(kResolvedScenario, scenario.resolved_json))
+    return std::nullopt;
   for (const Inputs::Copy& copy : scenario.inputs.copies()) {
     if (!holds(copy.name, copy.bytes)) return std::nullopt;
   }
   const pb::Result::Status status = run->result()->status();
-  return status == pb::Result::FAILED || status == pb::Result::INTERRUPTED ? std::nullopt : run->result();
+  return status == pb::Result::FAILED || status == pb::Result::INTERRUPTED ? std::nullopt
+                                                                           : run->result();
 }
 
 // Calls visit(name, text, is_number) for each figure of a result, whether it is set or not.
 template <typename Visit>
-void ForEachFigure(const google::protobuf::Message& message, const std::string& prefix, const Visit& visit) {
+void ForEachFigure(const google::protobuf::Message& message, const std::string& prefix,
+                   const Visit& visit) {
   for (int i = 0; i < message.GetDescriptor()->field_count(); ++i) {
     const auto* field = message.GetDescriptor()->field(i);
     if (field->is_repeated()) continue;
     if (field->message_type() != nullptr) {
-      ForEachFigure(message.GetReflection()->GetMessage(message, field), field->name() + ".", visit);
+      ForEachFigure(message.GetReflection()->GetMessage(message, field), field->name() + ".",
+                    visit);
       continue;
     }
     const bool is_number = field->cpp_type() != field->CPPTYPE_STRING;
-    std::string text = message.GetReflection()->HasField(message, field) ? FieldText(message, *field) : "";
+    std::string text =
+        message.GetReflection()->HasField(message, field) ? FieldText(message, *field) : "";
     if (is_number && (text.ends_with("nan") || text.ends_with("inf"))) text.clear();
     visit(prefix + field->name(), text, is_number);
   }
@@ -56,7 +63,8 @@ class Sweeper {
     jobs_ = std::min<size_t>(chains, options_.jobs > 0 ? options_.jobs : AvailableCores());
     ThreadPool(static_cast<int>(jobs_)).ForEach(chains, [&](size_t first) {
       Path previous;
-      for (size_t i = first * chain; i < (first + 1) * chain && !Signalled(); ++i) Note(i, RunPoint(i, previous));
+      for (size_t i = first * chain; i < (first + 1) * chain && !Signalled(); ++i)
+        Note(i, RunPoint(i, previous));
     });
     if (refused_ == points_.size()) {
       std::error_code ignored;
@@ -70,12 +78,15 @@ class Sweeper {
  private:
   absl::Status Plan() {
     std::vector<std::string> vary = options_.vary;
-    const absl::StatusOr<ScenarioText> text = ScenarioText::Open(options_.file, options_.assignments);
+    const absl::StatusOr<ScenarioText> text =
+        ScenarioText::Open(options_.file, options_.assignments);
     if (vary.empty()) {
       NUMSIM_RETURN_IF_ERROR(text.status());
       vary.assign(text->settings().sweep().vary().begin(), text->settings().sweep().vary().end());
     }
-    if (vary.empty()) return BadInput("there is nothing to vary: give --vary KEY=VALUES, or sweep.vary in the scenario");
+    if (vary.empty())
+      return BadInput(
+          "there is nothing to vary: give --vary KEY=VALUES, or sweep.vary in the scenario");
     warm_ = options_.warm || (text.ok() && text->settings().sweep().warm());
     for (const std::string& axis : vary) {
       NUMSIM_ASSIGN_OR_RETURN(axes_.emplace_back(), ParseAxis(axis));
@@ -84,7 +95,8 @@ class Sweeper {
     record_.results.resize(points_.size());
     std::error_code ignored;
     fresh_ = !std::filesystem::exists(options_.out, ignored);
-    NUMSIM_ASSIGN_OR_RETURN(record_.folder, options_.out.empty() ? NewFolder(options_.file) : options_.out);
+    NUMSIM_ASSIGN_OR_RETURN(record_.folder,
+                            options_.out.empty() ? NewFolder(options_.file) : options_.out);
     return MakeFolder(record_.folder);
   }
 
@@ -92,7 +104,8 @@ class Sweeper {
 
   std::vector<std::string> AssignmentsOf(size_t point) const {
     std::vector<std::string> assignments;
-    for (size_t i = 0; i < axes_.size(); ++i) assignments.push_back(Cat(axes_[i].key, "=", points_[point][i]));
+    for (size_t i = 0; i < axes_.size(); ++i)
+      assignments.push_back(Cat(axes_[i].key, "=", points_[point][i]));
     return assignments;
   }
 
@@ -100,19 +113,26 @@ class Sweeper {
   absl::StatusOr<pb::Result> RunPoint(size_t point, Path& previous) const {
     const Stopwatch since_start;
     std::vector<std::string> assignments = options_.assignments;
-    for (std::string& assignment : AssignmentsOf(point)) assignments.push_back(std::move(assignment));
+    for (std::string& assignment : AssignmentsOf(point))
+      assignments.push_back(std::move(assignment));
     assignments.emplace_back("sweep=null");
-    if (!previous.empty()) assignments.push_back(TextAssignment("warm_start", std::filesystem::absolute(previous).string()));
+    if (!previous.empty())
+      assignments.push_back(
+          TextAssignment("warm_start", std::filesystem::absolute(previous).string()));
     NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, LoadScenario(options_.file, assignments));
     pb::Execution& execution = *scenario.settings.mutable_execution();
-    if (execution.has_listen() || execution.transport() == pb::Execution::MPI) return BadInput("a sweep runs on this machine, without execution.listen or MPI");
+    if (execution.has_listen() || execution.transport() == pb::Execution::MPI)
+      return BadInput("a sweep runs on this machine, without execution.listen or MPI");
     if (jobs_ > 1 && !execution.has_threads()) execution.set_threads(1);
     const Path folder = record_.folder / NameOf(point);
     std::optional<pb::Result> result = Finished(folder, scenario);
     if (!result) {
       RunFolder files(folder, false);
       Crew crew;
-      NUMSIM_ASSIGN_OR_RETURN(const RunRecord run, numsim::Run(scenario, crew, {.methods = options_.methods, .folder = &files, .since_start = since_start}));
+      NUMSIM_ASSIGN_OR_RETURN(
+          const RunRecord run,
+          numsim::Run(scenario, crew,
+                      {.methods = options_.methods, .folder = &files, .since_start = since_start}));
       result = run.result;
     }
     if (result->status() == pb::Result::CONVERGED) previous = folder;
@@ -130,7 +150,9 @@ class Sweeper {
       refused_ += absl::IsInvalidArgument(outcome.status()) ? 1 : 0;
     }
     options_.say(Cat(NameOf(point), " ", Printable(absl::StrJoin(AssignmentsOf(point), " ")), ": ",
-                     result.status() == pb::Result::CONVERGED ? Cat("converged in ", Count(result.rounds(), "round")) : result.reason()));
+                     result.status() == pb::Result::CONVERGED
+                         ? Cat("converged in ", Count(result.rounds(), "round"))
+                         : result.reason()));
     if (outcome.ok() && since_table_.seconds() > 1) WriteTable().IgnoreError();
   }
 
@@ -138,16 +160,20 @@ class Sweeper {
     since_table_ = {};
     std::string table = "run,";
     for (const Axis& axis : axes_) AppendCsvCells(table, axis.key);
-    ForEachFigure(pb::Result(), "", [&](const std::string& name, const std::string& /*text*/, bool /*is_number*/) { AppendCsvCells(table, name); });
+    ForEachFigure(pb::Result(), "",
+                  [&](const std::string& name, const std::string& /*text*/, bool /*is_number*/) {
+                    AppendCsvCells(table, name);
+                  });
     table += "warnings\n";
     for (size_t point = 0; point < points_.size(); ++point) {
       const pb::Result& result = record_.results[point];
       if (!result.has_status()) continue;
       AppendCsvCells(table, NameOf(point));
       for (const std::string& value : points_[point]) AppendCsvCells(table, value);
-      ForEachFigure(result, "", [&](const std::string& /*name*/, const std::string& text, bool is_number) {
-        is_number ? void(table += text + ",") : AppendCsvCells(table, text);
-      });
+      ForEachFigure(result, "",
+                    [&](const std::string& /*name*/, const std::string& text, bool is_number) {
+                      is_number ? void(table += text + ",") : AppendCsvCells(table, text);
+                    });
       AppendCsvText(absl::StrJoin(result.warnings(), "; "), table);
       table += '\n';
     }

@@ -43,18 +43,28 @@ std::optional<Ends> EndsOf(std::string_view first, std::string_view last) {
   return std::nullopt;
 }
 
-absl::Status AddRange(const std::string& text, const Ends& ends, const std::vector<std::string>& options, std::vector<std::string>& values) {
+absl::Status AddRange(const std::string& text, const Ends& ends,
+                      const std::vector<std::string>& options, std::vector<std::string>& values) {
   const bool logarithmic = options.size() == 3 && options[2] == "log";
   double count = std::abs(ends.last - ends.first) + 1;
-  const bool well_formed = options.size() == 1 ? *ends.unit == 0 && ends.first == std::trunc(ends.first) && ends.last == std::trunc(ends.last)
-                                               : absl::SimpleAtod(options[1], &count) && count >= 2 && count == std::trunc(count) && (options.size() == 2 || logarithmic);
-  if (!well_formed) return BadInput("the range ", Quoted(text), " is not A..B of whole numbers, A..B:N or A..B:N:log");
-  if (logarithmic && !(ends.first > 0 && ends.last > 0)) return BadInput("the logarithmic range ", Quoted(text), " needs ends above 0");
-  if (count + static_cast<double>(values.size()) > kMostSweepRuns) return BadInput("a sweep takes at most ", Count(kMostSweepRuns, "run"));
+  const bool well_formed =
+      options.size() == 1 ? *ends.unit == 0 && ends.first == std::trunc(ends.first) &&
+                                ends.last == std::trunc(ends.last)
+                          : absl::SimpleAtod(options[1], &count) && count >= 2 &&
+                                count == std::trunc(count) && (options.size() == 2 || logarithmic);
+  if (!well_formed)
+    return BadInput("the range ", Quoted(text),
+                    " is not A..B of whole numbers, A..B:N or A..B:N:log");
+  if (logarithmic && !(ends.first > 0 && ends.last > 0))
+    return BadInput("the logarithmic range ", Quoted(text), " needs ends above 0");
+  if (count + static_cast<double>(values.size()) > kMostSweepRuns)
+    return BadInput("a sweep takes at most ", Count(kMostSweepRuns, "run"));
   for (int i = 0; i < count; ++i) {
     const double along = i == 0 ? 0 : i / (count - 1);
-    const double value = logarithmic ? ends.first * Pow(ends.last / ends.first, along) : ends.first + along * (ends.last - ends.first);
-    values.push_back(options.size() == 1 ? Number(std::round(value)) : absl::StrFormat("%.12g%s", value, ends.unit));
+    const double value = logarithmic ? ends.first * Pow(ends.last / ends.first, along)
+                                     : ends.first + along * (ends.last - ends.first);
+    values.push_back(options.size() == 1 ? Number(std::round(value))
+                                         : absl::StrFormat("%.12g%s", value, ends.unit));
   }
   return absl::OkStatus();
 }
@@ -63,12 +73,14 @@ absl::Status AddRange(const std::string& text, const Ends& ends, const std::vect
 
 absl::StatusOr<Axis> ParseAxis(const std::string& text) {
   const size_t equals = text.find('=');
-  if (equals == 0 || equals == std::string::npos) return BadInput("--vary takes KEY=VALUES, such as seed=1..5, but got ", Quoted(text));
+  if (equals == 0 || equals == std::string::npos)
+    return BadInput("--vary takes KEY=VALUES, such as seed=1..5, but got ", Quoted(text));
   Axis axis = {std::string(Trim(text.substr(0, equals)))};
   for (const std::string& value : SplitValues(text.substr(equals + 1))) {
     if (value.empty()) return BadInput("--vary ", Quoted(text), " has an empty value");
     const size_t dots = value.find("..");
-    const std::vector<std::string> options = absl::StrSplit(dots == std::string::npos ? "" : value.substr(dots + 2), ':');
+    const std::vector<std::string> options =
+        absl::StrSplit(dots == std::string::npos ? "" : value.substr(dots + 2), ':');
     if (const std::optional<Ends> ends = EndsOf(value.substr(0, dots), options[0])) {
       NUMSIM_RETURN_IF_ERROR(AddRange(value, *ends, options, axis.values));
     } else {
@@ -81,9 +93,11 @@ absl::StatusOr<Axis> ParseAxis(const std::string& text) {
 absl::StatusOr<std::vector<std::vector<std::string>>> Combinations(std::span<const Axis> axes) {
   std::vector<std::vector<std::string>> points(1);
   for (const Axis& axis : axes) {
-    if (points.size() * axis.values.size() > kMostSweepRuns) return BadInput("a sweep takes at most ", Count(kMostSweepRuns, "run"));
+    if (points.size() * axis.values.size() > kMostSweepRuns)
+      return BadInput("a sweep takes at most ", Count(kMostSweepRuns, "run"));
     for (const Axis* earlier = axes.data(); earlier != &axis; ++earlier) {
-      if (earlier->key == axis.key) return BadInput("the sweep varies ", Quoted(axis.key), " twice");
+      if (earlier->key == axis.key)
+        return BadInput("the sweep varies ", Quoted(axis.key), " twice");
     }
     std::vector<std::vector<std::string>> longer;
     for (const std::vector<std::string>& point : points) {

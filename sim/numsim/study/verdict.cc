@@ -7,33 +7,42 @@ namespace {
 
 // Adds the largest few of the parts.
 void NameLargest(std::vector<std::pair<double, std::string>> parts, pb::Result& result) {
-  std::stable_sort(parts.begin(), parts.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
-  for (size_t i = 0; i < std::min<size_t>(parts.size(), 10) && parts[i].first > 0.1 * parts[0].first; ++i) {
+  std::stable_sort(parts.begin(), parts.end(),
+                   [](const auto& a, const auto& b) { return a.first > b.first; });
+  for (size_t i = 0;
+       i < std::min<size_t>(parts.size(), 10) && parts[i].first > 0.1 * parts[0].first; ++i) {
     result.add_conflict(parts[i].second);
   }
 }
 
-void DescribeConflict(const Problem& problem, const Solution& solution, const Audit& audit, pb::Result& result) {
+void DescribeConflict(const Problem& problem, const Solution& solution, const Audit& audit,
+                      pb::Result& result) {
   std::vector<std::pair<double, std::string>> contracts;
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     for (size_t k = 0; const Contract& contract : problem.terms(flow).contracts()) {
-      const double promised = solution.subsidies[problem.first_contract(flow) + k++] * contract.amount;
+      const double promised =
+          solution.subsidies[problem.first_contract(flow) + k++] * contract.amount;
       if (contract.kind != Contract::kHard || promised < 1e-4 * audit.sums.promised) continue;
-      contracts.emplace_back(promised, Cat("contract ", k, " of flow ", Quoted(problem.flow_names()[flow]), " (", contract.amount,
-                                           " in periods ", contract.first + 1, " to ", contract.end(), ")"));
+      contracts.emplace_back(
+          promised,
+          Cat("contract ", k, " of flow ", Quoted(problem.flow_names()[flow]), " (",
+              contract.amount, " in periods ", contract.first + 1, " to ", contract.end(), ")"));
     }
   }
   std::vector<std::pair<double, std::string>> links;
   for (size_t link = 0; link < problem.links(); ++link) {
     double worth = 0;
-    for (size_t t = 0; t < problem.periods(); ++t) worth += solution.prices[link * problem.periods() + t] * problem.capacity(link, t);
-    if (worth > 1e-4 * audit.sums.promised) links.emplace_back(worth, Cat("link ", Quoted(problem.link_names()[link])));
+    for (size_t t = 0; t < problem.periods(); ++t)
+      worth += solution.prices[link * problem.periods() + t] * problem.capacity(link, t);
+    if (worth > 1e-4 * audit.sums.promised)
+      links.emplace_back(worth, Cat("link ", Quoted(problem.link_names()[link])));
   }
   NameLargest(std::move(contracts), result);
   NameLargest(std::move(links), result);
 }
 
-void DescribeDelay(const Problem& problem, const Solution& solution, const Audit& audit, pb::Result& result) {
+void DescribeDelay(const Problem& problem, const Solution& solution, const Audit& audit,
+                   pb::Result& result) {
   double utility = 0;
   double latency = 0;
   double open = 0;
@@ -52,7 +61,8 @@ void DescribeDelay(const Problem& problem, const Solution& solution, const Audit
 
 }  // namespace
 
-void DescribeAnswer(const Scenario& scenario, const Ending& ending, const Audit& audit, pb::Result& result) {
+void DescribeAnswer(const Scenario& scenario, const Ending& ending, const Audit& audit,
+                    pb::Result& result) {
   const Problem& problem = scenario.problem;
   const double tolerance = scenario.settings.algorithm().tolerance();
   const bool answered = ending.solution.has_value();
@@ -67,15 +77,19 @@ void DescribeAnswer(const Scenario& scenario, const Ending& ending, const Audit&
   result.set_refused_flows(audit.refused_flows);
   result.set_fingerprint(answered ? Fingerprint(*ending.solution) : "");
   if (answered && TraitsOf(problem).delay) DescribeDelay(problem, *ending.solution, audit, result);
-  if (ending.status == pb::Result::CONVERGED && audit.feasible && (controlled || ProvesOptimal(audit.sums, tolerance))) {
-    result.set_reason(controlled ? "every solve was certified" : "the rates are feasible, and the gap is certified");
+  if (ending.status == pb::Result::CONVERGED && audit.feasible &&
+      (controlled || ProvesOptimal(audit.sums, tolerance))) {
+    result.set_reason(controlled ? "every solve was certified"
+                                 : "the rates are feasible, and the gap is certified");
   } else if (ending.status == pb::Result::INFEASIBLE && ProvesInfeasible(audit.sums)) {
-    result.set_reason("no rates can meet all the hard contracts; lower their amounts, or make them soft with "
-                      "penalty: {kind: linear, weight: W}");
+    result.set_reason(
+        "no rates can meet all the hard contracts; lower their amounts, or make them soft with "
+        "penalty: {kind: linear, weight: W}");
     DescribeConflict(problem, *ending.solution, audit, result);
   } else if (ending.status == pb::Result::CONVERGED || ending.status == pb::Result::INFEASIBLE) {
     result.set_status(pb::Result::FAILED);
-    result.set_reason("the numbers broke down: the agents' proof does not hold for the written rates and prices");
+    result.set_reason(
+        "the numbers broke down: the agents' proof does not hold for the written rates and prices");
   }
 }
 

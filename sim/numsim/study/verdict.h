@@ -8,6 +8,7 @@ namespace numsim {
 
 // Adds the status, the reason and the figures. `converged` and `infeasible` stand only if the audit
 // of the written numbers proves them too.
-void DescribeAnswer(const Scenario& scenario, const Ending& ending, const Audit& audit, pb::Result& result);
+void DescribeAnswer(const Scenario& scenario, const Ending& ending, const Audit& audit,
+                    pb::Result& result);
 
 }  // namespace numsim

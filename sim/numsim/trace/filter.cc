@@ -16,7 +16,8 @@ absl::StatusOr<TraceFilter> TraceFilter::Parse(const pb::Trace& settings) {
   const size_t dots = text.find("..");
   const std::string first = text.substr(0, dots);
   const std::string last = dots == std::string::npos ? first : text.substr(dots + 2);
-  if ((first.empty() && last.empty()) || (!first.empty() && !absl::SimpleAtoi(first, &filter.first_round_)) ||
+  if ((first.empty() && last.empty()) ||
+      (!first.empty() && !absl::SimpleAtoi(first, &filter.first_round_)) ||
       (!last.empty() && !absl::SimpleAtoi(last, &filter.last_round_)) || filter.first_round_ < 0 ||
       filter.last_round_ < filter.first_round_) {
     return BadInput("the rounds ", Quoted(text), " are not A..B, A.. or A, with A at most B");

@@ -22,22 +22,27 @@ uint64_t Sum(const Field& field) {
 
 bool IsSound(const pb::Roster& roster) {
   const auto is_agent = [&](uint32_t agent) { return agent < roster.name_sizes_size() + 0U; };
-  return roster.periods() > 0 && !roster.name_sizes().empty() && Sum(roster.name_sizes()) == roster.names().size() &&
-         roster.lanes_size() <= roster.name_sizes_size() && Sum(roster.lanes()) == roster.hops_size() + 0U &&
-         Sum(roster.hops()) == roster.links_size() + 0U && std::all_of(roster.links().begin(), roster.links().end(), is_agent);
+  return roster.periods() > 0 && !roster.name_sizes().empty() &&
+         Sum(roster.name_sizes()) == roster.names().size() &&
+         roster.lanes_size() <= roster.name_sizes_size() &&
+         Sum(roster.lanes()) == roster.hops_size() + 0U &&
+         Sum(roster.hops()) == roster.links_size() + 0U &&
+         std::all_of(roster.links().begin(), roster.links().end(), is_agent);
 }
 
 bool IsSound(const pb::Block& block, size_t agents) {
   const uint64_t rows = block.rows().empty() ? 1 : Sum(block.rows());
-  return (block.rows().empty() || block.rows_size() == block.agent_steps_size()) && !block.columns().empty() &&
-         Sum(block.agent_steps()) < agents && rows * block.columns_size() == block.values_size() + 0U;
+  return (block.rows().empty() || block.rows_size() == block.agent_steps_size()) &&
+         !block.columns().empty() && Sum(block.agent_steps()) < agents &&
+         rows * block.columns_size() == block.values_size() + 0U;
 }
 
 bool IsSound(const pb::Transits& transits, size_t agents) {
   const auto is_agent = [&](uint32_t agent) { return agent < agents; };
   const int size = transits.from_size();
-  return transits.to_size() == size && transits.sent_size() == size && transits.received_size() == size &&
-         transits.fate_size() == size && transits.ack_size() == size &&
+  return transits.to_size() == size && transits.sent_size() == size &&
+         transits.received_size() == size && transits.fate_size() == size &&
+         transits.ack_size() == size &&
          std::all_of(transits.from().begin(), transits.from().end(), is_agent) &&
          std::all_of(transits.to().begin(), transits.to().end(), is_agent);
 }
@@ -47,7 +52,8 @@ bool IsSound(const pb::Transits& transits, size_t agents) {
 // Pairs each message of a stored wave with its payload.
 class TraceReader::Expander {
  public:
-  Expander(const TraceReader& reader, const StoredWave& stored, TracedWave& wave) : reader_(reader), wave_(wave) {
+  Expander(const TraceReader& reader, const StoredWave& stored, TracedWave& wave)
+      : reader_(reader), wave_(wave) {
     wave.about = stored.about;
     wave.messages.clear();
     wave.values.clear();
@@ -57,9 +63,11 @@ class TraceReader::Expander {
     } else if (kind_ == pb::TraceEntry::TO_NEIGHBOURS) {
       AddChannels();
     }
-    std::sort(wave.messages.begin(), wave.messages.end(), [](const TracedMessage& a, const TracedMessage& b) {
-      return std::tie(a.sent, a.from, a.to, a.received, a.fate) < std::tie(b.sent, b.from, b.to, b.received, b.fate);
-    });
+    std::sort(wave.messages.begin(), wave.messages.end(),
+              [](const TracedMessage& a, const TracedMessage& b) {
+                return std::tie(a.sent, a.from, a.to, a.received, a.fate) <
+                       std::tie(b.sent, b.from, b.to, b.received, b.fate);
+              });
   }
 
  private:
@@ -71,11 +79,15 @@ class TraceReader::Expander {
     auto involved = reader_.involved_.begin();
     for (int i = 0; i < block.agent_steps_size(); ++i) {
       agent += block.agent_steps(i);
-      const std::span<const double> rows(values, wave_.columns.size() * (block.rows().empty() ? 1 : block.rows(i)));
+      const std::span<const double> rows(
+          values, wave_.columns.size() * (block.rows().empty() ? 1 : block.rows(i)));
       if (!block.rows().empty()) values += rows.size();
-      if (involved != reader_.involved_.end() && *involved < agent) involved = std::lower_bound(involved, reader_.involved_.end(), agent);
+      if (involved != reader_.involved_.end() && *involved < agent)
+        involved = std::lower_bound(involved, reader_.involved_.end(), agent);
       const bool with_peer = kind_ != pb::TraceEntry::TO_NEIGHBOURS;
-      if ((involved == reader_.involved_.end() || *involved != agent) && !(with_peer && reader_.chosen_[entry.peer()])) continue;
+      if ((involved == reader_.involved_.end() || *involved != agent) &&
+          !(with_peer && reader_.chosen_[entry.peer()]))
+        continue;
       rows_[agent] = rows;
       if (with_peer && !entry.timed()) {
         kind_ == pb::TraceEntry::TO_PEER ? Add({agent, entry.peer()}) : Add({entry.peer(), agent});
@@ -84,13 +96,15 @@ class TraceReader::Expander {
   }
 
   void AddTransits(const pb::Transits& all) {
-    for (int i = 0; i < all.from_size(); ++i) Add({all.from(i), all.to(i), all.sent(i), all.received(i), all.fate(i), all.ack(i)});
+    for (int i = 0; i < all.from_size(); ++i)
+      Add({all.from(i), all.to(i), all.sent(i), all.received(i), all.fate(i), all.ack(i)});
   }
 
   void AddChannels() {
     for (size_t i = 0; i < reader_.hops_.size(); ++i) {
       const Hop& hop = reader_.hops_[i];
-      if (i > 0 && hop.flow == reader_.hops_[i - 1].flow && hop.link == reader_.hops_[i - 1].link) continue;
+      if (i > 0 && hop.flow == reader_.hops_[i - 1].flow && hop.link == reader_.hops_[i - 1].link)
+        continue;
       if (rows_.contains(hop.flow)) Add({hop.flow, hop.link});
       if (rows_.contains(hop.link)) Add({hop.link, hop.flow});
     }
@@ -101,8 +115,9 @@ class TraceReader::Expander {
     message.first_value = wave_.values.size();
     const auto rows = rows_.find(kind_ == pb::TraceEntry::FROM_PEER ? message.to : message.from);
     if (!message.ack && rows != rows_.end()) {
-      kind_ == pb::TraceEntry::TO_NEIGHBOURS ? AddSharedRows(message, rows->second)
-                                             : void(wave_.values.insert(wave_.values.end(), rows->second.begin(), rows->second.end()));
+      kind_ == pb::TraceEntry::TO_NEIGHBOURS
+          ? AddSharedRows(message, rows->second)
+          : void(wave_.values.insert(wave_.values.end(), rows->second.begin(), rows->second.end()));
     }
     message.values = wave_.values.size() - message.first_value;
     wave_.messages.push_back(message);
@@ -110,7 +125,8 @@ class TraceReader::Expander {
 
   // The sender's rows for the lanes that join it to the receiver.
   void AddSharedRows(const TracedMessage& message, std::span<const double> rows) {
-    const Hop first = {std::min(message.from, message.to), std::max(message.from, message.to), 0, 0};
+    const Hop first = {std::min(message.from, message.to), std::max(message.from, message.to), 0,
+                       0};
     const size_t columns = wave_.columns.size();
     size_t last = SIZE_MAX;
     for (auto hop = std::lower_bound(reader_.hops_.begin(), reader_.hops_.end(), first);
@@ -136,7 +152,9 @@ absl::StatusOr<TraceReader> TraceReader::Open(const Path& folder, const TraceFil
   reader.query_ = query;
   reader.data_.open(folder / kTraceData, std::ios::binary);
   google::protobuf::io::ArrayInputStream stream(index.data(), static_cast<int>(index.size()));
-  for (pb::TraceEntry entry; google::protobuf::util::ParseDelimitedFromZeroCopyStream(&entry, &stream, nullptr); entry.Clear()) {
+  for (pb::TraceEntry entry;
+       google::protobuf::util::ParseDelimitedFromZeroCopyStream(&entry, &stream, nullptr);
+       entry.Clear()) {
     if (entry.kind() >= pb::TraceEntry::END) {
       reader.ending_ = entry.kind() == pb::TraceEntry::END ? kWhole : kCapped;
       reader.capped_round_ = entry.round();
@@ -151,7 +169,8 @@ absl::StatusOr<TraceReader> TraceReader::Open(const Path& folder, const TraceFil
     return BadInput(name, ": the trace is damaged, or cut off before its first message");
   }
   if (header.format_version() > kFormatVersion) {
-    return BadInput(name, ": the trace has format version ", header.format_version(), "; use a newer numsim");
+    return BadInput(name, ": the trace has format version ", header.format_version(),
+                    "; use a newer numsim");
   }
   NUMSIM_ASSIGN_OR_RETURN(reader.recorded_, TraceFilter::Parse(header.filter()));
   NUMSIM_RETURN_IF_ERROR(reader.TakeRoster(reader.entries_[1]));
@@ -160,21 +179,26 @@ absl::StatusOr<TraceReader> TraceReader::Open(const Path& folder, const TraceFil
 }
 
 bool TraceReader::Covers() const {
-  if (!recorded_.CoversWaves(query_) || (ending_ == kCapped && query_.last_round() >= capped_round_)) return false;
+  if (!recorded_.CoversWaves(query_) ||
+      (ending_ == kCapped && query_.last_round() >= capped_round_))
+    return false;
   if (recorded_.settings().agents().empty()) return true;
   const auto recorded = MatchAgents(names_, recorded_.settings().agents(), "");
   return recorded.ok() && std::count(chosen_.begin(), chosen_.end(), true) ==
-                              std::count_if(recorded->begin(), recorded->end(), [&](uint32_t agent) { return chosen_[agent]; });
+                              std::count_if(recorded->begin(), recorded->end(),
+                                            [&](uint32_t agent) { return chosen_[agent]; });
 }
 
 bool TraceReader::Load(const pb::TraceEntry& entry, google::protobuf::Message& content) {
   std::string frame(entry.size(), 0);
   data_.seekg(static_cast<std::streamoff>(entry.offset()));
-  return data_.read(frame.data(), static_cast<std::streamsize>(frame.size())) && Unpack(frame, content);
+  return data_.read(frame.data(), static_cast<std::streamsize>(frame.size())) &&
+         Unpack(frame, content);
 }
 
 absl::Status TraceReader::TakeRoster(const pb::TraceEntry& entry) {
-  if (!Load(entry, roster_) || !IsSound(roster_)) return BadInput("the trace's list of agents is damaged");
+  if (!Load(entry, roster_) || !IsSound(roster_))
+    return BadInput("the trace's list of agents is damaged");
   names_ = {};
   for (std::string_view rest = roster_.names(); const uint32_t size : roster_.name_sizes()) {
     names_.Add(rest.substr(0, size));
@@ -196,7 +220,8 @@ absl::Status TraceReader::TakeRoster(const pb::TraceEntry& entry) {
     for (uint32_t lane = 0; lane < lanes; ++lane) {
       for (const uint32_t* end = link + *hops++; link != end; ++link) {
         if (!chosen_[flow] && !chosen_[*link]) continue;
-        hops_.push_back({flow, *link, lane, static_cast<uint32_t>(uint64_t{lane} * roster_.periods() / lanes)});
+        hops_.push_back(
+            {flow, *link, lane, static_cast<uint32_t>(uint64_t{lane} * roster_.periods() / lanes)});
         involved[flow] = involved[*link] = true;
       }
     }
@@ -210,10 +235,12 @@ absl::Status TraceReader::TakeRoster(const pb::TraceEntry& entry) {
 }
 
 bool TraceReader::Concerns(const pb::TraceEntry& entry) const {
-  const bool with_peer = entry.kind() != pb::TraceEntry::TO_NEIGHBOURS && entry.kind() != pb::TraceEntry::NEIGHBOUR_TRANSITS;
+  const bool with_peer = entry.kind() != pb::TraceEntry::TO_NEIGHBOURS &&
+                         entry.kind() != pb::TraceEntry::NEIGHBOUR_TRANSITS;
   if (with_peer && chosen_[entry.peer()]) return true;
   auto agent = std::lower_bound(involved_.begin(), involved_.end(), entry.first_agent());
-  while (with_peer && agent != involved_.end() && *agent <= entry.last_agent() && !chosen_[*agent]) ++agent;
+  while (with_peer && agent != involved_.end() && *agent <= entry.last_agent() && !chosen_[*agent])
+    ++agent;
   return agent != involved_.end() && *agent <= entry.last_agent();
 }
 
@@ -227,16 +254,20 @@ bool TraceReader::Next(StoredWave& wave) {
   wave = {};
   while (next_ < entries_.size()) {
     const pb::TraceEntry& entry = entries_[next_];
-    if ((!wave.blocks.empty() || !wave.transits.empty()) && (entry.wave() != wave.about.wave() || entry.kind() == pb::TraceEntry::ROSTER)) return true;
+    if ((!wave.blocks.empty() || !wave.transits.empty()) &&
+        (entry.wave() != wave.about.wave() || entry.kind() == pb::TraceEntry::ROSTER))
+      return true;
     bool sound = entry.peer() < names_.size();
     if (entry.kind() == pb::TraceEntry::ROSTER) {
       sound = TakeRoster(entry).ok();
     } else if (sound && query_.PassesWave(entry.round(), entry.type()) && Concerns(entry)) {
       wave.about = entry;
       if (entry.kind() >= pb::TraceEntry::NEIGHBOUR_TRANSITS) {
-        sound = Load(entry, wave.transits.emplace_back()) && IsSound(wave.transits.back(), names_.size());
+        sound = Load(entry, wave.transits.emplace_back()) &&
+                IsSound(wave.transits.back(), names_.size());
       } else {
-        sound = Load(entry, wave.blocks.emplace_back(entry, pb::Block()).second) && IsSound(wave.blocks.back().second, names_.size());
+        sound = Load(entry, wave.blocks.emplace_back(entry, pb::Block()).second) &&
+                IsSound(wave.blocks.back().second, names_.size());
       }
     }
     if (!sound) {

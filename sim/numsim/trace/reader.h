@@ -40,8 +40,12 @@ struct TracedWave {
   std::vector<TracedMessage> messages;
   std::vector<double> values;
 
-  std::span<const double> Payload(const TracedMessage& m) const { return std::span(values).subspan(m.first_value, m.values); }
-  std::string_view Type(const TracedMessage& m) const { return m.ack ? "Ack" : std::string_view(about.type()); }
+  std::span<const double> Payload(const TracedMessage& m) const {
+    return std::span(values).subspan(m.first_value, m.values);
+  }
+  std::string_view Type(const TracedMessage& m) const {
+    return m.ack ? "Ack" : std::string_view(about.type());
+  }
 };
 
 class TraceReader {

@@ -14,7 +14,8 @@ namespace {
 // Returns the size of the length in front.
 size_t AppendDelimited(const std::string& bytes, std::string& out) {
   std::array<uint8_t, 10> length{};
-  const uint8_t* end = google::protobuf::io::CodedOutputStream::WriteVarint64ToArray(bytes.size(), length.data());
+  const uint8_t* end =
+      google::protobuf::io::CodedOutputStream::WriteVarint64ToArray(bytes.size(), length.data());
   out.append(length.cbegin(), end).append(bytes);
   return end - length.data();
 }
@@ -41,13 +42,17 @@ void TraceWriter::Append(pb::TraceRecord record) {
 }
 
 absl::StatusOr<bool> TraceWriter::Write(std::vector<pb::TraceRecord> records) {
-  const auto key = [](const pb::TraceEntry& e) { return std::tuple(e.wave(), e.kind(), e.first_agent(), e.peer()); };
-  std::sort(records.begin(), records.end(), [&](const auto& a, const auto& b) { return key(a.entry()) < key(b.entry()); });
+  const auto key = [](const pb::TraceEntry& e) {
+    return std::tuple(e.wave(), e.kind(), e.first_agent(), e.peer());
+  };
+  std::sort(records.begin(), records.end(),
+            [&](const auto& a, const auto& b) { return key(a.entry()) < key(b.entry()); });
   for (auto first = records.begin(); first != records.end() && !capped_at_;) {
     const pb::TraceEntry entry = first->entry();
     auto end = first;
     uint64_t bytes = data_bytes_ + index_bytes_;
-    for (; end != records.end() && end->entry().wave() == entry.wave(); ++end) bytes += end->ByteSizeLong() + 16;
+    for (; end != records.end() && end->entry().wave() == entry.wave(); ++end)
+      bytes += end->ByteSizeLong() + 16;
     if (static_cast<double>(bytes) > most_bytes_ && entry.kind() != pb::TraceEntry::ROSTER) {
       capped_at_ = entry.round();
       pb::TraceRecord last;

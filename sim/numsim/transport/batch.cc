@@ -15,7 +15,8 @@ std::string ColumnHeader(size_t column, size_t count) {
   using google::protobuf::io::CodedOutputStream;
   constexpr uint64_t kLengthDelimited = 2;
   std::array<uint8_t, 20> bytes{};
-  uint8_t* end = CodedOutputStream::WriteVarint64ToArray((column + 1) << 3 | kLengthDelimited, bytes.data());
+  uint8_t* end =
+      CodedOutputStream::WriteVarint64ToArray((column + 1) << 3 | kLengthDelimited, bytes.data());
   end = CodedOutputStream::WriteVarint64ToArray(count * sizeof(double), end);
   return {bytes.data(), end};
 }

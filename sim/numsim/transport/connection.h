@@ -72,8 +72,10 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   // A completion handler that keeps the connection alive, and closes it on an error.
   auto Then(void (Connection::*next)()) {
-    return [self = shared_from_this(), next](const boost::system::error_code& error, size_t /*bytes*/) {
-      if (error) self->Close(error == boost::asio::error::eof ? "its connection closed" : error.message());
+    return [self = shared_from_this(), next](const boost::system::error_code& error,
+                                             size_t /*bytes*/) {
+      if (error)
+        self->Close(error == boost::asio::error::eof ? "its connection closed" : error.message());
       if (!self->closed_) ((*self).*next)();
     };
   }
@@ -86,7 +88,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
     size_t size = 0;
     for (int i = 3; i >= 0; --i) size = size << 8 | header_in_[i];
     const size_t start = incoming_.size();
-    if (size > kMostFrameBytes || start + size > (trusted_ ? kMostMessageBytes : kMostHandshakeBytes)) {
+    if (size > kMostFrameBytes ||
+        start + size > (trusted_ ? kMostMessageBytes : kMostHandshakeBytes)) {
       return Close("it sent a frame that is too large");
     }
     incoming_.resize(start + size);
@@ -110,8 +113,10 @@ class Connection : public std::enable_shared_from_this<Connection> {
     const std::array<boost::asio::const_buffer, 2> frame = {
         boost::asio::buffer(header_out_), boost::asio::buffer(message.data() + written_, size)};
     written_ += size;
-    boost::asio::async_write(socket_, frame, [](const auto& error, size_t /*bytes*/) { return error ? 0 : kMostFrameBytes; },
-                             Then(&Connection::Written));
+    boost::asio::async_write(
+        socket_, frame,
+        [](const auto& error, size_t /*bytes*/) { return error ? 0 : kMostFrameBytes; },
+        Then(&Connection::Written));
   }
 
   void Written() {

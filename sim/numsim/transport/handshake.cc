@@ -29,7 +29,8 @@ const unsigned char* Bytes(const std::string& text) {
 
 std::string NewSecret() { return absl::BytesToHexString(RandomBytes()); }
 
-Handshake::Handshake(std::string secret, bool dialled) : secret_(std::move(secret)), dialled_(dialled) {
+Handshake::Handshake(std::string secret, bool dialled)
+    : secret_(std::move(secret)), dialled_(dialled) {
   own_.set_version(Version());
   own_.set_nonce(RandomBytes());
 }
@@ -54,8 +55,9 @@ bool Handshake::Verify(const pb::Introduction& introduction) const {
 }
 
 std::string Handshake::Proof(bool of_dialler) const {
-  const std::string text = Cat(of_dialler ? "dialler" : "listener", (dialled_ ? own_ : other_).nonce(),
-                               (dialled_ ? other_ : own_).nonce());
+  const std::string text =
+      Cat(of_dialler ? "dialler" : "listener", (dialled_ ? own_ : other_).nonce(),
+          (dialled_ ? other_ : own_).nonce());
   crypto_auth_hmacsha256_state state;
   crypto_auth_hmacsha256_init(&state, Bytes(secret_), secret_.size());
   crypto_auth_hmacsha256_update(&state, Bytes(text), text.size());

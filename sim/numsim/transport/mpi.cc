@@ -43,7 +43,9 @@ class Mpi final : public Transport {
       // Rank 0 writes what it has before it ends the job.
       if (rank_ != 0) {
         Post(0, kAbort, std::string(failure_.message()));
-        for (int i = 0; i * kTick.count() < timeout_seconds_; ++i, std::this_thread::sleep_for(kTick)) Pump();
+        for (int i = 0; i * kTick.count() < timeout_seconds_;
+             ++i, std::this_thread::sleep_for(kTick))
+          Pump();
       }
       MPI_Abort(MPI_COMM_WORLD, 1);
     }
@@ -51,7 +53,8 @@ class Mpi final : public Transport {
       if (Watches(rank)) Post(rank, kFarewell, "");
     }
     for (int rank = 0; rank < size_; ++rank) {
-      static_cast<void>(Await([&] { return transfers_.empty() && (!Watches(rank) || peers_[rank].left); }));
+      static_cast<void>(
+          Await([&] { return transfers_.empty() && (!Watches(rank) || peers_[rank].left); }));
     }
     failure_.ok() ? MPI_Finalize() : MPI_Abort(MPI_COMM_WORLD, 1);
   }
@@ -141,13 +144,15 @@ class Mpi final : public Transport {
       Peer& peer = peers_[envelope.MPI_SOURCE];
       peer.silent_ticks = 0;
       Transfer signal;
-      Transfer& transfer = envelope.MPI_TAG < kHeartbeat ? peer.received[envelope.MPI_TAG].emplace_back() : signal;
+      Transfer& transfer =
+          envelope.MPI_TAG < kHeartbeat ? peer.received[envelope.MPI_TAG].emplace_back() : signal;
       transfer.bytes.resize(size);
       MPI_Irecv(transfer.bytes.data(), size, MPI_BYTE, envelope.MPI_SOURCE, envelope.MPI_TAG,
                 MPI_COMM_WORLD, &transfer.request);
       MPI_Wait(&signal.request, MPI_STATUS_IGNORE);
       peer.left |= envelope.MPI_TAG == kFarewell;
-      if (envelope.MPI_TAG == kAbort) failure_.Update(absl::UnavailableError(Printable(signal.bytes)));
+      if (envelope.MPI_TAG == kAbort)
+        failure_.Update(absl::UnavailableError(Printable(signal.bytes)));
     }
   }
 
@@ -171,7 +176,8 @@ class Mpi final : public Transport {
         Pump();
         if (!failure_.ok() || ready()) return failure_;
       }
-      polls < 200 ? std::this_thread::yield() : std::this_thread::sleep_for(std::chrono::microseconds(50));
+      polls < 200 ? std::this_thread::yield()
+                  : std::this_thread::sleep_for(std::chrono::microseconds(50));
     }
   }
 
@@ -192,7 +198,8 @@ class Mpi final : public Transport {
 absl::StatusOr<std::unique_ptr<Transport>> JoinOverMpi() {
   int level = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &level);
-  if (level < MPI_THREAD_SERIALIZED) return BadInput("this MPI does not support MPI_THREAD_SERIALIZED");
+  if (level < MPI_THREAD_SERIALIZED)
+    return BadInput("this MPI does not support MPI_THREAD_SERIALIZED");
   return std::make_unique<Mpi>();
 }
 

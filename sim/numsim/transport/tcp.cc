@@ -35,7 +35,8 @@ constexpr size_t kMostStrangers = 128;
 constexpr uint32_t kMostRanks = 4097;
 
 Clock::duration Seconds(double seconds) {
-  return std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(std::min(seconds, 1e9)));
+  return std::chrono::duration_cast<Clock::duration>(
+      std::chrono::duration<double>(std::min(seconds, 1e9)));
 }
 
 absl::StatusOr<Tcp::endpoint> Resolve(asio::io_context& io, const std::string& address) {
@@ -72,25 +73,29 @@ class Mesh final : public Transport {
     });
     std::unique_lock lock(mutex_);
     changed_.wait_for(lock, Seconds(failure_.ok() ? 2 : 0.3), [&] {
-      return std::all_of(peers_.begin(), peers_.end(), [](const auto& entry) { return entry.second.closed; });
+      return std::all_of(peers_.begin(), peers_.end(),
+                         [](const auto& entry) { return entry.second.closed; });
     });
     lock.unlock();
     io_.stop();
     thread_.join();
   }
 
-  absl::Status Host(int workers, const std::function<absl::Status(const std::string&)>& on_listening) {
+  absl::Status Host(int workers,
+                    const std::function<absl::Status(const std::string&)>& on_listening) {
     size_ = workers + 1;
     NUMSIM_ASSIGN_OR_RETURN(const Tcp::endpoint endpoint, Resolve(io_, options_.address));
     NUMSIM_RETURN_IF_ERROR(Listen(endpoint));
     const std::string host = endpoint.address().to_string();
-    NUMSIM_RETURN_IF_ERROR(on_listening(Cat(endpoint.address().is_v6() ? Cat("[", host, "]") : host, ":", port_)));
+    NUMSIM_RETURN_IF_ERROR(
+        on_listening(Cat(endpoint.address().is_v6() ? Cat("[", host, "]") : host, ":", port_)));
     NUMSIM_RETURN_IF_ERROR(AwaitPeers(size_));
     pb::Roll roll;
     roll.set_heartbeat_timeout_seconds(options_.heartbeat_timeout_seconds);
     roll.set_join_timeout_seconds(options_.join_timeout_seconds);
     roll.add_entries();
-    for (const std::lock_guard lock(mutex_); const auto& [rank, peer] : peers_) *roll.add_entries() = peer.entry;
+    for (const std::lock_guard lock(mutex_); const auto& [rank, peer] : peers_)
+      *roll.add_entries() = peer.entry;
     for (int rank = 1; rank < size_; ++rank) {
       roll.set_rank(rank);
       NUMSIM_RETURN_IF_ERROR(Send(rank, kControl, roll.SerializeAsString()));
@@ -110,7 +115,8 @@ class Mesh final : public Transport {
     NUMSIM_RETURN_IF_ERROR(AwaitPeers(1));
     NUMSIM_ASSIGN_OR_RETURN(const std::string bytes, Receive(0, kControl));
     pb::Roll roll;
-    if (!roll.ParseFromString(bytes) || roll.rank() == 0 || roll.rank() >= roll.entries().size() + 0U) {
+    if (!roll.ParseFromString(bytes) || roll.rank() == 0 ||
+        roll.rank() >= roll.entries().size() + 0U) {
       return absl::UnavailableError("the launcher sent a malformed roll");
     }
     {
@@ -122,7 +128,8 @@ class Mesh final : public Transport {
     }
     for (int other = 1; other < rank_; ++other) {
       const pb::Roll::Entry& entry = roll.entries(other);
-      NUMSIM_ASSIGN_OR_RETURN(const Tcp::endpoint there, Resolve(io_, Cat(entry.host(), ":", entry.port())));
+      NUMSIM_ASSIGN_OR_RETURN(const Tcp::endpoint there,
+                              Resolve(io_, Cat(entry.host(), ":", entry.port())));
       NUMSIM_ASSIGN_OR_RETURN(socket, Dial(there, false));
       Greet(std::move(socket), other);
     }
@@ -146,7 +153,8 @@ class Mesh final : public Transport {
   absl::Status Send(int to, Stream stream, std::string&& message) override {
     std::unique_lock lock(mutex_);
     Peer& peer = peers_.at(to);
-    changed_.wait(lock, [&] { return !failure_.ok() || peer.closed || peer.queued < kMostQueuedBytes; });
+    changed_.wait(lock,
+                  [&] { return !failure_.ok() || peer.closed || peer.queued < kMostQueuedBytes; });
     if (peer.closed) Lose(to, "it left early");
     NUMSIM_RETURN_IF_ERROR(failure_);
     peer.queued += message.size();
@@ -224,7 +232,9 @@ class Mesh final : public Transport {
     if (!error) acceptor_.bind(endpoint, error);
     if (!error) acceptor_.listen(asio::socket_base::max_listen_connections, error);
     if (!error) port_ = acceptor_.local_endpoint(error).port();
-    if (error) return absl::UnavailableError(Cat("cannot listen on ", options_.address, ": ", error.message()));
+    if (error)
+      return absl::UnavailableError(
+          Cat("cannot listen on ", options_.address, ": ", error.message()));
     Accept();
     Tick();
     thread_ = std::thread([this] { io_.run(); });
@@ -261,7 +271,8 @@ class Mesh final : public Transport {
       }
       if (missing.empty()) break;
       if (Clock::now() >= deadline) {
-        Fail(absl::UnavailableError(Cat(missing, " did not arrive within ", options_.join_timeout_seconds, " s")));
+        Fail(absl::UnavailableError(
+            Cat(missing, " did not arrive within ", options_.join_timeout_seconds, " s")));
       }
       changed_.wait_for(lock, kTick);
       Fail(options_.keep_waiting());
@@ -292,8 +303,8 @@ class Mesh final : public Transport {
   }
 
   void Meet(const std::shared_ptr<Connection>& connection, int dialled) {
-    const auto stranger =
-        strangers_.insert(strangers_.end(), {connection, Handshake(options_.secret, dialled >= 0), dialled});
+    const auto stranger = strangers_.insert(
+        strangers_.end(), {connection, Handshake(options_.secret, dialled >= 0), dialled});
     connection->on_close = [this, stranger](const std::string& why) {
       const std::lock_guard lock(mutex_);
       if (stranger->dialled >= 0) Lose(stranger->dialled, why);
@@ -325,14 +336,17 @@ class Mesh final : public Transport {
     pb::Introduction other;
     const bool proven = other.ParseFromString(frame) && handshake.Verify(other);
     if (stranger->dialled >= 0 && !other.refusal().empty()) {
-      return Fail(absl::UnavailableError(Cat(Name(stranger->dialled), " refused this worker: ", Printable(other.refusal()))));
+      return Fail(absl::UnavailableError(
+          Cat(Name(stranger->dialled), " refused this worker: ", Printable(other.refusal()))));
     }
     if (!proven) return Refuse(*stranger, "it does not know the run's secret");
     if (stranger->dialled >= 0) return Admit(stranger, stranger->dialled, other);
     int rank = static_cast<int>(std::min(other.rank(), kMostRanks));
     while (launcher_ && other.rank() == 0 && (rank == 0 || peers_.contains(rank))) ++rank;
-    if (rank == 0 || peers_.contains(rank)) return Refuse(*stranger, Cat("rank ", rank, " is taken by ", Name(rank)));
-    if (launcher_ && rank >= size_) return Refuse(*stranger, Cat("the run takes only ", Count(size_ - 1, "worker")));
+    if (rank == 0 || peers_.contains(rank))
+      return Refuse(*stranger, Cat("rank ", rank, " is taken by ", Name(rank)));
+    if (launcher_ && rank >= size_)
+      return Refuse(*stranger, Cat("the run takes only ", Count(size_ - 1, "worker")));
     handshake.Sign(own);
     stranger->connection->Send(Connection::kHandshake, own.SerializeAsString());
     Admit(stranger, rank, other);
@@ -343,7 +357,8 @@ class Mesh final : public Transport {
     if (stranger.dialled >= 0) {
       return Fail(absl::UnavailableError(Cat("refused ", Name(stranger.dialled), ": ", why)));
     }
-    options_.on_refusal(Cat("refused a connection from ", stranger.connection->address(), ": ", why));
+    options_.on_refusal(
+        Cat("refused a connection from ", stranger.connection->address(), ": ", why));
     pb::Introduction answer;
     answer.set_refusal(why);
     stranger.connection->Send(Connection::kHandshake, answer.SerializeAsString());
@@ -362,7 +377,8 @@ class Mesh final : public Transport {
     peer.connection->on_sent = [this, &peer](Connection::Kind kind, size_t bytes) {
       const std::lock_guard lock(mutex_);
       if (kind > Connection::kControl) return;
-      if (std::exchange(peer.queued, peer.queued - bytes) >= kMostQueuedBytes) changed_.notify_all();
+      if (std::exchange(peer.queued, peer.queued - bytes) >= kMostQueuedBytes)
+        changed_.notify_all();
     };
     peer.connection->on_close = [this, &peer, rank](const std::string& why) {
       const std::lock_guard lock(mutex_);
@@ -379,8 +395,10 @@ class Mesh final : public Transport {
     if (kind == Connection::kHeartbeat) return;
     {
       const std::lock_guard lock(mutex_);
-      if (kind <= Connection::kControl) peer.received[kind].push_back(std::move(message));
-      else if (kind == Connection::kAbort) Fail(absl::UnavailableError(Printable(message)));
+      if (kind <= Connection::kControl)
+        peer.received[kind].push_back(std::move(message));
+      else if (kind == Connection::kAbort)
+        Fail(absl::UnavailableError(Printable(message)));
       peer.leaving |= kind == Connection::kFarewell;
     }
     changed_.notify_all();
@@ -448,7 +466,8 @@ absl::StatusOr<std::unique_ptr<Transport>> HostOverTcp(
   return Open(options, [&](Mesh& mesh) { return mesh.Host(workers, on_listening); });
 }
 
-absl::StatusOr<std::unique_ptr<Transport>> JoinOverTcp(const TcpOptions& options, int rank, bool retry) {
+absl::StatusOr<std::unique_ptr<Transport>> JoinOverTcp(const TcpOptions& options, int rank,
+                                                       bool retry) {
   return Open(options, [&](Mesh& mesh) { return mesh.Join(rank, retry); });
 }
 

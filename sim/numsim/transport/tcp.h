@@ -26,7 +26,9 @@ absl::StatusOr<std::unique_ptr<Transport>> HostOverTcp(
     const TcpOptions& options, int workers,
     const std::function<absl::Status(const std::string& address)>& on_listening);
 
-// Joins as `rank`, or with 0 as any free one. With `retry`, it waits for the run to start listening.
-absl::StatusOr<std::unique_ptr<Transport>> JoinOverTcp(const TcpOptions& options, int rank, bool retry);
+// Joins as `rank`, or with 0 as any free one. With `retry`, it waits for the run to start
+// listening.
+absl::StatusOr<std::unique_ptr<Transport>> JoinOverTcp(const TcpOptions& options, int rank,
+                                                       bool retry);
 
 }  // namespace numsim

@@ -1,4 +1,5 @@
-// Ordered, reliable delivery of byte strings between the processes of a run. Rank 0 is the launcher.
+// Ordered, reliable delivery of byte strings between the processes of a run. Rank 0 is the
+// launcher.
 #pragma once
 
 #include <cstddef>
@@ -33,7 +34,9 @@ class Transport {
   // The first failure. It names the process that was lost, and fails every later call.
   virtual absl::Status status() { return absl::OkStatus(); }
 
-  virtual absl::Status Send(int /*to*/, Stream /*stream*/, std::string&& /*message*/) { return Alone(); }
+  virtual absl::Status Send(int /*to*/, Stream /*stream*/, std::string&& /*message*/) {
+    return Alone();
+  }
   virtual absl::StatusOr<std::string> Receive(int /*from*/, Stream /*stream*/) { return Alone(); }
 
   // For a transport that is joined before the scenario is known.

@@ -40,7 +40,8 @@ struct Binding;
 // A bare row is the coordinator's last order of that type.
 template <MessageRow Row>
 struct Binding<Row> {
-  Binding(Stage& stage, const Cast& /*cast*/) : order(LoadRow<Row>(stage.LastOrder(kRowType<Row>))) {}
+  Binding(Stage& stage, const Cast& /*cast*/)
+      : order(LoadRow<Row>(stage.LastOrder(kRowType<Row>))) {}
   const Row& operator()(const Seat& /*seat*/) const { return order; }
   Row order;
 };
@@ -119,7 +120,9 @@ struct Binding<FlowClaim> {
 template <>
 struct Binding<Now> {
   Binding(Stage& /*stage*/, const Cast& /*cast*/) {}
-  Now operator()(const Seat& seat) const { return {seat.shift.times[seat.agent - seat.shift.begin]}; }
+  Now operator()(const Seat& seat) const {
+    return {seat.shift.times[seat.agent - seat.shift.begin]};
+  }
 };
 
 template <>

@@ -75,9 +75,9 @@ class Desk {
   template <auto kDecision, typename Order, typename... Parameters>
   void AskWith(internal::Signature<Order, Parameters...> /*signature*/) {
     stage_.Ask(kRowType<Order>, [&](Office& office, double* order) {
-      StoreRow((coordinator_.*kDecision)(
-                   internal::Fetch(office, static_cast<Parameters*>(nullptr))...),
-               order);
+      StoreRow(
+          (coordinator_.*kDecision)(internal::Fetch(office, static_cast<Parameters*>(nullptr))...),
+          order);
     });
   }
 

@@ -42,8 +42,9 @@ std::vector<Declaration> Declare(const FlowTerms& member, size_t periods) {
     const Utility utility = member.utility(period);
     for (size_t i = 0; i < utility.size(); ++i) {
       const Curve curve = utility.part(i);
-      rows.push_back({static_cast<double>(period + 1), static_cast<double>(curve.kind), curve.weight,
-                      curve.shape, curve.width, member.max_rate[period], member.delay_weight});
+      rows.push_back({static_cast<double>(period + 1), static_cast<double>(curve.kind),
+                      curve.weight, curve.shape, curve.width, member.max_rate[period],
+                      member.delay_weight});
     }
   }
   return rows;

@@ -23,13 +23,16 @@ std::string SuggestAgents(const std::string& pattern, const Names& agents) {
 }  // namespace
 
 Names FlowAndLinkNames(const Problem& problem) {
-    Names names;
-    for (size_t flow = 0; flow < problem.flows(); ++flow) names.Add(Cat("flow:", problem.flow_names()[flow]));
-    for (size_t link = 0; link < problem.links(); ++link) names.Add(Cat("link:", problem.link_names()[link]));
+  Names names;
+  for (size_t flow = 0; flow < problem.flows(); ++flow)
+    names.Add(Cat("flow:", problem.flow_names()[flow]));
+  for (size_t link = 0; link < problem.links(); ++link)
+    names.Add(Cat("link:", problem.link_names()[link]));
   return names;
 }
 
-absl::StatusOr<std::vector<uint32_t>> MatchAgents(const Names& agents, const Patterns& patterns, std::string_view key) {
+absl::StatusOr<std::vector<uint32_t>> MatchAgents(const Names& agents, const Patterns& patterns,
+                                                  std::string_view key) {
   std::vector<uint32_t> numbers;
   for (const std::string& pattern : patterns) {
     const size_t before = numbers.size();

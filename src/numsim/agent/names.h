@@ -19,6 +19,7 @@ Names FlowAndLinkNames(const Problem& problem);
 
 // The numbers of the agents that match, in order. A pattern that matches none is an error, which
 // starts with `key` and suggests a near name.
-absl::StatusOr<std::vector<uint32_t>> MatchAgents(const Names& agents, const Patterns& patterns, std::string_view key);
+absl::StatusOr<std::vector<uint32_t>> MatchAgents(const Names& agents, const Patterns& patterns,
+                                                  std::string_view key);
 
 }  // namespace numsim

@@ -51,11 +51,11 @@ struct Ledger {
 // A stage's agents of one role.
 struct Cast {
   size_t groups = 0;
-  std::span<const uint32_t> first_lane;  // By agent, and one more.
-  std::span<const uint32_t> first_port;  // By lane, and one more.
-  std::span<const double> warm;          // By lane, or empty.
-  std::span<double> claims;              // By lane.
-  std::span<const double> capacities;    // Links: by lane.
+  std::span<const uint32_t> first_lane;      // By agent, and one more.
+  std::span<const uint32_t> first_port;      // By lane, and one more.
+  std::span<const double> warm;              // By lane, or empty.
+  std::span<double> claims;                  // By lane.
+  std::span<const double> capacities;        // Links: by lane.
   std::span<const FlowTerms* const> terms;   // Flows: by agent.
   std::span<const uint32_t> first_contract;  // Flows: by agent, and one more.
   std::span<const double> warm_subsidies;
@@ -72,8 +72,8 @@ struct Shift {
   double* each_report = nullptr;  // Takes every agent's, if they are recorded.
   std::vector<double>* upload = nullptr;
   std::vector<uint32_t>* upload_ends = nullptr;  // By agent: the size of `upload` after its step.
-  const double* times = nullptr;                 // In a tick, by agent: NaN if its timer is not due.
-  const uint8_t* restarts = nullptr;             // In a tick, by agent: it has lost its state.
+  const double* times = nullptr;      // In a tick, by agent: NaN if its timer is not due.
+  const uint8_t* restarts = nullptr;  // In a tick, by agent: it has lost its state.
 };
 
 // The rows that have reached a role, and which row belongs to each port.

@@ -104,8 +104,9 @@ class Team {
     const uint32_t* const first_lane = cast_.first_lane.data();
     const uint32_t first = FirstObject(shift.begin);
     const auto step = [&](uint32_t agent, uint32_t object) {
-      [[maybe_unused]] const internal::Seat seat{shift, agent, kByLane ? object : first_lane[agent],
-                                kByLane ? 1 : first_lane[agent + 1] - first_lane[agent]};
+      [[maybe_unused]] const internal::Seat seat{
+          shift, agent, kByLane ? object : first_lane[agent],
+          kByLane ? 1 : first_lane[agent + 1] - first_lane[agent]};
       internal::OwnerOf<kStep>& owner = agents[object - first];
       return (owner.*kStep)(bound(seat)...);
     };

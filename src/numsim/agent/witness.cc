@@ -71,8 +71,8 @@ Certificate FlowWitness::AttestLanes(Inboxes<Quote> in, FlowClaim claim) const {
     }
     HoldTo(std::min(wanted, terms_->max_rate[period]), rates);
   }
-  return FlowCertificate(*terms_,
-                         {claim.rates, {prices.data(), prices.size()}, narrowest_, claim.subsidies});
+  return FlowCertificate(
+      *terms_, {claim.rates, {prices.data(), prices.size()}, narrowest_, claim.subsidies});
 }
 
 }  // namespace numsim

@@ -45,8 +45,9 @@ class LinkWitness {
 
   // The cost of delay needs the load of the feasible rates, which takes one more wave.
   Certificate AttestDelay(Inbox<Rate> in, Claim price) const {
-    return {.utility = LinkCertificate(opening_.capacity, price.value, delay_weight_,
-                                       in.Sum(&Rate::rate)).utility};
+    return {.utility =
+                LinkCertificate(opening_.capacity, price.value, delay_weight_, in.Sum(&Rate::rate))
+                    .utility};
   }
 
  private:

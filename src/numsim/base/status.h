@@ -8,10 +8,9 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 
-#define NUMSIM_RETURN_IF_ERROR(expression)                              \
-  do {                                                                  \
-    if (absl::Status numsim_status = (expression); !numsim_status.ok()) \
-      return numsim_status;                                             \
+#define NUMSIM_RETURN_IF_ERROR(expression)                                                    \
+  do {                                                                                        \
+    if (absl::Status numsim_status = (expression); !numsim_status.ok()) return numsim_status; \
   } while (false)
 
 #define NUMSIM_JOIN_(a, b) a##b

@@ -24,7 +24,8 @@ struct Trail {
   // Such as `algorithm.tolerance`, or `flow "video": utility.weight`.
   std::string Show() const {
     if (field == nullptr) return "the scenario";
-    if (const Item* name = item.Find("name"); name != nullptr && field->message_type() != nullptr && field->is_repeated()) {
+    if (const Item* name = item.Find("name");
+        name != nullptr && field->message_type() != nullptr && field->is_repeated()) {
       return Cat(absl::AsciiStrToLower(field->message_type()->name()), " ", Quoted(name->text()));
     }
     if (parent->field == nullptr) return field->name();
@@ -33,13 +34,12 @@ struct Trail {
   }
 };
 
-const pb::Rule& RuleOf(const FieldDescriptor& field) { return field.options().GetExtension(pb::rule); }
-
 // Where else a key of this name belongs, such as "algorithm.method".
 std::string HomeOf(std::string_view key, const Descriptor& type) {
   for (int i = 0; i < type.field_count(); ++i) {
     const Descriptor* inner = type.field(i)->message_type();
-    if (inner != nullptr && inner->FindFieldByName(std::string(key)) != nullptr) return Cat(type.field(i)->name(), ".", key);
+    if (inner != nullptr && inner->FindFieldByName(std::string(key)) != nullptr)
+      return Cat(type.field(i)->name(), ".", key);
   }
   return "";
 }
@@ -59,13 +59,16 @@ class Binder {
       while (i < type.field_count() && type.field(i)->name() != entry.key) ++i;
       if (i == type.field_count()) return UnknownKey(trail, entry, type);
       const Trail inner = {&trail, entry, type.field(i)};
-      if (seen[i]) return Error(inner, " is given twice; the first is on line ", trail.item.Find(entry.key)->line);
+      if (seen[i])
+        return Error(inner, " is given twice; the first is on line ",
+                     trail.item.Find(entry.key)->line);
       seen[i] = true;
       given[i] = entry.kind != Item::kNull;
       if (given[i]) NUMSIM_RETURN_IF_ERROR(BindField(inner, message));
     }
     for (int i = 0; i < type.field_count(); ++i) {
-      if (!given[i] && RuleOf(*type.field(i)).needed()) return Error(trail, " needs ", Quoted(type.field(i)->name()));
+      if (!given[i] && RuleOf(*type.field(i)).needed())
+        return Error(trail, " needs ", Quoted(type.field(i)->name()));
     }
     return absl::OkStatus();
   }
@@ -91,10 +94,13 @@ class Binder {
   }
 
   absl::Status BindField(const Trail& trail, Message& message) const {
-    if (!trail.field->is_repeated() || trail.item.kind != Item::kList) return BindValue(trail, message);
+    if (!trail.field->is_repeated() || trail.item.kind != Item::kList)
+      return BindValue(trail, message);
     const pb::Rule& rule = RuleOf(*trail.field);
-    if (trail.item.size == 0 && (rule.needed() || rule.per_period())) return Error(trail, " is an empty list");
-    for (const Item& item : trail.item.items()) NUMSIM_RETURN_IF_ERROR(BindValue({trail.parent, item, trail.field}, message));
+    if (trail.item.size == 0 && (rule.needed() || rule.per_period()))
+      return Error(trail, " is an empty list");
+    for (const Item& item : trail.item.items())
+      NUMSIM_RETURN_IF_ERROR(BindValue({trail.parent, item, trail.field}, message));
     return absl::OkStatus();
   }
 
@@ -103,30 +109,37 @@ class Binder {
     const google::protobuf::Reflection& access = *message.GetReflection();
     const bool many = field->is_repeated();
     if (field->message_type() != nullptr) {
-      return BindMessage(trail, many ? *access.AddMessage(&message, field) : *access.MutableMessage(&message, field));
+      return BindMessage(trail, many ? *access.AddMessage(&message, field)
+                                     : *access.MutableMessage(&message, field));
     }
-    if (trail.item.kind != Item::kText) return Error(trail, many ? " must list single values" : " must be a single value");
+    if (trail.item.kind != Item::kText)
+      return Error(trail, many ? " must list single values" : " must be a single value");
     const std::string_view text = trail.item.text();
     if (field->cpp_type() == FieldDescriptor::CPPTYPE_STRING) {
-      if (!IsUtf8(text) || text.find('\0') != std::string_view::npos) return Error(trail, " holds a character that text cannot have");
-      many ? access.AddString(&message, field, std::string(text)) : access.SetString(&message, field, std::string(text));
+      if (!IsUtf8(text) || text.find('\0') != std::string_view::npos)
+        return Error(trail, " holds a character that text cannot have");
+      many ? access.AddString(&message, field, std::string(text))
+           : access.SetString(&message, field, std::string(text));
       return absl::OkStatus();
     }
     if (field->enum_type() != nullptr) return BindEnum(trail, message);
     if (field->cpp_type() == FieldDescriptor::CPPTYPE_BOOL) {
       bool value = text == "on";
-      if (!value && text != "off" && !absl::SimpleAtob(Absl(text), &value)) return Error(trail, " is ", Quoted(text), ", but must be true or false");
+      if (!value && text != "off" && !absl::SimpleAtob(Absl(text), &value))
+        return Error(trail, " is ", Quoted(text), ", but must be true or false");
       access.SetBool(&message, field, value);
       return absl::OkStatus();
     }
     NUMSIM_ASSIGN_OR_RETURN(const double value, NumberOf(trail));
-    if (field->cpp_type() != FieldDescriptor::CPPTYPE_DOUBLE) return BindInteger(trail, value, message);
+    if (field->cpp_type() != FieldDescriptor::CPPTYPE_DOUBLE)
+      return BindInteger(trail, value, message);
     many ? access.AddDouble(&message, field, value) : access.SetDouble(&message, field, value);
     return absl::OkStatus();
   }
 
   absl::Status BindEnum(const Trail& trail, Message& message) const {
-    const std::string word = absl::StrReplaceAll(absl::AsciiStrToLower(Absl(trail.item.text())), {{"-", "_"}});
+    const std::string word =
+        absl::StrReplaceAll(absl::AsciiStrToLower(Absl(trail.item.text())), {{"-", "_"}});
     Speller speller(word);
     std::string names;
     for (int i = 0; i < trail.field->enum_type()->value_count(); ++i) {
@@ -138,19 +151,26 @@ class Binder {
       speller.Consider(NameOf(*value));
       names += Cat(i > 0 ? ", " : "", NameOf(*value));
     }
-    return Error(trail, " is ", Quoted(trail.item.text()), ", but must be one of ", names, speller.Hint());
+    return Error(trail, " is ", Quoted(trail.item.text()), ", but must be one of ", names,
+                 speller.Hint());
   }
 
   absl::StatusOr<double> NumberOf(const Trail& trail) const {
     const pb::Rule& rule = RuleOf(*trail.field);
     const absl::StatusOr<double> value = ParseQuantity(trail.item.text(), rule.unit());
-    const auto wrong = [&](const auto&... why) { return Error(trail, " is ", Quoted(trail.item.text()), ", ", why...); };
+    const auto wrong = [&](const auto&... why) {
+      return Error(trail, " is ", Quoted(trail.item.text()), ", ", why...);
+    };
     if (!value.ok()) return wrong(value.status().message());
-    if (rule.has_min() && *value < rule.min()) return rule.min() == 0 ? wrong("but must not be negative") : wrong("but must be at least ", Number(rule.min()));
-    if (rule.has_above() && *value <= rule.above()) return wrong("but must be above ", Number(rule.above()));
+    if (rule.has_min() && *value < rule.min())
+      return rule.min() == 0 ? wrong("but must not be negative")
+                             : wrong("but must be at least ", Number(rule.min()));
+    if (rule.has_above() && *value <= rule.above())
+      return wrong("but must be above ", Number(rule.above()));
     if (rule.has_max() && *value > rule.max()) {
       const bool percent = rule.unit() == pb::Rule::PROBABILITY && *value <= 100;
-      return wrong("but must be at most ", Number(rule.max()), percent ? Cat(" (did you mean ", Number(*value), "%?)") : "");
+      return wrong("but must be at most ", Number(rule.max()),
+                   percent ? Cat(" (did you mean ", Number(*value), "%?)") : "");
     }
     return value;
   }
@@ -165,7 +185,8 @@ class Binder {
     }
     const double most = field->cpp_type() == FieldDescriptor::CPPTYPE_INT32 ? INT32_MAX : 1e18;
     if (value != std::trunc(value) || value < 0 || value > most) {
-      return Error(trail, " is ", Quoted(trail.item.text()), ", but must be a whole number from 0 to ", Number(most));
+      return Error(trail, " is ", Quoted(trail.item.text()),
+                   ", but must be a whole number from 0 to ", Number(most));
     }
     if (is_unsigned) {
       access.SetUInt64(&message, field, static_cast<uint64_t>(value));
@@ -186,6 +207,8 @@ absl::Status Bind(const std::string& file, const Item& item, google::protobuf::M
   return Binder(file).BindMessage({nullptr, item, nullptr}, message);
 }
 
-std::string NameOf(const google::protobuf::EnumValueDescriptor& value) { return absl::AsciiStrToLower(value.name()); }
+std::string NameOf(const google::protobuf::EnumValueDescriptor& value) {
+  return absl::AsciiStrToLower(value.name());
+}
 
 }  // namespace numsim

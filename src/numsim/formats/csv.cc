@@ -20,7 +20,8 @@ bool CsvReader::Next(std::vector<std::string>& cells) {
 
 void CsvReader::ReadCell(std::string& cell) {
   cell.clear();
-  if (const size_t start = rest_.find_first_not_of(' '); start != std::string_view::npos && rest_[start] == '"') {
+  if (const size_t start = rest_.find_first_not_of(' ');
+      start != std::string_view::npos && rest_[start] == '"') {
     rest_.remove_prefix(start);
     // Each pass takes one quoted run; two in a row are joined by a quote.
     for (bool first = true; rest_.starts_with('"'); first = false) {
@@ -35,15 +36,19 @@ void CsvReader::ReadCell(std::string& cell) {
     }
     next_line_ += std::count(cell.begin(), cell.end(), '\n');
   }
-  const auto* const end = std::find_if(rest_.begin(), rest_.end(), [&](char c) { return c == delimiter_ || c == '\n'; });
+  const auto* const end = std::find_if(rest_.begin(), rest_.end(),
+                                       [&](char c) { return c == delimiter_ || c == '\n'; });
   cell.append(rest_.begin(), end);
   rest_.remove_prefix(end - rest_.begin());
 }
 
 void AppendCsvText(std::string_view text, std::string& out) {
-  const bool quoted = std::any_of(text.begin(), text.end(), [](char c) { return c == ',' || c == '"' || c == '\n' || c == '\r'; });
+  const bool quoted = std::any_of(text.begin(), text.end(), [](char c) {
+    return c == ',' || c == '"' || c == '\n' || c == '\r';
+  });
   if (quoted) out += '"';
-  if (!text.empty() && std::string_view("=+-@'\t\r").find(text[0]) != std::string_view::npos) out += '\'';
+  if (!text.empty() && std::string_view("=+-@'\t\r").find(text[0]) != std::string_view::npos)
+    out += '\'';
   if (!quoted) return void(out += text);
   for (const char c : text) out.append(c == '"' ? 2 : 1, c);
   out += '"';

@@ -34,7 +34,9 @@ class CsvReader {
 
 // Text that a spreadsheet would take for a formula gets an apostrophe in front.
 void AppendCsvText(std::string_view text, std::string& out);
-inline std::string_view UnescapeCsvText(std::string_view cell) { return cell.substr(cell.starts_with('\'') ? 1 : 0); }
+inline std::string_view UnescapeCsvText(std::string_view cell) {
+  return cell.substr(cell.starts_with('\'') ? 1 : 0);
+}
 
 // Appends cells to a row, each followed by a comma.
 template <typename... Cells>

@@ -24,11 +24,13 @@ std::optional<size_t> Column(const Cells& header, std::initializer_list<std::str
 }
 
 std::optional<size_t> FromColumn(const Cells& header) {
-  return Column(header, {"from", "source", "src", "origin", "fromnode", "sourcenode", "node1", "nodea"});
+  return Column(header,
+                {"from", "source", "src", "origin", "fromnode", "sourcenode", "node1", "nodea"});
 }
 
 std::optional<size_t> ToColumn(const Cells& header) {
-  return Column(header, {"to", "target", "dst", "dest", "destination", "tonode", "targetnode", "destinationnode", "node2", "nodeb"});
+  return Column(header, {"to", "target", "dst", "dest", "destination", "tonode", "targetnode",
+                         "destinationnode", "node2", "nodeb"});
 }
 
 bool IsListHeader(const Cells& cells) { return FromColumn(cells) && ToColumn(cells); }
@@ -37,23 +39,30 @@ absl::Status CheckTitles(const Reading& reading, const Sheet& sheet) {
   absl::flat_hash_set<std::string> names;
   for (const std::string& cell : sheet.header().cells) {
     if (const Title title(cell); !title.name.empty() && !names.insert(title.name).second) {
-      return reading.source.Error(sheet.header().line, "two columns are called ", Quoted(title.name), ", so it is unclear which to read");
+      return reading.source.Error(sheet.header().line, "two columns are called ",
+                                  Quoted(title.name), ", so it is unclear which to read");
     }
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<double> SizeOf(const Reading& reading, size_t line, const std::string& cell, const std::string& unit) {
-  return reading.Quantity(line, "the demand", !unit.empty() && ParseQuantity(cell, pb::Rule::NONE).ok() ? Cat(cell, " ", unit) : cell);
+absl::StatusOr<double> SizeOf(const Reading& reading, size_t line, const std::string& cell,
+                              const std::string& unit) {
+  return reading.Quantity(
+      line, "the demand",
+      !unit.empty() && ParseQuantity(cell, pb::Rule::NONE).ok() ? Cat(cell, " ", unit) : cell);
 }
 
-absl::StatusOr<std::vector<Demand>> ReadList(const Reading& reading, Sheet& sheet, const NodeFinder& nodes) {
+absl::StatusOr<std::vector<Demand>> ReadList(const Reading& reading, Sheet& sheet,
+                                             const NodeFinder& nodes) {
   NUMSIM_RETURN_IF_ERROR(CheckTitles(reading, sheet));
   const Cells& header = sheet.header().cells;
   const std::optional<size_t> size =
-      Column(header, {"demand", "size", "volume", "traffic", "rate", "bandwidth", "bw", "value", "demandvalue", "amount", "weight"});
+      Column(header, {"demand", "size", "volume", "traffic", "rate", "bandwidth", "bw", "value",
+                      "demandvalue", "amount", "weight"});
   if (!size && header.size() > 2) {
-    return reading.source.Error(sheet.header().line, "it is unclear which column holds the sizes; call it \"demand\"");
+    return reading.source.Error(sheet.header().line,
+                                "it is unclear which column holds the sizes; call it \"demand\"");
   }
   if (size) NUMSIM_RETURN_IF_ERROR(sheet.PlainNumbers({*size}, reading.warnings));
   const size_t from = *FromColumn(header);
@@ -70,24 +79,31 @@ absl::StatusOr<std::vector<Demand>> ReadList(const Reading& reading, Sheet& shee
 }
 
 // Rows are sources and columns are targets. The corner may give a unit, as in "demand (Mbps)".
-absl::StatusOr<std::vector<Demand>> ReadMatrix(const Reading& reading, Sheet& sheet, const NodeFinder& nodes) {
+absl::StatusOr<std::vector<Demand>> ReadMatrix(const Reading& reading, Sheet& sheet,
+                                               const NodeFinder& nodes) {
   const Cells& header = sheet.header().cells;
   std::vector<size_t> columns(header.size() - 1);
   std::iota(columns.begin(), columns.end(), 1);
   NUMSIM_RETURN_IF_ERROR(sheet.PlainNumbers(columns, reading.warnings));
-  const std::string unit = ParseQuantity("1" + header[0], pb::Rule::RATE).ok() && header[0].size() > 2 ? header[0] : Title(header[0]).unit;
+  const std::string unit =
+      ParseQuantity("1" + header[0], pb::Rule::RATE).ok() && header[0].size() > 2
+          ? header[0]
+          : Title(header[0]).unit;
   std::vector<Demand> demands;
   for (const auto& [line, cells] : sheet.rows()) {
     NUMSIM_ASSIGN_OR_RETURN(const uint32_t from, nodes.Need(cells[0], reading.source, line));
     for (const size_t column : columns) {
-      NUMSIM_ASSIGN_OR_RETURN(const uint32_t to, nodes.Need(header[column], reading.source, sheet.header().line));
+      NUMSIM_ASSIGN_OR_RETURN(const uint32_t to,
+                              nodes.Need(header[column], reading.source, sheet.header().line));
       if (cells[column].empty() || cells[column] == "-") continue;
       NUMSIM_ASSIGN_OR_RETURN(const double size, SizeOf(reading, line, cells[column], unit));
       if (size > 0) demands.push_back({from, to, size});
     }
   }
   if (sheet.rows().size() < columns.size()) {
-    reading.warnings.push_back(Cat(reading.source.name, ": the matrix has fewer rows than columns; the other nodes send nothing"));
+    reading.warnings.push_back(
+        Cat(reading.source.name,
+            ": the matrix has fewer rows than columns; the other nodes send nothing"));
   }
   return demands;
 }
@@ -101,9 +117,10 @@ void WarnOfDoubling(const Reading& reading, const std::vector<Edge>& edges) {
     listed.insert({edge.from, edge.to});
   }
   if (doubled == 0 || reading.options.has_directed()) return;
-  reading.warnings.push_back(Cat(reading.source.name, " lists ", Count(doubled, "edge"),
-                                 " in both directions: read as parallel two-way edges, whose capacities add up; set "
-                                 "problem.topology.directed to true if each row is one direction"));
+  reading.warnings.push_back(
+      Cat(reading.source.name, " lists ", Count(doubled, "edge"),
+          " in both directions: read as parallel two-way edges, whose capacities add up; set "
+          "problem.topology.directed to true if each row is one direction"));
 }
 
 }  // namespace
@@ -118,18 +135,23 @@ absl::StatusOr<GraphFile> ReadCsvGraph(const Reading& reading) {
   Attributes attributes;
   std::vector<size_t> numeric;
   for (size_t i = 0; i < header.size(); ++i) {
-    if (IsNumericAttribute(attributes.emplace_back(Attribute{Title(header[i])}).title, reading.options)) numeric.push_back(i);
+    if (IsNumericAttribute(attributes.emplace_back(Attribute{Title(header[i])}).title,
+                           reading.options))
+      numeric.push_back(i);
   }
   NUMSIM_RETURN_IF_ERROR(sheet.PlainNumbers(numeric, reading.warnings));
   GraphBuilder builder(reading);
   for (const auto& [line, cells] : sheet.rows()) {
     for (const size_t end : {from, to}) {
-      if (!builder.HasNode(cells[end])) NUMSIM_RETURN_IF_ERROR(builder.AddNode(line, cells[end], {}));
+      if (!builder.HasNode(cells[end]))
+        NUMSIM_RETURN_IF_ERROR(builder.AddNode(line, cells[end], {}));
     }
     for (const size_t i : numeric) attributes[i].text = cells[i];
     bool directed = reading.options.directed();
-    if (direction && !cells[*direction].empty() && !absl::SimpleAtob(cells[*direction], &directed)) {
-      return reading.source.Error(line, "directed is ", Quoted(cells[*direction]), ", but must be true or false");
+    if (direction && !cells[*direction].empty() &&
+        !absl::SimpleAtob(cells[*direction], &directed)) {
+      return reading.source.Error(line, "directed is ", Quoted(cells[*direction]),
+                                  ", but must be true or false");
     }
     NUMSIM_RETURN_IF_ERROR(builder.AddEdge(line, cells[from], cells[to], directed, attributes));
   }
@@ -137,20 +159,26 @@ absl::StatusOr<GraphFile> ReadCsvGraph(const Reading& reading) {
   return builder.Finish();
 }
 
-absl::StatusOr<std::vector<Demand>> ReadCsvDemands(const Reading& reading, const NodeFinder& nodes) {
+absl::StatusOr<std::vector<Demand>> ReadCsvDemands(const Reading& reading,
+                                                   const NodeFinder& nodes) {
   absl::StatusOr<Sheet> sheet = Sheet::Read(reading.source, IsListHeader);
   if (sheet.ok()) return ReadList(reading, *sheet, nodes);
   if (absl::IsNotFound(sheet.status())) {
     sheet = Sheet::Read(reading.source, [&](const Cells& cells) {
-      const auto known = std::count_if(cells.begin() + 1, cells.end(), [&](const std::string& cell) { return nodes.Find(cell).has_value(); });
-      const auto filled = std::count_if(cells.begin() + 1, cells.end(), [](const std::string& cell) { return !cell.empty(); });
+      const auto known =
+          std::count_if(cells.begin() + 1, cells.end(),
+                        [&](const std::string& cell) { return nodes.Find(cell).has_value(); });
+      const auto filled = std::count_if(cells.begin() + 1, cells.end(),
+                                        [](const std::string& cell) { return !cell.empty(); });
       return !nodes.Find(cells[0]) && 2 * known > filled;
     });
   }
   if (sheet.ok()) return ReadMatrix(reading, *sheet, nodes);
   if (!absl::IsNotFound(sheet.status())) return sheet.status();
-  return reading.source.Error(0, "these are not demands: a list needs a header such as from,to,demand, and a matrix "
-                              "the topology's node names along its top and down its side");
+  return reading.source.Error(
+      0,
+      "these are not demands: a list needs a header such as from,to,demand, and a matrix "
+      "the topology's node names along its top and down its side");
 }
 
 }  // namespace numsim

@@ -18,12 +18,16 @@ absl::StatusOr<std::pair<size_t, size_t>> Choose(const Item& list, std::string_v
     const Item* name = list.items()[i].Find("name");
     if (name == nullptr) continue;
     const size_t size = name->text().size();
-    if (size > longest.second && path.starts_with(name->text()) && (path.size() == size || path[size] == '.')) longest = {i, size};
+    if (size > longest.second && path.starts_with(name->text()) &&
+        (path.size() == size || path[size] == '.'))
+      longest = {i, size};
     speller.Consider(name->text());
   }
   if (longest.second > 0) return longest;
-  if (size_t i = 0; absl::SimpleAtoi(Absl(word), &i) && i < list.size) return std::pair(i, word.size());
-  return BadInput(Quoted(word), " is neither a name in the list nor a position from 0 below ", list.size, speller.Hint());
+  if (size_t i = 0; absl::SimpleAtoi(Absl(word), &i) && i < list.size)
+    return std::pair(i, word.size());
+  return BadInput(Quoted(word), " is neither a name in the list nor a position from 0 below ",
+                  list.size, speller.Hint());
 }
 
 absl::StatusOr<Item> Replace(Item parent, std::string_view path, Item value, Document& document) {
@@ -42,7 +46,9 @@ absl::StatusOr<Item> Replace(Item parent, std::string_view path, Item value, Doc
     position = found != nullptr ? found - parent.items().data() : items.size();
     if (found == nullptr) items.push_back({.key = document.Keep(path.substr(0, length))});
   }
-  NUMSIM_ASSIGN_OR_RETURN(items[position], Replace(items[position], path.substr(std::min(length + 1, path.size())), value, document));
+  NUMSIM_ASSIGN_OR_RETURN(
+      items[position],
+      Replace(items[position], path.substr(std::min(length + 1, path.size())), value, document));
   return document.With(parent, items);
 }
 
@@ -109,9 +115,11 @@ Item Document::With(Item parent, std::span<const Item> items) {
 
 absl::StatusOr<Item> Assign(Item root, std::string_view assignment, Document& document) {
   const size_t equals = assignment.find('=');
-  const std::string key = absl::StrReplaceAll(Absl(Trim(assignment.substr(0, equals))), {{"[", "."}, {"]", ""}});
+  const std::string key =
+      absl::StrReplaceAll(Absl(Trim(assignment.substr(0, equals))), {{"[", "."}, {"]", ""}});
   const Source value{Cat("--set ", Printable(key)), std::string(assignment.substr(equals + 1))};
-  if (equals == std::string_view::npos || key.empty() || static_cast<size_t>(std::count(key.begin(), key.end(), '.')) > kMostNesting) {
+  if (equals == std::string_view::npos || key.empty() ||
+      static_cast<size_t>(std::count(key.begin(), key.end(), '.')) > kMostNesting) {
     return BadInput("--set takes KEY=VALUE, such as network.loss=1%, but got ", Quoted(assignment));
   }
   if (Trim(value.text).empty()) return value.Error(0, "the value is missing; null removes a key");

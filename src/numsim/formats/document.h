@@ -24,8 +24,12 @@ struct Item {
   const void* data = nullptr;
   size_t size = 0;
 
-  std::string_view text() const { return {static_cast<const char*>(data), kind == kText ? size : 0}; }
-  std::span<const Item> items() const { return {static_cast<const Item*>(data), kind >= kList ? size : 0}; }
+  std::string_view text() const {
+    return {static_cast<const char*>(data), kind == kText ? size : 0};
+  }
+  std::span<const Item> items() const {
+    return {static_cast<const Item*>(data), kind >= kList ? size : 0};
+  }
 
   // The first entry with this key, or null.
   const Item* Find(std::string_view name) const;
@@ -42,7 +46,9 @@ class Document {
   Item& Add(Item item);
 
   size_t depth() const { return open_.size(); }
-  bool awaits_key() const { return depth() > 0 && stack_[open_.back()].kind == Item::kMap && !has_key_; }
+  bool awaits_key() const {
+    return depth() > 0 && stack_[open_.back()].kind == Item::kMap && !has_key_;
+  }
   // The one finished item.
   Item Take();
 
@@ -51,7 +57,8 @@ class Document {
   Item With(Item parent, std::span<const Item> items);
 
  private:
-  std::unique_ptr<std::pmr::monotonic_buffer_resource> memory_ = std::make_unique<std::pmr::monotonic_buffer_resource>();
+  std::unique_ptr<std::pmr::monotonic_buffer_resource> memory_ =
+      std::make_unique<std::pmr::monotonic_buffer_resource>();
   std::vector<Item> stack_;
   std::vector<size_t> open_;
   std::string_view key_;
@@ -79,13 +86,16 @@ class Spot {
     return found != nullptr ? Spot(*file_, *found) : *this;
   }
   Spot operator[](size_t position) const {
-    return item_->kind == Item::kList && position < item_->size ? Spot(*file_, item_->items()[position]) : *this;
+    return item_->kind == Item::kList && position < item_->size
+               ? Spot(*file_, item_->items()[position])
+               : *this;
   }
   bool on_command_line() const { return item_->line == 0; }
 
   template <typename... Pieces>
   absl::Status Error(const Pieces&... pieces) const {
-    return BadInput(on_command_line() ? "command line" : Cat(*file_, ":", item_->line), ": ", pieces...);
+    return BadInput(on_command_line() ? "command line" : Cat(*file_, ":", item_->line), ": ",
+                    pieces...);
   }
 
  private:

@@ -26,7 +26,8 @@ pb::Node NodeOf(const Problem& problem, size_t index) {
 pb::Link LinkOf(const Problem& problem, size_t link) {
   pb::Link out;
   out.set_name(std::string(problem.link_names()[link]));
-  SetPerPeriod(problem.capacities().subspan(link * problem.periods(), problem.periods()), *out.mutable_capacity());
+  SetPerPeriod(problem.capacities().subspan(link * problem.periods(), problem.periods()),
+               *out.mutable_capacity());
   const LinkPlace place = problem.place(link);
   if (place.from >= 0) out.set_from(problem.nodes()[place.from].name);
   if (place.to >= 0) out.set_to(problem.nodes()[place.to].name);
@@ -61,7 +62,8 @@ pb::Contract ContractOf(const Contract& contract) {
     out.mutable_coefficients()->Add(coefficients.begin(), coefficients.end());
   }
   if (contract.kind == Contract::kHard) return out;
-  out.mutable_penalty()->set_kind(contract.kind == Contract::kLinearPenalty ? pb::Penalty::LINEAR : pb::Penalty::QUADRATIC);
+  out.mutable_penalty()->set_kind(
+      contract.kind == Contract::kLinearPenalty ? pb::Penalty::LINEAR : pb::Penalty::QUADRATIC);
   out.mutable_penalty()->set_weight(contract.penalty_weight);
   return out;
 }
@@ -71,24 +73,29 @@ pb::Flow FlowOf(const Problem& problem, size_t flow) {
   pb::Flow out;
   out.set_name(std::string(problem.flow_names()[flow]));
   problem.ForEachLane(flow, [&](size_t lane, size_t period) {
-    if (period > 0 && (terms.multipath || std::ranges::equal(problem.route(lane), problem.route(lane - 1)))) return;
+    if (period > 0 &&
+        (terms.multipath || std::ranges::equal(problem.route(lane), problem.route(lane - 1))))
+      return;
     auto* names = terms.multipath ? out.add_paths()->mutable_links() : out.mutable_route();
     if (period > 0) {
       pb::RouteChange& change = *out.add_route_changes();
       change.set_period(static_cast<int>(period + 1));
       names = change.mutable_route();
     }
-    for (const uint32_t link : problem.route(lane)) names->Add(std::string(problem.link_names()[link]));
+    for (const uint32_t link : problem.route(lane))
+      names->Add(std::string(problem.link_names()[link]));
   });
   *out.mutable_utility() = UtilityOf(terms);
-  if (std::ranges::min(terms.max_rate.values()) < kInfinity) SetPerPeriod(terms.max_rate.values(), *out.mutable_max_rate());
+  if (std::ranges::min(terms.max_rate.values()) < kInfinity)
+    SetPerPeriod(terms.max_rate.values(), *out.mutable_max_rate());
   if (terms.delay_weight > 0) out.set_delay_weight(terms.delay_weight);
   for (const Contract& contract : terms.contracts()) *out.add_contracts() = ContractOf(contract);
   return out;
 }
 
 template <typename Entry>
-void WriteList(const char* key, const Problem& problem, size_t count, Entry (*entry)(const Problem&, size_t), OutputFile& out) {
+void WriteList(const char* key, const Problem& problem, size_t count,
+               Entry (*entry)(const Problem&, size_t), OutputFile& out) {
   if (count == 0) return;
   out.text() += Cat(",\n    \"", key, "\": [");
   for (size_t i = 0; i < count; ++i) {

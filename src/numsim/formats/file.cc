@@ -34,8 +34,10 @@ std::optional<std::string> Convert(std::string_view bytes, const char* encoding)
 // By its byte-order mark, or else by where the zero bytes of its first character lie.
 const char* WideEncoding(std::string_view bytes) {
   if (bytes.size() < 4) return bytes == "\xff\xfe" || bytes == "\xfe\xff" ? "UTF-16" : nullptr;
-  if (bytes.starts_with("\xff\xfe\0\0"sv) || (bytes[0] != 0 && bytes.substr(1, 3) == "\0\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xfe\xff"sv) || (bytes.starts_with("\0\0\0"sv) && bytes[3] != 0)) return "UTF-32BE";
+  if (bytes.starts_with("\xff\xfe\0\0"sv) || (bytes[0] != 0 && bytes.substr(1, 3) == "\0\0\0"sv))
+    return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xfe\xff"sv) || (bytes.starts_with("\0\0\0"sv) && bytes[3] != 0))
+    return "UTF-32BE";
   if (bytes.starts_with("\xff\xfe") || (bytes[0] != 0 && bytes[1] == 0)) return "UTF-16LE";
   if (bytes.starts_with("\xfe\xff") || (bytes[0] == 0 && bytes[1] != 0)) return "UTF-16BE";
   return nullptr;
@@ -49,7 +51,9 @@ size_t Source::LineAt(size_t offset) const {
 }
 
 absl::StatusOr<std::string> ReadFile(const Path& path, size_t most_bytes) {
-  const auto error = [&](const std::string& why) { return BadInput("cannot read ", Printable(path.string()), ": ", why); };
+  const auto error = [&](const std::string& why) {
+    return BadInput("cannot read ", Printable(path.string()), ": ", why);
+  };
   const std::string too_large = Cat("it is larger than the limit of ", most_bytes >> 20, " MiB");
   const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rbe"), std::fclose);
   std::error_code unknown;
@@ -57,7 +61,8 @@ absl::StatusOr<std::string> ReadFile(const Path& path, size_t most_bytes) {
     const std::string why = std::strerror(errno);
     const std::string name = path.filename();
     Speller speller(name);
-    for (const auto& entry : std::filesystem::directory_iterator(path.parent_path() / ".", unknown)) {
+    for (const auto& entry :
+         std::filesystem::directory_iterator(path.parent_path() / ".", unknown)) {
       if (entry.path().filename() != name) speller.Consider(entry.path().filename().string());
     }
     return error(why + speller.Hint());
@@ -76,7 +81,8 @@ absl::StatusOr<std::string> ReadFile(const Path& path, size_t most_bytes) {
 }
 
 bool IsUtf8(std::string_view text) {
-  return google::protobuf::internal::IsStructurallyValidUTF8(text.data(), static_cast<int>(text.size()));
+  return google::protobuf::internal::IsStructurallyValidUTF8(text.data(),
+                                                             static_cast<int>(text.size()));
 }
 
 absl::StatusOr<Source> Decode(const std::string& name, std::string bytes, Warnings& warnings) {
@@ -87,7 +93,8 @@ absl::StatusOr<Source> Decode(const std::string& name, std::string bytes, Warnin
   }
   if (const char* encoding = WideEncoding(text)) {
     std::optional<std::string> converted = Convert(text, encoding);
-    if (!converted) return source.Error(0, "this is not text, or is ", encoding, " text that is cut off");
+    if (!converted)
+      return source.Error(0, "this is not text, or is ", encoding, " text that is cut off");
     text = *std::move(converted);
   }
   while (text.starts_with("\xef\xbb\xbf")) text.erase(0, 3);
@@ -104,17 +111,20 @@ absl::StatusOr<Source> Decode(const std::string& name, std::string bytes, Warnin
   return source;
 }
 
-OutputFile::OutputFile(const Path& path) : name_(path), file_(std::fopen(path.c_str(), "wbe"), std::fclose) {
+OutputFile::OutputFile(const Path& path)
+    : name_(path), file_(std::fopen(path.c_str(), "wbe"), std::fclose) {
   if (file_ == nullptr) NoteError();
 }
 
 void OutputFile::NoteError() {
-  status_.Update(absl::UnavailableError(Cat("cannot write ", Printable(name_), ": ", std::strerror(errno))));
+  status_.Update(
+      absl::UnavailableError(Cat("cannot write ", Printable(name_), ": ", std::strerror(errno))));
 }
 
 absl::Status OutputFile::Flush() {
-  if (status_.ok() && (std::fwrite(buffer_.data(), 1, buffer_.size(), file_.get()) != buffer_.size() ||
-                       std::fflush(file_.get()) != 0)) {
+  if (status_.ok() &&
+      (std::fwrite(buffer_.data(), 1, buffer_.size(), file_.get()) != buffer_.size() ||
+       std::fflush(file_.get()) != 0)) {
     NoteError();
   }
   buffer_.clear();
@@ -133,7 +143,9 @@ absl::Status WriteFile(const Path& path, std::string_view bytes) {
   absl::Status status = file.Close();
   std::error_code error;
   if (status.ok()) std::filesystem::rename(partial, path, error);
-  if (error) status = absl::UnavailableError(Cat("cannot write ", Printable(path.string()), ": ", error.message()));
+  if (error)
+    status = absl::UnavailableError(
+        Cat("cannot write ", Printable(path.string()), ": ", error.message()));
   if (!status.ok()) std::filesystem::remove(partial, error);
   return status;
 }

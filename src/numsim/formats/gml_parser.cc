@@ -1,8 +1,7 @@
 // Himsolt, "GML: A Portable Graph File Format".
 
-#include <pugixml.hpp>
-
 #include <algorithm>
+#include <pugixml.hpp>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
@@ -28,7 +27,8 @@ class GmlTokens {
 
   // A bracket, a word, or a string with its quotes. Empty at the end.
   std::string_view Next() {
-    while (!rest_.empty() && (absl::ascii_isspace(rest_[0]) || rest_[0] == '#')) Take(rest_[0] == '#' ? rest_.find('\n') : 1);
+    while (!rest_.empty() && (absl::ascii_isspace(rest_[0]) || rest_[0] == '#'))
+      Take(rest_[0] == '#' ? rest_.find('\n') : 1);
     if (rest_.starts_with('"')) return Take(std::min(rest_.find('"', 1), rest_.size()) + 1);
     return Take(std::max<size_t>(1, rest_.find_first_of(" \t\n[]\"")));
   }
@@ -47,19 +47,23 @@ class GmlTokens {
 
 absl::Status ReadEntries(const Source& source, Document& document) {
   GmlTokens tokens(source.text);
-  const auto cut_off = [&] { return source.Error(tokens.line(), "the file is cut off: a bracket or a quote is not closed"); };
+  const auto cut_off = [&] {
+    return source.Error(tokens.line(), "the file is cut off: a bracket or a quote is not closed");
+  };
   for (std::string_view key = tokens.Next(); !key.empty(); key = tokens.Next()) {
     if (key == "]" && document.depth() > 1) {
       document.Close();
       continue;
     }
-    if (!absl::ascii_isalpha(key[0]) && key[0] != '_') return source.Error(tokens.line(), "a GML key should come here, not ", Quoted(key));
+    if (!absl::ascii_isalpha(key[0]) && key[0] != '_')
+      return source.Error(tokens.line(), "a GML key should come here, not ", Quoted(key));
     document.Key(key, tokens.line());
     const std::string_view value = tokens.Next();
     if (value.empty() || (value[0] == '"' && !value.substr(1).ends_with('"'))) return cut_off();
     if (value == "]") return source.Error(tokens.line(), Quoted(key), " has no value");
     if (value != "[") {
-      document.Text(value[0] == '"' ? Unescape(value.substr(1, value.size() - 2)) : value, tokens.line());
+      document.Text(value[0] == '"' ? Unescape(value.substr(1, value.size() - 2)) : value,
+                    tokens.line());
     } else if (!document.Open(Item::kMap, tokens.line())) {
       return source.Error(tokens.line(), "the nesting is deeper than the limit of ", kMostNesting);
     }

@@ -29,14 +29,17 @@ class GraphBuilder {
   absl::Status AddNode(size_t line, std::string_view id, const Attributes& attributes);
   bool HasNode(std::string_view id) const { return graph_.ids.contains(Absl(id)); }
   absl::StatusOr<uint32_t> NodeOf(size_t line, std::string_view id) const;
-  absl::Status AddEdge(size_t line, std::string_view from, std::string_view to, bool directed, const Attributes& attributes);
-  absl::Status AddDemand(size_t line, std::string_view from, std::string_view to, std::string_view size);
+  absl::Status AddEdge(size_t line, std::string_view from, std::string_view to, bool directed,
+                       const Attributes& attributes);
+  absl::Status AddDemand(size_t line, std::string_view from, std::string_view to,
+                         std::string_view size);
 
   GraphFile& graph() { return graph_; }
   absl::StatusOr<GraphFile> Finish();
 
  private:
-  absl::StatusOr<double> NumberOf(size_t line, const Attribute* attribute, pb::Rule::Unit unit) const;
+  absl::StatusOr<double> NumberOf(size_t line, const Attribute* attribute,
+                                  pb::Rule::Unit unit) const;
 
   const Reading& reading_;
   GraphFile graph_;

@@ -32,10 +32,12 @@ enum class Syntax { kEmpty, kWebPage, kXml, kJson, kGml, kSndlib, kRepetita, kOt
 Syntax SyntaxOf(const Source& source);
 
 // `options` gives the direction and the attributes' names. Names are made unique.
-absl::StatusOr<GraphFile> ReadGraph(const Source& source, const pb::Topology& options, Warnings& warnings);
+absl::StatusOr<GraphFile> ReadGraph(const Source& source, const pb::Topology& options,
+                                    Warnings& warnings);
 
 // The demands between the nodes of `graph`. An empty file has none.
-absl::StatusOr<std::vector<Demand>> ReadDemands(const Source& source, const GraphFile& graph, Warnings& warnings);
+absl::StatusOr<std::vector<Demand>> ReadDemands(const Source& source, const GraphFile& graph,
+                                                Warnings& warnings);
 
 // What follows is for the readers of the single formats.
 

@@ -19,7 +19,9 @@ class Handler : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Handler> 
   }
   bool Bool(bool value) { return Text(value ? "true" : "false"); }
   // Numbers come here too.
-  bool String(const char* text, rapidjson::SizeType size, bool /*copy*/) { return Text({text, size}); }
+  bool String(const char* text, rapidjson::SizeType size, bool /*copy*/) {
+    return Text({text, size});
+  }
   bool Key(const char* text, rapidjson::SizeType size, bool /*copy*/) {
     document_.Key({text, size}, Line());
     return true;
@@ -53,8 +55,9 @@ class Handler : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Handler> 
 }  // namespace
 
 absl::StatusOr<Item> ParseJson(const Source& source, Document& document) {
-  constexpr unsigned kFlags = rapidjson::kParseNumbersAsStringsFlag | rapidjson::kParseNanAndInfFlag |
-                              rapidjson::kParseCommentsFlag | rapidjson::kParseTrailingCommasFlag;
+  constexpr unsigned kFlags = rapidjson::kParseNumbersAsStringsFlag |
+                              rapidjson::kParseNanAndInfFlag | rapidjson::kParseCommentsFlag |
+                              rapidjson::kParseTrailingCommasFlag;
   rapidjson::StringStream stream(source.text.c_str());
   Handler handler(stream, document);
   const rapidjson::ParseResult result = rapidjson::Reader().Parse<kFlags>(stream, handler);
@@ -66,7 +69,8 @@ absl::StatusOr<Item> ParseJson(const Source& source, Document& document) {
   }
   const bool at_end = result.Code() != rapidjson::kParseErrorDocumentRootNotSingular &&
                       source.text.find_first_of(",]}", result.Offset()) == std::string::npos;
-  return source.Error(line, at_end ? "the file is cut off: " : "this is not valid JSON: ", rapidjson::GetParseError_En(result.Code()));
+  return source.Error(line, at_end ? "the file is cut off: " : "this is not valid JSON: ",
+                      rapidjson::GetParseError_En(result.Code()));
 }
 
 }  // namespace numsim

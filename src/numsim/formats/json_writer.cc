@@ -24,19 +24,24 @@ void Break(bool spread, int depth, bool after_comma, std::string& out) {
 }
 
 // `index` is negative for a field that is not repeated.
-void AppendValue(const Message& message, const FieldDescriptor* field, int index, const JsonStyle& style, int depth, std::string& out) {
+void AppendValue(const Message& message, const FieldDescriptor* field, int index,
+                 const JsonStyle& style, int depth, std::string& out) {
   const google::protobuf::Reflection& access = *message.GetReflection();
   switch (field->cpp_type()) {
     case FieldDescriptor::CPPTYPE_MESSAGE:
-      return AppendJson(index < 0 ? access.GetMessage(message, field) : access.GetRepeatedMessage(message, field, index),
+      return AppendJson(index < 0 ? access.GetMessage(message, field)
+                                  : access.GetRepeatedMessage(message, field, index),
                         index < 0 ? style : JsonStyle(), out, depth);
     case FieldDescriptor::CPPTYPE_STRING:
-      return AppendJsonString(index < 0 ? access.GetString(message, field) : access.GetRepeatedString(message, field, index), out);
+      return AppendJsonString(index < 0 ? access.GetString(message, field)
+                                        : access.GetRepeatedString(message, field, index),
+                              out);
     case FieldDescriptor::CPPTYPE_ENUM:
       return AppendJsonString(FieldText(message, *field), out);
     case FieldDescriptor::CPPTYPE_DOUBLE: {
-      const double value = index < 0 ? access.GetDouble(message, field) : access.GetRepeatedDouble(message, field, index);
-      const bool time = field->options().GetExtension(pb::rule).unit() == pb::Rule::TIME;
+      const double value = index < 0 ? access.GetDouble(message, field)
+                                     : access.GetRepeatedDouble(message, field, index);
+      const bool time = RuleOf(*field).unit() == pb::Rule::TIME;
       return time ? AppendJsonString(Cat(Number(value), " s"), out) : AppendJsonNumber(value, out);
     }
     default:
@@ -44,10 +49,13 @@ void AppendValue(const Message& message, const FieldDescriptor* field, int index
   }
 }
 
-void AppendList(const Message& message, const FieldDescriptor* field, const JsonStyle& style, int depth, std::string& out) {
+void AppendList(const Message& message, const FieldDescriptor* field, const JsonStyle& style,
+                int depth, std::string& out) {
   const int size = message.GetReflection()->FieldSize(message, field);
-  if (size == 1 && field->options().GetExtension(pb::rule).per_period()) return AppendValue(message, field, 0, style, depth, out);
-  const bool spread = size > 0 && depth < style.spread && field->cpp_type() != FieldDescriptor::CPPTYPE_DOUBLE;
+  if (size == 1 && RuleOf(*field).per_period())
+    return AppendValue(message, field, 0, style, depth, out);
+  const bool spread =
+      size > 0 && depth < style.spread && field->cpp_type() != FieldDescriptor::CPPTYPE_DOUBLE;
   out += '[';
   for (int i = 0; i < size; ++i) {
     Break(spread, depth + 1, i > 0, out);
@@ -90,13 +98,15 @@ void AppendJson(const Message& message, const JsonStyle& style, std::string& out
   out += '{';
   for (int i = 0; i < type.field_count(); ++i) {
     const FieldDescriptor* field = type.field(i);
-    const bool present = field->is_repeated() ? access.FieldSize(message, field) > 0 || (style.empty_lists && depth == 0)
+    const bool present = field->is_repeated() ? access.FieldSize(message, field) > 0 ||
+                                                    (style.empty_lists && depth == 0)
                                               : access.HasField(message, field);
     if (!present) continue;
     Break(spread, depth + 1, any, out);
     any = true;
     ((out += '"') += field->name()) += "\": ";
-    field->is_repeated() ? AppendList(message, field, style, depth + 1, out) : AppendValue(message, field, -1, style, depth + 1, out);
+    field->is_repeated() ? AppendList(message, field, style, depth + 1, out)
+                         : AppendValue(message, field, -1, style, depth + 1, out);
   }
   Break(spread && any, depth, false, out);
   out += '}';

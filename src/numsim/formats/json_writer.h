@@ -20,7 +20,8 @@ struct JsonStyle {
 };
 
 // Spells keys, kinds and times as a scenario does, and writes counts as numbers.
-void AppendJson(const google::protobuf::Message& message, const JsonStyle& style, std::string& out, int depth = 0);
+void AppendJson(const google::protobuf::Message& message, const JsonStyle& style, std::string& out,
+                int depth = 0);
 
 inline std::string ToJson(const google::protobuf::Message& message, const JsonStyle& style = {}) {
   std::string out;
@@ -29,6 +30,7 @@ inline std::string ToJson(const google::protobuf::Message& message, const JsonSt
 }
 
 // One field that is not repeated, as it would appear in JSON but with text unquoted.
-std::string FieldText(const google::protobuf::Message& message, const google::protobuf::FieldDescriptor& field);
+std::string FieldText(const google::protobuf::Message& message,
+                      const google::protobuf::FieldDescriptor& field);
 
 }  // namespace numsim

@@ -8,15 +8,18 @@
 namespace numsim {
 
 // File names in `spec` are changed to those of their copies.
-absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_t seed, Inputs& inputs, Warnings& warnings);
+absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
+                                    Inputs& inputs, Warnings& warnings);
 
 absl::StatusOr<Problem> ReadListedProblem(const pb::Problem& spec, const Spot& spot);
-absl::StatusOr<Problem> ReadRoutedProblem(pb::Problem& spec, const Spot& spot, uint64_t seed, Inputs& inputs, Warnings& warnings);
+absl::StatusOr<Problem> ReadRoutedProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
+                                          Inputs& inputs, Warnings& warnings);
 
 // Shared by those.
 
 // `subject` starts each message, as in `flow "video": `.
-absl::Status ReadUtility(const pb::Utility& spec, const Spot& spot, const std::string& subject, size_t periods, FlowTerms& terms);
+absl::Status ReadUtility(const pb::Utility& spec, const Spot& spot, const std::string& subject,
+                         size_t periods, FlowTerms& terms);
 
 // What every routed or generated flow starts from.
 absl::StatusOr<FlowTerms> CommonTerms(const pb::Problem& spec, const Spot& spot);

@@ -16,9 +16,11 @@ absl::StatusOr<GraphFile> WrittenGraph(const pb::Topology& spec, const Spot& spo
   std::vector<Node>& nodes = graph.topology.nodes;
   for (const pb::Node& node : spec.nodes()) {
     if (node.name().empty() || !graph.ids.try_emplace(node.name(), nodes.size()).second) {
-      return spot["nodes"][nodes.size()].Error("the node name ", Quoted(node.name()), node.name().empty() ? " is empty" : " is repeated");
+      return spot["nodes"][nodes.size()].Error("the node name ", Quoted(node.name()),
+                                               node.name().empty() ? " is empty" : " is repeated");
     }
-    nodes.push_back({node.name(), node.has_latitude() ? node.latitude() : kNan, node.has_longitude() ? node.longitude() : kNan});
+    nodes.push_back({node.name(), node.has_latitude() ? node.latitude() : kNan,
+                     node.has_longitude() ? node.longitude() : kNan});
   }
   for (const pb::Edge& edge : spec.edges()) {
     for (const std::string& end : {edge.from(), edge.to()}) {
@@ -26,13 +28,16 @@ absl::StatusOr<GraphFile> WrittenGraph(const pb::Topology& spec, const Spot& spo
       if (!spec.nodes().empty() || end.empty()) {
         Speller speller(end);
         for (const Node& node : nodes) speller.Consider(node.name);
-        return spot["edges"][graph.topology.edges.size()].Error("an edge names node ", Quoted(end), ", which does not exist", speller.Hint());
+        return spot["edges"][graph.topology.edges.size()].Error(
+            "an edge names node ", Quoted(end), ", which does not exist", speller.Hint());
       }
       graph.ids[end] = nodes.size();
       nodes.push_back({end});
     }
-    graph.topology.edges.push_back({graph.ids[edge.from()], graph.ids[edge.to()], edge.has_directed() ? edge.directed() : spec.directed(),
-                                    edge.has_capacity() ? edge.capacity() : kNan, edge.has_delay() ? edge.delay() : kNan,
+    graph.topology.edges.push_back({graph.ids[edge.from()], graph.ids[edge.to()],
+                                    edge.has_directed() ? edge.directed() : spec.directed(),
+                                    edge.has_capacity() ? edge.capacity() : kNan,
+                                    edge.has_delay() ? edge.delay() : kNan,
                                     edge.has_weight() ? edge.weight() : kNan});
   }
   MakeNodeNamesUnique(nodes);
@@ -45,34 +50,45 @@ absl::StatusOr<Shape> GeneratedShape(const pb::Generate& spec, const Spot& spot)
   }
   if (spec.family() == pb::Generate::CONSTELLATION) return Constellation(spec.capacity());
   if (spec.family() == pb::Generate::LINE) return Line(spec.size(), spec.capacity());
-  if (spec.size() % 2 != 0 || spec.size() > 256) return spot["size"].Error("a fat tree's size must be even, and at most 256");
+  if (spec.size() % 2 != 0 || spec.size() > 256)
+    return spot["size"].Error("a fat tree's size must be even, and at most 256");
   return FatTree(spec.size(), spec.capacity());
 }
 
 class RoutedReader {
  public:
-  RoutedReader(pb::Problem& spec, const Spot& spot, uint64_t seed, Inputs& inputs, Warnings& warnings)
+  RoutedReader(pb::Problem& spec, const Spot& spot, uint64_t seed, Inputs& inputs,
+               Warnings& warnings)
       : spec_(spec), spot_(spot), seed_(seed), inputs_(inputs), warnings_(warnings) {}
 
   absl::StatusOr<Problem> Read() {
     NUMSIM_RETURN_IF_ERROR(ReadTopology());
     const pb::Topology& options = spec_.topology();
-    links_ = LinksOf(shape_.topology, options.has_default_capacity() ? std::optional(options.default_capacity()) : std::nullopt, warnings_);
-    if (links_.empty()) return spot_["topology"].Error("the topology has no edges between two nodes");
+    links_ = LinksOf(
+        shape_.topology,
+        options.has_default_capacity() ? std::optional(options.default_capacity()) : std::nullopt,
+        warnings_);
+    if (links_.empty())
+      return spot_["topology"].Error("the topology has no edges between two nodes");
     NUMSIM_RETURN_IF_ERROR(ReadTraffic());
     NUMSIM_ASSIGN_OR_RETURN(common_, CommonTerms(spec_, spot_));
     Problem problem(spec_.periods());
     for (const Node& node : shape_.topology.nodes) problem.AddNode(node);
     for (const Edge& link : links_) {
-      if (!std::isfinite(link.capacity)) return spot_["topology"].Error("the capacity of ", Quoted(NameOf(link.from, link.to)), " is not finite");
-      problem.AddLink(NameOf(link.from, link.to), PerPeriod(link.capacity), {static_cast<int>(link.from), static_cast<int>(link.to), link.delay_seconds});
+      if (!std::isfinite(link.capacity))
+        return spot_["topology"].Error("the capacity of ", Quoted(NameOf(link.from, link.to)),
+                                       " is not finite");
+      problem.AddLink(NameOf(link.from, link.to), PerPeriod(link.capacity),
+                      {static_cast<int>(link.from), static_cast<int>(link.to), link.delay_seconds});
     }
     NUMSIM_RETURN_IF_ERROR(Route(problem));
     return problem;
   }
 
  private:
-  std::string NameOf(uint32_t from, uint32_t to) const { return Cat(shape_.topology.nodes[from].name, "->", shape_.topology.nodes[to].name); }
+  std::string NameOf(uint32_t from, uint32_t to) const {
+    return Cat(shape_.topology.nodes[from].name, "->", shape_.topology.nodes[to].name);
+  }
 
   absl::Status ReadTopology() {
     if (spec_.has_generate()) {
@@ -87,7 +103,9 @@ class RoutedReader {
     } else if (!options.nodes().empty() || !options.edges().empty()) {
       return spot.Error("a topology is a file, or nodes and edges, but not both");
     } else {
-      NUMSIM_ASSIGN_OR_RETURN(const Source source, inputs_.Read(inputs_.Locate(options.file(), spot["file"]), spot["file"], warnings_));
+      NUMSIM_ASSIGN_OR_RETURN(
+          const Source source,
+          inputs_.Read(inputs_.Locate(options.file(), spot["file"]), spot["file"], warnings_));
       NUMSIM_ASSIGN_OR_RETURN(graph_, ReadGraph(source, options, warnings_));
       if (graph_.topology.edges.empty()) return source.Error(0, "the file has no edges");
       options.set_file(inputs_.copies().back().name);
@@ -109,15 +127,18 @@ class RoutedReader {
         NUMSIM_ASSIGN_OR_RETURN(series.emplace_back(), ReadDemands(source, graph_, warnings_));
         copies.add_files(inputs_.copies().back().name);
         if (!series.back().empty()) continue;
-        if (paths.size() == 1 && demands.files_size() == 1) return source.Error(0, "the file is empty, or has no demands");
-        warnings_.push_back(Cat(source.name, " has no demands: no flow sends in period ", series.size()));
+        if (paths.size() == 1 && demands.files_size() == 1)
+          return source.Error(0, "the file is empty, or has no demands");
+        warnings_.push_back(
+            Cat(source.name, " has no demands: no flow sends in period ", series.size()));
       }
     }
     demands.clear_file();
     *demands.mutable_files() = copies.files();
     if (series.size() == 1) return series;
     if (spec_.has_periods() && spec_.periods() + 0U != series.size()) {
-      return spot.Error("there are ", series.size(), " demand files, but problem.periods is ", spec_.periods());
+      return spot.Error("there are ", series.size(), " demand files, but problem.periods is ",
+                        spec_.periods());
     }
     spec_.set_periods(static_cast<int>(series.size()));
     return series;
@@ -130,7 +151,8 @@ class RoutedReader {
     if ((demands.has_file() ? 1 : 0) + (demands.files().empty() ? 0 : 1) + (modelled ? 1 : 0) > 1) {
       return spot.Error("problem.demands takes one of: file, files, model");
     }
-    if (demands.has_max_flows_per_pair() && demands.max_flows_per_pair() < demands.flows_per_pair()) {
+    if (demands.has_max_flows_per_pair() &&
+        demands.max_flows_per_pair() < demands.flows_per_pair()) {
       return spot.Error("max_flows_per_pair is below flows_per_pair");
     }
     if (demands.has_file() || !demands.files().empty()) {
@@ -139,9 +161,13 @@ class RoutedReader {
     } else if (!modelled && graph_.demands && !graph_.demands->empty()) {
       traffic_ = TrafficOf({*graph_.demands}, warnings_);
     } else {
-      if (demands.model() == pb::Demands::SAMPLE && !demands.has_pairs()) return spot.Error("the model \"sample\" needs \"pairs\"");
-      if (demands.pairs() > PairsOf(shape_)) return spot["pairs"].Error("pairs is ", demands.pairs(), ", but there are only ", Number(PairsOf(shape_)));
-      NUMSIM_RETURN_IF_ERROR(CheckPairs(demands.has_pairs() ? demands.pairs() : PairsOf(shape_), 1));
+      if (demands.model() == pb::Demands::SAMPLE && !demands.has_pairs())
+        return spot.Error("the model \"sample\" needs \"pairs\"");
+      if (demands.pairs() > PairsOf(shape_))
+        return spot["pairs"].Error("pairs is ", demands.pairs(), ", but there are only ",
+                                   Number(PairsOf(shape_)));
+      NUMSIM_RETURN_IF_ERROR(
+          CheckPairs(demands.has_pairs() ? demands.pairs() : PairsOf(shape_), 1));
       traffic_ = ModelTraffic(demands, shape_, links_, seed_);
     }
     return absl::OkStatus();
@@ -149,12 +175,14 @@ class RoutedReader {
 
   double FlowsPerPair() const {
     const pb::Demands& demands = spec_.demands();
-    return 0.5 * (demands.flows_per_pair() + std::max(demands.flows_per_pair(), demands.max_flows_per_pair()));
+    return 0.5 * (demands.flows_per_pair() +
+                  std::max(demands.flows_per_pair(), demands.max_flows_per_pair()));
   }
 
   absl::Status CheckPairs(double pairs, double hops_per_pair) const {
     const double lanes = pairs * FlowsPerPair() * spec_.periods();
-    return CheckSize(lanes, static_cast<double>(links_.size()) * spec_.periods(), lanes * hops_per_pair, spot_);
+    return CheckSize(lanes, static_cast<double>(links_.size()) * spec_.periods(),
+                     lanes * hops_per_pair, spot_);
   }
 
   absl::StatusOr<std::vector<double>> Costs() const {
@@ -162,17 +190,26 @@ class RoutedReader {
     std::vector<double> costs;
     std::vector<double> known;
     for (const Edge& link : links_) {
-      const double km = std::isnan(link.length_km) ? DistanceKm(shape_.topology.nodes[link.from], shape_.topology.nodes[link.to]) : link.length_km;
-      costs.push_back(metric == pb::Routing::HOPS ? 1 : metric == pb::Routing::WEIGHT ? link.weight : km);
+      const double km = std::isnan(link.length_km) ? DistanceKm(shape_.topology.nodes[link.from],
+                                                                shape_.topology.nodes[link.to])
+                                                   : link.length_km;
+      costs.push_back(metric == pb::Routing::HOPS     ? 1
+                      : metric == pb::Routing::WEIGHT ? link.weight
+                                                      : km);
       if (!std::isnan(costs.back())) known.push_back(costs.back());
     }
     const char* what = metric == pb::Routing::WEIGHT ? "weight" : "length or coordinates";
-    if (known.empty()) return spot_["routing"].Error("routing.metric needs each edge's ", what, ", which the topology does not have");
+    if (known.empty())
+      return spot_["routing"].Error("routing.metric needs each edge's ", what,
+                                    ", which the topology does not have");
     if (known.size() == costs.size()) return costs;
     std::sort(known.begin(), known.end());
     const double median = known[known.size() / 2];
-    std::replace_if(costs.begin(), costs.end(), [](double cost) { return std::isnan(cost); }, median);
-    warnings_.push_back(Cat("no ", what, " for ", Count(static_cast<int64_t>(costs.size() - known.size()), "link"), ": routing with the median, ", Number(median)));
+    std::replace_if(
+        costs.begin(), costs.end(), [](double cost) { return std::isnan(cost); }, median);
+    warnings_.push_back(Cat("no ", what, " for ",
+                            Count(static_cast<int64_t>(costs.size() - known.size()), "link"),
+                            ": routing with the median, ", Number(median)));
     return costs;
   }
 
@@ -182,7 +219,8 @@ class RoutedReader {
     double hops = 0;
     for (size_t i = 0; i < samples; ++i) {
       const auto [from, to] = traffic_.pairs[HashPair(i, 0) % traffic_.pairs.size()];
-      for (const Router::Route& route : router.Paths(from, to, spec_.routing().paths())) hops += static_cast<double>(route.size());
+      for (const Router::Route& route : router.Paths(from, to, spec_.routing().paths()))
+        hops += static_cast<double>(route.size());
     }
     return hops / static_cast<double>(std::max<size_t>(samples, 1));
   }
@@ -194,7 +232,10 @@ class RoutedReader {
     std::vector<double> weights(std::max(traffic_.columns, common_.weight.values().size()));
     std::vector<double> limits(weights.size());
     for (size_t t = 0; t < weights.size(); ++t) {
-      const double size = traffic_.columns == 0 ? kInfinity : traffic_.sizes[pair * traffic_.columns + t % traffic_.columns] * demands.scale() * share;
+      const double size = traffic_.columns == 0
+                              ? kInfinity
+                              : traffic_.sizes[pair * traffic_.columns + t % traffic_.columns] *
+                                    demands.scale() * share;
       const bool weighs = demands.use() != pb::Demands::LIMIT && size > 0 && size < kInfinity;
       weights[t] = common_.weight[t] * factor * (weighs ? size : 1);
       limits[t] = demands.use() != pb::Demands::WEIGHT || size == 0 ? size : kInfinity;
@@ -210,7 +251,8 @@ class RoutedReader {
     const double hops = EstimateHops(router);
     const auto pairs = static_cast<double>(traffic_.pairs.size());
     NUMSIM_RETURN_IF_ERROR(CheckPairs(pairs, hops));
-    problem.Reserve(static_cast<size_t>(pairs * FlowsPerPair()), static_cast<size_t>(1.3 * pairs * FlowsPerPair() * hops * spec_.periods()));
+    problem.Reserve(static_cast<size_t>(pairs * FlowsPerPair()),
+                    static_cast<size_t>(1.3 * pairs * FlowsPerPair() * hops * spec_.periods()));
     const pb::Demands& demands = spec_.demands();
     const int most = std::max(demands.flows_per_pair(), demands.max_flows_per_pair());
     Random counts(seed_, 0x636f756e);
@@ -222,15 +264,21 @@ class RoutedReader {
       unreachable += paths.empty() ? 1 : 0;
       const int flows = paths.empty() ? 0 : counts.Integer(demands.flows_per_pair(), most);
       for (int i = 1; i <= flows; ++i) {
-        FlowTerms terms = TermsOf(pair, 1.0 / flows, demands.random_weights() ? weights.Uniform() : 1);
+        FlowTerms terms =
+            TermsOf(pair, 1.0 / flows, demands.random_weights() ? weights.Uniform() : 1);
         terms.multipath = spec_.routing().paths() > 1;
         terms.paths = paths.size();
-        problem.AddFlow(most > 1 ? Cat(NameOf(from, to), "/", i) : NameOf(from, to), std::move(terms));
-        for (size_t lane = 0; lane < problem.periods() * paths.size(); ++lane) problem.AddRoute(paths[lane % paths.size()]);
+        problem.AddFlow(most > 1 ? Cat(NameOf(from, to), "/", i) : NameOf(from, to),
+                        std::move(terms));
+        for (size_t lane = 0; lane < problem.periods() * paths.size(); ++lane)
+          problem.AddRoute(paths[lane % paths.size()]);
       }
     }
-    if (unreachable > 0) warnings_.push_back(Cat("skipped ", Count(unreachable, "unreachable pair"), " of nodes"));
-    return problem.flows() > 0 ? absl::OkStatus() : spot_.Error("no flow is left: no demand joins two nodes that have a path");
+    if (unreachable > 0)
+      warnings_.push_back(Cat("skipped ", Count(unreachable, "unreachable pair"), " of nodes"));
+    return problem.flows() > 0
+               ? absl::OkStatus()
+               : spot_.Error("no flow is left: no demand joins two nodes that have a path");
   }
 
   pb::Problem& spec_;
@@ -247,7 +295,8 @@ class RoutedReader {
 
 }  // namespace
 
-absl::StatusOr<Problem> ReadRoutedProblem(pb::Problem& spec, const Spot& spot, uint64_t seed, Inputs& inputs, Warnings& warnings) {
+absl::StatusOr<Problem> ReadRoutedProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
+                                          Inputs& inputs, Warnings& warnings) {
   return RoutedReader(spec, spot, seed, inputs, warnings).Read();
 }
 

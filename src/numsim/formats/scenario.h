@@ -27,8 +27,10 @@ struct Scenario {
 class ScenarioText {
  public:
   // The file may also be a bare topology, or a run folder.
-  static absl::StatusOr<ScenarioText> Open(const Path& path, std::span<const std::string> assignments);
-  static absl::StatusOr<ScenarioText> Parse(const Source& source, const Path& path, std::span<const std::string> assignments);
+  static absl::StatusOr<ScenarioText> Open(const Path& path,
+                                           std::span<const std::string> assignments);
+  static absl::StatusOr<ScenarioText> Parse(const Source& source, const Path& path,
+                                            std::span<const std::string> assignments);
 
   const pb::Scenario& settings() const { return *bound_; }
   Spot spot() const { return {*name_, *root_}; }

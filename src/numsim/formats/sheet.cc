@@ -15,19 +15,24 @@ constexpr int kMostTitleRows = 50;
 // Returns whether any cell is left with text.
 bool Tidy(Sheet::Cells& cells) {
   for (std::string& cell : cells) {
-    if (cell.find("\u00a0") != std::string::npos) cell = absl::StrReplaceAll(cell, {{"\u00a0", " "}});
+    if (cell.find("\u00a0") != std::string::npos)
+      cell = absl::StrReplaceAll(cell, {{"\u00a0", " "}});
     absl::StripAsciiWhitespace(&cell);
   }
-  return std::any_of(cells.begin(), cells.end(), [](const std::string& cell) { return !cell.empty(); });
+  return std::any_of(cells.begin(), cells.end(),
+                     [](const std::string& cell) { return !cell.empty(); });
 }
 
-std::string_view DigitsOf(std::string_view cell) { return cell.substr(0, cell.find_first_not_of("0123456789.,+-")); }
+std::string_view DigitsOf(std::string_view cell) {
+  return cell.substr(0, cell.find_first_not_of("0123456789.,+-"));
+}
 
 // Whether `mark` could be what groups these digits in threes.
 bool CouldGroup(std::string_view digits, char mark) {
   digits = digits.substr(0, digits.find(mark == ',' ? '.' : ','));
   const size_t first = digits.find(mark);
-  if (first == 0 || first > 3 || digits.starts_with('0') || (digits.size() - first) % 4 != 0) return false;
+  if (first == 0 || first > 3 || digits.starts_with('0') || (digits.size() - first) % 4 != 0)
+    return false;
   for (size_t i = first; i < digits.size(); ++i) {
     if ((digits[i] == mark) != ((i - first) % 4 == 0)) return false;
   }
@@ -45,7 +50,8 @@ char DecimalMark(std::string_view digits) {
 
 }  // namespace
 
-absl::StatusOr<Sheet> Sheet::Read(const Source& source, absl::FunctionRef<bool(const Cells&)> is_header) {
+absl::StatusOr<Sheet> Sheet::Read(const Source& source,
+                                  absl::FunctionRef<bool(const Cells&)> is_header) {
   for (const char delimiter : {',', ';', '\t', '|'}) {
     CsvReader reader(source.text, delimiter);
     Cells cells;
@@ -65,12 +71,17 @@ absl::StatusOr<Sheet> Sheet::Read(const Source& source, absl::FunctionRef<bool(c
       if (cells[0].starts_with('#') && cells.size() < width) continue;
       while (cells.size() > width && cells.back().empty()) cells.pop_back();
       if (cells.size() != width) {
-        return source.Error(reader.line(), "the row has ", Count(static_cast<int64_t>(cells.size()), "cell"), ", but the header has ", width,
-                            cells.size() < width ? "; is the file cut off?" : delimiter == ',' ? "; a decimal comma needs quotes, or semicolons between cells" : "");
+        return source.Error(
+            reader.line(), "the row has ", Count(static_cast<int64_t>(cells.size()), "cell"),
+            ", but the header has ", width,
+            cells.size() < width ? "; is the file cut off?"
+            : delimiter == ','   ? "; a decimal comma needs quotes, or semicolons between cells"
+                                 : "");
       }
       sheet.rows_.push_back({reader.line(), cells});
     }
-    if (reader.cut_off()) return source.Error(reader.line(), "the file is cut off: a quote is not closed");
+    if (reader.cut_off())
+      return source.Error(reader.line(), "the file is cut off: a quote is not closed");
     return sheet;
   }
   return absl::NotFoundError("no header");
@@ -92,9 +103,13 @@ absl::Status Sheet::PlainNumbers(const std::vector<size_t>& columns, Warnings& w
       char mark = DecimalMark(digits);
       if (mark == '?' && proven == 0) {
         mark = digits[digits.find_first_of(".,")];
-        const std::string doubt = Cat(Quoted(cell), " could have a decimal mark or a thousands separator");
-        if (mark == ',' && delimiter_ != ';') return source_->Error(row.line, doubt, "; write it without the comma");
-        if (delimiter_ == ';' && !std::exchange(warned, true)) warnings.push_back(Cat(source_->name, ":", row.line, ": ", doubt, ": read as a decimal mark"));
+        const std::string doubt =
+            Cat(Quoted(cell), " could have a decimal mark or a thousands separator");
+        if (mark == ',' && delimiter_ != ';')
+          return source_->Error(row.line, doubt, "; write it without the comma");
+        if (delimiter_ == ';' && !std::exchange(warned, true))
+          warnings.push_back(
+              Cat(source_->name, ":", row.line, ": ", doubt, ": read as a decimal mark"));
       } else if (mark == '?') {
         mark = proven;
       }
@@ -118,13 +133,15 @@ Title::Title(std::string_view cell) {
     const std::string last(cell.substr(split + 1));
     const std::string lower = absl::AsciiStrToLower(last);
     const bool is_unit = last.size() > 1 && absl::ascii_isalpha(last[0]) &&
-                         (lower == "km" || ParseQuantity("1" + last, pb::Rule::RATE).ok() || ParseQuantity("1" + lower, pb::Rule::TIME).ok());
+                         (lower == "km" || ParseQuantity("1" + last, pb::Rule::RATE).ok() ||
+                          ParseQuantity("1" + lower, pb::Rule::TIME).ok());
     is_unit ? void(unit = last) : void(split = cell.size());
   }
   for (const char c : cell.substr(0, split)) {
     if (absl::ascii_isalnum(c) || !absl::ascii_isascii(c)) name += absl::ascii_tolower(c);
   }
-  if (name.ends_with("in") && cell.find(" in ") != std::string_view::npos) name.resize(name.size() - 2);
+  if (name.ends_with("in") && cell.find(" in ") != std::string_view::npos)
+    name.resize(name.size() - 2);
 }
 
 }  // namespace numsim

@@ -20,7 +20,8 @@ class Sheet {
   };
 
   // The header is the first row, near the top, that passes `is_header`. kNotFound if there is none.
-  static absl::StatusOr<Sheet> Read(const Source& source, absl::FunctionRef<bool(const Cells&)> is_header);
+  static absl::StatusOr<Sheet> Read(const Source& source,
+                                    absl::FunctionRef<bool(const Cells&)> is_header);
 
   const Row& header() const { return header_; }
   const std::vector<Row>& rows() const { return rows_; }

@@ -11,22 +11,27 @@
 namespace numsim {
 namespace {
 
-absl::Status WriteFlows(const Path& path, const Problem& problem, const Solution& solution, const Audit& audit, const Traits& traits) {
+absl::Status WriteFlows(const Path& path, const Problem& problem, const Solution& solution,
+                        const Audit& audit, const Traits& traits) {
   OutputFile file(path);
-  file.text() = Cat("flow,period,rate,price", traits.contracts ? ",subsidy" : "", traits.delay ? ",latency\n" : "\n");
+  file.text() = Cat("flow,period,rate,price", traits.contracts ? ",subsidy" : "",
+                    traits.delay ? ",latency\n" : "\n");
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     for (size_t period = 0; period < problem.periods(); ++period) {
       const FlowFigures figures = FiguresOf(problem, solution, audit, flow, period);
-      AppendCsvCells(file.text(), problem.flow_names()[flow], period + 1, figures.rate, figures.price);
+      AppendCsvCells(file.text(), problem.flow_names()[flow], period + 1, figures.rate,
+                     figures.price);
       if (traits.contracts) AppendCsvCells(file.text(), figures.subsidy);
-      if (traits.delay) AppendCsvCells(file.text(), Latency(problem, solution, audit, flow, period));
+      if (traits.delay)
+        AppendCsvCells(file.text(), Latency(problem, solution, audit, flow, period));
       WriteCsvRow(file);
     }
   }
   return file.Close();
 }
 
-absl::Status WriteLinks(const Path& path, const Problem& problem, const Solution& solution, const Audit& audit) {
+absl::Status WriteLinks(const Path& path, const Problem& problem, const Solution& solution,
+                        const Audit& audit) {
   OutputFile file(path);
   file.text() = "link,period,capacity,load,price\n";
   for (size_t lane = 0; lane < problem.link_lanes(); ++lane) {
@@ -36,13 +41,15 @@ absl::Status WriteLinks(const Path& path, const Problem& problem, const Solution
   return file.Close();
 }
 
-absl::Status WritePaths(const Path& path, const Problem& problem, const Solution& solution, const Audit& audit) {
+absl::Status WritePaths(const Path& path, const Problem& problem, const Solution& solution,
+                        const Audit& audit) {
   std::optional<OutputFile> file;
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     if (!problem.terms(flow).multipath) continue;
     if (!file) file.emplace(path).text() = "flow,period,path,rate,price\n";
     problem.ForEachLane(flow, [&](size_t lane, size_t period) {
-      WriteCsvRow(*file, problem.flow_names()[flow], period + 1, (lane - problem.first_lane(flow)) % problem.terms(flow).paths + 1,
+      WriteCsvRow(*file, problem.flow_names()[flow], period + 1,
+                  (lane - problem.first_lane(flow)) % problem.terms(flow).paths + 1,
                   solution.rates[lane], audit.route_prices[lane]);
     });
   }
@@ -57,9 +64,10 @@ absl::Status WriteContracts(const Path& path, const Problem& problem, const Solu
     const FlowTerms& terms = problem.terms(flow);
     for (size_t k = 0; k < terms.contracts().size(); ++k) {
       const Contract& contract = terms.contracts()[k];
-      WriteCsvRow(file, problem.flow_names()[flow], k + 1, contract.amount,
-                  terms.Delivered(contract, std::span(solution.rates).subspan(problem.first_lane(flow))),
-                  solution.subsidies[problem.first_contract(flow) + k]);
+      WriteCsvRow(
+          file, problem.flow_names()[flow], k + 1, contract.amount,
+          terms.Delivered(contract, std::span(solution.rates).subspan(problem.first_lane(flow))),
+          solution.subsidies[problem.first_contract(flow) + k]);
     }
   }
   return file.Close();
@@ -68,7 +76,8 @@ absl::Status WriteContracts(const Path& path, const Problem& problem, const Solu
 // Reads tables whose first column names a flow or link.
 class TableReader {
  public:
-  TableReader(const Path& folder, const Names& names, Inputs* copies) : folder_(folder), copies_(copies) {
+  TableReader(const Path& folder, const Names& names, Inputs* copies)
+      : folder_(folder), copies_(copies) {
     index_.reserve(names.size());
     for (size_t i = 0; i < names.size(); ++i) index_[Absl(names[i])] = i;
   }
@@ -78,7 +87,8 @@ class TableReader {
   absl::Status Read(const char* table, bool needed, const std::vector<std::string>& columns,
                     absl::FunctionRef<void(size_t, const std::vector<double>&)> row) {
     const Path path = folder_ / table;
-    if (std::error_code ignored; !needed && !std::filesystem::exists(path, ignored)) return absl::OkStatus();
+    if (std::error_code ignored; !needed && !std::filesystem::exists(path, ignored))
+      return absl::OkStatus();
     Source source{Printable(path.string())};
     NUMSIM_ASSIGN_OR_RETURN(source.text, ReadFile(path, SIZE_MAX));
     CsvReader reader(source.text, ',');
@@ -87,18 +97,26 @@ class TableReader {
     const size_t width = cells.size();
     std::vector<size_t> positions;
     for (const std::string& column : columns) {
-      positions.push_back(std::find_if(cells.begin(), cells.end(), [&](const std::string& cell) { return Trim(cell) == column; }) - cells.begin());
-      if (positions.back() == width) return source.Error(1, "there is no column ", Quoted(column), "; is this a run's table, as it was written?");
+      positions.push_back(
+          std::find_if(cells.begin(), cells.end(),
+                       [&](const std::string& cell) { return Trim(cell) == column; }) -
+          cells.begin());
+      if (positions.back() == width)
+        return source.Error(1, "there is no column ", Quoted(column),
+                            "; is this a run's table, as it was written?");
     }
     std::vector<double> numbers(columns.size());
     while (reader.Next(cells)) {
       if (cells.size() == 1 && Trim(cells[0]).empty()) continue;
       for (size_t i = 0; i < columns.size(); ++i) {
-        if (cells.size() != width || !absl::SimpleAtod(cells[positions[i]], &numbers[i]) || !(numbers[i] >= 0 && numbers[i] < kInfinity)) {
-          return source.Error(reader.line(), "the row is cut off, or its ", columns[i], " is not a number from 0 up");
+        if (cells.size() != width || !absl::SimpleAtod(cells[positions[i]], &numbers[i]) ||
+            !(numbers[i] >= 0 && numbers[i] < kInfinity)) {
+          return source.Error(reader.line(), "the row is cut off, or its ", columns[i],
+                              " is not a number from 0 up");
         }
       }
-      if (const auto found = index_.find(Absl(UnescapeCsvText(cells[0]))); found != index_.end()) row(found->second, numbers);
+      if (const auto found = index_.find(Absl(UnescapeCsvText(cells[0]))); found != index_.end())
+        row(found->second, numbers);
     }
     if (reader.cut_off()) return source.Error(reader.line(), "the file is cut off");
     if (copies_ != nullptr) copies_->Keep(Cat("warm_start/", table), std::move(source.text));
@@ -112,56 +130,76 @@ class TableReader {
 };
 
 // Whether a number that counts from 1 is one of `count`, and its position from 0.
-bool Within(double number, size_t count) { return number >= 1 && number <= static_cast<double>(count); }
+bool Within(double number, size_t count) {
+  return number >= 1 && number <= static_cast<double>(count);
+}
 size_t From0(double number) { return static_cast<size_t>(number) - 1; }
 
 }  // namespace
 
-absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution, const Audit& audit) {
-  NUMSIM_RETURN_IF_ERROR(WriteFlows(folder / "flows.csv", problem, solution, audit, TraitsOf(problem)));
+absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution,
+                           const Audit& audit) {
+  NUMSIM_RETURN_IF_ERROR(
+      WriteFlows(folder / "flows.csv", problem, solution, audit, TraitsOf(problem)));
   NUMSIM_RETURN_IF_ERROR(WriteLinks(folder / "links.csv", problem, solution, audit));
   NUMSIM_RETURN_IF_ERROR(WritePaths(folder / "paths.csv", problem, solution, audit));
   return WriteContracts(folder / "contracts.csv", problem, solution);
 }
 
-absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem, Inputs* copies, std::vector<double>* capacities) {
+absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem, Inputs* copies,
+                                      std::vector<double>* capacities) {
   using Numbers = std::vector<double>;
   Solution solution(problem, kNan);
   const size_t periods = problem.periods();
   TableReader flows(folder, problem.flow_names(), copies);
-  NUMSIM_RETURN_IF_ERROR(flows.Read("flows.csv", true, {"period", "rate"}, [&](size_t flow, const Numbers& row) {
-    const size_t paths = problem.terms(flow).paths;
-    if (!Within(row[0], periods)) return;
-    std::fill_n(&solution.rates[problem.first_lane(flow) + From0(row[0]) * paths], paths, row[1] / static_cast<double>(paths));
-  }));
-  NUMSIM_RETURN_IF_ERROR(flows.Read("paths.csv", false, {"period", "path", "rate"}, [&](size_t flow, const Numbers& row) {
-    const FlowTerms& terms = problem.terms(flow);
-    if (!terms.multipath || !Within(row[0], periods) || !Within(row[1], terms.paths)) return;
-    solution.rates[problem.first_lane(flow) + From0(row[0]) * terms.paths + From0(row[1])] = row[2];
-  }));
-  NUMSIM_RETURN_IF_ERROR(flows.Read("contracts.csv", false, {"contract", "subsidy"}, [&](size_t flow, const Numbers& row) {
-    if (Within(row[0], problem.terms(flow).contracts().size())) solution.subsidies[problem.first_contract(flow) + From0(row[0])] = row[1];
-  }));
+  NUMSIM_RETURN_IF_ERROR(
+      flows.Read("flows.csv", true, {"period", "rate"}, [&](size_t flow, const Numbers& row) {
+        const size_t paths = problem.terms(flow).paths;
+        if (!Within(row[0], periods)) return;
+        std::fill_n(&solution.rates[problem.first_lane(flow) + From0(row[0]) * paths], paths,
+                    row[1] / static_cast<double>(paths));
+      }));
+  NUMSIM_RETURN_IF_ERROR(flows.Read(
+      "paths.csv", false, {"period", "path", "rate"}, [&](size_t flow, const Numbers& row) {
+        const FlowTerms& terms = problem.terms(flow);
+        if (!terms.multipath || !Within(row[0], periods) || !Within(row[1], terms.paths)) return;
+        solution.rates[problem.first_lane(flow) + From0(row[0]) * terms.paths + From0(row[1])] =
+            row[2];
+      }));
+  NUMSIM_RETURN_IF_ERROR(flows.Read(
+      "contracts.csv", false, {"contract", "subsidy"}, [&](size_t flow, const Numbers& row) {
+        if (Within(row[0], problem.terms(flow).contracts().size()))
+          solution.subsidies[problem.first_contract(flow) + From0(row[0])] = row[1];
+      }));
   TableReader links(folder, problem.link_names(), copies);
-  NUMSIM_RETURN_IF_ERROR(links.Read("links.csv", true, {"period", "price", "capacity"}, [&](size_t link, const Numbers& row) {
-    if (!Within(row[0], periods)) return;
-    solution.prices[link * periods + From0(row[0])] = row[1];
-    if (capacities != nullptr) (*capacities)[link * periods + From0(row[0])] = row[2];
-  }));
+  NUMSIM_RETURN_IF_ERROR(links.Read("links.csv", true, {"period", "price", "capacity"},
+                                    [&](size_t link, const Numbers& row) {
+                                      if (!Within(row[0], periods)) return;
+                                      solution.prices[link * periods + From0(row[0])] = row[1];
+                                      if (capacities != nullptr)
+                                        (*capacities)[link * periods + From0(row[0])] = row[2];
+                                    }));
   return solution;
 }
 
-absl::StatusOr<Solution> ReadWarmStart(const Path& run, const Problem& problem, Inputs& copies, Warnings& warnings) {
+absl::StatusOr<Solution> ReadWarmStart(const Path& run, const Problem& problem, Inputs& copies,
+                                       Warnings& warnings) {
   std::error_code ignored;
   // A run that ends removes its checkpoint, so one that is there is the latest word.
-  const Path folder = std::filesystem::exists(run / kCheckpointFolder / "links.csv", ignored) ? run / kCheckpointFolder : run;
+  const Path folder = std::filesystem::exists(run / kCheckpointFolder / "links.csv", ignored)
+                          ? run / kCheckpointFolder
+                          : run;
   if (!std::filesystem::exists(folder / "flows.csv", ignored)) {
-    return BadInput("cannot start warm from ", Printable(run.string()), ": it has neither a flows.csv nor a checkpoint");
+    return BadInput("cannot start warm from ", Printable(run.string()),
+                    ": it has neither a flows.csv nor a checkpoint");
   }
   NUMSIM_ASSIGN_OR_RETURN(Solution solution, ReadSolution(folder, problem, &copies));
-  const auto unknown = [](const std::vector<double>& values) { return std::count_if(values.begin(), values.end(), [](double v) { return std::isnan(v); }); };
+  const auto unknown = [](const std::vector<double>& values) {
+    return std::count_if(values.begin(), values.end(), [](double v) { return std::isnan(v); });
+  };
   if (unknown(solution.rates) + unknown(solution.prices) > 0) {
-    warnings.push_back(Cat("the warm start lacks ", Count(unknown(solution.rates), "rate"), " and ", Count(unknown(solution.prices), "price"), ", which start cold"));
+    warnings.push_back(Cat("the warm start lacks ", Count(unknown(solution.rates), "rate"), " and ",
+                           Count(unknown(solution.prices), "price"), ", which start cold"));
   }
   return solution;
 }

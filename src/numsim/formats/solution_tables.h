@@ -8,19 +8,23 @@
 
 namespace numsim {
 
-inline constexpr std::array kSolutionTables = {"flows.csv", "links.csv", "paths.csv", "contracts.csv"};
+inline constexpr std::array kSolutionTables = {"flows.csv", "links.csv", "paths.csv",
+                                               "contracts.csv"};
 inline constexpr const char* kCheckpointFolder = "checkpoint";
 inline constexpr const char* kWarmStartCopy = "inputs/warm_start";
 
 // The last two are written only for a problem that has rows for them.
-absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution, const Audit& audit);
+absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution,
+                           const Audit& audit);
 
 // Matches flows and links by name; NaN marks what the tables lack. `capacities`, if given, takes
 // the links' column of that name.
-absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem, Inputs* copies = nullptr,
+absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem,
+                                      Inputs* copies = nullptr,
                                       std::vector<double>* capacities = nullptr);
 
 // The same from a run's results, or else from its checkpoint, with a warning for what is unmatched.
-absl::StatusOr<Solution> ReadWarmStart(const Path& run, const Problem& problem, Inputs& copies, Warnings& warnings);
+absl::StatusOr<Solution> ReadWarmStart(const Path& run, const Problem& problem, Inputs& copies,
+                                       Warnings& warnings);
 
 }  // namespace numsim

@@ -20,9 +20,12 @@ class PairSpace {
       terminals_.resize(shape.topology.nodes.size());
       std::iota(terminals_.begin(), terminals_.end(), 0);
     }
-    const auto is_gateway = [&](uint32_t node) { return std::count(shape.gateways.begin(), shape.gateways.end(), node) > 0; };
+    const auto is_gateway = [&](uint32_t node) {
+      return std::count(shape.gateways.begin(), shape.gateways.end(), node) > 0;
+    };
     for (uint64_t i = 0; !shape.gateways.empty() && i < All(); ++i) {
-      if (const Pair pair = OfAll(i); is_gateway(pair.first) || is_gateway(pair.second)) chosen_.push_back(pair);
+      if (const Pair pair = OfAll(i); is_gateway(pair.first) || is_gateway(pair.second))
+        chosen_.push_back(pair);
     }
   }
 
@@ -66,14 +69,19 @@ Traffic TrafficOf(const std::vector<std::vector<Demand>>& series, Warnings& warn
         ++skipped;
         continue;
       }
-      double& size = sizes.try_emplace({demand.from, demand.to}, series.size()).first->second[period];
+      double& size =
+          sizes.try_emplace({demand.from, demand.to}, series.size()).first->second[period];
       repeated += size > 0 ? 1 : 0;
       size += std::isnan(demand.size) ? kInfinity : demand.size;
       sized |= !std::isnan(demand.size);
     }
   }
-  if (skipped > 0) warnings.push_back(Cat("skipped ", Count(skipped, "demand"), " of size 0 or from a node to itself"));
-  if (repeated > 0) warnings.push_back(Cat("added ", Count(repeated, "demand"), " to an earlier one between the same nodes"));
+  if (skipped > 0)
+    warnings.push_back(
+        Cat("skipped ", Count(skipped, "demand"), " of size 0 or from a node to itself"));
+  if (repeated > 0)
+    warnings.push_back(
+        Cat("added ", Count(repeated, "demand"), " to an earlier one between the same nodes"));
   Traffic traffic{.columns = sized ? series.size() : 0};
   for (const auto& [pair, values] : sizes) {
     traffic.pairs.push_back(pair);
@@ -84,11 +92,13 @@ Traffic TrafficOf(const std::vector<std::vector<Demand>>& series, Warnings& warn
 
 double PairsOf(const Shape& shape) { return static_cast<double>(PairSpace(shape).size()); }
 
-Traffic ModelTraffic(const pb::Demands& spec, const Shape& shape, std::span<const Edge> links, uint64_t seed) {
+Traffic ModelTraffic(const pb::Demands& spec, const Shape& shape, std::span<const Edge> links,
+                     uint64_t seed) {
   const PairSpace space(shape);
   Traffic traffic;
   if (spec.has_pairs()) {
-    for (const uint64_t i : Sample(spec.pairs(), space.size(), seed)) traffic.pairs.push_back(space[i]);
+    for (const uint64_t i : Sample(spec.pairs(), space.size(), seed))
+      traffic.pairs.push_back(space[i]);
   } else {
     traffic.pairs.reserve(space.size());
     for (uint64_t i = 0; i < space.size(); ++i) traffic.pairs.push_back(space[i]);
@@ -103,9 +113,11 @@ Traffic ModelTraffic(const pb::Demands& spec, const Shape& shape, std::span<cons
     entering[link.to] += capacity > 0 ? link.capacity / capacity : 0;
   }
   traffic.columns = 1;
-  for (const auto& [from, to] : traffic.pairs) traffic.sizes.push_back(leaving[from] * entering[to]);
+  for (const auto& [from, to] : traffic.pairs)
+    traffic.sizes.push_back(leaving[from] * entering[to]);
   const double sum = std::accumulate(traffic.sizes.begin(), traffic.sizes.end(), 0.0);
-  for (double& size : traffic.sizes) size = size > 0 ? size / sum * (spec.has_total() ? spec.total() : capacity) : 0;
+  for (double& size : traffic.sizes)
+    size = size > 0 ? size / sum * (spec.has_total() ? spec.total() : capacity) : 0;
   return traffic;
 }
 

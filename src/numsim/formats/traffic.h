@@ -11,9 +11,10 @@
 namespace numsim {
 
 struct Traffic {
-  std::vector<std::pair<uint32_t, uint32_t>> pairs;  // In order, so that each source is searched once.
-  size_t columns = 0;                                // 0 if pairs have no sizes, 1, or the periods.
-  std::vector<double> sizes;                         // By pair, then by column.
+  std::vector<std::pair<uint32_t, uint32_t>>
+      pairs;                  // In order, so that each source is searched once.
+  size_t columns = 0;         // 0 if pairs have no sizes, 1, or the periods.
+  std::vector<double> sizes;  // By pair, then by column.
 };
 
 // Adds up repeated pairs, and skips demands of size 0 and from a node to itself, with warnings.
@@ -23,6 +24,7 @@ Traffic TrafficOf(const std::vector<std::vector<Demand>>& series, Warnings& warn
 double PairsOf(const Shape& shape);
 
 // `links` are the shape's, for the gravity model.
-Traffic ModelTraffic(const pb::Demands& spec, const Shape& shape, std::span<const Edge> links, uint64_t seed);
+Traffic ModelTraffic(const pb::Demands& spec, const Shape& shape, std::span<const Edge> links,
+                     uint64_t seed);
 
 }  // namespace numsim

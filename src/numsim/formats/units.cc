@@ -36,11 +36,12 @@ std::optional<Scale> BitScale(std::string_view unit) {
     unit.remove_prefix(binary ? 2 : 1);
   }
   const std::string lower = absl::AsciiStrToLower(Absl(unit));
-  if (IsOneOf(unit, {"B", "B/s", "Bps"}) || IsOneOf(lower, {"byte", "bytes", "byte/s", "bytes/s"})) {
+  if (IsOneOf(unit, {"B", "B/s", "Bps"}) ||
+      IsOneOf(lower, {"byte", "bytes", "byte/s", "bytes/s"})) {
     return Scale{scale.exponent, 8 * scale.factor};
   }
-  if (IsOneOf(unit, {"", "b", "b/s"}) ||
-      IsOneOf(lower, {"bps", "bit", "bits", "bit/s", "bits/s", "bit/sec", "bits/sec", "bitpersec"})) {
+  if (IsOneOf(unit, {"", "b", "b/s"}) || IsOneOf(lower, {"bps", "bit", "bits", "bit/s", "bits/s",
+                                                         "bit/sec", "bits/sec", "bitpersec"})) {
     return scale;
   }
   return std::nullopt;
@@ -76,23 +77,29 @@ absl::StatusOr<double> ParseQuantity(std::string_view text, pb::Rule::Unit unit)
   if (text.starts_with('+')) text.remove_prefix(1);
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error == std::errc::invalid_argument && !IsOneOf(absl::AsciiStrToLower(Absl(text)), {".inf", "-.inf", ".nan"})) {
+  if (error == std::errc::invalid_argument &&
+      !IsOneOf(absl::AsciiStrToLower(Absl(text)), {".inf", "-.inf", ".nan"})) {
     return BadInput("which is not a number");
   }
-  if (error != std::errc() || !std::isfinite(value)) return BadInput("which is not a finite number");
+  if (error != std::errc() || !std::isfinite(value))
+    return BadInput("which is not a finite number");
   const std::string_view digits(text.data(), end);
   if (digits.size() == text.size()) {
-    if (unit == pb::Rule::TIME && value != 0) return BadInput("but a time needs a unit, as in \"", digits, " ms\"");
+    if (unit == pb::Rule::TIME && value != 0)
+      return BadInput("but a time needs a unit, as in \"", digits, " ms\"");
     return value + 0.0;
   }
-  const std::string suffix = absl::StrReplaceAll(Absl(text.substr(digits.size())), {{" ", ""}, {"\u00a0", ""}, {"\u202f", ""}});
+  const std::string suffix = absl::StrReplaceAll(Absl(text.substr(digits.size())),
+                                                 {{" ", ""}, {"\u00a0", ""}, {"\u202f", ""}});
   if (suffix.empty()) return ParseQuantity(digits, unit);
-  if (suffix[0] == ',' || suffix[0] == '_') return BadInput("but a number takes a decimal point and no separators");
+  if (suffix[0] == ',' || suffix[0] == '_')
+    return BadInput("but a number takes a decimal point and no separators");
   const absl::StatusOr<Scale> scale = ScaleOf(suffix, unit);
   if (!scale.ok()) return scale.status();
   const size_t mark = digits.find_first_of("eE");
   int64_t exponent = 0;
-  if (mark != std::string_view::npos && (!absl::SimpleAtoi(Absl(digits.substr(mark + 1)), &exponent) || std::abs(exponent) > 999)) {
+  if (mark != std::string_view::npos &&
+      (!absl::SimpleAtoi(Absl(digits.substr(mark + 1)), &exponent) || std::abs(exponent) > 999)) {
     return BadInput("which is not a finite number");
   }
   const std::string shifted = Cat(digits.substr(0, mark), "e", exponent + scale->exponent);

@@ -49,13 +49,16 @@ class YamlReader {
 
   absl::Status Place() const {
     if (document_.awaits_key()) return source_.Error(line_, "a key must be plain text");
-    if (document_.depth() == 0 && items_ > 0) return source_.Error(line_, "a second YAML document starts here; a file holds one");
+    if (document_.depth() == 0 && items_ > 0)
+      return source_.Error(line_, "a second YAML document starts here; a file holds one");
     return absl::OkStatus();
   }
 
   absl::Status Scalar(const yaml_event_t& event) {
-    const std::string_view text(reinterpret_cast<const char*>(event.data.scalar.value), event.data.scalar.length);
-    const bool null = event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE && (text.empty() || text == "~" || text == "null");
+    const std::string_view text(reinterpret_cast<const char*>(event.data.scalar.value),
+                                event.data.scalar.length);
+    const bool null = event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
+                      (text.empty() || text == "~" || text == "null");
     if (document_.awaits_key()) {
       document_.Key(text, line_);
     } else if (!null || document_.depth() > 0) {
@@ -63,7 +66,8 @@ class YamlReader {
       // Long text weighs more, since each use copies it.
       const size_t weight = 1 + text.size() / 32;
       items_ += weight;
-      Name(View(event.data.scalar.anchor), null ? document_.Add({Item::kNull, line_}) : document_.Text(text, line_), weight);
+      Name(View(event.data.scalar.anchor),
+           null ? document_.Add({Item::kNull, line_}) : document_.Text(text, line_), weight);
     }
     return absl::OkStatus();
   }
@@ -71,10 +75,12 @@ class YamlReader {
   absl::Status Alias(std::string_view name) {
     NUMSIM_RETURN_IF_ERROR(Place());
     const auto anchor = anchors_.find(name);
-    if (anchor == anchors_.end()) return source_.Error(line_, "the alias ", Quoted(name), " has no anchor before it");
+    if (anchor == anchors_.end())
+      return source_.Error(line_, "the alias ", Quoted(name), " has no anchor before it");
     items_ += anchor->second.items;
     if ((aliased_ += anchor->second.items) > kMostAliasedItems) {
-      return source_.Error(line_, "aliases expand to more than the limit of ", Count(kMostAliasedItems, "item"));
+      return source_.Error(line_, "aliases expand to more than the limit of ",
+                           Count(kMostAliasedItems, "item"));
     }
     document_.Add(anchor->second.item);
     return absl::OkStatus();
@@ -105,7 +111,8 @@ class YamlReader {
     for (const Item& item : map.items()) {
       if (item.key != "<<") continue;
       for (const Item& other : item.kind == Item::kList ? item.items() : std::span(&item, 1)) {
-        if (other.kind != Item::kMap) return source_.Error(item.line, "<< merges maps, and this is not one");
+        if (other.kind != Item::kMap)
+          return source_.Error(item.line, "<< merges maps, and this is not one");
         for (const Item& entry : other.items()) {
           if (keys.insert(entry.key).second) items.push_back(entry);
         }
@@ -135,18 +142,25 @@ absl::StatusOr<Item> ParseYaml(const Source& source, Document& document, bool nu
   yaml_parser_t parser;
   yaml_parser_initialize(&parser);
   const absl::Cleanup release = [&] { yaml_parser_delete(&parser); };
-  yaml_parser_set_input_string(&parser, reinterpret_cast<const unsigned char*>(source.text.data()), source.text.size());
+  yaml_parser_set_input_string(&parser, reinterpret_cast<const unsigned char*>(source.text.data()),
+                               source.text.size());
   YamlReader reader(source, document, numbered);
   absl::Status status;
   for (bool ended = false; !ended && status.ok();) {
     yaml_event_t event;
     if (yaml_parser_parse(&parser, &event) == 0) {
-      const size_t line = parser.error == YAML_READER_ERROR ? source.LineAt(parser.problem_offset) : parser.problem_mark.line + 1;
-      const bool at_end = parser.error != YAML_READER_ERROR && parser.stream_end_produced != 0 && parser.problem_mark.index >= parser.mark.index;
-      status = source.Error(numbered ? line : 0, at_end && numbered ? "the file is cut off, or a bracket is not closed: " : "this is not valid YAML: ",
+      const size_t line = parser.error == YAML_READER_ERROR ? source.LineAt(parser.problem_offset)
+                                                            : parser.problem_mark.line + 1;
+      const bool at_end = parser.error != YAML_READER_ERROR && parser.stream_end_produced != 0 &&
+                          parser.problem_mark.index >= parser.mark.index;
+      status = source.Error(numbered ? line : 0,
+                            at_end && numbered ? "the file is cut off, or a bracket is not closed: "
+                                               : "this is not valid YAML: ",
                             parser.problem != nullptr ? parser.problem : "out of memory",
                             parser.context != nullptr ? Cat(" ", parser.context) : "",
-                            source.text.find("\n\t") != std::string::npos ? " (YAML is indented by spaces, not tabs)" : "");
+                            source.text.find("\n\t") != std::string::npos
+                                ? " (YAML is indented by spaces, not tabs)"
+                                : "");
       break;
     }
     ended = event.type == YAML_STREAM_END_EVENT;

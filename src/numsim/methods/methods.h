@@ -17,7 +17,8 @@ Method ChambollePock();
 Method ProjectedGradient();
 
 inline std::vector<Method> BuiltInMethods() {
-  return {Dual(), NewtonGabp(), NewtonPcg(), NewtonDirect(), Admm(), ChambollePock(), ProjectedGradient()};
+  return {Dual(), NewtonGabp(),    NewtonPcg(),        NewtonDirect(),
+          Admm(), ChambollePock(), ProjectedGradient()};
 }
 
 // Whether `dual` can use its logarithmic rule, which is its fastest.

@@ -116,7 +116,8 @@ class Auditor {
       // Near the optimum, a refused flow's rate and an admitted one's excess price both vanish.
       // Whichever is smaller, on its own scale, tells the two apart.
       const double worth = utility.Marginal(0);
-      admitted |= !(figures.rate / scale < std::min(kNearness, (figures.price - figures.subsidy) / worth - 1));
+      admitted |= !(figures.rate / scale <
+                    std::min(kNearness, (figures.price - figures.subsidy) / worth - 1));
     }
     audit_.refused_flows += asks && !admitted ? 1 : 0;
   }
@@ -183,10 +184,12 @@ std::string CutOffWarning(const Problem& problem) {
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     std::fill(room.begin(), room.end(), 0.0);
     problem.ForEachLane(flow, [&](size_t lane, size_t period) {
-      room[period] += problem.terms(flow).max_rate[period] > 0 ? problem.Narrowest(lane, period) : 1;
+      room[period] +=
+          problem.terms(flow).max_rate[period] > 0 ? problem.Narrowest(lane, period) : 1;
     });
     if (std::find(room.begin(), room.end(), 0.0) == room.end()) continue;
-    if (++count <= kMostNamed) names += Cat(count > 1 ? ", " : "", Quoted(problem.flow_names()[flow]));
+    if (++count <= kMostNamed)
+      names += Cat(count > 1 ? ", " : "", Quoted(problem.flow_names()[flow]));
   }
   if (count == 0) return "";
   return Cat("links that are down leave ", Count(count, "flow"), " without a path",

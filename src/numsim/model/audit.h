@@ -1,5 +1,6 @@
 // Checks a finished solution against the whole problem. The agents prove their own answer; this
-// proves it once more from exactly the numbers that are written, and derives what is shown with them.
+// proves it once more from exactly the numbers that are written, and derives what is shown with
+// them.
 #pragma once
 
 #include <cstddef>

@@ -101,7 +101,8 @@ Certificate FlowCertificate(const FlowTerms& terms, const FlowPoint& point) {
     double subsidy = 0;
     double hard_subsidy = 0;
     for (size_t k = 0; k < contracts.size(); ++k) {
-      const double share = contracts[k].coefficient(period) * Capped(contracts[k], point.subsidies[k]);
+      const double share =
+          contracts[k].coefficient(period) * Capped(contracts[k], point.subsidies[k]);
       subsidy += share;
       if (contracts[k].kind == Contract::kHard) hard_subsidy += share;
     }

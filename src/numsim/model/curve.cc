@@ -9,8 +9,9 @@ double FairProx(double centre, double pull, double alpha) {
     const double root = std::sqrt(centre * centre + 4 * pull);
     return centre > 0 ? 0.5 * (centre + root) : 2 * pull / (root - centre);
   }
-  // Of the rate and its excess over the centre, call the smaller u. Then ln(excess) + alpha ln(rate)
-  // is convex and rising in ln u, so Newton's method descends to the root from any upper bound.
+  // Of the rate and its excess over the centre, call the smaller u. Then ln(excess) + alpha
+  // ln(rate) is convex and rising in ln u, so Newton's method descends to the root from any upper
+  // bound.
   const double offset = std::abs(centre);
   const double own = centre > 0 ? 1 : alpha;
   const double other = centre > 0 ? alpha : 1;

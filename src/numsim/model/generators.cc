@@ -113,7 +113,8 @@ double ExpectedHops(const RandomProblemSpec& spec) {
 Problem GenerateProblem(const RandomProblemSpec& spec) {
   const Ragged<uint32_t> routes = DrawRoutes(spec);
   std::vector<double> users;
-  if (spec.family == RandomProblemSpec::kCongested || spec.family == RandomProblemSpec::kContracts) {
+  if (spec.family == RandomProblemSpec::kCongested ||
+      spec.family == RandomProblemSpec::kContracts) {
     users.resize(spec.links);
     for (size_t flow = 0; flow < spec.flows; ++flow) {
       for (const uint32_t link : routes[flow]) ++users[link];

@@ -62,7 +62,9 @@ class Problem {
 
   // By link lane: link * periods() + period.
   std::span<const double> capacities() const { return capacities_; }
-  double capacity(size_t link, size_t period) const { return capacities_[link * periods_ + period]; }
+  double capacity(size_t link, size_t period) const {
+    return capacities_[link * periods_ + period];
+  }
 
   // Both take flows() too, for the end of the last flow.
   size_t first_lane(size_t flow) const { return first_lane_[flow]; }

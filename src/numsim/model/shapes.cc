@@ -58,12 +58,13 @@ Shape Constellation(double capacity) {
       // Degrees along the orbit, from the equator northwards.
       const double angle = std::remainder(360.0 * (slot + 0.25) / kPerRing, 360);
       const bool far_side = std::abs(angle) > 90;
-      const uint32_t node =
-          AddNode(shape, {Cat("sat", ring + 1, ".", slot + 1), far_side ? std::copysign(180, angle) - angle : angle,
-                          30.0 * ring + 15 - (far_side ? 180 : 0)});
+      const uint32_t node = AddNode(shape, {Cat("sat", ring + 1, ".", slot + 1),
+                                            far_side ? std::copysign(180, angle) - angle : angle,
+                                            30.0 * ring + 15 - (far_side ? 180 : 0)});
       Join(shape, node, ring * kPerRing + (slot + 1) % kPerRing, capacity);
       // Neighbouring rings are joined at six places, away from the poles.
-      if (ring > 0 && std::abs(shape.topology.nodes[node].latitude) < 45) Join(shape, node - kPerRing, node, capacity);
+      if (ring > 0 && std::abs(shape.topology.nodes[node].latitude) < 45)
+        Join(shape, node - kPerRing, node, capacity);
     }
     shape.gateways.push_back(ring * kPerRing + 5 * ring % kPerRing);
   }

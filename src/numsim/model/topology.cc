@@ -26,9 +26,10 @@ double FallbackCapacity(const Topology& topology, std::optional<double> default_
   const double median = count == 0 ? 1 : 0.5 * (stated[(count - 1) / 2] + stated[count / 2]);
   const double capacity = default_capacity.value_or(median);
   if (missing > 0) {
-    const char* source = default_capacity ? "the default_capacity"
-                         : count == 0     ? "as none states one; set problem.topology.default_capacity to choose"
-                                          : "the median of the others; set problem.topology.default_capacity to choose";
+    const char* source =
+        default_capacity ? "the default_capacity"
+        : count == 0     ? "as none states one; set problem.topology.default_capacity to choose"
+                     : "the median of the others; set problem.topology.default_capacity to choose";
     warnings.push_back(Cat("no capacity is stated for ", Count(missing, "edge"), ": using ",
                            Number(capacity), ", ", source));
   }
@@ -63,7 +64,8 @@ std::vector<Edge> LinksOf(const Topology& topology, std::optional<double> defaul
     std::swap(edge.from, edge.to);
     if (both_ways) add(edge);
   }
-  if (loops > 0) warnings.push_back(Cat("dropped ", Count(loops, "edge"), " from a node to itself"));
+  if (loops > 0)
+    warnings.push_back(Cat("dropped ", Count(loops, "edge"), " from a node to itself"));
   return links;
 }
 

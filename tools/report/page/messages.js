@@ -1,0 +1,92 @@
+// One agent's messages, out of waves that store each sender's rows once.
+/* global figure */
+/* exported messagesOf */
+
+/**
+ * For each neighbour of the agent: the flow's lanes and the link's periods that join the two.
+ * @param {Messages} trace @param {number} agent @returns {Map<number, {lanes: number[], periods: number[]}>}
+ */
+function neighboursOf(trace, agent) {
+  const neighbours = new Map();
+  let [path, hop] = [0, 0];
+  trace.lanes.forEach((lanes, flow) => {
+    for (let lane = 0; lane < lanes; lane++) {
+      for (const end = hop + trace.hops[path++]; hop < end; hop++) {
+        if (flow !== agent && trace.links[hop] !== agent) continue;
+        const other = flow === agent ? trace.links[hop] : flow;
+        const shared = neighbours.get(other) || {lanes: [], periods: []};
+        const period = Math.floor(lane * trace.periods / lanes);
+        shared.lanes.push(lane);
+        if (!shared.periods.includes(period)) shared.periods.push(period);
+        neighbours.set(other, shared);
+      }
+    }
+  });
+  return neighbours;
+}
+
+/** Each agent's rows in a wave, and its peer. @param {Wave} wave @returns {Map<number, {peer: number, rows: number[][]}>} */
+function rowsOf(wave) {
+  const found = new Map();
+  const width = wave.columns.length;
+  for (const {peer, steps, rows, values} of wave.blocks) {
+    let [agent, row] = [0, 0];
+    steps.forEach((step, i) => {
+      const size = typeof rows === "number" ? 1 : rows[i];
+      const first = rows === 0 ? 0 : row;
+      found.set(agent += step, {peer, rows: Array.from({length: size}, (_, k) => values.slice((first + k) * width, (first + k + 1) * width))});
+      row += size;
+    });
+  }
+  return found;
+}
+
+/**
+ * The agent's messages, and each column of what it sent as a curve per lane.
+ * @param {Messages} trace @param {number} agent
+ * @returns {{messages: Message[], values: Map<string, Curve[]>}}
+ */
+function messagesOf(trace, agent) {
+  const neighbours = neighboursOf(trace, agent);
+  /** @type {Message[]} */
+  const messages = [];
+  const values = new Map();
+  trace.waves.forEach((wave, position) => {
+    const stored = rowsOf(wave);
+    const between = wave.kind === "TO_NEIGHBOURS";
+    const payloadOf = (/** @type {number} */ from, /** @type {number} */ to) => {
+      const {rows} = stored.get(wave.kind === "FROM_PEER" ? to : from) || {rows: []};
+      const shared = between ? neighbours.get(from === agent ? to : from) : undefined;
+      const sent = shared ? (from < to ? shared.lanes : shared.periods).map((k) => rows[k] || []) : rows;
+      return wave.columns.map((name, k) => `${name} ${sent.map((row) => figure(row[k])).join(", ")}`).join("; ");
+    };
+    const add = (/** @type {number} */ from, /** @type {number} */ to, /** @type {object} */ transit = {}) => {
+      if (from !== agent && to !== agent) return;
+      messages.push({round: wave.round, type: wave.type, from, to, sent: position, received: position + 1, fate: "delivered", payload: payloadOf(from, to), ...transit});
+    };
+    const {transits} = wave;
+    if (transits) {
+      transits.from.forEach((from, i) => add(from, transits.to[i], {
+        sent: transits.sent[i],
+        received: transits.received[i],
+        fate: ["delivered", "lost", "duplicate"][transits.fate[i]],
+        ...(transits.ack[i] ? {type: "Ack", payload: ""} : {}),
+      }));
+    } else if (between) {
+      for (const other of neighbours.keys()) {
+        if (stored.has(agent)) add(agent, other);
+        if (stored.has(other)) add(other, agent);
+      }
+    } else {
+      stored.forEach(({peer}, other) => wave.kind === "TO_PEER" ? add(other, peer) : add(peer, other));
+    }
+    const own = between ? stored.get(agent) : undefined;
+    wave.columns.forEach((name, k) => {
+      if (!own) return;
+      const curves = values.get(name) || own.rows.map((_, lane) => ({name: `lane ${lane + 1}`, points: []}));
+      own.rows.forEach((row, lane) => curves[lane].points.push([wave.round, row[k]]));
+      values.set(name, curves);
+    });
+  });
+  return {messages, values};
+}

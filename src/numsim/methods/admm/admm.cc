@@ -1,6 +1,6 @@
-// ADMM as in Gupta, Vandenberghe and Gerla, "Centralized Network Utility Maximization over Aggregate
-// Flows". Flows and links each propose a value; the coordinator finds the nearest rates and loads
-// that agree with the routes, by a linear system that it factorises once.
+// ADMM as in Gupta, Vandenberghe and Gerla, "Centralized Network Utility Maximization over
+// Aggregate Flows". Flows and links each propose a value; the coordinator finds the nearest rates
+// and loads that agree with the routes, by a linear system that it factorises once.
 
 #include "numsim/methods/admm/flow.h"
 #include "numsim/methods/admm/link.h"
@@ -36,7 +36,9 @@ void Run(Stage& stage) {
 }  // namespace admm
 
 Method Admm() {
-  return {.name = "admm", .run = admm::Run, .refuses = [](const Traits& traits, const pb::Algorithm& /*options*/) {
+  return {.name = "admm",
+          .run = admm::Run,
+          .refuses = [](const Traits& traits, const pb::Algorithm& /*options*/) {
             return central::RefuseContractsAndDelay(traits);
           }};
 }

@@ -28,7 +28,8 @@ class Flow {
   void Bid(Inboxes<Opening> in, Outboxes<numsim::Bid> out) {
     for (size_t period = 0, i = 0; i < lanes_.size(); ++period) {
       const double marginal = central::GuessRates(*terms_, period, in, paths(period));
-      for (const Lane& lane : paths(period)) out[i++].Send({marginal * lane.guess / lane.route.hops});
+      for (const Lane& lane : paths(period))
+        out[i++].Send({marginal * lane.guess / lane.route.hops});
     }
   }
 
@@ -39,7 +40,8 @@ class Flow {
       if (lane.guess == 0) continue;
       const double price = in[i].Sum(&Price::price);
       lane.step = settings_->Step(kRateStep * lane.guess / price);
-      lane.centre = settings_->classic ? 0 : (lane.rate >= 0 ? lane.rate : lane.guess) - lane.step * price;
+      lane.centre =
+          settings_->classic ? 0 : (lane.rate >= 0 ? lane.rate : lane.guess) - lane.step * price;
       up.Send({address_ + static_cast<double>(i), address_ + static_cast<double>(i), lane.step});
     }
   }

@@ -14,7 +14,8 @@ namespace numsim::central {
 // Sets each path's `route`, and its `guess` of a rate: an equal share of its tightest link.
 // Returns the worth of a unit of rate, or 0 if the flow cannot send in this period.
 template <typename Path>
-double GuessRates(const FlowTerms& terms, size_t period, Inboxes<Opening> in, std::span<Path> paths) {
+double GuessRates(const FlowTerms& terms, size_t period, Inboxes<Opening> in,
+                  std::span<Path> paths) {
   double total = 0;
   for (size_t k = 0; k < paths.size(); ++k) {
     paths[k].route = ReadRoute(in[period * paths.size() + k]);

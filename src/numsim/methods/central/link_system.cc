@@ -14,7 +14,8 @@
 #include "numsim/base/text.h"
 
 // Present if the system's BLAS is OpenBLAS, whose sums depend on its number of threads.
-extern "C" [[gnu::weak]] void openblas_set_num_threads(int threads);  // NOLINT(readability-identifier-naming)
+extern "C" [[gnu::weak]] void openblas_set_num_threads(
+    int threads);  // NOLINT(readability-identifier-naming)
 
 namespace numsim::central {
 
@@ -49,7 +50,8 @@ class LinkSystem::Cholmod {
       cholmod_l_free_factor(&factor_, &common_);
       factor_ = cholmod_l_analyze(matrix.get(), &common_);
       // Supernodes pad the factor, and updating one takes room too.
-      NUMSIM_RETURN_IF_ERROR(Afford(factor_ == nullptr ? kInfinity : 2.5 * sizeof(double) * common_.lnz));
+      NUMSIM_RETURN_IF_ERROR(
+          Afford(factor_ == nullptr ? kInfinity : 2.5 * sizeof(double) * common_.lnz));
     }
     // Near the optimum the matrix is singular to within rounding.
     for (const double shift : {0.0, 1e-13, 1e-10, 1e-7}) {
@@ -58,7 +60,8 @@ class LinkSystem::Cholmod {
       if (common_.status == CHOLMOD_OUT_OF_MEMORY) return Afford(kInfinity);
       if (factor_->minor == links_) return absl::OkStatus();
     }
-    return absl::InternalError("the numbers broke down: the links' system is not positive definite");
+    return absl::InternalError(
+        "the numbers broke down: the links' system is not positive definite");
   }
 
   absl::Status Solve(Gathered<Equation> equations, std::span<double> solution) {
@@ -66,7 +69,8 @@ class LinkSystem::Cholmod {
     cholmod_dense right = View(solution);
     cholmod_dense* result = cholmod_l_solve(CHOLMOD_A, factor_, &right, &common_);
     if (result == nullptr) return Afford(kInfinity);
-    for (size_t i = 0; i < links_; ++i) solution[i] = scales_[i] * static_cast<double*>(result->x)[i];
+    for (size_t i = 0; i < links_; ++i)
+      solution[i] = scales_[i] * static_cast<double*>(result->x)[i];
     cholmod_l_free_dense(&result, &common_);
     return absl::OkStatus();
   }
@@ -83,7 +87,8 @@ class LinkSystem::Cholmod {
   }
 
   static cholmod_dense View(std::span<double> values) {
-    return {values.size(), 1, values.size(), values.size(), values.data(), nullptr, CHOLMOD_REAL, CHOLMOD_DOUBLE};
+    return {values.size(), 1,       values.size(), values.size(),
+            values.data(), nullptr, CHOLMOD_REAL,  CHOLMOD_DOUBLE};
   }
 
   // Every CHOLMOD function passes a null matrix on as a null result.
@@ -94,7 +99,8 @@ class LinkSystem::Cholmod {
   // `entry(i)` is a row, a column and a value.
   template <typename Entry>
   Sparse Assemble(size_t rows, size_t columns, size_t count, const Entry& entry) {
-    cholmod_triplet* list = cholmod_l_allocate_triplet(rows, columns, count, 0, CHOLMOD_REAL, &common_);
+    cholmod_triplet* list =
+        cholmod_l_allocate_triplet(rows, columns, count, 0, CHOLMOD_REAL, &common_);
     if (list == nullptr) return Own(nullptr);
     for (list->nnz = 0; list->nnz < count; ++list->nnz) {
       const auto [row, column, value] = entry(list->nnz);
@@ -118,21 +124,24 @@ class LinkSystem::Cholmod {
       entries += lengths_[static_cast<size_t>(couplings[i].path)] *
                  lengths_[static_cast<size_t>(couplings[i].other_path)];
     }
-    return 3 * (sizeof(double) + sizeof(Index)) * std::min(entries, Square(static_cast<double>(links_)));
+    return 3 * (sizeof(double) + sizeof(Index)) *
+           std::min(entries, Square(static_cast<double>(links_)));
   }
 
   // Scaled to a unit diagonal, without which rates in bit/s defeat the factorisation.
   Sparse Matrix(Gathered<Coupling> couplings, Gathered<Equation> equations) {
-    const Sparse flows = Assemble(lengths_.size(), lengths_.size(), couplings.size(), [&](size_t i) {
-      return std::array{couplings[i].path, couplings[i].other_path, couplings[i].value};
-    });
+    const Sparse flows =
+        Assemble(lengths_.size(), lengths_.size(), couplings.size(), [&](size_t i) {
+          return std::array{couplings[i].path, couplings[i].other_path, couplings[i].value};
+        });
     const Sparse own = Assemble(links_, links_, links_, [&](size_t i) {
       return std::array{static_cast<double>(i), static_cast<double>(i), equations[i].diagonal};
     });
     const Sparse shared =
         Product(Product(routes_, flows), Own(cholmod_l_transpose(routes_.get(), 1, &common_)));
     std::array one = {1.0, 0.0};
-    Sparse matrix = Own(cholmod_l_add(own.get(), shared.get(), one.data(), one.data(), 1, 1, &common_));
+    Sparse matrix =
+        Own(cholmod_l_add(own.get(), shared.get(), one.data(), one.data(), 1, 1, &common_));
     if (matrix == nullptr) return matrix;
     const auto* starts = static_cast<const Index*>(matrix->p);
     const auto* rows = static_cast<const Index*>(matrix->i);
@@ -169,7 +178,8 @@ Outcome LinkSystem::Solve(Gathered<Hop> hops, Gathered<Coupling> couplings,
   const bool first = cholmod_ == nullptr;
   if (first) cholmod_ = std::make_unique<Cholmod>(hops, equations.size());
   absl::Status status = ledger.failure;
-  if (status.ok() && (first || couplings.size() > 0)) status = cholmod_->Factorise(couplings, equations);
+  if (status.ok() && (first || couplings.size() > 0))
+    status = cholmod_->Factorise(couplings, equations);
   if (status.ok()) status = cholmod_->Solve(equations, solution.values);
   if (status.ok()) return {};
   if (absl::IsResourceExhausted(status)) {

@@ -41,7 +41,8 @@ class ClassicFlow {
       own.Merge({route.hops, column, slope});
     }
     for (const Contract& contract : terms_->contracts()) {
-      own.Merge({0, std::accumulate(contract.coefficients.begin(), contract.coefficients.end(), 0.0), 0});
+      own.Merge(
+          {0, std::accumulate(contract.coefficients.begin(), contract.coefficients.end(), 0.0), 0});
     }
     return own;
   }

@@ -38,13 +38,15 @@ class Flow {
       const double marginal = utility.Marginal(total);
       const double flatness = Flatness(utility, total, marginal) / terms_->paths;
       for (const Lane& lane : paths(period)) {
-        Wish wish = {.max_rate = terms_->max_rate[period], .paths = static_cast<double>(terms_->paths)};
+        Wish wish = {.max_rate = terms_->max_rate[period],
+                     .paths = static_cast<double>(terms_->paths)};
         if (lane.guess > 0) {
           const double own_step = std::isfinite(flatness) ? flatness : lane.longest_step;
           wish.step = fixed_step_ > 0 ? fixed_step_ : own_step;
           wish.rate = lane.rate + wish.step * marginal;
           // At rate 0, a fair utility has no gradient.
-          wish.least = fixed_step_ > 0 ? 1e-6 * lane.guess : std::max(0.25 * lane.rate, 1e-100 * lane.guess);
+          wish.least =
+              fixed_step_ > 0 ? 1e-6 * lane.guess : std::max(0.25 * lane.rate, 1e-100 * lane.guess);
         }
         up.Send(wish);
       }

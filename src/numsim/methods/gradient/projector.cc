@@ -19,7 +19,8 @@ Outcome Projector::Project(Gathered<Hop> hops, Gathered<Capacity> capacities, Ga
   }
   for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
     double worst = 0;
-    for (size_t limit = 0; limit < bounds_.size(); ++limit) worst = std::max(worst, Hold(limit, wishes));
+    for (size_t limit = 0; limit < bounds_.size(); ++limit)
+      worst = std::max(worst, Hold(limit, wishes));
     if (worst < 0.01 * tolerance_) break;
   }
   for (size_t path = 0; path < wishes.size(); ++path) {
@@ -31,7 +32,8 @@ Outcome Projector::Project(Gathered<Hop> hops, Gathered<Capacity> capacities, Ga
 }
 
 void Projector::Learn(Gathered<Hop> hops, Gathered<Capacity> capacities, Gathered<Wish> wishes) {
-  for (size_t link = 0; link < capacities.size(); ++link) bounds_.push_back(capacities[link].capacity);
+  for (size_t link = 0; link < capacities.size(); ++link)
+    bounds_.push_back(capacities[link].capacity);
   std::vector<uint32_t> limited;  // The first path of each flow and period that has a limit.
   for (size_t path = 0; path < wishes.size(); path += static_cast<size_t>(wishes[path].paths)) {
     if (std::isinf(wishes[path].max_rate)) continue;
@@ -43,7 +45,8 @@ void Projector::Learn(Gathered<Hop> hops, Gathered<Capacity> capacities, Gathere
       emit(static_cast<size_t>(hops[i].link), static_cast<uint32_t>(hops[i].path));
     }
     for (size_t i = 0; i < limited.size(); ++i) {
-      for (uint32_t k = 0; k < wishes[limited[i]].paths; ++k) emit(capacities.size() + i, limited[i] + k);
+      for (uint32_t k = 0; k < wishes[limited[i]].paths; ++k)
+        emit(capacities.size() + i, limited[i] + k);
     }
   });
   prices_.assign(bounds_.size(), 0);
@@ -64,7 +67,7 @@ double Projector::Hold(size_t limit, Gathered<Wish> wishes) {
       excess += std::max(rate, wish.least);
       slope += rate > wish.least ? wish.step : 0;
     }
-    if ((price == 0 && excess <= 0) || std::abs(excess) < 1e-13 * bound) break;
+    if ((price == 0 && excess <= 0) || std::abs(excess) < 1e-3 * tolerance_ * bound) break;
     if (i == 0) error = std::abs(excess) / bound;
     if (slope == 0 && excess > 0) break;
     price = slope > 0 ? std::max(0.0, price + excess / slope) : 0;

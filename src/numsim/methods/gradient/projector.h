@@ -25,9 +25,9 @@ class Projector {
   double Hold(size_t limit, Gathered<Wish> wishes);
 
   double tolerance_;
-  Ragged<uint32_t> paths_;      // By limit: the links, then the flows' own.
-  std::vector<double> bounds_;  // By limit.
-  std::vector<double> prices_;  // By limit.
+  Ragged<uint32_t> paths_;       // By limit: the links, then the flows' own.
+  std::vector<double> bounds_;   // By limit.
+  std::vector<double> prices_;   // By limit.
   std::vector<double> charges_;  // By path: the sum of its limits' prices.
 };
 

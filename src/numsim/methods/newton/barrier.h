@@ -26,7 +26,9 @@ struct Value {
 
   void Set(double value) { *this = {value, value, 0}; }
   // Each agent clips its own step, so one agent's boundary does not stop the rest.
-  void Try(const Stride& stride) { now = std::max(base + stride.step * change, stride.floor * base); }
+  void Try(const Stride& stride) {
+    now = std::max(base + stride.step * change, stride.floor * base);
+  }
   double LongestStep() const { return change < 0 ? -base / change : kInfinity; }
 };
 
@@ -56,11 +58,11 @@ inline Merit PairMerit(const Value& a, const Value& b, double aim, double weight
 
 struct Variable {
   Curve curve;
-  Value rate;             // f
-  Value price;            // z
-  double weight = 0;      // omega. At 0, Newton's method works on z f = f U'(f) directly.
-  double looseness = 0;   // omega / narrowest^2, if the curve has no curvature.
-  double curvature = 0;   // H0
+  Value rate;            // f
+  Value price;           // z
+  double weight = 0;     // omega. At 0, Newton's method works on z f = f U'(f) directly.
+  double looseness = 0;  // omega / narrowest^2, if the curve has no curvature.
+  double curvature = 0;  // H0
   Response response;
 
   // `charged` is the sum of the prices of the constraints that the variable is in.
@@ -86,7 +88,8 @@ struct Variable {
   }
 
   Merit Measure(double charged, bool classic) const {
-    Merit merit = PairMerit(rate, price, Stake(), weight, price.now + Marginal() - charged, rate.now, classic);
+    Merit merit = PairMerit(rate, price, Stake(), weight, price.now + Marginal() - charged,
+                            rate.now, classic);
     merit.rates = 1;
     return merit;
   }

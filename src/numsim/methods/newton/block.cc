@@ -15,7 +15,8 @@ Response Within(const Response& response, const Constraint* limit) {
   return limit == nullptr ? response : Against(response, limit->pushback());
 }
 
-// Aims the limit, if there is one, and returns the change in all that the rate inside it is charged.
+// Aims the limit, if there is one, and returns the change in all that the rate inside it is
+// charged.
 double AimLimit(Constraint* limit, const Response& inside, double charge_change) {
   if (limit == nullptr) return charge_change;
   limit->Aim(limit->Settle(inside, charge_change));
@@ -92,7 +93,8 @@ double Block::Undelivered(size_t contract) const {
   const Contract& terms = terms_->contracts()[contract];
   const Variable* shortfall = promises_[contract].shortfall;
   double sum = shortfall != nullptr ? shortfall->rate.now : 0;
-  for (size_t t = terms.first; t < terms.end(); ++t) sum += terms.coefficient(t) * periods_[t].Total();
+  for (size_t t = terms.first; t < terms.end(); ++t)
+    sum += terms.coefficient(t) * periods_[t].Total();
   return -sum;
 }
 
@@ -167,9 +169,9 @@ void Block::Solve(bool affine) {
         continue;
       }
       const double share = lane.answer.variance * period.route.slope;
-      lane.answer = {lane.answer.mean + lane.answer.variance * split_change,
-                     lane.answer.variance * std::max(1 - share, 0.0) +
-                         Square(share) * period.answer.variance};
+      lane.answer = {
+          lane.answer.mean + lane.answer.variance * split_change,
+          lane.answer.variance * std::max(1 - share, 0.0) + Square(share) * period.answer.variance};
     }
   }
 }
@@ -220,7 +222,8 @@ void Block::Aim() {
   for (size_t t = 0; t < periods_.size(); ++t) {
     Period& period = periods_[t];
     const double route_change = period.route.offset + period.route.slope * period.answer.mean;
-    const double change = AimLimit(period.limit, period.OfParts(), route_change - period.subsidy_change);
+    const double change =
+        AimLimit(period.limit, period.OfParts(), route_change - period.subsidy_change);
     for (Part& part : period.parts) {
       part.variable.Aim(AimLimit(part.limit, part.variable.response, change));
     }
@@ -240,10 +243,12 @@ void Block::PutForward(FlowClaim claim) const {
   for (size_t t = 0, lane = 0; t < periods_.size(); ++t) {
     const Period& period = periods_[t];
     for (size_t k = 0; k < terms_->paths; ++k) {
-      claim.rates[lane++] = period.split != nullptr ? period.split->paths[k].rate.now : period.Total();
+      claim.rates[lane++] =
+          period.split != nullptr ? period.split->paths[k].rate.now : period.Total();
     }
   }
-  for (size_t k = 0; k < promises_.size(); ++k) claim.subsidies[k] = promises_[k].constraint.price.now;
+  for (size_t k = 0; k < promises_.size(); ++k)
+    claim.subsidies[k] = promises_[k].constraint.price.now;
 }
 
 }  // namespace numsim::newton

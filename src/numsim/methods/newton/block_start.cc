@@ -90,7 +90,8 @@ class Block::Starter {
       // A steep penalty outweighs the utility, and the barrier must keep up with it.
       const double weight = std::max(stake, warm_ ? 0 : -cost.Value(contract.amount));
       promise.shortfall = block_.arena_->New<Variable>();
-      Start(*promise.shortfall, cost, contract.amount, contract.amount - delivered, weight, kInfinity);
+      Start(*promise.shortfall, cost, contract.amount, contract.amount - delivered, weight,
+            kInfinity);
     }
     const double size = std::max(contract.amount, delivered);
     Start(promise.constraint, -contract.amount, block_.Undelivered(k), size, stake);
@@ -104,7 +105,8 @@ class Block::Starter {
     absl::InlinedVector<double, 4> shares(utility.size(), known);
     if (warm_ && utility.size() > 1) {
       DivideAtCommonPrice(
-          known, utility.size(), [&](size_t i, double price) { return utility.part(i).Demand(price); },
+          known, utility.size(),
+          [&](size_t i, double price) { return utility.part(i).Demand(price); },
           [&](size_t i, double share) { shares[i] = share; });
     }
     size_t count = 0;
@@ -116,7 +118,8 @@ class Block::Starter {
       const Curve curve = utility.part(i);
       if (curve.width == 0) continue;
       Part& part = period.parts[next++];
-      Start(part.variable, curve, std::min(each * cold, 0.8 * curve.width), shares[i], each * stake, room);
+      Start(part.variable, curve, std::min(each * cold, 0.8 * curve.width), shares[i], each * stake,
+            room);
       if (curve.width < room) part.limit = Limit(curve.width, part.variable.rate.now, each * stake);
       widths += curve.width;
     }
@@ -182,7 +185,8 @@ void Block::Start(std::span<const Guess> guesses, double initial_price) {
   for (size_t t = 0; t < periods_.size(); ++t) {
     stakes.push_back(starter.StartPeriod(t, guesses.subspan(t * terms_->paths, terms_->paths)));
   }
-  for (size_t k = 0; k < promises_.size(); ++k) starter.StartPromise(k, {stakes.data(), stakes.size()});
+  for (size_t k = 0; k < promises_.size(); ++k)
+    starter.StartPromise(k, {stakes.data(), stakes.size()});
 }
 
 }  // namespace numsim::newton

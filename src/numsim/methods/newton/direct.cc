@@ -25,9 +25,13 @@ class DirectFlow : public Flow {
         continue;
       }
       Respond(
-          false, [&](size_t lane) { return Pushback{lane == column ? 1.0 : 0.0, 0}; },
+          false,
+          [&](size_t lane) {
+            return Pushback{lane == column ? 1.0 : 0.0, 0};
+          },
           [&](size_t lane, const Response& answer) {
-            if (answer.mean != 0) up.Send({address_ + static_cast<double>(lane), priced, -answer.mean});
+            if (answer.mean != 0)
+              up.Send({address_ + static_cast<double>(lane), priced, -answer.mean});
           });
     }
   }

@@ -32,7 +32,8 @@ class Pacer {
     }
     best_ = std::min(best_, size);
     const bool stalled = ++idle_looks_ > kMostIdleLooks || looks_ > kMostLooks;
-    if (goal_.Met(sums, first_squares_) || ledger.must_stop() || ledger.rounds_left <= kRoundsToFinish) {
+    if (goal_.Met(sums, first_squares_) || ledger.must_stop() ||
+        ledger.rounds_left <= kRoundsToFinish) {
       return End({.stop = 1});
     }
     if (classic_) {
@@ -89,7 +90,8 @@ class Gabp {
   void Solve() {
     Run<Sweep::kFirst>();
     if (stage_.options().has_sweeps()) {
-      for (int i = 1; i < stage_.options().sweeps() && stage_.rounds() + 2 < stage_.round_limit(); ++i) {
+      for (int i = 1; i < stage_.options().sweeps() && stage_.rounds() + 2 < stage_.round_limit();
+           ++i) {
         Run<Sweep::kPlain>();
       }
     } else if (SweepUntilTold().hand_over != 0) {
@@ -134,6 +136,8 @@ class Gabp {
 }  // namespace
 }  // namespace newton
 
-Method NewtonGabp() { return {.name = "newton-gabp", .run = newton::RunInteriorPoint<newton::Gabp>}; }
+Method NewtonGabp() {
+  return {.name = "newton-gabp", .run = newton::RunInteriorPoint<newton::Gabp>};
+}
 
 }  // namespace numsim

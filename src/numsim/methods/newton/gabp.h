@@ -44,7 +44,10 @@ class GabpFlow : public PcgFlow {
     absl::InlinedVector<double, 2> exact(kSweep == Sweep::kWatched ? lanes() : 0);
     if constexpr (kSweep == Sweep::kWatched) {
       Respond(
-          true, [&](size_t lane) { return Pushback{in[lane].Sum(&PriceBelief::mean), 0}; },
+          true,
+          [&](size_t lane) {
+            return Pushback{in[lane].Sum(&PriceBelief::mean), 0};
+          },
           [&](size_t lane, const Response& answer) { exact[lane] = answer.mean; });
     }
     Edge* heard = edges_;

@@ -3,8 +3,8 @@
 
 #include "numsim/agent/method.h"
 #include "numsim/methods/newton/flow.h"
-#include "numsim/methods/newton/link.h"
 #include "numsim/methods/newton/line_search.h"
+#include "numsim/methods/newton/link.h"
 
 namespace numsim::newton {
 

@@ -58,7 +58,8 @@ Stride LineSearch::BacktrackClassic(const Merit& trial, Ledger& ledger) {
     return {.step = stride_.step / 2, .target = stride_.target};
   }
   goal_.relative = std::min(0.1, trial.complementarity / trial.rates);
-  return {.accepted = 1, .target = trial.complementarity / (options_.barrier_growth() * trial.weight)};
+  return {.accepted = 1,
+          .target = trial.complementarity / (options_.barrier_growth() * trial.weight)};
 }
 
 // Agents report their products; the barrier's target is taken off here.

@@ -12,7 +12,8 @@ struct Goal {
   double relative = 0;  // For the residual's norm, as a share of the first.
 
   bool Met(const Residual& now, double first_squares) const {
-    return weighted > 0 ? now.weighted <= weighted : now.squares <= Square(relative) * first_squares;
+    return weighted > 0 ? now.weighted <= weighted
+                        : now.squares <= Square(relative) * first_squares;
   }
 };
 

@@ -7,13 +7,14 @@
 namespace numsim {
 
 Method NewtonPcg() {
-  return {.name = "newton-pcg", .run = [](Stage& stage) {
-            if (stage.options().classic() && !stage.traits().multipath && !stage.traits().contracts) {
-              newton::RunInteriorPoint<newton::RatePcg>(stage);
-            } else {
-              newton::RunInteriorPoint<newton::Pcg<>>(stage);
-            }
-          }};
+  return {
+      .name = "newton-pcg", .run = [](Stage& stage) {
+        if (stage.options().classic() && !stage.traits().multipath && !stage.traits().contracts) {
+          newton::RunInteriorPoint<newton::RatePcg>(stage);
+        } else {
+          newton::RunInteriorPoint<newton::Pcg<>>(stage);
+        }
+      }};
 }
 
 }  // namespace numsim

@@ -75,7 +75,10 @@ class PcgFlow : public Flow {
 
   void Multiply(Inboxes<PriceChange> in, Outboxes<RateChange> out) {
     Respond(
-        false, [&](size_t lane) { return Pushback{in[lane].Sum(&PriceChange::change), 0}; },
+        false,
+        [&](size_t lane) {
+          return Pushback{in[lane].Sum(&PriceChange::change), 0};
+        },
         [&](size_t lane, const Response& answer) { out[lane].Send({answer.mean}); });
   }
 };

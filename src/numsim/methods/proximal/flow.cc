@@ -86,7 +86,9 @@ void Flow::Begin() {
       }
     }
     // A contract that nothing can serve still needs a subsidy that grows, to prove as much.
-    const double guess = delivered > 0 ? worth / delivered : contract.amount > 0 ? 1 / contract.amount : 0;
+    const double guess = delivered > 0         ? worth / delivered
+                         : contract.amount > 0 ? 1 / contract.amount
+                                               : 0;
     subsidies_[k].scale.Start(0, 0.3 * guess);
   }
 }
@@ -103,13 +105,14 @@ void Flow::MoveRates(double relaxation) {
     for (Lane& lane : paths(period)) {
       // An asynchronous link may not have priced itself yet.
       const double resistance = std::max(lane.heard.scale, 0.1 * lane.worth / lane.route.narrowest);
-      lane.step = lane.worth == 0       ? 0
+      lane.step = lane.worth == 0     ? 0
                   : fixed_ != nullptr ? fixed_->rate_step
                                       : 0.5 * lane.scale.value() / (resistance + subsidy.scale);
       lane.centre = lane.point - lane.step * (lane.heard.price - subsidy.price);
       room += lane.route.narrowest;
     }
-    ProxOverPaths(terms_->utility(period), std::min(terms_->max_rate[period], 2 * room), paths(period));
+    ProxOverPaths(terms_->utility(period), std::min(terms_->max_rate[period], 2 * room),
+                  paths(period));
     for (Lane& lane : paths(period)) {
       lane.pull = 0;
       if (lane.step == 0) continue;
@@ -133,9 +136,10 @@ void Flow::MoveSubsidies(double relaxation) {
       }
     }
     if (contract.amount == 0) continue;
-    const double step = fixed_ != nullptr ? fixed_->price_step
-                                          : 2 * subsidy.scale.value() /
-                                                (delivered.scale > 0 ? delivered.scale : contract.amount);
+    const double step =
+        fixed_ != nullptr
+            ? fixed_->price_step
+            : 2 * subsidy.scale.value() / (delivered.scale > 0 ? delivered.scale : contract.amount);
     subsidy.target = contract.MoveSubsidy(subsidy.point, step, contract.amount - delivered.rate);
     subsidy.point += relaxation * (subsidy.target - subsidy.point);
     subsidy.scale.Follow(subsidy.target, rounds_);

@@ -1,0 +1,26 @@
+"""Measures numsim against its peers, side by side, and prints Markdown tables."""
+
+import argparse
+from pathlib import Path
+
+from harness import Harness, heading
+from papers import papers
+from speed import GROUPS
+
+names = [group.__name__ for group in GROUPS]
+parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__)
+parser.add_argument("build", type=Path, help=argparse.SUPPRESS)
+parser.add_argument("groups", nargs="*", help=f"any of {', '.join(names)} and papers (default: all but largest and papers)")
+parser.add_argument("--repeats", type=int, default=3, help="of each comparison (default: 3)")
+parser.add_argument("--time-limit", type=float, default=120, help="seconds, for a peer or a classic form (default: 120)")
+parser.add_argument("--data", type=Path, default=Path("."), help="a folder with Teal's Kdl.json and ASN2k.json")
+arguments = parser.parse_intermixed_args()
+chosen = arguments.groups or names[:-1]
+if unknown := set(chosen) - {*names, "papers"}:
+    parser.error(f"unknown groups: {', '.join(unknown)}")
+harness = Harness(arguments.build, arguments.repeats, arguments.time_limit, arguments.data)
+if set(chosen) & set(names):
+    heading("Measure", "Target", "Median (range)", "Figures")
+for group in [*GROUPS, papers]:
+    if group.__name__ in chosen:
+        group(harness)

@@ -1,0 +1,82 @@
+"""Running numsim and its peers, and showing what was measured."""
+
+import json
+import statistics
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, Callable
+
+Figures = dict[str, Any]
+
+
+class Harness:
+    def __init__(self, build: Path, repeats: int, time_limit: float, data: Path) -> None:
+        self.build, self.repeats, self.time_limit, self.data = build, repeats, time_limit, data
+        self._scratch = tempfile.TemporaryDirectory(prefix="numsim-bench-")
+        self.scratch = Path(self._scratch.name)
+        self.numsim = build / "numsim"
+        self.out = self.scratch / "run"
+
+    def generated(self, flows: int, periods: int = 1, **generate: Any) -> Path:
+        path = self.scratch / f"{generate.get('family', 'random')}-{flows}-{periods}.json"
+        path.write_text(json.dumps({"problem": {"periods": periods, "generate": {"flows": flows, **generate}}}))
+        return path
+
+    def run(self, scenario: Path, *flags: str, settings: Figures | None = None) -> Figures:
+        """One run, on one thread unless a flag says otherwise. Adds the whole command's seconds."""
+        sets = [f"--set={key}={json.dumps(value)}" for key, value in {"report": False, **(settings or {})}.items()]
+        subprocess.run(["rm", "-rf", self.out], check=True)
+        start = time.perf_counter()
+        done = subprocess.run([self.numsim, "run", scenario, "--quiet", "--out", self.out, "--threads=1", *sets, *flags],
+                              capture_output=True, text=True, check=False)
+        seconds = time.perf_counter() - start
+        if done.returncode == 2:
+            raise RuntimeError(done.stderr)
+        return {**json.loads((self.out / "result.json").read_text()), "command_seconds": seconds}
+
+    def peer(self, *command: Any) -> Figures:
+        """A peer's figures. One that is stopped at the time limit has the status "stopped"."""
+        start = time.perf_counter()
+        try:
+            output = subprocess.run([str(word) for word in command], capture_output=True, check=True, timeout=self.time_limit).stdout
+        except subprocess.TimeoutExpired:
+            return {"status": "stopped", "command_seconds": self.time_limit}
+        return {**json.loads(output), "command_seconds": time.perf_counter() - start}
+
+    def program(self, name: str) -> Path:
+        return self.build / "tools/benchmarks" / f"bench_{name}"
+
+    def ned(self, scenario: Path, tolerance: float, gamma: float = 0.4, most: int = 100000) -> Figures:
+        return self.peer(self.program("ned"), scenario, tolerance, gamma, most)
+
+    def ratio(self, measure: str, target: str, pair: Callable[[], tuple[float, float]], unit: str = "s") -> None:
+        """Measures both sides in turn, several times, and shows the ratios."""
+        show(measure, target, [pair() for _ in range(self.repeats)], unit)
+
+
+def show(measure: str, target: str, pairs: list[tuple[float, float]], unit: str = "s") -> None:
+    ratios = [a / b for a, b in pairs]
+    a, b = (statistics.median(side) for side in zip(*pairs))
+    spread = f" ({min(ratios):.3g} to {max(ratios):.3g})" if len(ratios) > 1 else ""
+    row(measure, target, f"{statistics.median(ratios):.3g}×{spread}", f"{a:.3g} against {b:.3g} {unit}")
+
+
+def row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def heading(*titles: str) -> None:
+    row(*titles)
+    print("|---" * len(titles) + "|")
+
+
+def certified(figures: Figures) -> Figures:
+    if figures["status"] != "converged":
+        raise RuntimeError(f"a timed run did not converge: {figures}")
+    return figures
+
+
+def per_round(figures: Figures) -> float:
+    return float(figures["solve_seconds"] / figures["rounds"])

@@ -1,0 +1,126 @@
+"""The comparisons of speed and memory. Each function is a group that can be run alone."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from harness import Figures, Harness, certified, per_round, row, show
+
+MIB = 2**20
+ENDLESS = {"algorithm.tolerance": 1e-30}
+
+
+def loop(h: Harness) -> None:
+    problem = h.generated(100_000)
+    h.ratio("a round of `dual`, against an iteration of NED", "at most 1.5×", lambda: (
+        per_round(h.run(problem, "--method=dual", settings={**ENDLESS, "limits.rounds": 200})), per_round(h.ned(problem, 0, most=200))))
+    for tolerance, target in ((1e-4, 0.8), (1e-8, 0.4)):
+        h.ratio(f"`auto` to {tolerance:.0e}, against NED", f"at most {target}×", lambda: (
+            certified(h.run(problem, f"--tolerance={tolerance}"))["solve_seconds"], certified(h.ned(problem, tolerance))["solve_seconds"]))
+    h.ratio("a GaBP sweep, against an iteration of NED", "at most 5×", lambda: (
+        per_round(h.run(problem, "--method=newton-gabp", settings={"algorithm.sweeps": 100, "limits.rounds": 103})), per_round(h.ned(problem, 0, most=100))))
+
+
+def kdl(h: Harness) -> None:
+    problem = h.data / "Kdl.json"
+    if not problem.exists():
+        row("`Kdl.json`", "", "skipped", "give --data a folder that has it")
+        return
+    trials = {gamma: h.ned(problem, 1e-4, gamma, 200) for gamma in (0.05, 0.1, 0.2, 0.4)}
+    finished = {gamma: figures for gamma, figures in trials.items() if figures["status"] == "converged"}
+    best = min(finished or trials, key=lambda gamma: trials[gamma]["solve_seconds"])
+    own = [certified(h.run(problem)) for _ in range(h.repeats)]
+    peer = f"NED with its best γ, {best}" if finished else "200 iterations of NED, which no γ certified"
+    show(f"`auto` to 1e-4 on `Kdl.json`, against {peer}", "at most 0.8×", [(r["solve_seconds"], trials[best]["solve_seconds"]) for r in own])
+    show("everything but the solve on `Kdl.json`, against the solve", "under 1×", [outside_and_solve(r) for r in own])
+
+
+def outside_and_solve(figures: Figures) -> tuple[float, float]:
+    return figures["command_seconds"] - figures["solve_seconds"], figures["solve_seconds"]
+
+
+def exported(h: Harness, flows: int) -> Path:
+    path = h.scratch / f"listed-{flows}.json"
+    path.write_bytes(subprocess.run([h.numsim, "export", h.generated(flows)], capture_output=True, check=True).stdout)
+    return path
+
+
+def solvers(h: Harness) -> None:
+    problem = exported(h, 10_000)
+    own = [certified(h.run(problem, "--tolerance=1e-8"))["command_seconds"] for _ in range(h.repeats)]
+    for name, command in (("Ipopt", [h.program("ipopt")]), ("CVXOPT", [sys.executable, Path(__file__).with_name("with_cvxopt.py")])):
+        peer = h.peer(*command, problem, 1e-8)
+        stopped = ", stopped unfinished," if peer.get("status") == "stopped" else ""
+        show(f"{name}{stopped} against the whole command, at 10,000 flows and 1e-8", "at least 200×", [(peer["command_seconds"], seconds) for seconds in own])
+
+
+def reading(h: Harness) -> None:
+    small, large = exported(h, 10_000), exported(h, 100_000)
+    h.ratio("everything but the solve for 100,000 listed flows, against the solve to 1e-8", "under 1×",
+            lambda: outside_and_solve(certified(h.run(large, "--tolerance=1e-8"))))
+    runs = [[h.run(file, settings={"limits.rounds": 2}) for file in (large, small)] for _ in range(h.repeats)]
+    show("the same for 100,000 against 10,000 flows: time", "about 10×", [(outside_and_solve(a)[0], outside_and_solve(b)[0]) for a, b in runs])
+    show("and memory", "about 10×", [(a["peak_memory_bytes"] / MIB, b["peak_memory_bytes"] / MIB) for a, b in runs], "MiB")
+
+
+def network(h: Harness) -> None:
+    problem = h.generated(1000)
+    settings = {**ENDLESS, "limits.rounds": 200, "network": {"delay": "5 ms", "jitter": "2 ms", "loss": 0.1}}
+
+    def speed(figures: Figures) -> float:
+        """Only a message's first delivery counts: no loss, duplicate or acknowledgement."""
+        extra = sum(figures.get(key, 0) for key in ("lost_messages", "duplicate_messages", "acknowledgements"))
+        return float((figures["messages"] - extra) / figures["solve_seconds"] / 1e6)
+
+    for name, timers in (("synchronous", False), ("asynchronous", True)):
+        h.ratio(f"{name} `dual` with jitter and loss, against SimGrid", "at least 100×", lambda: (
+            speed(h.run(problem, "--method=dual", settings={**settings, "algorithm.asynchronous": timers})),
+            speed(h.peer(h.program("simgrid"), problem, 3))), "million messages/s")
+
+
+def million(h: Harness) -> None:
+    problem, tenth = h.generated(1_000_000), h.generated(100_000)
+    runs = [(certified(h.run(problem)), certified(h.run(problem, "--threads=2")), certified(h.run(problem, "--workers=2")),
+             certified(h.run(tenth)), per_round(h.ned(problem, 0, most=20)) / per_round(h.ned(tenth, 0, most=100))) for _ in range(h.repeats)]
+    show("one thread against two, at 1,000,000 flows", "at least 1.6×", [(r[0]["solve_seconds"], r[1]["solve_seconds"]) for r in runs])
+    show("two TCP workers against one thread", "at most 1×", [(r[2]["solve_seconds"], r[0]["solve_seconds"]) for r in runs])
+    show("growth of a round from 100,000 flows, against NED's", "at most 1.3×", [(per_round(r[0]) / per_round(r[3]), r[4]) for r in runs], "times")
+    show("growth of memory", "at most 11×", [(r[0]["peak_memory_bytes"] / MIB, r[3]["peak_memory_bytes"] / MIB) for r in runs], "MiB")
+    show("everything but the solve, against the solve", "under 1×", [outside_and_solve(r[0]) for r in runs])
+    row("peak memory of `dual`", "1,024 MiB", f"{runs[0][0]['peak_memory_bytes'] / MIB:,.0f} MiB", "")
+    gabp = h.run(problem, "--method=newton-gabp", "--threads=2", settings={"limits.rounds": 14})
+    row("peak memory of `newton-gabp`", "2,048 MiB", f"{gabp['peak_memory_bytes'] / MIB:,.0f} MiB", "")
+    four = certified(h.run(problem, "--workers=4"))
+    show("the largest of four workers' memory, against one process's", "at most 0.4×",
+         [(four["worker_peak_memory_bytes"] / MIB, runs[0][0]["peak_memory_bytes"] / MIB)], "MiB")
+    row("bytes between four workers, per round", "", f"{four['exchanged_bytes'] / four['rounds'] / MIB:.1f} MiB", f"{four['cross_worker_share']:.0%} of channels cross")
+
+
+def periods(h: Harness) -> None:
+    settings = {**ENDLESS, "limits.rounds": 40}
+    runs = [[h.run(h.generated(2000, count, family="contracts"), "--method=dual", settings=settings) for count in (100, 10)] for _ in range(h.repeats)]
+    show("a round with contracts over 100 periods, against 10", "about 10×", [(per_round(a), per_round(b)) for a, b in runs])
+    show("and memory", "at most 10×", [(a["peak_memory_bytes"] / MIB, b["peak_memory_bytes"] / MIB) for a, b in runs], "MiB")
+
+
+def trace(h: Harness) -> None:
+    run = certified(h.run(h.generated(100_000), "--method=dual", "--trace", "--tolerance=2e-5"))
+    size = sum(file.stat().st_size for file in h.out.glob("trace.*"))
+    row("bytes per recorded message of `dual`", "at most 12", f"{size / run['messages']:.2f}", f"{run['messages']:,} messages")
+    start = time.perf_counter()
+    subprocess.run([h.numsim, "trace", h.out, "--agent=flow:f77"], capture_output=True, check=True)
+    row("one agent's messages out of that trace", "under 1 s", f"{time.perf_counter() - start:.2f} s", "")
+
+
+def largest(h: Harness) -> None:
+    for name, problem in (("`ASN2k.json`, all pairs", h.data / "ASN2k.json"), ("10 million flows", h.generated(10_000_000))):
+        if not problem.exists():
+            row(name, "", "skipped", "give --data a folder that has it")
+            continue
+        run = certified(h.run(problem, "--threads=2"))
+        row(f"{name}, two threads", "", f"{run['solve_seconds']:.1f} s to solve",
+            f"{run['rounds']} rounds, {run['command_seconds']:.0f} s in all, {run['peak_memory_bytes'] / MIB:,.0f} MiB")
+
+
+GROUPS = [loop, kdl, solvers, reading, network, million, periods, trace, largest]
