@@ -1,0 +1,153 @@
+"""Several processes: other transports, strangers on the port, and failures."""
+
+import contextlib
+import os
+import re
+import signal
+import socket
+import struct
+import subprocess
+import time
+from pathlib import Path
+
+from support import BUILD, CONFIGS, LOSSY, NUMSIM, Case, Run, generated, sets
+
+SECRET = {**os.environ, "NUMSIM_SECRET": "known to the test"}
+VARIANTS = [(f"--method={method}", *sets(settings)) for method in ("dual", "newton-gabp", "newton-pcg") for settings in ({}, {"network": LOSSY})]
+
+
+def until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return value
+
+
+def alive(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+class Processes(Case):
+    def start(self, *arguments, env=SECRET, prefix=()):
+        process = subprocess.Popen([*prefix, NUMSIM, *map(str, arguments)], cwd=self.tmp, env=env, stdout=subprocess.DEVNULL,
+                                   stderr=subprocess.PIPE, text=True, start_new_session=True)
+        self.addCleanup(process.communicate)
+        self.addCleanup(process.kill)
+        return process
+
+    def host(self, *flags, workers=2, address="127.0.0.1:0", prefix=()):
+        self.out = self.fresh()
+        run = self.start("run", self.file(generated(200)), "--quiet", "--out", self.out, f"--listen={address}", f"--workers={workers}", *flags, prefix=prefix)
+        return run, re.search(r"at (\S+)", run.stderr.readline())[1]
+
+
+class Transports(Processes):
+    def test_mpi(self):
+        if "NUMSIM_HAS_MPI" not in (BUILD / "compile_commands.json").read_text():
+            self.assertIn("without MPI", self.numsim("run", CONFIGS / "abilene.yaml", "--transport=mpi", code=2).stderr)
+            return
+        mpirun = ["mpirun", "--oversubscribe", "-n", "3", *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
+        for flags in [*VARIANTS, sets({"algorithm__asynchronous": True, "network": LOSSY})]:
+            run = self.solve(generated(200), "--transport=mpi", *flags, prefix=mpirun)
+            self.assertEqual((run.bytes(), run["workers"]), (self.solve(generated(200), *flags).bytes(), 3))
+
+    def test_workers_in_network_namespaces(self):
+        names = [f"numsim{os.getpid()}-{i}" for i in range(4)]
+        for name in names:
+            if subprocess.run(["ip", "netns", "add", name], capture_output=True).returncode != 0:
+                self.skipTest("network namespaces need root")
+            self.addCleanup(subprocess.run, ["ip", "netns", "delete", name])
+        commands = [(0, "link add hub type bridge"), (0, "address add 192.0.2.100/24 dev hub"), (0, "link set hub up")]
+        for i in (1, 2, 3):
+            commands += [(0, f"link add v{i} type veth peer name uplink netns {names[i]}"), (0, f"link set v{i} master hub up"),
+                         (i, f"address add 192.0.2.{i}/24 dev uplink"), (i, "link set uplink up")]
+        for i, command in commands:
+            subprocess.run(["ip", "-n", names[i], *command.split()], check=True)
+        for flags in VARIANTS:
+            run, address = self.host(*flags, workers=3, address="192.0.2.100:0", prefix=["ip", "netns", "exec", names[0]])
+            workers = [self.start("worker", address, prefix=["ip", "netns", "exec", name]) for name in names[1:]]
+            self.assertEqual([process.wait(120) for process in (run, *workers)], [0] * 4)
+            self.assertEqual(Run(self.out).bytes(), self.solve(generated(200), *flags).bytes())
+
+    def test_eight_runs_at_once(self):
+        runs = [self.start("run", CONFIGS / "abilene.yaml", "--workers=2") for _ in range(8)]
+        self.assertEqual([run.wait(120) for run in runs], [0] * 8)
+        self.assertEqual(len(list(self.tmp.glob("runs/*/flows.csv"))), 8)
+
+    def test_strangers_are_turned_away(self):
+        run, address = self.host()
+        frame = lambda body: struct.pack("<IB", len(body), 2) + body
+        other_version = frame(b"\x0a\x030.1\x12\x20" + bytes(32))
+        for junk in [b"", b"GET / HTTP/1.1\r\n\r\n", struct.pack("<IB", 2**32 - 1, 2), frame(b"x" * 100)[:50], frame(b"junk"), other_version]:
+            stranger = socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2])))
+            self.addCleanup(stranger.close)
+            stranger.sendall(junk)
+        wrong = self.start("worker", address, env={**SECRET, "NUMSIM_SECRET": "a guess"})
+        self.assertEqual(wrong.wait(60), 1)
+        self.assertIn("secret", wrong.stderr.read())
+        twins = [self.start("worker", address, "--rank=1") for _ in range(2)]
+        refused = until(lambda: next((twin for twin in twins if twin.poll() is not None), None))
+        self.assertIn("rank 1 is taken", refused.stderr.read())
+        self.start("worker", address)
+        self.assertEqual(run.wait(60), 0)
+        self.assertIn('numsim "0.1"', run.stderr.read())
+        self.assertEqual(Run(self.out).bytes(), self.solve(generated(200)).bytes())
+        self.assertFalse(any(b"known to" in path.read_bytes() for path in self.out.iterdir()))
+
+    def test_a_worker_that_never_arrives(self):
+        run, address = self.host("--set=execution.join_timeout=2 s")
+        worker = self.start("worker", address, "--rank=1")
+        self.assertEqual((run.wait(60), worker.wait(60)), (1, 1))
+        self.assertIn("worker 2 did not arrive", Run(self.out)["reason"])
+
+
+class Failures(Processes):
+    def setUp(self):
+        """A run that is under way, has saved a checkpoint, and would go on for hours."""
+        super().setUp()
+        self.out, self.scenario = self.fresh(), self.file(generated(300))
+        self.launcher = self.start("run", self.scenario, "--method=dual", "--workers=3", "--quiet", "--trace", "--out", self.out, *sets({
+            "algorithm": {"classic": True, "step": 1e-9}, "limits__rounds": 10**9, "execution": {"checkpoint_every": "50 ms", "heartbeat_timeout": "3 s"}}))
+        self.assertTrue(until((self.out / "checkpoint/links.csv").exists))
+        self.workers = [int(pid) for pid in subprocess.check_output(["pgrep", "-P", str(self.launcher.pid)]).split()]
+        self.assertEqual(len(self.workers), 3)
+
+    def tearDown(self):
+        gone = until(lambda: not any(map(alive, self.workers)), 10)
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self.launcher.pid, signal.SIGKILL)
+        self.assertTrue(gone)
+
+    def lose_a_worker(self, how):
+        os.kill(self.workers[1], how)
+        self.assertEqual(self.launcher.wait(10), 1)
+        self.assertIn(f"pid {self.workers[1]}", Run(self.out)["reason"])
+        self.solve(self.scenario, "--warm-start", self.out)
+
+    def test_a_killed_worker(self):
+        self.lose_a_worker(signal.SIGKILL)
+
+    def test_a_terminated_worker(self):
+        self.lose_a_worker(signal.SIGTERM)
+
+    def test_a_stopped_worker(self):
+        self.lose_a_worker(signal.SIGSTOP)
+
+    def test_a_killed_launcher(self):
+        self.launcher.kill()
+        self.launcher.wait()
+        self.assertIn("cut off", self.numsim("trace", self.out, "--agent=coordinator").stderr)
+        self.solve(self.scenario, "--warm-start", self.out)
+
+    def test_a_slow_worker_and_then_ctrl_c(self):
+        for _ in range(4):
+            os.kill(self.workers[0], signal.SIGSTOP)
+            time.sleep(1)
+            os.kill(self.workers[0], signal.SIGCONT)
+            time.sleep(0.3)
+        os.killpg(self.launcher.pid, signal.SIGINT)
+        self.assertEqual(self.launcher.wait(10), 130)
+        self.assertEqual((Run(self.out)["status"], Run(self.out).bytes().count(b"\n")), ("interrupted", 301))

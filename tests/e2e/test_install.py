@@ -1,0 +1,28 @@
+"""The installed program and library, away from the checkout."""
+
+import subprocess
+
+from support import BUILD, Case, Run
+
+
+class Install(Case):
+    def call(self, *command):
+        done = subprocess.run(command, cwd=self.tmp, capture_output=True, text=True)
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        return done.stdout
+
+    def test_the_program_and_the_tutorial(self):
+        prefix = self.tmp / "prefix"
+        self.call("cmake", "--install", BUILD, "--prefix", prefix)
+        abilene = prefix / "share/numsim/configs/abilene.yaml"
+        self.call(prefix / "bin/numsim", "run", abilene, "--workers=2", "--out=installed")
+        self.assertTrue((self.tmp / "installed/report.html").exists())
+
+        self.call("cmake", "-S", prefix / "share/numsim/examples/own_method", "-B", "own", "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
+        self.call("cmake", "--build", "own", "-j1")
+        self.assertEqual(self.call("own/in_code").split(), ["f1", "2", "f2", "4", "f3", "6"])
+        self.call("own/damped", "run", abilene, "--method=damped", "--workers=2", "--set=network.loss=10%", "--trace", "--out=damped")
+        run = Run(self.tmp / "damped")
+        self.assertGreater(run["lost_messages"], 0)
+        self.assertAlmostEqual(run["utility"], Run(self.tmp / "installed")["utility"], delta=0.02)
+        self.assertIn("slope", self.messages(run, "--type=Demand", "--rounds=3")[0]["payload"])

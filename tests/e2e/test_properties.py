@@ -1,0 +1,55 @@
+"""Seeded random problems and faults. NUMSIM_SEEDS sets how many."""
+
+import os
+import random
+
+from random_problems import random_problem
+from support import CONFIGS, METHODS, NEWTON, SHARED, Case, need_shared
+
+SEEDS = range(int(os.environ.get("NUMSIM_SEEDS", 25)))
+
+
+class Properties(Case):
+    def test_every_method_is_certified_or_says_otherwise(self):
+        check_run = need_shared() if SHARED.exists() else None
+        for seed in SEEDS:
+            problem = random_problem(seed)
+            reference = self.solve(problem, code=(0, 4))
+            for method in METHODS:
+                if self.numsim("run", self.file(problem), f"--method={method}", "--set=limits.rounds=1", "--set=report=false", code=(0, 2, 3, 4)).returncode == 2:
+                    continue
+                for aggregate in [False, True]:
+                    with self.subTest(seed=seed, method=method, aggregate=aggregate):
+                        run = self.solve(problem, f"--method={method}", code=(0, 3, 4), algorithm__aggregate=aggregate, limits__rounds=20000)
+                        if run["status"] == "limit_reached" and method not in NEWTON:
+                            continue
+                        self.assertEqual(run["status"], reference["status"])
+                        if run["status"] != "converged":
+                            continue
+                        self.assertNotIn(b"nan", run.bytes() + run.bytes("links.csv"))
+                        slack = 1e-9 * abs(run["utility"]) + (1e-3 * abs(run["utility"]) + 0.1 if "contracts" in str(problem) else 0)
+                        self.assertLessEqual(run["utility"], reference["dual_bound"] + slack)
+                        self.assertLessEqual(reference["utility"], run["dual_bound"] + slack)
+                        if check_run:
+                            self.assertTrue(check_run.holds(check_run.certify(check_run.Problem(problem), run.folder), 1e-4))
+
+    def test_a_network_that_heals_converges(self):
+        for seed in SEEDS:
+            draw = random.Random(seed)
+            config, links, flows = draw.choice([
+                ("three-links.yaml", ["link:a", "link:b", "link:c"], ["flow:f1", "flow:f3"]),
+                ("abilene.yaml", ["link:Denver->*", "link:*->Atlanta"], ["flow:Houston->*", "flow:*->Chicago"])])
+            events = []
+            for _ in range(4):
+                at, length = draw.uniform(0, 1), draw.uniform(0.01, 0.5)
+                start, end, agent = draw.choice([("fail", "recover", draw.choice(links)), ("leave", "join", draw.choice(flows)),
+                                                 ("crash", None, draw.choice(links + flows)), ("split", None, draw.choice(links + flows))])
+                events.append({"at": f"{at} s", "kind": start, "agents": [agent], **({} if end else {"duration": f"{length} s"})})
+                events += [{"at": f"{at + length} s", "kind": end, "agents": [agent]}] if end else []
+            best = self.solve(CONFIGS / config)["utility"]
+            for timers in [True, False]:
+                with self.subTest(seed=seed, asynchronous=timers):
+                    run = self.solve(CONFIGS / config, "--method=dual", "--tolerance=1e-3", seed=seed, events=events, algorithm__asynchronous=timers,
+                                     network={"delay": "5 ms", "jitter": "4 ms", "loss": draw.uniform(0, 0.3), "duplicate": 0.05})
+                    self.assertAlmostEqual(run["utility"], best, delta=0.2)
+                    self.assertIsNotNone(run["events"][-1]["seconds_to_converge"])

@@ -1,0 +1,59 @@
+"""What a run writes, and what it never loses."""
+
+import shutil
+
+from support import CONFIGS, ROOT, SAMPLES, Case, Run, generated, rows
+
+ABILENE = CONFIGS / "abilene.yaml"
+
+
+class RunFolders(Case):
+    def test_bad_input_makes_no_folder(self):
+        for arguments in (["missing.yaml"], [ROOT / "README.md"], [ABILENE, "--method=newton"], [ABILENE, "--workers=0"], [ABILENE, "--frobnicate"],
+                          [ABILENE, "--set=trace.agents=nobody", "--out=a/b"], [ABILENE, "--set=trace.agents=nobody", "--workers=2"],
+                          [CONFIGS / "three-links.yaml", "--method=admm"], [ABILENE, "--warm-start=nowhere"]):
+            self.assertTrue(self.numsim("run", *arguments, code=2).stderr.startswith("numsim: "))
+            self.assertEqual(list(self.tmp.iterdir()), [])
+
+    def test_earlier_results_and_users_files_survive(self):
+        out = self.tmp / "out"
+        self.numsim("run", ABILENE, "--out", out)
+        (out / "notes.txt").write_text("mine")
+        earlier = Run(out).bytes()
+        self.numsim("run", ABILENE, "--out", out, "--set=seed=-1", code=2)
+        full_disk = self.numsim("run", self.file(generated(3000)), "--out", out, code=1, prefix=["prlimit", "--fsize=50000"])
+        self.assertIn("cannot write", full_disk.stderr)
+        self.assertEqual((Run(out).bytes(), Run(out / "failed-1")["status"]), (earlier, "failed"))
+        self.assertFalse((out / "failed-1/flows.csv").exists())
+        self.numsim("run", ABILENE, "--out", out, "--set=limits.rounds=2", code=3)
+        self.assertEqual((Run(out / "earlier-1").bytes(), (out / "notes.txt").read_text()), (earlier, "mine"))
+
+    def test_replays_after_a_move_without_its_inputs(self):
+        shutil.copy(SAMPLES / "line.gml", self.tmp)
+        shutil.copy(SAMPLES / "list.csv", self.tmp)
+        first = self.solve(self.tmp / "line.gml", problem__demands__file="list.csv")
+        run = self.solve(self.tmp / "line.gml", "--warm-start", first.folder, problem__demands__file="list.csv")
+        for path in (self.tmp / "line.gml", self.tmp / "list.csv", first.folder / "flows.csv"):
+            path.unlink()
+        self.assertIn("confirms", self.numsim("trace", run.folder.rename(self.tmp / "moved")).stderr)
+
+    def test_names_stay_text(self):
+        names = ["=1+1", 'a,"b"\nc', "</script>", "\x1b[31m", "'quoted", "網"]
+        scenario = {"problem": {"links": [{"name": "@l", "capacity": 1}], "flows": [{"name": name, "route": ["@l"]} for name in names]}}
+        run = self.solve(scenario)
+        self.assertEqual([row["flow"] for row in rows(run.folder / "flows.csv")], ["'" + name if name[0] in "='" else name for name in names])
+        self.assertLessEqual({"flow:" + name for name in names}, {message["from"] for message in self.messages(run)})
+        self.assertEqual(self.solve(scenario, "--warm-start", run.folder)["warnings"], [])
+        for command in (["run", self.file(scenario)], ["trace", run.folder], ["trace", run.folder, "--summary"], ["explain", run.folder, "flow:*"]):
+            self.assertNotIn("\x1b", self.numsim(*command).stdout)
+
+    def test_folders_of_released_formats_still_open(self):
+        fixtures = list((ROOT / "tests/fixtures").glob("format-*"))
+        self.assertTrue(fixtures)
+        for fixture in fixtures:
+            stored = Run(shutil.copytree(fixture / "run", self.fresh()))
+            self.assertEqual(len(self.messages(stored)), stored["messages"])
+            self.assertIn("contract 1", self.numsim("explain", stored.folder, "flow:video").stdout)
+            self.numsim("report", stored.folder)
+            for run in (self.solve(fixture / "scenario.yaml", "--warm-start", stored.folder), self.solve(stored.folder)):
+                self.assertAlmostEqual(run["utility"], stored["utility"], delta=0.01)

@@ -1,0 +1,50 @@
+"""Counts of steps and rounds on the larger examples."""
+
+import random
+
+from support import CONFIGS, SHARED, Case, generated, rows
+
+
+class Scale(Case):
+    def test_newton_beats_the_published_counts(self):
+        for method, most in [("newton-gabp", 60), ("newton-pcg", 80)]:
+            run = self.solve(CONFIGS / "random-large.yaml", f"--method={method}")
+            self.assertLessEqual(run["newton_steps"], 9)
+            self.assertLessEqual(run["inner_iterations"], most)
+
+    def test_gabp_needs_no_hand_over_on_real_topologies(self):
+        if not SHARED.exists():
+            self.skipTest("the topologies in ../shared are absent")
+        for path in [SHARED / "data/teal/UsCarrier.json", *(path for path in SHARED.glob("data/zoo/*.graphml") if path.stem != "Kdl")]:
+            self.assertEqual(self.solve(path, "--method=newton-gabp")["gabp_handovers"], 0, path)
+
+    def test_a_warm_start_halves_the_rounds(self):
+        scenario, draw = self.export(generated(2000)), random.Random(1)
+        before = self.solve(scenario, "--method=newton-pcg")
+        for link in scenario["problem"]["links"]:
+            link["capacity"] *= draw.choice([0.99, 1.01])
+        cold = self.solve(scenario, "--method=newton-pcg")
+        self.assertLessEqual(2 * self.solve(scenario, "--method=newton-pcg", "--warm-start", before.folder)["rounds"], cold["rounds"])
+
+    def test_the_delay_curve_beats_the_papers_count(self):
+        self.numsim("sweep", CONFIGS / "delay-tradeoff.yaml", "--out=curve")
+        points = rows(self.tmp / "curve/sweep.csv")
+        self.assertEqual(len(points), 40)
+        self.assertLessEqual(sum(int(point["inner_iterations"]) for point in points), 1100)
+
+    def test_untuned_splitting_beats_the_classic_forms(self):
+        for method in ["admm", "chambolle-pock"]:
+            untuned, classic = (self.solve(CONFIGS / "constellation.yaml", f"--method={method}", algorithm__classic=on) for on in (False, True))
+            self.assertLess(untuned["rounds"], classic["rounds"])
+
+    def test_sixteen_workers_need_few_descriptors(self):
+        crowd = self.solve(generated(100000), "--workers=16", prefix=["prlimit", "--nofile=256"])
+        self.assertEqual(crowd["fingerprint"], self.solve(generated(100000))["fingerprint"])
+
+    def test_a_factor_that_cannot_fit_is_refused(self):
+        refusal = self.numsim("run", self.file(generated(20000)), "--method=newton-direct", code=2, prefix=["prlimit", "--as=1500000000"])
+        self.assertIn("newton-pcg", refusal.stderr)
+
+    def test_every_config_converges(self):
+        for config in sorted(CONFIGS.glob("*.yaml")):
+            self.assertEqual(self.solve(config)["status"], "converged")

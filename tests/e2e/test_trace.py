@@ -1,0 +1,89 @@
+"""Traces, and what they show of the agents."""
+
+import collections
+import json
+
+from support import CONFIGS, LOSSY, METHODS, SAMPLES, Case, generated
+
+ABILENE = CONFIGS / "abilene.yaml"
+
+
+class Traces(Case):
+    def test_hold_every_message_and_only_between_neighbours(self):
+        scenario = {"problem": {"generate": {"family": "line", "size": 4}, "demands": {"max_flows_per_pair": 3, "random_weights": True}}}
+        routes = {flow["name"]: flow["route"] for flow in self.export(scenario)["problem"]["flows"]}
+        variants = [(method, settings) for method in METHODS for settings in ({}, {"network": LOSSY, "algorithm__aggregate": True})]
+        for method, settings in [*variants, ("dual", {"network": LOSSY, "algorithm__asynchronous": True})]:
+            run = self.solve(scenario, f"--method={method}", "--trace", **settings)
+            self.assertEqual(run["fingerprint"], self.solve(scenario, f"--method={method}", **settings)["fingerprint"])
+            messages = self.messages(run)
+            self.assertEqual(len(messages), run["messages"], (method, settings))
+            self.assertEqual(sum(message["fate"] == "lost" for message in messages), run["lost_messages"])
+            for ends in {tuple(sorted((message["from"], message["to"]))) for message in messages}:
+                (kind, _, name), (other_kind, _, other) = (end.partition(":") for end in ends)
+                if other_kind == "link" and kind != "coordinator":
+                    self.assertIn(other, routes[name])
+                elif other_kind == "hub" and kind != "coordinator":
+                    self.assertEqual(routes[name], routes[other])
+                elif method not in ("newton-direct", "admm", "projected-gradient"):
+                    self.assertEqual(other_kind, "relay")
+
+    def test_news_travels_one_hop_per_round(self):
+        def history(capacity):
+            links = [{"name": f"l{i}", "capacity": capacity if i == 0 else 1 + i % 3 / 4} for i in range(30)]
+            flows = [{"name": f"f{i}", "route": [f"l{i}", f"l{i + 1}"]} for i in range(29)] + [{"name": f"g{i}", "route": [f"l{i}"]} for i in range(30)]
+            run = self.solve({"problem": {"links": links, "flows": flows}}, "--method=dual", "--tolerance=1e-14", code=(0, 3), limits__rounds=30)
+            return [m for m in self.messages(run, "--agent=link:l8") if m["from"] == "link:l8"]
+
+        first_change = next(a["round"] for a, b in zip(history(1), history(0.5)) if a != b)
+        self.assertEqual(first_change, 9)
+
+    def test_are_the_same_recorded_anywhere_or_replayed(self):
+        for scenario, agent in [(CONFIGS / "abilene-wan.yaml", "link:Denver->*"), (SAMPLES / "everything.yaml", "flow:backup"), (ABILENE, "relay:2")]:
+            runs = [self.solve(scenario, "--trace"), self.solve(scenario, "--trace", "--workers=3"), self.solve(scenario), self.solve(scenario, trace__agents=["coordinator"])]
+            outputs = [self.numsim("trace", run.folder, "--agent", agent, "--format=jsonl") for run in runs]
+            self.assertEqual(len({output.stdout for output in outputs}), 1)
+            self.assertEqual(["confirms" in output.stderr for output in outputs], [False, False, True, True])
+
+    def test_a_replay_of_an_edited_run_says_so(self):
+        run = self.solve(ABILENE)
+        resolved = run.folder / "scenario.resolved.json"
+        resolved.write_text(resolved.read_text().replace("10000000000", "9000000000", 1))
+        self.assertIn("NOT the same", self.numsim("trace", run.folder, code=1).stderr)
+
+    def test_cut_off_and_capped(self):
+        run = self.solve(ABILENE, "--trace")
+        whole = self.messages(run)
+        data = run.folder / "trace.data"
+        data.write_bytes(data.read_bytes()[: data.stat().st_size // 2])
+        self.assertIn("cut off", self.numsim("trace", run.folder).stderr)
+        self.assertEqual(self.messages(run)[:1000], whole[:1000])
+        capped = self.solve(generated(200), trace__max_bytes=50000)
+        self.assertIn("cap", capped["warnings"][0])
+        self.assertLessEqual(len(capped.bytes("trace.data") + capped.bytes("trace.index")), 50000)
+
+    def test_perfetto_has_an_arrow_per_delivery_between_slices(self):
+        run = self.solve(CONFIGS / "three-links.yaml", network=LOSSY)
+        events = json.loads(self.numsim("trace", run.folder, "--format=perfetto").stdout)["traceEvents"]
+        slices = {(event["tid"], event["ts"]) for event in events if event["ph"] == "X"}
+        arrows = collections.defaultdict(list)
+        for event in events:
+            if event["ph"] in "sf":
+                self.assertIn((event["tid"], event["ts"] - 0.125), slices)
+                arrows[event["id"]].append((event["ph"], event.get("bp")))
+        self.assertEqual(list(arrows.values()), [[("s", None), ("f", "e")]] * (run["messages"] - run["lost_messages"]))
+        self.assertRegex(self.numsim("trace", run.folder, "--summary").stdout, rf"total +{run['messages']} ")
+
+    def test_diff_finds_the_first_difference(self):
+        a, b = self.solve(ABILENE), self.solve(ABILENE, algorithm__momentum=0.5)
+        self.assertIn("the same", self.numsim("trace", "diff", a.folder, self.solve(ABILENE, "--workers=2", "--trace").folder).stdout)
+        self.assertRegex(self.numsim("trace", "diff", a.folder, b.folder).stdout, r"A: +3 +link:.*Price")
+
+    def test_explain(self):
+        run = self.solve({"problem": {"links": [{"name": "core", "capacity": 9}, {"name": "edge", "capacity": 100}], "flows": [
+            {"name": "video", "route": ["core", "edge"]}, {"name": "bulk", "route": ["core"], "max_rate": 1}]}}, "--tolerance=1e-8")
+        self.assertRegex(self.numsim("explain", run.folder, "flow:video").stdout, r"(?s)rate 8\..*link:core +0\.125 +100\.0%.*flow:bulk")
+        self.assertIn("max_rate of 1 binds", self.numsim("explain", run.folder, "bulk").stdout)
+        self.assertIn("worth nothing", self.numsim("explain", run.folder, "link:edge").stdout)
+        for command in (["explain", run.folder, "flow:vidoe"], ["trace", run.folder, "--agent=vidoe"]):
+            self.assertIn('"flow:video"', self.numsim(*command, code=2).stderr)
