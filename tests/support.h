@@ -17,12 +17,16 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::Pointwise;
 
-inline absl::StatusOr<Scenario> FromText(const std::string& text, const std::vector<std::string>& assignments = {}) {
-  NUMSIM_ASSIGN_OR_RETURN(ScenarioText parsed, ScenarioText::Parse({"net.yaml", text}, NUMSIM_SAMPLES "/net.yaml", assignments));
+inline absl::StatusOr<Scenario> FromText(const std::string& text,
+                                         const std::vector<std::string>& assignments = {}) {
+  NUMSIM_ASSIGN_OR_RETURN(
+      ScenarioText parsed,
+      ScenarioText::Parse({"net.yaml", text}, NUMSIM_SAMPLES "/net.yaml", assignments));
   return std::move(parsed).Load();
 }
 
-inline absl::StatusOr<RunRecord> RunText(const std::string& text, const std::vector<std::string>& assignments = {}) {
+inline absl::StatusOr<RunRecord> RunText(const std::string& text,
+                                         const std::vector<std::string>& assignments = {}) {
   NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, FromText(text, assignments));
   const std::vector<Method> methods = BuiltInMethods();
   Crew crew;

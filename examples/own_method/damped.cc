@@ -21,7 +21,9 @@ class Flow {
   }
 
   // A step reads its inboxes and fills its outboxes. It can see nothing else.
-  void Open(Inbox<numsim::Opening> in) { curve_.width = std::min(curve_.width, 2 * numsim::ReadRoute(in).narrowest); }
+  void Open(Inbox<numsim::Opening> in) {
+    curve_.width = std::min(curve_.width, 2 * numsim::ReadRoute(in).narrowest);
+  }
 
   void Answer(Inbox<Price> in, Outbox<Demand> out) {
     rate_ = curve_.Demand(in.Sum(&Price::price));
@@ -76,4 +78,6 @@ std::string Refuses(const numsim::Traits& problem, const numsim::pb::Algorithm& 
 
 }  // namespace
 
-int main(int argc, char** argv) { return numsim::Main(argc, argv, {{.name = "damped", .run = Run, .refuses = Refuses}}); }
+int main(int argc, char** argv) {
+  return numsim::Main(argc, argv, {{.name = "damped", .run = Run, .refuses = Refuses}});
+}

@@ -78,7 +78,8 @@ class Cases(Case):
             problem = self.export(SHARED / "data" / name)["problem"]
             self.assertEqual([len(problem["links"]), len(problem["flows"]), sum(len(flow["route"]) for flow in problem["flows"])],
                              [int(links), int(flows), int(hops)], name)
-            self.assertAlmostEqual(sum(link["capacity"] for link in problem["links"]) / float(capacity), 1, places=5, msg=name)
+            if capacity != "-":
+                self.assertAlmostEqual(sum(link["capacity"] for link in problem["links"]) / float(capacity), 1, places=5, msg=name)
             if name.endswith(".graphml"):
                 twin = self.export(SHARED / "data" / name.replace(".graphml", ".gml"))["problem"]
                 self.assertEqual(*({link["name"]: link["capacity"] for link in p["links"]} for p in (problem, twin)), name)

@@ -5,7 +5,9 @@ namespace numsim {
 namespace {
 
 std::string WithFlow(const std::string& flow) {
-  return "problem:\n  periods: 2\n  links:\n    - {name: b1, capacity: 1}\n  flows:\n    - {name: video, " + flow + "}\n";
+  return "problem:\n  periods: 2\n  links:\n    - {name: b1, capacity: 1}\n  flows:\n    - {name: "
+         "video, " +
+         flow + "}\n";
 }
 
 std::string ErrorOf(const std::string& text, const std::vector<std::string>& assignments = {}) {
@@ -26,8 +28,9 @@ TEST(Units, GiveTheBitsOfThePlainNumber) {
 }
 
 TEST(Scenario, ErrorsNameTheLineTheCauseAndACorrection) {
-  EXPECT_EQ(ErrorOf(WithFlow("route: [b2]")),
-            R"(net.yaml:6: flow "video": route names link "b2", which does not exist (did you mean "b1"?))");
+  EXPECT_EQ(
+      ErrorOf(WithFlow("route: [b2]")),
+      R"(net.yaml:6: flow "video": route names link "b2", which does not exist (did you mean "b1"?))");
   const std::vector<std::pair<std::string, std::string>> faults = {
       {"rout: [b1]", R"(did you mean "route"?)"},
       {"route: [b1], route: [b1]", "given twice"},
@@ -37,13 +40,16 @@ TEST(Scenario, ErrorsNameTheLineTheCauseAndACorrection) {
       {"route: [b1], max_rate: .nan", "finite"},
       {"route: [b1], max_rate: [1, 2, 3]", "3 values"},
       {"route: [b1], utility: {kind: quadratic}", "target"},
-      {"route: [b1], utility: {kind: piecewise_linear, breakpoints: [0, 1], slopes: [1, 2]}", "must fall"},
+      {"route: [b1], utility: {kind: piecewise_linear, breakpoints: [0, 1], slopes: [1, 2]}",
+       "must fall"},
       {"route: [b1], contracts: [{first: 2, last: 1, amount: 1}]", "before it starts"},
       {"route: [b1], contracts: [{first: 1, last: 3, amount: 1}]", "outside the horizon"},
-      {"route: [b1], contracts: [{first: 1, last: 2, amount: 1, coefficients: [1]}]", "1 coefficient"},
+      {"route: [b1], contracts: [{first: 1, last: 2, amount: 1, coefficients: [1]}]",
+       "1 coefficient"},
       {"route: [b1]}\n    - {name: video, route: [b1]", "repeated"}};
   for (const auto& [flow, cause] : faults) {
-    EXPECT_THAT(ErrorOf(WithFlow(flow)), testing::AllOf(testing::StartsWith("net.yaml:"), HasSubstr("video"), HasSubstr(cause)));
+    EXPECT_THAT(ErrorOf(WithFlow(flow)), testing::AllOf(testing::StartsWith("net.yaml:"),
+                                                        HasSubstr("video"), HasSubstr(cause)));
   }
   EXPECT_THAT(ErrorOf(WithFlow("route: [b1]"), {"network.delay=5"}), HasSubstr("needs a unit"));
   EXPECT_THAT(ErrorOf(WithFlow("route: [b1]"), {"network.loss=20"}), HasSubstr("20%"));
@@ -52,7 +58,8 @@ TEST(Scenario, ErrorsNameTheLineTheCauseAndACorrection) {
 
 TEST(Scenario, RefusesWhatWouldExhaustTheMachine) {
   std::string bomb = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n";
-  for (int i = 1; i < 30; ++i) bomb += Cat("a", i, ": &a", i, " [*a", i - 1, ", *a", i - 1, ", *a", i - 1, "]\n");
+  for (int i = 1; i < 30; ++i)
+    bomb += Cat("a", i, ": &a", i, " [*a", i - 1, ", *a", i - 1, ", *a", i - 1, "]\n");
   EXPECT_THAT(ErrorOf(bomb), HasSubstr("aliases"));
   EXPECT_THAT(ErrorOf("problem: " + std::string(10000, '[')), HasSubstr("nesting"));
   EXPECT_THAT(ErrorOf("problem: {periods: 1000, generate: {flows: 2e8}}"), HasSubstr("too large"));
@@ -60,14 +67,17 @@ TEST(Scenario, RefusesWhatWouldExhaustTheMachine) {
 }
 
 TEST(Scenario, SetReachesListEntriesByNameOrPosition) {
-  const auto scenario = FromText(WithFlow("route: [b1]"), {"problem.links.b1.capacity=[2G, 3]", "problem.flows[0].max_rate=5"});
+  const auto scenario = FromText(WithFlow("route: [b1]"), {"problem.links.b1.capacity=[2G, 3]",
+                                                           "problem.flows[0].max_rate=5"});
   ASSERT_TRUE(scenario.ok()) << scenario.status();
   EXPECT_EQ(scenario->problem.capacity(0, 0), 2e9);
   EXPECT_EQ(scenario->problem.terms(0).max_rate[1], 5);
 }
 
 TEST(Scenario, ASeriesOfDemandFilesBecomesPeriods) {
-  const auto scenario = FromText("problem: {topology: {file: line.csv}, demands: {files: [list.csv, line.demands], use: limit}}");
+  const auto scenario = FromText(
+      "problem: {topology: {file: line.csv}, demands: {files: [list.csv, line.demands], use: "
+      "limit}}");
   ASSERT_TRUE(scenario.ok()) << scenario.status();
   EXPECT_EQ(scenario->problem.periods(), 2);
   EXPECT_EQ(scenario->problem.flow_names()[0], "A->C");
@@ -76,9 +86,11 @@ TEST(Scenario, ASeriesOfDemandFilesBecomesPeriods) {
 }
 
 TEST(Scenario, GravitySharesTheTotalByCapacityAtBothEnds) {
-  const auto scenario = FromText("problem: {topology: {file: line.csv}, demands: {model: gravity, total: 1}}");
+  const auto scenario =
+      FromText("problem: {topology: {file: line.csv}, demands: {model: gravity, total: 1}}");
   ASSERT_TRUE(scenario.ok()) << scenario.status();
-  EXPECT_NEAR(scenario->problem.terms(0).max_rate[0], 10 * 12.5 / (2 * (10 * 12.5 + 10 * 2.5 + 12.5 * 2.5)), 1e-12);
+  EXPECT_NEAR(scenario->problem.terms(0).max_rate[0],
+              10 * 12.5 / (2 * (10 * 12.5 + 10 * 2.5 + 12.5 * 2.5)), 1e-12);
 }
 
 }  // namespace

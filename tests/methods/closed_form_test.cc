@@ -3,10 +3,12 @@
 namespace numsim {
 namespace {
 
-void ExpectRates(const std::string& problem, const std::vector<double>& rates, const std::vector<std::string>& settings = {}) {
+void ExpectRates(const std::string& problem, const std::vector<double>& rates,
+                 const std::vector<std::string>& settings = {}) {
   int able = 0;
   for (const Method& method : BuiltInMethods()) {
-    std::vector<std::string> assignments = {"algorithm.tolerance=1e-7", "algorithm.method=" + method.name};
+    std::vector<std::string> assignments = {"algorithm.tolerance=1e-7",
+                                            "algorithm.method=" + method.name};
     assignments.insert(assignments.end(), settings.begin(), settings.end());
     const absl::StatusOr<RunRecord> run = RunText("problem:\n" + problem, assignments);
     if (!run.ok()) {
@@ -14,7 +16,8 @@ void ExpectRates(const std::string& problem, const std::vector<double>& rates, c
       continue;
     }
     ++able;
-    ASSERT_EQ(run->result.status(), pb::Result::CONVERGED) << method.name << ": " << run->result.reason();
+    ASSERT_EQ(run->result.status(), pb::Result::CONVERGED)
+        << method.name << ": " << run->result.reason();
     EXPECT_THAT(run->solution->rates, Pointwise(DoubleNear(2e-3), rates)) << method.name;
   }
   EXPECT_GE(able, 3);
@@ -27,12 +30,14 @@ constexpr const char* kParkingLot = R"(
 TEST(ClosedForm, ParkingLot) { ExpectRates(kParkingLot, {1.0 / 3, 2.0 / 3, 2.0 / 3}); }
 
 TEST(ClosedForm, ParkingLotInTheClassicForms) {
-  ExpectRates(kParkingLot, {1.0 / 3, 2.0 / 3, 2.0 / 3}, {"algorithm.classic=true", "algorithm.step=0.02", "algorithm.damping=0.7"});
+  ExpectRates(kParkingLot, {1.0 / 3, 2.0 / 3, 2.0 / 3},
+              {"algorithm.classic=true", "algorithm.step=0.02", "algorithm.damping=0.7"});
 }
 
 // The long flow gets 1 / (1 + 2^(1 / alpha)).
 TEST(ClosedForm, AlphaFair) {
-  ExpectRates(kParkingLot, {0.414214, 0.585786, 0.585786}, {"problem.utility={kind: alpha_fair, alpha: 2}"});
+  ExpectRates(kParkingLot, {0.414214, 0.585786, 0.585786},
+              {"problem.utility={kind: alpha_fair, alpha: 2}"});
 }
 
 // The linear flow sets the price at 2. Then 1 / f = 2, and 3 - f = 2, and the last is refused.
@@ -52,7 +57,9 @@ TEST(ClosedForm, MixedUtilitiesAndALimit) {
 
 // 1 / f = 1 / (1 - f)^2, so f = (3 - sqrt 5) / 2.
 TEST(ClosedForm, Delay) {
-  ExpectRates("  links: [{name: a, capacity: 1}]\n  flows: [{name: f, route: [a], delay_weight: 1}]", {0.381966});
+  ExpectRates(
+      "  links: [{name: a, capacity: 1}]\n  flows: [{name: f, route: [a], delay_weight: 1}]",
+      {0.381966});
 }
 
 TEST(ClosedForm, MultipathAroundALinkThatIsDown) {
@@ -61,7 +68,8 @@ TEST(ClosedForm, MultipathAroundALinkThatIsDown) {
   flows:
     - {name: split, paths: [{links: [a]}, {links: [b]}, {links: [down]}]}
     - {name: rival, route: [b]}
-    - {name: stranded, route: [a, down]})", {1, 1, 0, 2, 0});
+    - {name: stranded, route: [a, down]})",
+              {1, 1, 0, 2, 0});
 }
 
 TEST(ClosedForm, ContractsHardAndSoft) {
@@ -73,7 +81,8 @@ TEST(ClosedForm, ContractsHardAndSoft) {
     - {name: rival, route: [a]})";
   ExpectRates(problem, {1.5, 1.5, 0.5, 0.5});
   // 1 / f + 1 = 1 / (2 - f), so f = sqrt 2.
-  ExpectRates(problem, {1.414214, 1.414214, 0.585786, 0.585786}, {"problem.flows.0.contracts.0.penalty={kind: linear, weight: 1}"});
+  ExpectRates(problem, {1.414214, 1.414214, 0.585786, 0.585786},
+              {"problem.flows.0.contracts.0.penalty={kind: linear, weight: 1}"});
   const auto run = RunText("problem:" + problem, {"problem.flows.0.contracts.0.amount=4.1"});
   EXPECT_EQ(run->result.status(), pb::Result::INFEASIBLE);
   EXPECT_THAT(run->result.conflict(), ElementsAre(HasSubstr("promised"), HasSubstr("link \"a\"")));

@@ -33,15 +33,19 @@ TEST(Curve, ProxBalancesMarginalUtilityAndDistance) {
 // At price 2, targets 5 and 3 take 3 and 1. The paper's formula would give the third -0.67.
 TEST(Classes, WaterFillingLeavesAMemberDry) {
   std::vector<FlowTerms> members;
-  for (const double target : {5, 3, 1}) members.push_back({.kind = Curve::kQuadratic, .shape = target});
-  EXPECT_THAT(DivideAmongMembers(PooledTerms(members, 1), std::vector{4.0}), Pointwise(DoubleNear(1e-12), {3, 1, 0}));
+  for (const double target : {5, 3, 1})
+    members.push_back({.kind = Curve::kQuadratic, .shape = target});
+  EXPECT_THAT(DivideAmongMembers(PooledTerms(members, 1), std::vector{4.0}),
+              Pointwise(DoubleNear(1e-12), {3, 1, 0}));
 }
 
 TEST(Router, ListsLoopFreePathsByCostAndBreaksTiesByNode) {
   const std::vector<Edge> links = {{0, 2}, {2, 3}, {0, 1}, {1, 3}, {1, 2}, {2, 1}};
   Router router(4, links, {1, 1, 1, 1, 1, 2});
   const auto paths = router.Paths(0, 3, 10);
-  EXPECT_THAT(std::vector(paths.begin(), paths.end()), ElementsAre(ElementsAre(2, 3), ElementsAre(0, 1), ElementsAre(2, 4, 1), ElementsAre(0, 5, 3)));
+  EXPECT_THAT(std::vector(paths.begin(), paths.end()),
+              ElementsAre(ElementsAre(2, 3), ElementsAre(0, 1), ElementsAre(2, 4, 1),
+                          ElementsAre(0, 5, 3)));
   EXPECT_TRUE(router.Paths(3, 0, 1).empty());
 }
 

@@ -17,7 +17,8 @@ struct Measured {
 Measured Measure(const std::string& settings) {
   constexpr int kMessages = 100000;
   pb::Briefing briefing;
-  EXPECT_TRUE(google::protobuf::TextFormat::ParseFromString(settings, briefing.mutable_scenario()->mutable_network()));
+  EXPECT_TRUE(google::protobuf::TextFormat::ParseFromString(
+      settings, briefing.mutable_scenario()->mutable_network()));
   const Network network(briefing);
   ChannelState state;
   Logbook log;
@@ -33,7 +34,8 @@ Measured Measure(const std::string& settings) {
   }
   const auto lost = static_cast<double>(log.tally.lost());
   const double mean = sum / (kMessages - lost);
-  return {lost / kMessages, mean, std::sqrt(std::abs(squares / (kMessages - lost) - mean * mean)), log.tally.duplicates() / (kMessages - lost), lost / bursts};
+  return {lost / kMessages, mean, std::sqrt(std::abs(squares / (kMessages - lost) - mean * mean)),
+          log.tally.duplicates() / (kMessages - lost), lost / bursts};
 }
 
 TEST(Network, LossAndDuplicationMatchTheirSettings) {
@@ -47,7 +49,8 @@ TEST(Network, LossAndDuplicationMatchTheirSettings) {
 }
 
 TEST(Network, DelayMatchesItsSettings) {
-  for (const auto& [name, deviation] : {std::pair("UNIFORM", 2 / std::sqrt(3)), {"NORMAL", 2}, {"PARETO", 2}}) {
+  for (const auto& [name, deviation] :
+       {std::pair("UNIFORM", 2 / std::sqrt(3)), {"NORMAL", 2}, {"PARETO", 2}}) {
     const Measured measured = Measure(Cat("delay: 10 jitter: 2 distribution: ", name));
     EXPECT_NEAR(measured.mean, 10, 0.03) << name;
     EXPECT_NEAR(measured.deviation, deviation, name[0] == 'P' ? 0.3 : 0.02) << name;
@@ -68,8 +71,11 @@ network: {delay: 10 ms})";
   ASSERT_EQ(plain.rounds(), 5);
   EXPECT_NEAR(plain.simulated_seconds(), (1 + 2 * 5 + 4) * 0.010, 1e-12);
   // Link b is 7 ms further from the flow, and from the coordinator.
-  EXPECT_NEAR(RunText(text, {"network.geographic=true"})->result.simulated_seconds(), 11 * 0.017 + 3 * 0.010 + 0.017, 1e-12);
-  EXPECT_NEAR(RunText(text, {"network.overrides=[{agents: coordinator, delay: 1 s}]"})->result.simulated_seconds(), 13 * 0.010 + 2, 1e-12);
+  EXPECT_NEAR(RunText(text, {"network.geographic=true"})->result.simulated_seconds(),
+              11 * 0.017 + 3 * 0.010 + 0.017, 1e-12);
+  EXPECT_NEAR(RunText(text, {"network.overrides=[{agents: coordinator, delay: 1 s}]"})
+                  ->result.simulated_seconds(),
+              13 * 0.010 + 2, 1e-12);
 }
 
 }  // namespace

@@ -16,21 +16,24 @@ class Program : public Ipopt::TNLP {
  public:
   explicit Program(const char* file) : problem_(file) {}
 
-  bool get_nlp_info(Index& n, Index& m, Index& jacobian, Index& hessian, IndexStyleEnum& style) override {
+  bool get_nlp_info(Index& n, Index& m, Index& jacobian, Index& hessian,
+                    IndexStyleEnum& style) override {
     hessian = n = static_cast<Index>(problem_.flows());
     m = static_cast<Index>(problem_.links());
     jacobian = static_cast<Index>(problem_.hops.size());
     style = C_STYLE;
     return true;
   }
-  bool get_bounds_info(Index n, double* least, double* most, Index m, double* least_load, double* most_load) override {
+  bool get_bounds_info(Index n, double* least, double* most, Index m, double* least_load,
+                       double* most_load) override {
     std::fill_n(least, n, 0.0);
     std::fill_n(most, n, 1e20);
     std::fill_n(least_load, m, -1e20);
     std::copy_n(problem_.capacity.begin(), m, most_load);
     return true;
   }
-  bool get_starting_point(Index n, bool, double* x, bool, double*, double*, Index, bool, double*) override {
+  bool get_starting_point(Index n, bool, double* x, bool, double*, double*, Index, bool,
+                          double*) override {
     std::fill_n(x, n, 0.01);
     return true;
   }
@@ -50,7 +53,8 @@ class Program : public Ipopt::TNLP {
     }
     return true;
   }
-  bool eval_jac_g(Index n, const double*, bool, Index, Index entries, Index* rows, Index* columns, double* values) override {
+  bool eval_jac_g(Index n, const double*, bool, Index, Index entries, Index* rows, Index* columns,
+                  double* values) override {
     if (values != nullptr) std::fill_n(values, entries, 1.0);
     for (Index i = 0; i < n && values == nullptr; ++i) {
       for (const uint32_t link : problem_.route(i)) {
@@ -60,12 +64,15 @@ class Program : public Ipopt::TNLP {
     }
     return true;
   }
-  bool eval_h(Index n, const double* x, bool, double factor, Index, const double*, bool, Index, Index* rows, Index* columns, double* values) override {
-    for (Index i = 0; i < n; ++i) values == nullptr ? void(rows[i] = columns[i] = i) : void(values[i] = factor / (x[i] * x[i]));
+  bool eval_h(Index n, const double* x, bool, double factor, Index, const double*, bool, Index,
+              Index* rows, Index* columns, double* values) override {
+    for (Index i = 0; i < n; ++i)
+      values == nullptr ? void(rows[i] = columns[i] = i) : void(values[i] = factor / (x[i] * x[i]));
     return true;
   }
-  void finalize_solution(Ipopt::SolverReturn, Index, const double* x, const double*, const double*, Index, const double* load,
-                         const double* price, double, const Ipopt::IpoptData*, Ipopt::IpoptCalculatedQuantities*) override {
+  void finalize_solution(Ipopt::SolverReturn, Index, const double* x, const double*, const double*,
+                         Index, const double* load, const double* price, double,
+                         const Ipopt::IpoptData*, Ipopt::IpoptCalculatedQuantities*) override {
     std::printf("{\"gap\": %g}\n", problem_.Gap(x, load, price));
   }
 

@@ -37,12 +37,13 @@ int main(int argc, char** argv) {
     }
     const bool check = ++iterations % 10 == 0;
     for (size_t link = 0; link < problem.links(); ++link) {
-      price[link] = std::max(0.0, price[link] + gamma * (sums[link].load - problem.capacity[link]) / sums[link].diagonal);
+      price[link] = std::max(0.0, price[link] + gamma * (sums[link].load - problem.capacity[link]) /
+                                                    sums[link].diagonal);
       if (check) load[link] = sums[link].load;
       sums[link] = {};
     }
     if (check) gap = problem.Gap(rate.data(), load.data(), price.data());
   }
-  std::printf("{\"rounds\": %d, \"solve_seconds\": %g, \"status\": \"%s\"}\n", iterations, stopwatch.seconds(),
-              gap <= tolerance ? "converged" : "limit_reached");
+  std::printf("{\"rounds\": %d, \"solve_seconds\": %g, \"status\": \"%s\"}\n", iterations,
+              stopwatch.seconds(), gap <= tolerance ? "converged" : "limit_reached");
 }

@@ -26,7 +26,9 @@ struct Arrays {
 
   size_t flows() const { return bound.size(); }
   size_t links() const { return capacity.size(); }
-  std::span<const uint32_t> route(size_t flow) const { return {hops.data() + ends[flow], hops.data() + ends[flow + 1]}; }
+  std::span<const uint32_t> route(size_t flow) const {
+    return {hops.data() + ends[flow], hops.data() + ends[flow + 1]};
+  }
 
   // The certified gap, once each rate is divided by the worst overload on its route.
   double Gap(const double* rate, const double* load, const double* price) const {

@@ -8,7 +8,7 @@ from pathlib import Path
 from harness import Figures, Harness, certified, per_round, row, show
 
 MIB = 2**20
-ENDLESS = {"algorithm.tolerance": 1e-30}
+ENDLESS: Figures = {"algorithm.tolerance": 1e-30}
 
 
 def loop(h: Harness) -> None:
@@ -29,7 +29,7 @@ def kdl(h: Harness) -> None:
         return
     trials = {gamma: h.ned(problem, 1e-4, gamma, 200) for gamma in (0.05, 0.1, 0.2, 0.4)}
     finished = {gamma: figures for gamma, figures in trials.items() if figures["status"] == "converged"}
-    best = min(finished or trials, key=lambda gamma: trials[gamma]["solve_seconds"])
+    best = min(finished or trials, key=lambda gamma: float(trials[gamma]["solve_seconds"]))
     own = [certified(h.run(problem)) for _ in range(h.repeats)]
     peer = f"NED with its best γ, {best}" if finished else "200 iterations of NED, which no γ certified"
     show(f"`auto` to 1e-4 on `Kdl.json`, against {peer}", "at most 0.8×", [(r["solve_seconds"], trials[best]["solve_seconds"]) for r in own])
@@ -49,7 +49,8 @@ def exported(h: Harness, flows: int) -> Path:
 def solvers(h: Harness) -> None:
     problem = exported(h, 10_000)
     own = [certified(h.run(problem, "--tolerance=1e-8"))["command_seconds"] for _ in range(h.repeats)]
-    for name, command in (("Ipopt", [h.program("ipopt")]), ("CVXOPT", [sys.executable, Path(__file__).with_name("with_cvxopt.py")])):
+    peers = {"Ipopt": [h.program("ipopt")], "CVXOPT": [Path(sys.executable), Path(__file__).with_name("with_cvxopt.py")]}
+    for name, command in peers.items():
         peer = h.peer(*command, problem, 1e-8)
         stopped = ", stopped unfinished," if peer.get("status") == "stopped" else ""
         show(f"{name}{stopped} against the whole command, at 10,000 flows and 1e-8", "at least 200×", [(peer["command_seconds"], seconds) for seconds in own])

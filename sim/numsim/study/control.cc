@@ -196,7 +196,7 @@ class Controller {
         warm->rates.insert(warm->rates.end(), rates + paths, rates + paths * rest.periods());
         for (size_t k = truth_.first_contract(flow);
              const Contract& contract : truth_.terms(flow).contracts()) {
-          if (now < contract.end()) plan.subsidies[k] = found.subsidies[k];
+          if (now == contract.first) plan.subsidies[k] = found.subsidies[k];
           ++k;
         }
       }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numsim/base/memory.h"
 #include "numsim/methods/methods.h"
 #include "numsim/network/geography.h"
 #include "numsim/network/network.h"
@@ -18,7 +19,7 @@ std::string Refusal(const Method& method, const Traits& traits, const pb::Algori
   return method.refuses == nullptr ? "" : method.refuses(traits, options);
 }
 
-// GaBP needs few trips to the coordinator, but many sweeps where links share many flows.
+// A GaBP sweep costs three PCG iterations, which it repays only on sparse problems with contracts.
 const char* Automatic(const Scenario& scenario, const Traits& traits) {
   const pb::Algorithm& options = scenario.settings.algorithm();
   const Problem& problem = scenario.problem;
@@ -27,7 +28,22 @@ const char* Automatic(const Scenario& scenario, const Traits& traits) {
     return "dual";
   const bool sparse = problem.links() >= 100 && problem.hops() <= 20 * problem.link_lanes() &&
                       problem.nodes().empty();
-  return sparse && !traits.multipath && !options.classic() ? "newton-gabp" : "newton-pcg";
+  return sparse && traits.contracts && !traits.multipath && !options.classic() ? "newton-gabp"
+                                                                               : "newton-pcg";
+}
+
+// The reader has already refused what even the leanest method could not hold.
+absl::Status CheckMemory(const Scenario& scenario) {
+  const pb::Scenario& settings = scenario.settings;
+  if (settings.execution().has_listen() || settings.execution().transport() == pb::Execution::MPI) return absl::OkStatus();
+  const std::string& method = settings.algorithm().method();
+  const Problem& problem = scenario.problem;
+  const size_t per_hop = 14 + (method == "newton-gabp" ? 64 : 0) + (IsIdeal(settings.network()) ? 0 : 32) + (settings.algorithm().asynchronous() ? 250 : 0);
+  const size_t lanes = 220 * problem.flow_lanes() + 120 * problem.link_lanes();
+  const auto bytes = static_cast<double>(per_hop * problem.hops() + (method.starts_with("newton") ? 5 * lanes / 2 : lanes));
+  if (bytes <= MemoryLimitBytes()) return absl::OkStatus();
+  return BadInput("the problem is too large for ", method, " on this machine: it would need about ", ShowBytes(bytes), " of ",
+                  ShowBytes(MemoryLimitBytes()), "; use synchronous dual, or workers on more hosts");
 }
 
 absl::Status SetTimers(Scenario& scenario) {
@@ -83,6 +99,7 @@ absl::StatusOr<const Method*> ChooseMethod(Scenario& scenario, std::span<const M
                                        [&](const Method& m) { return m.name == options.method(); });
   const std::string refused = Refusal(method, traits, options);
   if (refused.empty()) {
+    NUMSIM_RETURN_IF_ERROR(CheckMemory(scenario));
     if (options.asynchronous()) NUMSIM_RETURN_IF_ERROR(SetTimers(scenario));
     return &method;
   }

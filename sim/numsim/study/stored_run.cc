@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "absl/cleanup/cleanup.h"
 #include "google/protobuf/util/json_util.h"
 #include "numsim/base/version.h"
 #include "numsim/formats/solution_tables.h"
@@ -31,16 +32,11 @@ absl::StatusOr<pb::Result> ReadResult(const Path& path) {
   return result;
 }
 
-absl::StatusOr<std::shared_ptr<Path>> MakeScratch() {
+absl::StatusOr<Path> MakeScratch() {
   std::error_code ignored;
   std::string name = fs::temp_directory_path(ignored) / "numsim-replay-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr)
-    return absl::UnavailableError(Cat("cannot make the folder ", name));
-  return std::shared_ptr<Path>(new Path(name), [](const Path* folder) {
-    std::error_code also_ignored;
-    fs::remove_all(*folder, also_ignored);
-    delete folder;
-  });
+  if (mkdtemp(name.data()) == nullptr) return absl::UnavailableError(Cat("cannot make the folder ", name));
+  return Path(name);
 }
 
 }  // namespace
@@ -94,7 +90,7 @@ absl::StatusOr<FoundTrace> StoredRun::FindTrace(const pb::Trace& query,
   absl::StatusOr<TraceReader> recorded = TraceReader::Open(folder_, filter);
   if (!recorded.ok() && !absl::IsNotFound(recorded.status())) return recorded.status();
   if (recorded.ok() && (recorded->Covers() || !result_))
-    return FoundTrace{nullptr, *std::move(recorded)};
+    return FoundTrace{*std::move(recorded)};
   if (!result_)
     return BadInput(Printable(folder_.string()), ": the run did not finish, and recorded no trace");
   NUMSIM_ASSIGN_OR_RETURN(FoundTrace found, Replay(filter, methods, only_start));
@@ -118,14 +114,19 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
       (result_->status() == pb::Result::LIMIT_REACHED && settings.limits().has_time());
   settings.mutable_limits()->clear_time();
   if (cut_short) settings.mutable_limits()->set_rounds(std::max<int64_t>(1, result_->rounds()));
-  NUMSIM_ASSIGN_OR_RETURN(const std::shared_ptr<Path> scratch, MakeScratch());
+  NUMSIM_ASSIGN_OR_RETURN(const Path scratch, MakeScratch());
+  // The reader keeps its file open, so the folder can go at once.
+  const absl::Cleanup remove = [&] {
+    std::error_code ignored;
+    fs::remove_all(scratch, ignored);
+  };
   Crew crew;
   NUMSIM_ASSIGN_OR_RETURN(
       const RunRecord again,
       Run(scenario, crew,
-          {.methods = methods, .trace_folder = *scratch, .stop_at_trace_cap = only_start}));
-  NUMSIM_ASSIGN_OR_RETURN(TraceReader reader, TraceReader::Open(*scratch, query));
-  FoundTrace found = {scratch, std::move(reader)};
+          {.methods = methods, .trace_folder = scratch, .stop_at_trace_cap = only_start}));
+  NUMSIM_ASSIGN_OR_RETURN(TraceReader reader, TraceReader::Open(scratch, query));
+  FoundTrace found = {std::move(reader)};
   if (only_start && found.reader.ending() == TraceReader::kCapped) return found;
   found.faithful = again.result.fingerprint() == result_->fingerprint() &&
                    again.result.messages() == result_->messages();

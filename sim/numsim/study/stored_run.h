@@ -1,7 +1,6 @@
 // A run folder, opened again.
 #pragma once
 
-#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -23,7 +22,6 @@ struct StoredAnswer {
 
 // A trace, recorded or replayed, and what its reader should be told.
 struct FoundTrace {
-  std::shared_ptr<Path> scratch;  // Removes a replay's files.
   TraceReader reader;
   std::vector<std::string> notes;
   bool faithful = true;  // False if a replay ended elsewhere than the run did.

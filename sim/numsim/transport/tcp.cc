@@ -123,6 +123,7 @@ class Mesh final : public Transport {
       const std::lock_guard lock(mutex_);
       rank_ = static_cast<int>(roll.rank());
       size_ = roll.entries_size();
+      roll_ = roll;
       options_.heartbeat_timeout_seconds = roll.heartbeat_timeout_seconds();
       options_.join_timeout_seconds = roll.join_timeout_seconds();
     }
@@ -370,7 +371,7 @@ class Mesh final : public Transport {
     peer.connection = stranger->connection;
     peer.entry.set_host(peer.connection->address());
     peer.entry.set_port(other.port());
-    peer.entry.set_name(other.name());
+    peer.entry.set_name(rank < roll_.entries_size() ? roll_.entries(rank).name() : other.name());
     strangers_.erase(stranger);
     peer.connection->Trust();
     peer.connection->silent_ticks = 0;
@@ -440,6 +441,7 @@ class Mesh final : public Transport {
   TcpOptions options_;
   std::atomic<int> rank_ = 0;
   std::atomic<int> size_ = 0;
+  pb::Roll roll_;
   std::map<int, Peer> peers_;
   absl::Status failure_;
 };

@@ -27,6 +27,17 @@ std::string_view DigitsOf(std::string_view cell) {
   return cell.substr(0, cell.find_first_not_of("0123456789.,+-"));
 }
 
+// Spaces and apostrophes can only group digits: "1 500,25", "1'500.25".
+void Ungroup(std::string& cell) {
+  cell = absl::StrReplaceAll(cell, {{"\u202f", " "}, {"\u2019", "'"}});
+  for (size_t at = cell.find_first_not_of("0123456789"); at != 0 && at < cell.size();) {
+    const size_t next = std::min(cell.find_first_not_of("0123456789", at + 1), cell.size());
+    if ((cell[at] != ' ' && cell[at] != '\'') || next != at + 4) return;
+    cell.erase(at, 1);
+    at = next - 1;
+  }
+}
+
 // Whether `mark` could be what groups these digits in threes.
 bool CouldGroup(std::string_view digits, char mark) {
   digits = digits.substr(0, digits.find(mark == ',' ? '.' : ','));
@@ -89,8 +100,9 @@ absl::StatusOr<Sheet> Sheet::Read(const Source& source,
 
 absl::Status Sheet::PlainNumbers(const std::vector<size_t>& columns, Warnings& warnings) {
   char proven = 0;
-  for (const Row& row : rows_) {
+  for (Row& row : rows_) {
     for (const size_t column : columns) {
+      Ungroup(row.cells[column]);
       const char mark = DecimalMark(DigitsOf(row.cells[column]));
       if (proven == 0 && mark != '?') proven = mark;
     }

@@ -45,7 +45,8 @@ function showMessages(box, trace, agent) {
   const {messages, values} = messagesOf(trace, agent);
   const timed = trace.waves.some((wave) => wave.transits !== null);
   const charts = box.append("div").attr("class", "charts");
-  const changing = [...values].filter(([, curves]) => curves[0].points.length > 2).sort((a, b) => b[1][0].points.length - a[1][0].points.length);
+  const changing = [...values].filter(([, curves]) => curves[0].points.length > 2)
+    .sort((a, b) => Number(/^(rate|price)$/.test(b[0])) - Number(/^(rate|price)$/.test(a[0])));
   for (const [name, curves] of changing.slice(0, 3)) chart(charts, curves.slice(0, 10), {title: `The ${name} that it sent`, x: "round"});
   const roundsShown = timed ? 3 : 5;
   const starts = [...new Set(messages.map((m) => m.round - m.round % roundsShown))];

@@ -2,7 +2,10 @@
 /* global figure, column */
 /* exported chart, gapCharts, colourOf */
 
-/** Okabe and Ito's colours, which readers with any colour vision can tell apart. @param {number} i @returns {string} */
+/**
+ * Okabe and Ito's colours, which readers with any colour vision can tell apart.
+ * @param {number} i @returns {string}
+ */
 function colourOf(i) {
   const colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
   return colours[i % colours.length];
@@ -67,15 +70,18 @@ function chart(parent, given, options) {
   if (curves.length > 1) curves.forEach((curve, i) => legend.append("span").style("border-color", colourOf(i)).text(curve.name));
 }
 
-/** The gap against each cost. @param {any} parent @param {Run[]} runs */
+/**
+ * The gap against each cost.
+ * @param {any} parent @param {Run[]} runs
+ */
 function gapCharts(parent, runs) {
   const row = parent.append("div").attr("class", "charts");
   const timed = runs.some((run) => run.result.simulated_seconds > 0);
-  const costs = [["round", "rounds"], ["messages", "messages"], timed ? ["simulated_seconds", "simulated seconds"] : ["solve_seconds", "seconds of solving"]];
+  const costs = [["round", "rounds"], ["messages", "messages"], timed ? ["simulated_seconds", "simulated seconds"] : ["solve_seconds", "milliseconds of solving"]];
   for (const [name, label] of costs) {
     const curves = runs.map(({name: title, progress}) => {
       const gaps = progress ? column(progress, "gap") : [];
-      return {name: title, points: progress ? column(progress, name).map((cost, i) => [cost, gaps[i] === null ? NaN : Math.abs(gaps[i])]) : []};
+      return {name: title, points: progress ? column(progress, name).map((cost, i) => [name === "solve_seconds" ? 1000 * cost : cost, gaps[i] === null ? NaN : Math.abs(gaps[i])]) : []};
     });
     const {progress, result} = runs[0];
     const times = progress && runs.length === 1 ? column(progress, "simulated_seconds") : [];

@@ -15,7 +15,10 @@ function compareRuns(runs) {
   table(section("runs", "Runs"), [{title: "run", value: (run) => run.name}, ...columns], runs);
 }
 
-/** A varied value as a number, whatever its unit. @param {Cell} value @returns {number} */
+/**
+ * A varied value as a number, whatever its unit.
+ * @param {Cell} value @returns {number}
+ */
 function quantityOf(value) {
   const match = /^([-+.\deE]*\d)\s*(%|[numkMGT]?)/.exec(String(value));
   /** @type {Record<string, number>} */
@@ -36,7 +39,7 @@ function sweepChart(parent, sweep, keys, along, x, y) {
     const name = others.map((values) => figure(values[i])).join(", ") || y;
     curves.set(name, (curves.get(name) || []).concat([[value, ys[i]]]));
   });
-  const wide = (/** @type {number[]} */ values) => d3.min(values) > 0 && d3.max(values) > 50 * d3.min(values);
+  const wide = (/** @type {number[]} */ values) => d3.min(values) > 0 && d3.max(values) > 12 * d3.min(values);
   const words = (/** @type {string} */ name) => keys.includes(name) ? name : name.replace(/_/g, " ");
   chart(parent, [...curves].slice(0, 14).map(([name, points]) => ({name, points})),
     {title: `${words(y)} against ${words(x)}`, x: words(x), logX: wide(xs), logY: wide(ys), dots: true});

@@ -25,7 +25,10 @@ function neighboursOf(trace, agent) {
   return neighbours;
 }
 
-/** Each agent's rows in a wave, and its peer. @param {Wave} wave @returns {Map<number, {peer: number, rows: number[][]}>} */
+/**
+ * Each agent's rows in a wave, and its peer.
+ * @param {Wave} wave @returns {Map<number, {peer: number, rows: number[][]}>}
+ */
 function rowsOf(wave) {
   const found = new Map();
   const width = wave.columns.length;
@@ -41,6 +44,11 @@ function rowsOf(wave) {
   return found;
 }
 
+/** @param {number} lane @param {number} paths @returns {string} */
+function laneName(lane, paths) {
+  return `period ${Math.floor(lane / paths) + 1}${paths > 1 ? `, path ${lane % paths + 1}` : ""}`;
+}
+
 /**
  * The agent's messages, and each column of what it sent as a curve per lane.
  * @param {Messages} trace @param {number} agent
@@ -50,6 +58,7 @@ function messagesOf(trace, agent) {
   const neighbours = neighboursOf(trace, agent);
   /** @type {Message[]} */
   const messages = [];
+  /** @type {Map<string, Curve[]>} */
   const values = new Map();
   trace.waves.forEach((wave, position) => {
     const stored = rowsOf(wave);
@@ -83,7 +92,8 @@ function messagesOf(trace, agent) {
     const own = between ? stored.get(agent) : undefined;
     wave.columns.forEach((name, k) => {
       if (!own) return;
-      const curves = values.get(name) || own.rows.map((_, lane) => ({name: `lane ${lane + 1}`, points: []}));
+      /** @type {Curve[]} */
+      const curves = values.get(name) || own.rows.map((_, lane) => ({name: laneName(lane, own.rows.length / trace.periods), points: []}));
       own.rows.forEach((row, lane) => curves[lane].points.push([wave.round, row[k]]));
       values.set(name, curves);
     });

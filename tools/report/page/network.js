@@ -30,7 +30,10 @@ function layOut(places, links, width, height) {
   return nodes.map((node) => ({x: width / 2 + (node.x - (x0 + x1) / 2) * zoom, y: height / 2 + (node.y - (y0 + y1) / 2) * zoom}));
 }
 
-/** Without nodes, links lie in a row, and each flow is a line over those that it uses. @param {any} svg @param {Answer} answer @param {number} width @param {(agent: string) => void} pick @returns {number[][]} */
+/**
+ * Without nodes, links lie in a row, and each flow is a line over those that it uses.
+ * @param {any} svg @param {Answer} answer @param {number} width @param {(agent: string) => void} pick @returns {number[][]}
+ */
 function drawRoutes(svg, answer, width, pick) {
   const band = d3.scaleBand().domain(answer.links.map((link) => link.name)).range([150, width - 30]).paddingInner(0.12);
   answer.flows.forEach((flow, i) => {
@@ -45,7 +48,10 @@ function drawRoutes(svg, answer, width, pick) {
   });
 }
 
-/** Each direction of an edge keeps to its right. @param {any} svg @param {Answer} answer @param {number} width @param {number} height @param {number} thickness @returns {number[][]} */
+/**
+ * Each direction of an edge keeps to its right.
+ * @param {any} svg @param {Answer} answer @param {number} width @param {number} height @param {number} thickness @returns {number[][]}
+ */
 function drawNodes(svg, answer, width, height, thickness) {
   const at = layOut(answer.nodes, answer.links, width, height);
   /** @type {number[][]} */
@@ -53,10 +59,17 @@ function drawNodes(svg, answer, width, height, thickness) {
   answer.nodes.forEach(({name}, i) => {
     const {x, y} = at[i];
     svg.append("circle").attr("class", "node").attr("cx", x).attr("cy", y).attr("r", 1.3 * thickness).append("title").text(name);
-    const box = [x + 2 * thickness, x + 2 * thickness + 7 * name.length, y - 1.5 * thickness];
-    if (answer.nodes.length > 120 || labels.some((b) => b[0] < box[1] && box[0] < b[1] && Math.abs(b[2] - box[2]) < 14)) return;
+    if (answer.nodes.length > 120) return;
+    // A name goes where the node has no links.
+    const angles = answer.links.filter((link) => link.from === i).map((link) => Math.atan2(at[link.to].y - y, at[link.to].x - x));
+    const clearance = (/** @type {number} */ way) => d3.min(angles, (/** @type {number} */ angle) => -Math.cos(angle - way)) || 0;
+    const way = d3.range(8).map((/** @type {number} */ k) => k * Math.PI / 4)
+      .reduce((/** @type {number} */ best, /** @type {number} */ next) => clearance(next) > clearance(best) ? next : best);
+    const [half, reach] = [3.4 * name.length, 1.3 * thickness + 4];
+    const box = [x + Math.round(Math.cos(way)) * half + Math.cos(way) * reach, y + 4 + Math.sin(way) * (reach + 6), half];
+    if (labels.some((b) => Math.abs(b[0] - box[0]) < b[2] + half && Math.abs(b[1] - box[1]) < 13)) return;
     labels.push(box);
-    svg.append("text").attr("class", "place").attr("x", box[0]).attr("y", box[2]).text(name);
+    svg.append("text").attr("class", "place").attr("x", box[0]).attr("y", box[1]).text(name);
   });
   return answer.links.map((link) => {
     const [a, b] = [at[link.from], at[link.to]];
@@ -96,14 +109,15 @@ function drawNetwork(answer, pick) {
   const paint = () => {
     const t = view.period;
     const dearest = d3.max(answer.links, (/** @type {Link} */ link) => link.price[t]) || 1;
+    const cheapest = Math.min(dearest / 2, Math.max(dearest / 1000, 0.9 * d3.min(answer.links, (/** @type {Link} */ link) => link.price[t])));
     const colour = (/** @type {number} */ share) => view.byPrice ? d3.interpolateInferno(0.92 - 0.8 * share) : d3.interpolateBlues(0.2 + 0.8 * share);
     answer.links.forEach((link, i) => {
       const [down, load] = [link.capacity[t] === 0, link.load[t] / link.capacity[t]];
-      const share = view.byPrice ? Math.max(0, 1 + Math.log10(link.price[t] / dearest) / 2) : Math.min(1, load);
+      const share = view.byPrice ? Math.max(0, Math.log(link.price[t] / cheapest) / Math.log(dearest / cheapest)) : Math.min(1, load);
       lines[i].attr("stroke", down || (view.byPrice && share === 0) ? "#cfd4da" : colour(share)).attr("stroke-dasharray", down ? "4 4" : null)
         .select("title").text(`${link.name}: ${down ? "down" : `${percent(load)} of ${figure(link.capacity[t])}, price ${figure(link.price[t])}`}`);
     });
-    drawLegend(legend, colour, view.byPrice ? [figure(dearest / 100), figure(dearest)] : ["empty", "full"]);
+    drawLegend(legend, colour, view.byPrice ? [figure(cheapest), figure(dearest)] : ["empty", "full"]);
   };
   choice(controls, "Colour by", ["price", "load"], (position) => {
     view.byPrice = position === 0;

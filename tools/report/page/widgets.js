@@ -6,7 +6,8 @@ function figure(value) {
   if (typeof value !== "number") return value === null || value === undefined ? "–" : value;
   const size = Math.abs(value);
   if (size >= 1e5 && size < 1e18) return d3.format(".4~s")(value);
-  return d3.format(size === 0 || (size >= 1e-3 && size < 1e5) ? ",.5~r" : ".3~e")(value);
+  if (size === 0 || (size >= 1e-3 && size < 1e5)) return d3.format(",.5~r")(value);
+  return value.toExponential(3).replace(/\.?0*e/, "e");
 }
 
 /** @param {number | null | undefined} share @returns {string} */
@@ -47,7 +48,10 @@ function choice(parent, label, options, onChange, first = 0) {
   select.property("selectedIndex", first).on("change", () => onChange(select.property("selectedIndex")));
 }
 
-/** One column of a table that numsim wrote. @param {Table} from @param {string} name @returns {any[]} */
+/**
+ * One column of a table that numsim wrote.
+ * @param {Table} from @param {string} name @returns {any[]}
+ */
 function column(from, name) {
   const position = from.columns.indexOf(name);
   return from.rows.map((row) => row[position]);

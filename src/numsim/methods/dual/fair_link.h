@@ -47,8 +47,10 @@ class FairLink {
   void Move(double load, double gain) {
     const double excess = 2 * (load - capacity_) / (load + capacity_ + 1e-300);
     const double push = gain * alpha_ * excess;
-    const double carried = std::signbit(push) == std::signbit(velocity_) ? momentum_ : 0;
-    velocity_ = std::min(1.0, std::max(-1.0, push + carried * velocity_));
+    // The last move counts only if it went the same way. A branch here would be unpredictable.
+    const double carried = 0.5 * (velocity_ + std::copysign(velocity_, push));
+    const double wanted = push + momentum_ * carried;
+    velocity_ = 0.5 * (std::abs(wanted + 1) - std::abs(wanted - 1));  // Held to -1..1.
     price_ = std::max(price_ * (2 + velocity_) / (2 - velocity_), floor_);
   }
 

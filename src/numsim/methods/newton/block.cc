@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 namespace numsim::newton {
@@ -239,13 +240,20 @@ void Block::Aim() {
   }
 }
 
+double Block::Carried(size_t lane) const {
+  if (terms_->paths == 1) return periods_[lane].Total();
+  const Split* split = periods_[lane / terms_->paths].split;
+  return split != nullptr ? split->paths[lane % terms_->paths].rate.now : 0;
+}
+
 void Block::PutForward(FlowClaim claim) const {
-  for (size_t t = 0, lane = 0; t < periods_.size(); ++t) {
-    const Period& period = periods_[t];
-    for (size_t k = 0; k < terms_->paths; ++k) {
-      claim.rates[lane++] =
-          period.split != nullptr ? period.split->paths[k].rate.now : period.Total();
-    }
+  for (size_t lane = 0; lane < lanes_.size(); ++lane) claim.rates[lane] = Carried(lane);
+  // Paths that cost nothing carry more than the flow wants, which may lower its utility.
+  for (size_t t = 0; t < periods_.size() && terms_->paths > 1; ++t) {
+    const std::span<double> rates = claim.rates.subspan(t * terms_->paths, terms_->paths);
+    const double carried = std::accumulate(rates.begin(), rates.end(), 0.0);
+    const double wanted = periods_[t].Total();
+    for (double& rate : rates) rate *= carried > wanted ? wanted / carried : 1;
   }
   for (size_t k = 0; k < promises_.size(); ++k)
     claim.subsidies[k] = promises_[k].constraint.price.now;

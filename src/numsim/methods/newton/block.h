@@ -47,6 +47,8 @@ class Block {
   void Aim();
   void Try(const Stride& stride);
   Merit Measure() const;
+  // What the lanes put on their links.
+  double Carried(size_t lane) const;
   void PutForward(FlowClaim claim) const;
 
  private:

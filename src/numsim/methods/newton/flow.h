@@ -47,7 +47,7 @@ class Flow {
   void Try(const Stride& stride, FlowClaim claim, Outboxes<Rate> out) {
     block_->Try(stride);
     block_->PutForward(claim);
-    for (size_t i = 0; i < lanes(); ++i) out[i].Send({claim.rates[i]});
+    for (size_t i = 0; i < lanes(); ++i) out[i].Send({block_->Carried(i)});
   }
 
   Merit Measure(Inboxes<Quote> in) {

@@ -35,7 +35,8 @@ Stride LineSearch::Backtrack(const Merit& trial) {
     return {.step = stride_.step / 2, .floor = stride_.floor};
   }
   const double mean = trial.complementarity / trial.weight;
-  goal_.weighted = 0.1 * trial.complementarity;
+  // After a warm start the residual dwarfs the rest, and one step cannot remove it all.
+  goal_.weighted = 0.1 * trial.complementarity + (started_ ? 0 : 0.1 * trial.residual);
   return {.accepted = 1,
           .step = 1,
           .target = 0.2 * mean,
