@@ -58,7 +58,8 @@ TEST(GraphFile, ATableReadsTheSameHoweverItWasSaved) {
            "From;To;Capacity\nA;B;10 Gbps\nB;C;2,5 Gbps\n",
            "Our network, 2026\n\n CAPACITY (Gbit/s) \t Source\tTarget\t\n10\t A "
            "\tB\t\n\t\t\t\n2.5\tB\tC\t\n",
-           "from;to;capacity\nA;B;10 000 000 000\nB;C;2'500'000'000,0\n", "sep=;\nfrom;to;capacity\nA;B;10.000.000.000\nB;C;2.500.000.000,00\n",
+           "from;to;capacity\nA;B;10 000 000 000\nB;C;2'500'000'000,0\n",
+           "sep=;\nfrom;to;capacity\nA;B;10.000.000.000\nB;C;2.500.000.000,00\n",
            "\"from\",\"to\",\"capacity_mbps\"\n\"A\",\"B\",\"10,000\"\n\"B\",\"C\",\"2,500."
            "0\"\n"}) {
     EXPECT_EQ(LinksIn(bytes), kLine) << Printable(bytes);

@@ -35,15 +35,20 @@ const char* Automatic(const Scenario& scenario, const Traits& traits) {
 // The reader has already refused what even the leanest method could not hold.
 absl::Status CheckMemory(const Scenario& scenario) {
   const pb::Scenario& settings = scenario.settings;
-  if (settings.execution().has_listen() || settings.execution().transport() == pb::Execution::MPI) return absl::OkStatus();
+  if (settings.execution().has_listen() || settings.execution().transport() == pb::Execution::MPI)
+    return absl::OkStatus();
   const std::string& method = settings.algorithm().method();
   const Problem& problem = scenario.problem;
-  const size_t per_hop = 14 + (method == "newton-gabp" ? 64 : 0) + (IsIdeal(settings.network()) ? 0 : 32) + (settings.algorithm().asynchronous() ? 250 : 0);
+  const size_t per_hop = 14 + (method == "newton-gabp" ? 64 : 0) +
+                         (IsIdeal(settings.network()) ? 0 : 32) +
+                         (settings.algorithm().asynchronous() ? 250 : 0);
   const size_t lanes = 220 * problem.flow_lanes() + 120 * problem.link_lanes();
-  const auto bytes = static_cast<double>(per_hop * problem.hops() + (method.starts_with("newton") ? 5 * lanes / 2 : lanes));
+  const auto bytes = static_cast<double>(per_hop * problem.hops() +
+                                         (method.starts_with("newton") ? 5 * lanes / 2 : lanes));
   if (bytes <= MemoryLimitBytes()) return absl::OkStatus();
-  return BadInput("the problem is too large for ", method, " on this machine: it would need about ", ShowBytes(bytes), " of ",
-                  ShowBytes(MemoryLimitBytes()), "; use synchronous dual, or workers on more hosts");
+  return BadInput("the problem is too large for ", method, " on this machine: it would need about ",
+                  ShowBytes(bytes), " of ", ShowBytes(MemoryLimitBytes()),
+                  "; use synchronous dual, or workers on more hosts");
 }
 
 absl::Status SetTimers(Scenario& scenario) {

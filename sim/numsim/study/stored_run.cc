@@ -35,7 +35,8 @@ absl::StatusOr<pb::Result> ReadResult(const Path& path) {
 absl::StatusOr<Path> MakeScratch() {
   std::error_code ignored;
   std::string name = fs::temp_directory_path(ignored) / "numsim-replay-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr) return absl::UnavailableError(Cat("cannot make the folder ", name));
+  if (mkdtemp(name.data()) == nullptr)
+    return absl::UnavailableError(Cat("cannot make the folder ", name));
   return Path(name);
 }
 
@@ -89,8 +90,7 @@ absl::StatusOr<FoundTrace> StoredRun::FindTrace(const pb::Trace& query,
   NUMSIM_ASSIGN_OR_RETURN(const TraceFilter filter, TraceFilter::Parse(query));
   absl::StatusOr<TraceReader> recorded = TraceReader::Open(folder_, filter);
   if (!recorded.ok() && !absl::IsNotFound(recorded.status())) return recorded.status();
-  if (recorded.ok() && (recorded->Covers() || !result_))
-    return FoundTrace{*std::move(recorded)};
+  if (recorded.ok() && (recorded->Covers() || !result_)) return FoundTrace{*std::move(recorded)};
   if (!result_)
     return BadInput(Printable(folder_.string()), ": the run did not finish, and recorded no trace");
   NUMSIM_ASSIGN_OR_RETURN(FoundTrace found, Replay(filter, methods, only_start));

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
 #include <fstream>
 #include <span>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "numsim/base/ragged.h"
@@ -77,7 +77,10 @@ class TraceReader {
     uint32_t link;
     uint32_t lane;  // Within the flow.
     uint32_t period;
-    auto operator<=>(const Hop&) const = default;
+
+    bool operator<(const Hop& other) const {
+      return std::tie(flow, link, lane) < std::tie(other.flow, other.link, other.lane);
+    }
   };
 
   TraceReader() = default;

@@ -64,7 +64,8 @@ absl::StatusOr<std::vector<Demand>> ReadList(const Reading& reading, Sheet& shee
     return reading.source.Error(sheet.header().line,
                                 "it is unclear which column holds the sizes; call it \"demand\"");
   }
-  if (!size) reading.warnings.push_back(Cat(reading.source.name, " has no sizes: its flows have no limit"));
+  if (!size)
+    reading.warnings.push_back(Cat(reading.source.name, " has no sizes: its flows have no limit"));
   if (size) NUMSIM_RETURN_IF_ERROR(sheet.PlainNumbers({*size}, reading.warnings));
   const size_t from = *FromColumn(header);
   const size_t to = *ToColumn(header);
