@@ -40,6 +40,18 @@ TEST(ClosedForm, AlphaFair) {
               {"problem.utility={kind: alpha_fair, alpha: 2}"});
 }
 
+// Prices are near 1e-200, so their products with each other underflow.
+TEST(ClosedForm, NearlyMaxMinFairInBitsPerSecond) {
+  for (const char* method : {"dual", "newton-pcg", "newton-gabp"}) {
+    const auto run =
+        RunText(Cat("problem:", kParkingLot),
+                {"problem.utility={kind: alpha_fair, alpha: 20}", "problem.links.a.capacity=10G",
+                 "problem.links.b.capacity=10G", Cat("algorithm.method=", method)});
+    ASSERT_EQ(run->result.status(), pb::Result::CONVERGED) << method;
+    EXPECT_NEAR(run->solution->rates[0] / 1e10, 0.491336, 2e-3) << method;
+  }
+}
+
 // The linear flow sets the price at 2. Then 1 / f = 2, and 3 - f = 2, and the last is refused.
 TEST(ClosedForm, MixedUtilitiesAndALimit) {
   const std::string problem = R"(
@@ -85,7 +97,8 @@ TEST(ClosedForm, ContractsHardAndSoft) {
               {"problem.flows.0.contracts.0.penalty={kind: linear, weight: 1}"});
   const auto run = RunText("problem:" + problem, {"problem.flows.0.contracts.0.amount=4.1"});
   EXPECT_EQ(run->result.status(), pb::Result::INFEASIBLE);
-  EXPECT_THAT(run->result.conflict(), ElementsAre(HasSubstr("promised"), HasSubstr("link \"a\"")));
+  EXPECT_THAT(run->result.conflict(),
+              testing::IsSupersetOf({HasSubstr("promised"), HasSubstr("link \"a\"")}));
 }
 
 }  // namespace

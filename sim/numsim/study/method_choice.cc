@@ -39,7 +39,7 @@ absl::Status CheckMemory(const Scenario& scenario) {
     return absl::OkStatus();
   const std::string& method = settings.algorithm().method();
   const Problem& problem = scenario.problem;
-  const size_t per_hop = 14 + (method == "newton-gabp" ? 64 : 0) +
+  const size_t per_hop = 14 + (method == "newton-gabp" ? 32 : 0) +
                          (IsIdeal(settings.network()) ? 0 : 32) +
                          (settings.algorithm().asynchronous() ? 250 : 0);
   const size_t lanes = 220 * problem.flow_lanes() + 120 * problem.link_lanes();

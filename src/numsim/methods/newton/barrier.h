@@ -127,7 +127,7 @@ struct Constraint {
     const double l = price.base = price.now;
     const double cost = delay / s;
     const double aim = cost + stride.target * weight;
-    const double share = aim / ((aim + cost) * l);
+    const double share = aim / (aim + cost) / l;
     give = s * share;
     slack.change = (aim - s * l) * share;
     room = bound - used - s - slack.change;

@@ -7,37 +7,40 @@
 
 #include <algorithm>
 #include <span>
+#include <vector>
 
 #include "numsim/methods/newton/pcg.h"
 
 namespace numsim::newton {
 
-struct Edge {
-  Response flow;  // The flow's answer to this link's price, given its other links.
-  Pushback link;  // The link's answer to this flow's rate, given its other flows.
+enum class Sweep { kFirst, kPlain, kWatched };
 
-  void HearFlow(double mean, double variance, double damping) {
-    flow.variance = variance / std::max(1 - variance * link.slope, kLeastShare);
-    flow.mean += damping * (mean + flow.variance * (link.offset + link.slope * mean) - flow.mean);
+// What both ends keep of a channel. Its precision serves the next solve as a start; its mean does
+// not.
+template <Sweep kSweep>
+struct Channel {
+  // The link's answer to this flow's rate, given its other flows.
+  static Pushback FromLink(const Response& flow, const PriceBelief& link) {
+    const double slope = link.variance / std::max(1 - link.variance * flow.variance, kLeastShare);
+    if (kSweep == Sweep::kFirst) return {0, slope};
+    return {link.mean - slope * (flow.mean - flow.variance * link.mean), slope};
   }
 
-  void HearLink(const PriceBelief& belief) {
-    link.slope = belief.variance / std::max(1 - belief.variance * flow.variance, kLeastShare);
-    link.offset = belief.mean - link.slope * (flow.mean - flow.variance * belief.mean);
+  // Updates `flow`: its answer to this link's price, given its other links.
+  static void FromFlow(const Response& belief, const Pushback& link, double damping,
+                       Response& flow) {
+    flow.variance = belief.variance / std::max(1 - belief.variance * link.slope, kLeastShare);
+    const double mean = belief.mean + flow.variance * (link.offset + link.slope * belief.mean);
+    flow.mean = kSweep == Sweep::kFirst ? mean : flow.mean + damping * (mean - flow.mean);
   }
-
-  // The precisions serve the next solve as a start.
-  void ForgetMeans() { flow.mean = link.offset = 0; }
 
   static constexpr double kLeastShare = 1e-14;
 };
 
-enum class Sweep { kFirst, kPlain, kWatched };
-
 class GabpFlow : public PcgFlow {
  public:
   GabpFlow(const FlowBrief& flow, const Settings& settings)
-      : PcgFlow(flow, settings), edges_(flow.arena.Make<Edge>(flow.ports).data()) {}
+      : PcgFlow(flow, settings), channels_(flow.arena.Make<Kept>(flow.ports)) {}
 
   template <Sweep kSweep>
   void Believe(Inboxes<PriceBelief> in, const Pace& pace, Outboxes<RateBelief> out) {
@@ -50,21 +53,23 @@ class GabpFlow : public PcgFlow {
           },
           [&](size_t lane, const Response& answer) { exact[lane] = answer.mean; });
     }
-    Edge* heard = edges_;
-    Edge* told = edges_;
+    thread_local std::vector<Pushback> scratch;
+    if (scratch.size() < channels_.size()) scratch.resize(channels_.size());
+    Pushback* const links = scratch.data();
+    size_t heard = 0;
+    size_t told = 0;
     const auto listen = [&](size_t lane) {
       Pushback route;
-      for (const PriceBelief link : in[lane]) {
-        Edge& edge = *heard++;
-        edge.HearLink(link);
-        if (kSweep == Sweep::kFirst) edge.ForgetMeans();
-        route = {route.offset + edge.link.offset, route.slope + edge.link.slope};
+      for (const PriceBelief belief : in[lane]) {
+        const Pushback link = Channel<kSweep>::FromLink(channels_[heard], belief);
+        links[heard++] = link;
+        route = {route.offset + link.offset, route.slope + link.slope};
       }
       return route;
     };
-    Respond(true, listen, [&](size_t lane, const Response& belief) {
-      for (const Edge* end = told + in[lane].size(); told != end; ++told) {
-        told->HearFlow(belief.mean, belief.variance, kSweep == Sweep::kFirst ? 1 : pace.damping);
+    Respond(true, listen, [&](size_t lane, const Response belief) {
+      for (const size_t end = told + in[lane].size(); told != end; ++told) {
+        Channel<kSweep>::FromFlow(belief, links[told], pace.damping, channels_[told]);
       }
       out[lane].Send({belief.mean, belief.variance, kSweep == Sweep::kWatched ? exact[lane] : 0});
     });
@@ -75,41 +80,44 @@ class GabpFlow : public PcgFlow {
   }
 
  private:
-  Edge* edges_;
+  // A type of its own keeps the channels together in the arena.
+  struct Kept : Response {};
+
+  std::span<Kept> channels_;
 };
 
 class GabpLink : public PcgLink {
  public:
   GabpLink(const LinkBrief& link, const Settings& settings)
-      : PcgLink(link, settings), edges_(link.arena.Make<Edge>(link.ports).data()) {}
+      : PcgLink(link, settings), channels_(link.arena.Make<Response>(link.ports).data()) {}
 
   template <Sweep kSweep>
   void Believe(Inbox<RateBelief> in, const Pace& pace, Outbox<PriceBelief> out) {
+    const PriceBelief last = belief_;
     Response load = {-room_, give_};
-    Edge* edge = edges_;
+    Response* channel = channels_;
     for (const RateBelief flow : in) {
-      if (kSweep == Sweep::kFirst) edge->ForgetMeans();
-      edge->HearFlow(flow.mean, flow.variance, kSweep == Sweep::kFirst ? 1 : pace.damping);
-      load.Merge(edge++->flow);
+      Channel<kSweep>::FromFlow({flow.mean, flow.variance},
+                                Channel<kSweep>::FromLink(*channel, last), pace.damping, *channel);
+      load.Merge(*channel++);
     }
     const double variance = 1 / load.variance;
-    mean_ = load.mean * variance;
-    for (Edge& each : std::span(edges_, edge)) each.HearLink({mean_, variance});
-    out.Send({mean_, variance});
+    belief_ = {load.mean * variance, variance};
+    out.Send(belief_);
   }
 
   // A sweep that also reports what the link's last mean left of its equation.
   Residual BelieveAndReport(Inbox<RateBelief> in, const Pace& pace, Outbox<PriceBelief> out) {
-    const double residual = in.Sum(&RateBelief::response) - give_ * mean_ - room_;
+    const double residual = in.Sum(&RateBelief::response) - give_ * belief_.mean - room_;
     Believe<Sweep::kWatched>(in, pace, out);
     return {price_ * std::abs(residual), Square(residual)};
   }
 
-  void Finish() { Aim(mean_); }
+  void Finish() { Aim(belief_.mean); }
 
  private:
-  Edge* edges_;
-  double mean_ = 0;
+  Response* channels_;
+  PriceBelief belief_;
 };
 
 }  // namespace numsim::newton
