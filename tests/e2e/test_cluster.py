@@ -60,6 +60,8 @@ class Transports(Processes):
             if subprocess.run(["ip", "netns", "add", name], capture_output=True).returncode != 0:
                 self.skipTest("network namespaces need root")
             self.addCleanup(subprocess.run, ["ip", "netns", "delete", name])
+        if subprocess.run(["ip", "-n", names[0], "link"], capture_output=True).returncode != 0:
+            self.skipTest("network namespaces cannot be entered here, as in a chroot")
         commands = [(0, "link add hub type bridge"), (0, "address add 192.0.2.100/24 dev hub"), (0, "link set hub up")]
         for i in (1, 2, 3):
             commands += [(0, f"link add v{i} type veth peer name uplink netns {names[i]}"), (0, f"link set v{i} master hub up"),
