@@ -71,7 +71,7 @@ foreach(source IN LISTS sources)
   cmake_path(GET source PARENT_PATH folder)
   cmake_path(GET folder FILENAME group)
   # Where no round and no large input passes, less optimisation costs nothing.
-  if(source MATCHES "/(arguments|tcp)\\.cc$")
+  if(source MATCHES "/arguments\\.cc$")
     set_source_files_properties("${source}" PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
   elseif(source MATCHES "\\.cc$" AND NOT source MATCHES "\\.pb\\.cc$")
     set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${group}")

@@ -19,9 +19,9 @@ set(include "${CMAKE_INSTALL_INCLUDEDIR}/numsim")
 install(FILES tools/numsim/numsim.h "${generated}/options.pb.h" "${generated}/result.pb.h"
               "${generated}/scenario.pb.h" DESTINATION "${include}")
 install(FILES "${generated}/messages/common.rows.h" DESTINATION "${include}/messages")
-foreach(header agent/method agent/binding agent/brief agent/certifier agent/desk agent/jury agent/mail
-               agent/route agent/stage agent/team base/math base/ragged base/row model/curve
-               model/problem model/terms model/utility)
+foreach(header agent/method agent/backstage agent/binding agent/brief agent/certifier agent/desk
+               agent/jury agent/ledger agent/mail agent/route agent/stage agent/team base/math
+               base/row model/curve model/terms model/traits model/utility)
   cmake_path(GET header PARENT_PATH folder)
   install(FILES "src/numsim/${header}.h" DESTINATION "${include}/${folder}")
 endforeach()

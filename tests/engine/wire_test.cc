@@ -1,4 +1,5 @@
 #include "numsim/engine/placement.h"
+#include "numsim/engine/shard_check.h"
 #include "numsim/engine/sharding.h"
 #include "numsim/engine/site.h"
 #include "numsim/engine/terms_codec.h"
@@ -33,11 +34,11 @@ TEST(Shard, IsCheckedBeforeUse) {
   *briefing.mutable_groups() = layout.groups();
   Place(whole, 0, 2, *briefing.mutable_groups());
   pb::Shard shard = Sharder(problem, layout, whole, briefing.groups(), 2).ShardOf(1);
-  EXPECT_TRUE(CheckShard(briefing, shard, 1, 2).ok());
+  EXPECT_TRUE(IsSound(briefing, shard, 1, 2));
   EXPECT_LT(UnpackTerms(SpanOf(shard.terms()), 1)->size(), 40);
   EXPECT_FALSE(UnpackTerms(SpanOf(shard.terms()).first(shard.terms_size() - 1), 1).ok());
   shard.mutable_links()->set_source(0, 1000);
-  EXPECT_FALSE(CheckShard(briefing, shard, 1, 2).ok());
+  EXPECT_FALSE(IsSound(briefing, shard, 1, 2));
 }
 
 TEST(Placement, KeepsNeighboursTogether) {

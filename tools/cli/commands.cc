@@ -5,6 +5,7 @@
 
 #include "cli/explain.h"
 #include "cli/summary.h"
+#include "numsim/engine/serve.h"
 #include "numsim/engine/signals.h"
 #include "numsim/formats/export.h"
 #include "numsim/study/method_choice.h"

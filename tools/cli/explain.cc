@@ -64,7 +64,7 @@ class Explainer {
       absl::StrAppendFormat(&text_, "  Its load is %s of a capacity of %s (%.1f%%), from %s.\n",
                             Short(load), Short(capacity), 100 * load / capacity,
                             Count(std::ssize(users), "flow"));
-      if (load < (1 - kNear) * capacity && !TraitsOf(problem_).delay) {
+      if (load < (1 - kNear) * capacity && !problem_.traits().delay) {
         text_ += "  It has room to spare, so more capacity would be worth nothing.\n";
       } else {
         absl::StrAppendFormat(&text_,
@@ -181,8 +181,7 @@ class Explainer {
     const FlowTerms& terms = problem_.terms(flow);
     for (size_t k = 0; k < terms.contracts().size(); ++k) {
       const Contract& contract = terms.contracts()[k];
-      const double delivered =
-          terms.Delivered(contract, std::span(solution_.rates).subspan(problem_.first_lane(flow)));
+      const double delivered = Delivered(problem_, solution_, flow, contract);
       const char* state = delivered < (1 - kNear) * contract.amount   ? "falls short"
                           : delivered < (1 + kNear) * contract.amount ? "binds"
                                                                       : "is met with room to spare";

@@ -107,14 +107,11 @@ class Tables {
     };
     const auto contract_data = [&](size_t k) {
       const Contract& contract = terms.contracts()[k];
-      return Object(
-          {{"first", Cat(contract.first + 1)},
-           {"last", Cat(contract.end())},
-           {"amount", Figure(contract.amount)},
-           {"delivered",
-            Figure(terms.Delivered(contract,
-                                   std::span(solution_.rates).subspan(problem_.first_lane(flow))))},
-           {"subsidy", Figure(solution_.subsidies[problem_.first_contract(flow) + k])}});
+      return Object({{"first", Cat(contract.first + 1)},
+                     {"last", Cat(contract.end())},
+                     {"amount", Figure(contract.amount)},
+                     {"delivered", Figure(Delivered(problem_, solution_, flow, contract))},
+                     {"subsidy", Figure(solution_.subsidies[problem_.first_contract(flow) + k])}});
     };
     return Object({{"name", Text(problem_.flow_names()[flow])},
                    {"rate", by_period(&FlowFigures::rate)},

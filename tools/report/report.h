@@ -6,6 +6,7 @@
 
 #include "numsim/agent/method.h"
 #include "numsim/formats/file.h"
+#include "numsim/model/problem.h"
 
 namespace numsim::report {
 

@@ -12,7 +12,7 @@ namespace {
 
 // What the method meets, which for a hub is the pooled utility.
 Traits TraitsOfAgents(const Problem& problem, const Layout& layout) {
-  if (layout.hubs() == 0) return TraitsOf(problem);
+  if (layout.hubs() == 0) return problem.traits();
   Traits traits;
   for (size_t agent = 0; agent < layout.flows().size(); ++agent) {
     std::vector<FlowTerms> members;
@@ -30,13 +30,19 @@ void MarkNeighbours(const pb::Side& flows, size_t periods, std::string& traced) 
     for (uint32_t port = first_port[flows.first_lane(flow)];
          port < first_port[flows.first_lane(flow + 1)]; ++port) {
       char& link = traced[first_link + flows.source().data()[port] / periods];
-      if (traced[flow] == 2 && link == 0) link = 1;
-      if (link == 2 && traced[flow] == 0) traced[flow] = 1;
+      if (traced[flow] == kNamed && link == kUntraced) link = kNeighbourOfNamed;
+      if (link == kNamed && traced[flow] == kUntraced) traced[flow] = kNeighbourOfNamed;
     }
   }
 }
 
 }  // namespace
+
+Traits TraitsIn(const pb::Briefing& briefing) {
+  const pb::ProblemTraits& of = briefing.traits();
+  return {of.all_fair(),  of.strictly_concave(), of.smooth(),
+          of.multipath(), of.contracts(),        of.delay()};
+}
 
 absl::Status CompleteBriefing(const Problem& problem, const Layout& layout, const pb::Shard& whole,
                               pb::Briefing& briefing) {
@@ -68,7 +74,7 @@ absl::Status CompleteBriefing(const Problem& problem, const Layout& layout, cons
   }
   if (scenario.trace().agents().empty()) return absl::OkStatus();
   NUMSIM_RETURN_IF_ERROR(
-      mark(scenario.trace().agents(), "trace.agents", 2, *briefing.mutable_traced()));
+      mark(scenario.trace().agents(), "trace.agents", kNamed, *briefing.mutable_traced()));
   MarkNeighbours(whole.flows(), problem.periods(), *briefing.mutable_traced());
   return absl::OkStatus();
 }

@@ -6,6 +6,11 @@
 
 namespace numsim {
 
+// An agent's entry in Briefing.traced.
+enum Interest : char { kUntraced, kNeighbourOfNamed, kNamed };
+
+Traits TraitsIn(const pb::Briefing& briefing);
+
 // Sets the groups, traits, profiles and trace filter. `whole` is from Wire.
 absl::Status CompleteBriefing(const Problem& problem, const Layout& layout, const pb::Shard& whole,
                               pb::Briefing& briefing);

@@ -9,10 +9,6 @@
 namespace numsim {
 namespace {
 
-// An agent's entry in Briefing.traced.
-constexpr int kNeighbourOfNamed = 1;
-constexpr int kNamed = 2;
-
 void CountMessages(Squad& squad, size_t messages) {
   squad.log.tally.set_messages(squad.log.tally.messages() + static_cast<int64_t>(messages));
 }
@@ -36,7 +32,7 @@ class Courier::Transits {
   const Message& Watch(const Message& message) {
     if (recorded_) {
       const bool named =
-          std::max(courier_.Interest(message.from), courier_.Interest(message.to)) == kNamed;
+          std::max(courier_.InterestIn(message.from), courier_.InterestIn(message.to)) == kNamed;
       squad_.log.transits = named ? &transits_ : nullptr;
     }
     return message;
@@ -63,9 +59,9 @@ Wave Courier::NextWave(const RowType& type) {
           filter_ && filter_->PassesWave(site_.round, type.batch().GetDescriptor()->name())};
 }
 
-int Courier::Interest(uint32_t agent) const {
+Interest Courier::InterestIn(uint32_t agent) const {
   const std::string& traced = site_.briefing.traced();
-  return traced.empty() ? kNamed : traced[agent];
+  return traced.empty() ? kNamed : static_cast<Interest>(traced[agent]);
 }
 
 Message Courier::Incoming(const Wave& wave, const Squad& squad, uint32_t agent, uint32_t contact,
@@ -192,16 +188,16 @@ void Courier::RecordSent(const Wave& wave, Squad& squad, const double* rows,
 void Courier::RecordBlock(const Wave& wave, pb::TraceEntry::Kind kind, const Party& party,
                           uint32_t peer, Squad& squad) const {
   if (!wave.recorded) return;
-  const int needed = kind == pb::TraceEntry::TO_NEIGHBOURS ? kNeighbourOfNamed
-                     : Interest(peer) == kNamed            ? 0
-                                                           : kNamed;
+  const Interest needed = kind == pb::TraceEntry::TO_NEIGHBOURS ? kNeighbourOfNamed
+                          : InterestIn(peer) == kNamed          ? kUntraced
+                                                                : kNamed;
   const size_t columns = wave.type->columns;
   const bool shared = party.coverage == Party::kSameRow;
   pb::Block block;
   uint32_t last = 0;
   for (uint32_t i = 0; i < party.size; ++i) {
     const std::span<const double> rows = party.rows(i);
-    if (rows.empty() || Interest(party.first_agent + i) < needed) continue;
+    if (rows.empty() || InterestIn(party.first_agent + i) < needed) continue;
     block.add_agent_steps(party.first_agent + i - last);
     last = party.first_agent + i;
     if (!shared) block.add_rows(rows.size() / columns);

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "numsim/engine/briefing.h"
 #include "numsim/engine/site.h"
 #include "numsim/trace/filter.h"
 
@@ -62,7 +63,7 @@ class Courier {
  private:
   class Transits;
 
-  int Interest(uint32_t agent) const;
+  Interest InterestIn(uint32_t agent) const;
   Message Incoming(const Wave& wave, const Squad& squad, uint32_t agent, uint32_t contact,
                    const double* times) const;
   ChannelState& StateOf(Role role, uint32_t contact, ChannelState& scratch);

@@ -1,55 +1,43 @@
 #include "numsim/engine/local_stage.h"
 
 #include <algorithm>
-#include <thread>
-#include <tuple>
 
 #include "numsim/base/memory.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
+#include "numsim/engine/briefing.h"
+#include "numsim/engine/chair.h"
 #include "numsim/engine/company.h"
 #include "numsim/engine/mailroom.h"
 #include "numsim/engine/pacer.h"
 #include "numsim/engine/tally.h"
 #include "numsim/engine/timers.h"
 #include "numsim/engine/tree.h"
+#include "numsim/transport/control.h"
 
 namespace numsim {
 namespace {
 
-void KeepEarlier(const pb::Stall& stall, std::optional<pb::Stall>& earliest) {
-  const auto key = [](const pb::Stall& of) {
-    return std::tuple(of.wave(), of.receiver(), of.sender());
-  };
-  if (!earliest || key(stall) < key(*earliest)) earliest = stall;
-}
-
-class LocalStage final : public Stage {
+class LocalStage final : public internal::Backstage {
  public:
-  using OnAnswer = std::function<absl::Status(const Answers&, bool final)>;
-
-  LocalStage(Site& site, std::vector<const FlowTerms*> terms, const Watch& watch,
-             const OnAnswer& on_answer, Curtain& curtain)
+  LocalStage(Site& site, std::vector<const FlowTerms*> terms, const Watch& watch, Curtain& curtain)
       : site_(site),
-        watch_(watch),
-        on_answer_(on_answer),
-        curtain_(curtain),
-        company_(site, courier_, std::move(terms)) {
-    const pb::ProblemTraits& of = site.briefing.traits();
-    traits_ = {of.all_fair(),  of.strictly_concave(), of.smooth(),
-               of.multipath(), of.contracts(),        of.delay()};
+        notes_(curtain.progress.notes),
+        traits_(TraitsIn(site.briefing)),
+        company_(site, courier_, std::move(terms)),
+        chair_(site, courier_, timers_, tree_, watch, curtain) {
     if (site.asynchronous) timers_.emplace(site, company_);
   }
 
   const pb::Algorithm& options() const override { return site_.briefing.scenario().algorithm(); }
   const Traits& traits() const override { return traits_; }
-  bool warm() const override { return site_.briefing.warm(); }
-  int64_t rounds() const override { return site_.round - site_.briefing.first_round(); }
-  int64_t round_limit() const override { return site_.briefing.scenario().limits().rounds(); }
+
+  int64_t rounds() const override { return site_.rounds(); }
+  int64_t round_limit() const override { return site_.round_limit(); }
   void CountRound() override { ++site_.round; }
   bool alive() const override { return site_.status.ok(); }
-  Notes& notes() override { return curtain_.progress.notes; }
-  void Discard(Role sender, const RowType& type) override { mailroom_.Discard(sender, type); }
+  Notes& notes() override { return notes_; }
+  void DiscardRows(Role sender, const RowType& type) override { mailroom_.Discard(sender, type); }
   const Cast& cast(Role role) const override { return company_.cast(role); }
   const double* Downloaded() override { return tree_.Downloaded(role_); }
   const double* LastOrder(const RowType& type) override { return tree_.LastOrder(type); }
@@ -103,14 +91,14 @@ class LocalStage final : public Stage {
     order_ = &order;
     pb::Dispatch dispatch;
     tree_.Load(dispatch);
-    const Answers dispatches = Gather(std::move(dispatch));
-    if (!dispatches.empty()) tree_.Unload(dispatches);
-    if (!dispatches.empty() && alive()) Decide(decide);
+    if (SendUp(dispatch)) reply_ = chair_.Decide(std::move(dispatch), order, decide);
     tree_.EndTrip();
   }
 
   void Hear() override {
-    if (site_.transport.rank() != 0 && alive()) Take(0, reply_);
+    if (site_.transport.rank() != 0 && alive()) {
+      site_.Fail(ReceiveControl(site_.transport, 0, reply_));
+    }
     if (!alive()) return;
     if (reply_.stop_tracing()) courier_.StopRecording();
     checkpoint_ |= reply_.checkpoint();
@@ -135,18 +123,7 @@ class LocalStage final : public Stage {
     if (final) dispatch.set_peak_memory_bytes(site_.transport.rank() == 0 ? 0 : PeakMemoryBytes());
     if (const auto silence = final && timers_ ? timers_->Silence() : std::nullopt)
       *dispatch.mutable_stall() = *silence;
-    const Answers answers = Gather(std::move(dispatch));
-    for (const pb::Dispatch& answer : answers) {
-      curtain_.worker_peak_memory_bytes =
-          std::max(curtain_.worker_peak_memory_bytes, answer.peak_memory_bytes());
-      for (const pb::Parcel& parcel : answer.parcels()) {
-        if (final)
-          curtain_.progress.simulated_seconds =
-              std::max(curtain_.progress.simulated_seconds, parcel.seconds());
-      }
-    }
-    if (!answers.empty()) tree_.ledger().failure.Update(on_answer_(answers, final));
-    curtain_.failure = tree_.ledger().failure;
+    if (SendUp(dispatch)) chair_.TakeAnswer(std::move(dispatch), final);
   }
 
  private:
@@ -223,15 +200,6 @@ class LocalStage final : public Stage {
     return latest;
   }
 
-  void Take(int rank, google::protobuf::Message& message) {
-    const absl::StatusOr<std::string> bytes = site_.transport.Receive(rank, Transport::kControl);
-    site_.Fail(bytes.status());
-    if (bytes.ok() && !message.ParseFromString(*bytes)) {
-      site_.Fail(
-          absl::UnavailableError(Cat(site_.transport.NameOf(rank), " sent a malformed message")));
-    }
-  }
-
   void AddNews(pb::Dispatch& dispatch) {
     std::optional<pb::Stall> stall;
     for (std::vector<Squad>& squads : site_.squads) {
@@ -248,83 +216,17 @@ class LocalStage final : public Stage {
     dispatch.set_signalled(Signalled());
   }
 
-  // On rank 0, returns every rank's dispatch and brings the progress up to date.
-  Answers Gather(pb::Dispatch own) {
-    if (!alive()) return {};
-    AddNews(own);
-    if (site_.transport.rank() != 0) {
-      site_.Fail(site_.transport.Send(0, Transport::kControl, own.SerializeAsString()));
-      return {};
-    }
-    Answers all(site_.transport.size());
-    all[0] = std::move(own);
-    for (int rank = 1; rank < site_.transport.size() && alive(); ++rank) Take(rank, all[rank]);
-    if (!alive()) return {};
-    ReadNews(all);
-    return all;
-  }
-
-  void ReadNews(Answers& all) {
-    Progress& progress = curtain_.progress;
-    progress.tally.Clear();
-    std::vector<pb::TraceRecord> records;
-    for (int rank = 0; rank < site_.transport.size(); ++rank) {
-      Add(all[rank].tally(), progress.tally);
-      if (all[rank].has_stall()) KeepEarlier(all[rank].stall(), curtain_.stall);
-      curtain_.behind_seconds = std::max(curtain_.behind_seconds, all[rank].behind_seconds());
-      for (pb::TraceRecord& record : *all[rank].mutable_trace())
-        records.push_back(std::move(record));
-      if (!all[rank].signalled() || Signalled() || !tree_.ledger().failure.ok()) continue;
-      // A signal to the whole job may reach a worker first.
-      std::this_thread::sleep_for(std::chrono::milliseconds(300));
-      if (Signalled()) continue;
-      tree_.ledger().failure = absl::UnavailableError(
-          Cat("lost ", site_.transport.NameOf(rank), ": it was told to terminate"));
-    }
-    if (!records.empty() && tracing_) {
-      const absl::StatusOr<bool> more = watch_.on_records(std::move(records));
-      tree_.ledger().failure.Update(more.status());
-      tracing_ = more.value_or(false);
-    }
-    progress.rounds = site_.round;
-    progress.waves = courier_.waves();
-    progress.changes = changes();
-    progress.solve_seconds = stopwatch_.seconds();
-  }
-
-  void Decide(absl::FunctionRef<void(Office&, double*)> decide) {
-    Progress& progress = curtain_.progress;
-    progress.trips += timers_ ? 0 : 1;
-    progress.simulated_seconds = timers_ ? timers_->seconds() : tree_.seconds();
-    Ledger& ledger = tree_.ledger();
-    ledger.rounds_left = round_limit() - rounds();
-    ledger.halted = watch_.halt(progress);
-    ledger.stalled = curtain_.stall.has_value();
-    ledger.changes = changes();
-    ledger.unsettled = changes() < site_.briefing.changes().size() + 0U;
-    std::vector<double> order(order_->columns);
-    decide(tree_, order.data());
-    const std::optional<Certificate> check = std::exchange(ledger.check, std::nullopt);
-    if (check) {
-      progress.sums = *check;
-      progress.surrogate_gap = ledger.surrogate_gap;
-      watch_.on_check(progress);
-    }
-    const bool checkpoint = check && watch_.checkpoint_due();
-    for (int rank = site_.transport.size() - 1; rank >= 0; --rank) {
-      reply_ = tree_.ReplyTo(rank, order);
-      reply_.set_checkpoint(checkpoint);
-      reply_.set_stop_tracing(!tracing_);
-      if (rank > 0)
-        site_.Fail(site_.transport.Send(rank, Transport::kControl, reply_.SerializeAsString()));
-    }
+  // Returns true on the launcher, which is to hand its dispatch to the chair instead.
+  bool SendUp(pb::Dispatch& dispatch) {
+    if (!alive()) return false;
+    AddNews(dispatch);
+    if (site_.transport.rank() == 0) return true;
+    site_.Fail(SendControl(site_.transport, 0, dispatch));
+    return false;
   }
 
   Site& site_;
-  const Watch& watch_;
-  const OnAnswer& on_answer_;
-  Curtain& curtain_;
-  Stopwatch stopwatch_;
+  Notes& notes_;
   Traits traits_;
   Mailroom mailroom_{site_};
   Courier courier_{site_};
@@ -332,6 +234,7 @@ class LocalStage final : public Stage {
   Tree tree_{site_, courier_};
   Pacer pacer_{site_};
   std::optional<Timers> timers_;
+  Chair chair_;
 
   // The step at hand.
   Role role_ = kFlows;
@@ -344,19 +247,52 @@ class LocalStage final : public Stage {
   const RowType* order_ = nullptr;
   pb::Reply reply_;
   bool checkpoint_ = false;
-  bool tracing_ = true;
 };
+
+// A thread repays its wake-ups once it has this many ports.
+constexpr int kPortsPerThread = 100'000;
+
+int ThreadsFor(const pb::Briefing& briefing, const pb::Shard& shard, const Transport& transport) {
+  const pb::Execution& execution = briefing.scenario().execution();
+  if (execution.has_threads()) return execution.threads();
+  // Only a worker that was started by hand is taken to have its host to itself.
+  const int sharing = execution.has_listen() ? 1 : transport.size() - transport.first_worker();
+  return std::clamp(shard.flows().source_size() / kPortsPerThread, 1,
+                    std::max(1, AvailableCores() / sharing));
+}
+
+// No agent starts before every worker is ready, so that all keep the same time.
+absl::Status AwaitEveryone(Transport& transport) {
+  if (transport.rank() != 0) {
+    NUMSIM_RETURN_IF_ERROR(transport.Send(0, Transport::kControl, ""));
+    return transport.Receive(0, Transport::kControl).status();
+  }
+  for (int rank = 1; rank < transport.size(); ++rank) {
+    NUMSIM_RETURN_IF_ERROR(transport.Receive(rank, Transport::kControl).status());
+  }
+  for (int rank = 1; rank < transport.size(); ++rank) {
+    NUMSIM_RETURN_IF_ERROR(transport.Send(rank, Transport::kControl, ""));
+  }
+  return absl::OkStatus();
+}
 
 }  // namespace
 
 absl::Status Perform(const Method& method, const pb::Briefing& briefing, pb::Shard shard,
                      std::vector<const FlowTerms*> terms, Transport& transport, int threads,
-                     const Watch& watch,
-                     const std::function<absl::Status(const Answers&, bool final)>& on_answer,
-                     Curtain& curtain) {
+                     const Watch& watch, Curtain& curtain) {
+  if (threads == 0) threads = ThreadsFor(briefing, shard, transport);
   Site site(briefing, std::move(shard), transport, threads);
-  LocalStage stage(site, std::move(terms), watch, on_answer, curtain);
-  if (stage.alive()) method.run(stage);
+  NUMSIM_RETURN_IF_ERROR(AwaitEveryone(transport));
+  LocalStage stage(site, std::move(terms), watch, curtain);
+  try {
+    if (stage.alive()) method.run(stage);
+  } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const std::exception& error) {
+    site.Fail(absl::InternalError(
+        Cat("the method ", method.name, " threw an exception: ", Printable(error.what()))));
+  }
   stage.Answer(true);
   return site.status;
 }

@@ -4,8 +4,8 @@
 #include <new>
 #include <numeric>
 
-#include "numsim/base/text.h"
 #include "numsim/transport/batch.h"
+#include "numsim/transport/control.h"
 
 namespace numsim {
 namespace {
@@ -47,8 +47,7 @@ void Mailroom::Exchange(Role sender, double* rows, size_t columns) {
       const absl::StatusOr<std::string> batch = site_.transport.Receive(rank, Transport::kBatches);
       site_.Fail(batch.status());
       if (batch.ok() && !DecodeBatch(*batch, columns, count, next)) {
-        site_.Fail(
-            absl::UnavailableError(Cat(site_.transport.NameOf(rank), " sent a malformed batch")));
+        site_.Fail(Malformed(site_.transport, rank, "batch"));
       }
       next += count * columns;
       left -= count;

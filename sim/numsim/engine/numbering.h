@@ -11,6 +11,7 @@
 namespace numsim {
 
 using Groups = google::protobuf::RepeatedPtrField<pb::Group>;
+using Indices = google::protobuf::RepeatedField<uint32_t>;
 
 struct Numbering {
   explicit Numbering(const Groups& groups) {

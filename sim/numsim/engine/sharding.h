@@ -1,11 +1,10 @@
-// Cutting the whole wiring into one shard per worker, and checking a shard that has arrived.
+// Cutting the whole wiring into one shard per worker.
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <vector>
 
-#include "absl/status/status.h"
 #include "numsim/engine/layout.h"
 
 namespace numsim {
@@ -35,8 +34,5 @@ class Sharder {
   // By role, rank and address: whether the rank reads that lane.
   std::array<std::vector<std::vector<bool>>, 2> reads_;
 };
-
-// Whether every index in the shard stays within its array, so that a stage can trust it.
-absl::Status CheckShard(const pb::Briefing& briefing, const pb::Shard& shard, int rank, int ranks);
 
 }  // namespace numsim

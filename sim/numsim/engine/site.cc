@@ -12,7 +12,7 @@ Site::Site(const pb::Briefing& its_briefing, pb::Shard its_shard, Transport& its
       numbering(briefing.groups()),
       network(briefing),
       asynchronous(briefing.scenario().algorithm().asynchronous()),
-      timed(asynchronous || !network.ideal()),
+      timed(IsTimed(briefing)),
       pool(threads),
       round(briefing.first_round()) {
   for (int g = 0; g < briefing.groups_size(); ++g) {

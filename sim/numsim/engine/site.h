@@ -7,13 +7,17 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "numsim/agent/stage.h"
+#include "numsim/agent/backstage.h"
 #include "numsim/engine/numbering.h"
 #include "numsim/engine/thread_pool.h"
 #include "numsim/network/network.h"
 #include "numsim/transport/transport.h"
 
 namespace numsim {
+
+using internal::Cast, internal::Delivery, internal::Office, internal::Shift;
+
+constexpr Role Opposite(Role role) { return role == kFlows ? kLinks : kFlows; }
 
 template <typename T>
 std::span<const T> SpanOf(const google::protobuf::RepeatedField<T>& field) {
@@ -43,6 +47,10 @@ struct Site {
        int threads);
 
   const pb::Side& side(Role role) const { return role == kFlows ? shard.flows() : shard.links(); }
+
+  // Of this solve.
+  int64_t rounds() const { return round - briefing.first_round(); }
+  int64_t round_limit() const { return briefing.scenario().limits().rounds(); }
 
   template <typename Work>
   void ForEachSquad(Role role, const Work& work) {

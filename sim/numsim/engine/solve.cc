@@ -5,27 +5,16 @@
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
 #include "numsim/engine/briefing.h"
+#include "numsim/engine/local_stage.h"
 #include "numsim/engine/placement.h"
 #include "numsim/engine/sharding.h"
 #include "numsim/engine/site.h"
-#include "numsim/engine/terms_codec.h"
 #include "numsim/engine/wiring.h"
 #include "numsim/trace/record.h"
+#include "numsim/transport/control.h"
 
 namespace numsim {
 namespace {
-
-// A thread repays its wake-ups once it has this many ports.
-constexpr int kPortsPerThread = 100'000;
-
-int ThreadsFor(const pb::Briefing& briefing, const pb::Shard& shard, const Transport& transport) {
-  const pb::Execution& execution = briefing.scenario().execution();
-  if (execution.has_threads()) return execution.threads();
-  // Only a worker that was started by hand is taken to have its host to itself.
-  const int sharing = execution.has_listen() ? 1 : transport.size() - transport.first_worker();
-  return std::clamp(shard.flows().source_size() / kPortsPerThread, 1,
-                    std::max(1, AvailableCores() / sharing));
-}
 
 // Reads a rank's answer in the order in which its agents gave it.
 class AnswerReader {
@@ -50,7 +39,7 @@ class AnswerReader {
   bool sound_ = true;
 };
 
-absl::StatusOr<Solution> SolutionOf(const Job& job, const Answers& answers,
+absl::StatusOr<Solution> SolutionOf(const Job& job, const Dispatches& answers,
                                     const Transport& transport) {
   const Problem& problem = job.problem;
   Solution solution(problem, 0);
@@ -78,8 +67,7 @@ absl::StatusOr<Solution> SolutionOf(const Job& job, const Answers& answers,
       }
     }
     if (!reader.sound()) {
-      return absl::UnavailableError(
-          Cat(transport.NameOf(static_cast<int>(group.rank())), " sent a malformed answer"));
+      return Malformed(transport, static_cast<int>(group.rank()), "answer");
     }
   }
   return solution;
@@ -96,26 +84,10 @@ absl::StatusOr<pb::Shard> Distribute(const Job& job, const pb::Shard& whole, Tra
       transport.Abort(too_large);
       return too_large;
     }
-    NUMSIM_RETURN_IF_ERROR(
-        transport.Send(rank, Transport::kControl, job.briefing.SerializeAsString()));
-    NUMSIM_RETURN_IF_ERROR(transport.Send(rank, Transport::kControl, shard.SerializeAsString()));
+    NUMSIM_RETURN_IF_ERROR(SendControl(transport, rank, job.briefing));
+    NUMSIM_RETURN_IF_ERROR(SendControl(transport, rank, shard));
   }
   return sharder.ShardOf(0);
-}
-
-// No agent starts before every worker is ready, so that all keep the same time.
-absl::Status AwaitEveryone(Transport& transport) {
-  if (transport.rank() != 0) {
-    NUMSIM_RETURN_IF_ERROR(transport.Send(0, Transport::kControl, ""));
-    return transport.Receive(0, Transport::kControl).status();
-  }
-  for (int rank = 1; rank < transport.size(); ++rank) {
-    NUMSIM_RETURN_IF_ERROR(transport.Receive(rank, Transport::kControl).status());
-  }
-  for (int rank = 1; rank < transport.size(); ++rank) {
-    NUMSIM_RETURN_IF_ERROR(transport.Send(rank, Transport::kControl, ""));
-  }
-  return absl::OkStatus();
 }
 
 std::vector<const FlowTerms*> OwnTerms(const Job& job) {
@@ -133,8 +105,8 @@ std::vector<const FlowTerms*> OwnTerms(const Job& job) {
 
 absl::Status Launch(Job& job, Transport& transport, SolveOutcome& outcome) {
   pb::Briefing& briefing = job.briefing;
-  const bool timed = briefing.scenario().algorithm().asynchronous() || !Network(briefing).ideal();
-  pb::Shard shard = Wire(job.problem, job.layout, timed, job.geography, job.warm);
+
+  pb::Shard shard = Wire(job.problem, job.layout, IsTimed(briefing), job.geography, job.warm);
   briefing.set_warm(job.warm != nullptr);
   NUMSIM_RETURN_IF_ERROR(CompleteBriefing(job.problem, job.layout, shard, briefing));
   outcome.cross_worker_share =
@@ -152,53 +124,20 @@ absl::Status Launch(Job& job, Transport& transport, SolveOutcome& outcome) {
   if (transport.size() > 1) {
     NUMSIM_ASSIGN_OR_RETURN(shard, Distribute(job, shard, transport));
     shard.clear_terms();
-    NUMSIM_RETURN_IF_ERROR(AwaitEveryone(transport));
+
   } else if (job.layout.hubs() > 0) {
     for (size_t agent = 0; agent < job.layout.flows().size(); ++agent) {
       const size_t members = job.layout.members(agent).size();
       shard.add_members(members > 1 ? members : 0);
     }
   }
-  const auto on_answer = [&](const Answers& answers, bool final) {
+  job.watch.on_answer = [&](const Dispatches& answers, bool final) {
     NUMSIM_ASSIGN_OR_RETURN(outcome.solution, SolutionOf(job, answers, transport));
     return final ? absl::OkStatus() : job.on_checkpoint(*outcome.solution);
   };
-  const int threads = ThreadsFor(briefing, shard, transport);
-  return Perform(job.method, briefing, std::move(shard), OwnTerms(job), transport, threads,
-                 job.watch, on_answer, outcome);
-}
 
-absl::Status Take(Transport& transport, google::protobuf::Message& message) {
-  NUMSIM_ASSIGN_OR_RETURN(const std::string bytes, transport.Receive(0, Transport::kControl));
-  return message.ParseFromString(bytes)
-             ? absl::OkStatus()
-             : absl::UnavailableError("the launcher sent a malformed message");
-}
-
-absl::Status ServeOne(const pb::Briefing& briefing, Transport& transport,
-                      std::span<const Method> methods, int threads) {
-  const std::string& name = briefing.scenario().algorithm().method();
-  const auto method =
-      std::find_if(methods.begin(), methods.end(), [&](const Method& m) { return m.name == name; });
-  if (method == methods.end()) {
-    return absl::UnavailableError(
-        Cat(transport.NameOf(transport.rank()), " has no method ", Quoted(name)));
-  }
-  transport.SetHeartbeatTimeout(briefing.scenario().execution().heartbeat_timeout());
-  pb::Shard shard;
-  NUMSIM_RETURN_IF_ERROR(Take(transport, shard));
-  NUMSIM_RETURN_IF_ERROR(CheckShard(briefing, shard, transport.rank(), transport.size()));
-  NUMSIM_ASSIGN_OR_RETURN(const std::vector<FlowTerms> terms,
-                          UnpackTerms(SpanOf(shard.terms()), briefing.periods()));
-  google::protobuf::RepeatedField<double>().Swap(shard.mutable_terms());
-  std::vector<const FlowTerms*> flows;
-  flows.reserve(terms.size());
-  for (const FlowTerms& flow : terms) flows.push_back(&flow);
-  if (threads == 0) threads = ThreadsFor(briefing, shard, transport);
-  NUMSIM_RETURN_IF_ERROR(AwaitEveryone(transport));
-  Curtain unused;
-  return Perform(*method, briefing, std::move(shard), std::move(flows), transport, threads, {},
-                 nullptr, unused);
+  return Perform(job.method, briefing, std::move(shard), OwnTerms(job), transport, 0, job.watch,
+                 outcome);
 }
 
 }  // namespace
@@ -217,20 +156,8 @@ void Dismiss(Transport& transport) {
   pb::Briefing briefing;
   briefing.set_dismiss(true);
   for (int rank = 1; rank < transport.size(); ++rank) {
-    transport.Send(rank, Transport::kControl, briefing.SerializeAsString()).IgnoreError();
+    SendControl(transport, rank, briefing).IgnoreError();
   }
-}
-
-absl::Status Serve(Transport& transport, std::span<const Method> methods, int threads) {
-  absl::Status status;
-  while (status.ok()) {
-    pb::Briefing briefing;
-    status = Take(transport, briefing);
-    if (briefing.dismiss()) return status;
-    if (status.ok()) status = ServeOne(briefing, transport, methods, threads);
-  }
-  transport.Abort(status);
-  return status;
 }
 
 }  // namespace numsim

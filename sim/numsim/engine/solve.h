@@ -1,11 +1,11 @@
-// One solve, from the launcher's side and from a worker's.
+// One solve, from the launcher's side.
 #pragma once
 
-#include <span>
-
+#include "numsim/agent/method.h"
 #include "numsim/engine/layout.h"
-#include "numsim/engine/local_stage.h"
+#include "numsim/engine/progress.h"
 #include "numsim/network/geography.h"
+#include "numsim/transport/transport.h"
 
 namespace numsim {
 
@@ -32,9 +32,5 @@ SolveOutcome Solve(Job job, Transport& transport);
 
 // Tells the workers that no more solves follow.
 void Dismiss(Transport& transport);
-
-// A worker's whole life: it performs the solves that it is briefed on, until it is dismissed.
-// `threads` overrides the scenario's, unless it is 0.
-absl::Status Serve(Transport& transport, std::span<const Method> methods, int threads);
 
 }  // namespace numsim

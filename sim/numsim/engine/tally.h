@@ -1,4 +1,8 @@
+// Merging what groups and processes have counted.
 #pragma once
+
+#include <optional>
+#include <tuple>
 
 #include "numsim/control.pb.h"
 
@@ -11,6 +15,13 @@ inline void Add(const pb::Tally& part, pb::Tally& sum) {
   sum.set_retransmissions(sum.retransmissions() + part.retransmissions());
   sum.set_acknowledgements(sum.acknowledgements() + part.acknowledgements());
   sum.set_exchanged_bytes(sum.exchanged_bytes() + part.exchanged_bytes());
+}
+
+inline void KeepEarlier(const pb::Stall& stall, std::optional<pb::Stall>& earliest) {
+  const auto key = [](const pb::Stall& of) {
+    return std::tuple(of.wave(), of.receiver(), of.sender());
+  };
+  if (!earliest || key(stall) < key(*earliest)) earliest = stall;
 }
 
 }  // namespace numsim

@@ -3,6 +3,7 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace numsim {
 namespace {
@@ -44,16 +45,24 @@ void ThreadPool::ForEach(size_t tasks, absl::FunctionRef<void(size_t)> task) {
   task_ = &task;
   tasks_ = tasks;
   next_ = 0;
-  if (helpers_.empty()) return Work();
+  if (helpers_.empty()) {
+    for (size_t i = 0; i < tasks; ++i) task(i);
+    return;
+  }
   working_ = helpers_.size();
   ++generation_;
   generation_.notify_all();
   Work();
   for (uint32_t left = working_; left != 0; left = working_) AwaitChange(working_, left);
+  if (thrown_.exchange(false)) std::rethrow_exception(std::exchange(exception_, nullptr));
 }
 
 void ThreadPool::Work() {
-  for (size_t i = next_++; i < tasks_; i = next_++) (*task_)(i);
+  try {
+    for (size_t i = next_++; i < tasks_; i = next_++) (*task_)(i);
+  } catch (...) {
+    if (!thrown_.exchange(true)) exception_ = std::current_exception();
+  }
 }
 
 }  // namespace numsim

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <thread>
 #include <vector>
 
@@ -20,6 +21,7 @@ class ThreadPool {
   explicit ThreadPool(int threads);
   ~ThreadPool();
 
+  // What a task throws comes out here.
   void ForEach(size_t tasks, absl::FunctionRef<void(size_t)> task);
 
  private:
@@ -31,6 +33,8 @@ class ThreadPool {
   std::atomic<size_t> next_ = 0;
   std::atomic<uint32_t> generation_ = 0;
   std::atomic<uint32_t> working_ = 0;
+  std::atomic<bool> thrown_ = false;
+  std::exception_ptr exception_;
 };
 
 }  // namespace numsim

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "numsim/base/text.h"
 #include "numsim/messages/central.rows.h"
+#include "numsim/transport/control.h"
 
 namespace numsim {
 namespace {
@@ -83,8 +83,7 @@ void Tree::Unload(const std::vector<pb::Dispatch>& dispatches) {
       const size_t size = next < parcels.size() ? parcels[next].values_size() : 0;
       if (next >= parcels.size() ||
           (consignment.merged ? size != type.columns : size % type.columns != 0)) {
-        return site_.Fail(absl::UnavailableError(Cat(
-            site_.transport.NameOf(static_cast<int>(group.rank())), " sent a malformed report")));
+        return site_.Fail(Malformed(site_.transport, static_cast<int>(group.rank()), "report"));
       }
       const pb::Parcel& parcel = parcels[next];
       consignment.merged
@@ -136,7 +135,7 @@ void Tree::Distribute(const RowType& type, const pb::Reply& reply) {
   const size_t flow_squads = site_.squads[kFlows].size();
   if (reply.order_size() + 0U != type.columns ||
       reply.parcels_size() + 0U != flow_squads + site_.squads[kLinks].size()) {
-    return site_.Fail(absl::UnavailableError("the launcher sent a malformed order"));
+    return site_.Fail(Malformed(site_.transport, 0, "order"));
   }
   const std::vector<double>& order = orders_[&type] = {reply.order().begin(), reply.order().end()};
   if (site_.asynchronous) return;

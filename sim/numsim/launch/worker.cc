@@ -6,8 +6,8 @@
 #include <csignal>
 
 #include "numsim/base/status.h"
+#include "numsim/engine/serve.h"
 #include "numsim/engine/signals.h"
-#include "numsim/engine/solve.h"
 #include "numsim/launch/crew.h"
 #include "numsim/transport/tcp.h"
 

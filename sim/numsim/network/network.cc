@@ -51,6 +51,12 @@ bool IsIdeal(const pb::Network& network) {
          std::all_of(network.overrides().begin(), network.overrides().end(), IsIdeal);
 }
 
+bool IsTimed(const pb::Briefing& briefing) {
+  const pb::Scenario& scenario = briefing.scenario();
+  return scenario.algorithm().asynchronous() || !IsIdeal(scenario.network()) ||
+         !briefing.outages().empty();
+}
+
 double MeanLoss(const pb::Network& network) {
   const pb::GilbertElliott& model = network.gemodel();
   const double bad = model.p() > 0 ? model.p() / (model.p() + RecoveryOf(model)) : 0;
@@ -72,9 +78,7 @@ Network::Profile::Profile(const pb::Network& settings)
       lossy(MeanLoss(settings) > 0) {}
 
 Network::Network(const pb::Briefing& briefing)
-    : seed_(HashPair(briefing.scenario().seed(), 0x6e6574)),
-      profile_of_(briefing.profiles()),
-      ideal_(IsIdeal(briefing.scenario().network()) && briefing.outages().empty()) {
+    : seed_(HashPair(briefing.scenario().seed(), 0x6e6574)), profile_of_(briefing.profiles()) {
   const pb::Network& network = briefing.scenario().network();
   profiles_.emplace_back(network);
   for (const pb::Network& entry : network.overrides()) {

@@ -17,6 +17,9 @@ namespace numsim {
 // Whether messages take no time and all arrive once.
 bool IsIdeal(const pb::Network& network);
 
+// Whether a solve must follow its messages one by one.
+bool IsTimed(const pb::Briefing& briefing);
+
 // The long-run share of messages that a channel with these settings loses.
 double MeanLoss(const pb::Network& network);
 
@@ -49,7 +52,6 @@ class Network {
  public:
   explicit Network(const pb::Briefing& briefing);
 
-  bool ideal() const { return ideal_; }
   // Whether any channel needs its ChannelState.
   bool stateful() const { return stateful_; }
   // Whether the agent has crashed and not yet restarted.
@@ -95,7 +97,7 @@ class Network {
   std::vector<Profile> profiles_;
   const std::string& profile_of_;  // By agent, or empty.
   std::vector<Outage> outages_;
-  bool ideal_;
+
   bool stateful_ = false;
 };
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
 
 #include "numsim/agent/names.h"
 #include "numsim/base/random.h"
@@ -23,14 +22,6 @@ PerPeriod From(const PerPeriod& values, size_t first) {
   return values.values().size() == 1 ? values : PerPeriod(values.values().subspan(first));
 }
 
-template <typename Edit>
-void EditContracts(FlowTerms& terms, const Edit& edit) {
-  if (terms.contracts().empty()) return;
-  FlowTerms::Extras extras = *terms.extras;
-  std::for_each(extras.contracts.begin(), extras.contracts.end(), edit);
-  terms.extras = std::make_shared<FlowTerms::Extras>(std::move(extras));
-}
-
 // Gives every hard contract one steep linear penalty.
 void Soften(Problem& problem) {
   double worth = 0;
@@ -38,23 +29,21 @@ void Soften(Problem& problem) {
     const double rate = 0.5 * problem.Narrowest(problem.first_lane(flow), 0);
     if (rate > 0) worth = std::max(worth, WorthOf(problem.terms(flow).utility(0), rate) / rate);
   }
+  const auto soften = [&](Contract& contract) {
+    if (contract.kind != Contract::kHard) return;
+    contract.kind = Contract::kLinearPenalty;
+    contract.penalty_weight = kShortfallPremium * (worth > 0 ? worth : 1);
+  };
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    EditContracts(problem.mutable_terms(flow), [&](Contract& contract) {
-      if (contract.kind != Contract::kHard) return;
-      contract.kind = Contract::kLinearPenalty;
-      contract.penalty_weight = kShortfallPremium * (worth > 0 ? worth : 1);
-    });
+    problem.set_terms(flow, problem.terms(flow).WithContracts(soften));
   }
 }
 
 double Shortfall(const Problem& problem, const Solution& plan, double tolerance) {
   double sum = 0;
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    const FlowTerms& terms = problem.terms(flow);
-    for (const Contract& contract : terms.contracts()) {
-      const double missing =
-          contract.amount -
-          terms.Delivered(contract, std::span(plan.rates).subspan(problem.first_lane(flow)));
+    for (const Contract& contract : problem.terms(flow).contracts()) {
+      const double missing = contract.amount - Delivered(problem, plan, flow, contract);
       if (contract.kind == Contract::kHard && missing > tolerance * contract.amount) sum += missing;
     }
   }
@@ -144,12 +133,8 @@ class Controller {
       rest.AddLink(truth_.link_names()[link], PerPeriod(seen), truth_.place(link));
     }
     for (size_t flow = 0; flow < truth_.flows(); ++flow) {
-      FlowTerms terms = truth_.terms(flow);
-      terms.weight = From(terms.weight, now);
-      terms.max_rate = From(terms.max_rate, now);
-      EditContracts(terms, [&](Contract& contract) {
-        const double delivered = truth_.terms(flow).Delivered(
-            contract, std::span(plan.rates).subspan(truth_.first_lane(flow)));
+      FlowTerms terms = truth_.terms(flow).WithContracts([&](Contract& contract) {
+        const double delivered = Delivered(truth_, plan, flow, contract);
         const size_t past = std::clamp(now, contract.first, contract.end()) - contract.first;
         contract.first -= std::min(contract.first, now);
         contract.coefficients.erase(contract.coefficients.begin(),
@@ -157,6 +142,8 @@ class Controller {
         contract.amount =
             contract.coefficients.empty() ? 0 : std::max(0.0, contract.amount - delivered);
       });
+      terms.weight = From(terms.weight, now);
+      terms.max_rate = From(terms.max_rate, now);
       rest.AddFlow(truth_.flow_names()[flow], terms);
       for (size_t lane = truth_.first_lane(flow) + now * terms.paths;
            lane < truth_.first_lane(flow + 1); ++lane)

@@ -98,7 +98,7 @@ absl::Status CheckMethodName(const std::string& name, std::span<const Method> me
 absl::StatusOr<const Method*> ChooseMethod(Scenario& scenario, std::span<const Method> methods) {
   pb::Algorithm& options = *scenario.settings.mutable_algorithm();
   NUMSIM_RETURN_IF_ERROR(CheckMethodName(options.method(), methods));
-  const Traits traits = TraitsOf(scenario.problem);
+  const Traits& traits = scenario.problem.traits();
   if (options.method() == "auto") options.set_method(Automatic(scenario, traits));
   const Method& method = *std::find_if(methods.begin(), methods.end(),
                                        [&](const Method& m) { return m.name == options.method(); });

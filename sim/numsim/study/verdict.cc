@@ -80,7 +80,7 @@ void DescribeAnswer(const Scenario& scenario, const Ending& ending, const Audit&
   result.set_worst_price_mismatch(answered && !controlled ? audit.worst_price_mismatch : kNan);
   result.set_refused_flows(audit.refused_flows);
   result.set_fingerprint(answered ? Fingerprint(*ending.solution) : "");
-  if (answered && TraitsOf(problem).delay) DescribeDelay(problem, *ending.solution, audit, result);
+  if (answered && problem.traits().delay) DescribeDelay(problem, *ending.solution, audit, result);
   if (ending.status == pb::Result::CONVERGED && audit.feasible &&
       (controlled || ProvesOptimal(audit.sums, tolerance))) {
     result.set_reason(controlled ? "every solve was certified"

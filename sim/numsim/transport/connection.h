@@ -20,21 +20,28 @@
 
 namespace numsim {
 
+namespace asio = boost::asio;
+using Tcp = asio::ip::tcp;
+using SocketError = boost::system::error_code;
+
 // Used on the I/O thread alone.
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
   // The first two are the streams of Transport.
   enum Kind : uint8_t { kBatches, kControl, kHandshake, kHeartbeat, kFarewell, kAbort };
 
-  explicit Connection(boost::asio::ip::tcp::socket socket) : socket_(std::move(socket)) {
-    boost::system::error_code ignored;
-    socket_.set_option(boost::asio::ip::tcp::no_delay(true), ignored);
+  explicit Connection(Tcp::socket socket) : socket_(std::move(socket)) {
+    SocketError ignored;
+    socket_.set_option(Tcp::no_delay(true), ignored);
     address_ = socket_.remote_endpoint(ignored).address().to_string();
   }
 
   void Start() { ReadHeader(); }
   // Lifts the small limit that holds until the other end has proved itself.
-  void Trust() { trusted_ = true; }
+  void Trust() {
+    trusted_ = true;
+    silent_ticks = 0;
+  }
 
   void Send(Kind kind, std::string message) {
     if (closed_ || finishing_) return;
@@ -45,13 +52,13 @@ class Connection : public std::enable_shared_from_this<Connection> {
   // Sends what is queued, and then nothing more.
   void Finish() {
     finishing_ = true;
-    boost::system::error_code ignored;
-    if (outgoing_.empty()) socket_.shutdown(boost::asio::socket_base::shutdown_send, ignored);
+    SocketError ignored;
+    if (outgoing_.empty()) socket_.shutdown(asio::socket_base::shutdown_send, ignored);
   }
 
   void Close(const std::string& why) {
     if (std::exchange(closed_, true)) return;
-    boost::system::error_code ignored;
+    SocketError ignored;
     socket_.close(ignored);
     const auto self = shared_from_this();
     on_close(why);
@@ -72,16 +79,14 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   // A completion handler that keeps the connection alive, and closes it on an error.
   auto Then(void (Connection::*next)()) {
-    return [self = shared_from_this(), next](const boost::system::error_code& error,
-                                             size_t /*bytes*/) {
-      if (error)
-        self->Close(error == boost::asio::error::eof ? "its connection closed" : error.message());
+    return [self = shared_from_this(), next](const SocketError& error, size_t /*bytes*/) {
+      if (error) self->Close(error == asio::error::eof ? "its connection closed" : error.message());
       if (!self->closed_) ((*self).*next)();
     };
   }
 
   void ReadHeader() {
-    boost::asio::async_read(socket_, boost::asio::buffer(header_in_), Then(&Connection::ReadBody));
+    asio::async_read(socket_, asio::buffer(header_in_), Then(&Connection::ReadBody));
   }
 
   void ReadBody() {
@@ -93,8 +98,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
       return Close("it sent a frame that is too large");
     }
     incoming_.resize(start + size);
-    boost::asio::async_read(socket_, boost::asio::buffer(incoming_.data() + start, size),
-                            Then(&Connection::Deliver));
+    asio::async_read(socket_, asio::buffer(incoming_.data() + start, size),
+                     Then(&Connection::Deliver));
   }
 
   void Deliver() {
@@ -110,10 +115,10 @@ class Connection : public std::enable_shared_from_this<Connection> {
     const size_t size = std::min(message.size() - written_, kMostFrameBytes);
     for (int i = 0; i < 4; ++i) header_out_[i] = size >> (8 * i) & 0xff;
     header_out_[4] = kind | (written_ + size < message.size() ? kMore : 0);
-    const std::array<boost::asio::const_buffer, 2> frame = {
-        boost::asio::buffer(header_out_), boost::asio::buffer(message.data() + written_, size)};
+    const std::array<asio::const_buffer, 2> frame = {asio::buffer(header_out_),
+                                                     asio::buffer(message.data() + written_, size)};
     written_ += size;
-    boost::asio::async_write(
+    asio::async_write(
         socket_, frame,
         [](const auto& error, size_t /*bytes*/) { return error ? 0 : kMostFrameBytes; },
         Then(&Connection::Written));
@@ -128,7 +133,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
     if (finishing_) Finish();
   }
 
-  boost::asio::ip::tcp::socket socket_;
+  Tcp::socket socket_;
   std::string address_;
   std::array<uint8_t, 5> header_in_{};
   std::array<uint8_t, 5> header_out_{};

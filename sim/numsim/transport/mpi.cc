@@ -28,7 +28,7 @@ class Mpi final : public Transport {
     peers_.resize(size_);
     thread_ = std::thread([this] {
       std::unique_lock lock(mutex_);
-      while (!wake_.wait_for(lock, kTick, [&] { return closing_; })) Tick();
+      while (!wake_.wait_for(lock, kHeartbeatTick, [&] { return closing_; })) Tick();
     });
   }
 
@@ -43,8 +43,8 @@ class Mpi final : public Transport {
       // Rank 0 writes what it has before it ends the job.
       if (rank_ != 0) {
         Post(0, kAbort, std::string(failure_.message()));
-        for (int i = 0; i * kTick.count() < timeout_seconds_;
-             ++i, std::this_thread::sleep_for(kTick))
+        for (int i = 0; i * kHeartbeatTick.count() < timeout_seconds_;
+             ++i, std::this_thread::sleep_for(kHeartbeatTick))
           Pump();
       }
       MPI_Abort(MPI_COMM_WORLD, 1);
@@ -97,7 +97,6 @@ class Mpi final : public Transport {
  private:
   // The first two tags are the streams of Transport.
   enum Tag { kHeartbeat = 2, kFarewell, kAbort };
-  static constexpr std::chrono::duration<double> kTick{0.125};
 
   struct Transfer {
     std::string bytes;
@@ -161,9 +160,8 @@ class Mpi final : public Transport {
     for (int rank = 0; rank < size_; ++rank) {
       if (!Watches(rank) || peers_[rank].left || !failure_.ok()) continue;
       Post(rank, kHeartbeat, "");
-      if (++peers_[rank].silent_ticks * kTick.count() > timeout_seconds_) {
-        failure_ = absl::UnavailableError(
-            Cat("lost ", NameOf(rank), ": it has been silent for ", timeout_seconds_, " s"));
+      if (++peers_[rank].silent_ticks * kHeartbeatTick.count() > timeout_seconds_) {
+        failure_ = Lost(NameOf(rank), Cat("it has been silent for ", timeout_seconds_, " s"));
       }
     }
   }

@@ -1,37 +1,23 @@
 #include "numsim/transport/tcp.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
-#include <list>
 #include <map>
 #include <mutex>
 #include <thread>
+#include <utility>
 
-#include "numsim/transport/connection.h"
-// After connection.h, which prepares for Asio.
-#include "absl/strings/numbers.h"
-#include "boost/asio/ip/host_name.hpp"
 #include "boost/asio/post.hpp"
 #include "boost/asio/steady_timer.hpp"
-#include "numsim/base/status.h"
-#include "numsim/base/text.h"
-#include "numsim/transport/handshake.h"
+#include "numsim/transport/control.h"
+#include "numsim/transport/gate.h"
 
 namespace numsim {
 namespace {
 
-namespace asio = boost::asio;
-using Tcp = asio::ip::tcp;
 using Clock = std::chrono::steady_clock;
-using Error = boost::system::error_code;
 
-// Silence is counted in ticks, so a run that is suspended as a whole goes on when it is resumed.
-constexpr std::chrono::duration<double> kTick(0.125);
-constexpr int kHandshakeTicks = 80;
-constexpr size_t kMostStrangers = 128;
 constexpr uint32_t kMostRanks = 4097;
 
 Clock::duration Seconds(double seconds) {
@@ -39,27 +25,9 @@ Clock::duration Seconds(double seconds) {
       std::chrono::duration<double>(std::min(seconds, 1e9)));
 }
 
-absl::StatusOr<Tcp::endpoint> Resolve(asio::io_context& io, const std::string& address) {
-  const size_t colon = address.rfind(':');
-  std::string host = colon == std::string::npos ? "" : address.substr(0, colon);
-  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
-  uint32_t port = 0;
-  if (!absl::SimpleAtoi(address.substr(colon + 1), &port) || port > 65535) {
-    return BadInput("the address ", Quoted(address), " is not HOST:PORT");
-  }
-  Error error;
-  const auto found = Tcp::resolver(io).resolve(host.empty() ? "127.0.0.1" : host, Cat(port),
-                                               Tcp::resolver::numeric_service, error);
-  if (error) return BadInput("cannot resolve ", Quoted(host), ": ", error.message());
-  for (const auto& entry : found) {
-    if (entry.endpoint().address().is_v4()) return entry.endpoint();
-  }
-  return found.begin()->endpoint();
-}
-
-class Mesh final : public Transport {
+class Mesh final : public Gate::Owner {
  public:
-  explicit Mesh(TcpOptions options) : options_(std::move(options)) {}
+  explicit Mesh(const TcpOptions& options) : gate_(io_, options, *this), options_(options) {}
 
   // Closing at once could reset a connection before the other end has read the last of it.
   ~Mesh() override {
@@ -87,8 +55,8 @@ class Mesh final : public Transport {
     NUMSIM_ASSIGN_OR_RETURN(const Tcp::endpoint endpoint, Resolve(io_, options_.address));
     NUMSIM_RETURN_IF_ERROR(Listen(endpoint));
     const std::string host = endpoint.address().to_string();
-    NUMSIM_RETURN_IF_ERROR(
-        on_listening(Cat(endpoint.address().is_v6() ? Cat("[", host, "]") : host, ":", port_)));
+    NUMSIM_RETURN_IF_ERROR(on_listening(
+        Cat(endpoint.address().is_v6() ? Cat("[", host, "]") : host, ":", gate_.port())));
     NUMSIM_RETURN_IF_ERROR(AwaitPeers(size_));
     pb::Roll roll;
     roll.set_heartbeat_timeout_seconds(options_.heartbeat_timeout_seconds);
@@ -98,7 +66,7 @@ class Mesh final : public Transport {
       *roll.add_entries() = peer.entry;
     for (int rank = 1; rank < size_; ++rank) {
       roll.set_rank(rank);
-      NUMSIM_RETURN_IF_ERROR(Send(rank, kControl, roll.SerializeAsString()));
+      NUMSIM_RETURN_IF_ERROR(SendControl(*this, rank, roll));
     }
     return absl::OkStatus();
   }
@@ -108,17 +76,15 @@ class Mesh final : public Transport {
     NUMSIM_ASSIGN_OR_RETURN(const Tcp::endpoint endpoint, Resolve(io_, options_.address));
     NUMSIM_ASSIGN_OR_RETURN(Tcp::socket socket, Dial(endpoint, retry));
     // Other workers reach this one at the address by which it reaches the launcher.
-    Error ignored;
+    SocketError ignored;
     NUMSIM_RETURN_IF_ERROR(Listen({socket.local_endpoint(ignored).address(), 0}));
     rank_ = rank;
     Greet(std::move(socket), 0);
     NUMSIM_RETURN_IF_ERROR(AwaitPeers(1));
-    NUMSIM_ASSIGN_OR_RETURN(const std::string bytes, Receive(0, kControl));
     pb::Roll roll;
-    if (!roll.ParseFromString(bytes) || roll.rank() == 0 ||
-        roll.rank() >= roll.entries().size() + 0U) {
-      return absl::UnavailableError("the launcher sent a malformed roll");
-    }
+    NUMSIM_RETURN_IF_ERROR(ReceiveControl(*this, 0, roll));
+    if (roll.rank() == 0 || std::cmp_greater_equal(roll.rank(), roll.entries_size()))
+      return Malformed(*this, 0, "roll");
     {
       const std::lock_guard lock(mutex_);
       rank_ = static_cast<int>(roll.rank());
@@ -193,14 +159,6 @@ class Mesh final : public Transport {
     bool closed = false;
   };
 
-  // A connection whose other end has not proved itself.
-  struct Stranger {
-    std::shared_ptr<Connection> connection;
-    Handshake handshake;
-    int dialled;  // The rank, or -1 if the other end dialled.
-    bool refused = false;
-  };
-
   // Runs `work` on the I/O thread, with the lock.
   void Post(std::function<void()> work) {
     asio::post(io_, [this, work = std::move(work)] {
@@ -221,22 +179,13 @@ class Mesh final : public Transport {
     changed_.notify_all();
   }
 
-  void Lose(int rank, const std::string& why) {
-    Fail(absl::UnavailableError(Cat("lost ", Name(rank), ": ", why)));
-  }
+  void Lose(int rank, const std::string& why) { Fail(Lost(Name(rank), why)); }
 
   absl::Status Listen(const Tcp::endpoint& endpoint) {
-    Error error;
-    acceptor_.open(endpoint.protocol(), error);
-    if (!error) fcntl(acceptor_.native_handle(), F_SETFD, FD_CLOEXEC);
-    if (!error) acceptor_.set_option(Tcp::acceptor::reuse_address(true), error);
-    if (!error) acceptor_.bind(endpoint, error);
-    if (!error) acceptor_.listen(asio::socket_base::max_listen_connections, error);
-    if (!error) port_ = acceptor_.local_endpoint(error).port();
-    if (error)
+    if (const SocketError error = gate_.Listen(endpoint)) {
       return absl::UnavailableError(
           Cat("cannot listen on ", options_.address, ": ", error.message()));
-    Accept();
+    }
     Tick();
     thread_ = std::thread([this] { io_.run(); });
     return absl::OkStatus();
@@ -248,15 +197,15 @@ class Mesh final : public Transport {
       NUMSIM_RETURN_IF_ERROR(options_.keep_waiting());
       asio::io_context io;
       Tcp::socket socket(io);
-      Error error = asio::error::timed_out;
-      socket.async_connect(endpoint, [&](const Error& outcome) { error = outcome; });
+      SocketError error = asio::error::timed_out;
+      socket.async_connect(endpoint, [&](const SocketError& outcome) { error = outcome; });
       io.run_until(deadline);
       if (!error) return Tcp::socket(io_, endpoint.protocol(), socket.release());
       if (!retry || Clock::now() >= deadline) {
         return absl::UnavailableError(Cat("cannot reach ", endpoint.address().to_string(), ":",
                                           endpoint.port(), ": ", error.message()));
       }
-      std::this_thread::sleep_for(kTick);
+      std::this_thread::sleep_for(kHeartbeatTick);
     }
   }
 
@@ -275,106 +224,37 @@ class Mesh final : public Transport {
         Fail(absl::UnavailableError(
             Cat(missing, " did not arrive within ", options_.join_timeout_seconds, " s")));
       }
-      changed_.wait_for(lock, kTick);
+      changed_.wait_for(lock, kHeartbeatTick);
       Fail(options_.keep_waiting());
     }
     return failure_;
   }
 
-  void Accept() {
-    accepting_ = true;
-    acceptor_.async_accept([this](const Error& error, Tcp::socket socket) {
-      accepting_ = false;
-      // Out of file descriptors, most likely. The next tick tries again.
-      if (error) return DropOldestStranger();
-      if (strangers_.size() >= kMostStrangers + size_) DropOldestStranger();
-      Meet(std::make_shared<Connection>(std::move(socket)), -1);
-      Accept();
-    });
-  }
-
-  void DropOldestStranger() {
-    if (!strangers_.empty()) strangers_.front().connection->Close("too many are waiting");
-  }
-
   void Greet(Tcp::socket socket, int rank) {
     asio::post(io_, [this, rank, connection = std::make_shared<Connection>(std::move(socket))] {
-      Meet(connection, rank);
+      gate_.Greet(connection, rank);
     });
   }
 
-  void Meet(const std::shared_ptr<Connection>& connection, int dialled) {
-    const auto stranger = strangers_.insert(
-        strangers_.end(), {connection, Handshake(options_.secret, dialled >= 0), dialled});
-    connection->on_close = [this, stranger](const std::string& why) {
-      const std::lock_guard lock(mutex_);
-      if (stranger->dialled >= 0) Lose(stranger->dialled, why);
-      strangers_.erase(stranger);
-    };
-    connection->on_message = [this, stranger](Connection::Kind /*kind*/, const std::string& frame) {
-      if (!stranger->refused) HearStranger(stranger, frame);
-    };
-    connection->Send(Connection::kHandshake, stranger->handshake.hello().SerializeAsString());
-    connection->Start();
-  }
-
-  // By value: admitting a stranger replaces the handler that holds the iterator.
-  void HearStranger(std::list<Stranger>::iterator stranger, const std::string& frame) {
+  absl::StatusOr<int> Seat(uint32_t wanted) override {
     const std::lock_guard lock(mutex_);
-    Handshake& handshake = stranger->handshake;
-    pb::Introduction own;
-    if (!handshake.greeted()) {
-      const absl::Status heard = handshake.HearHello(frame);
-      if (!heard.ok()) return Refuse(*stranger, std::string(heard.message()));
-      if (stranger->dialled < 0) return;
-      Error ignored;
-      own.set_rank(rank_);
-      own.set_port(port_);
-      own.set_name(Cat(asio::ip::host_name(ignored), ", pid ", getpid()));
-      handshake.Sign(own);
-      return stranger->connection->Send(Connection::kHandshake, own.SerializeAsString());
-    }
-    pb::Introduction other;
-    const bool proven = other.ParseFromString(frame) && handshake.Verify(other);
-    if (stranger->dialled >= 0 && !other.refusal().empty()) {
-      return Fail(absl::UnavailableError(
-          Cat(Name(stranger->dialled), " refused this worker: ", Printable(other.refusal()))));
-    }
-    if (!proven) return Refuse(*stranger, "it does not know the run's secret");
-    if (stranger->dialled >= 0) return Admit(stranger, stranger->dialled, other);
-    int rank = static_cast<int>(std::min(other.rank(), kMostRanks));
-    while (launcher_ && other.rank() == 0 && (rank == 0 || peers_.contains(rank))) ++rank;
+    int rank = static_cast<int>(std::min(wanted, kMostRanks));
+    while (launcher_ && wanted == 0 && (rank == 0 || peers_.contains(rank))) ++rank;
     if (rank == 0 || peers_.contains(rank))
-      return Refuse(*stranger, Cat("rank ", rank, " is taken by ", Name(rank)));
+      return absl::UnavailableError(Cat("rank ", rank, " is taken by ", Name(rank)));
     if (launcher_ && rank >= size_)
-      return Refuse(*stranger, Cat("the run takes only ", Count(size_ - 1, "worker")));
-    handshake.Sign(own);
-    stranger->connection->Send(Connection::kHandshake, own.SerializeAsString());
-    Admit(stranger, rank, other);
+      return absl::UnavailableError(Cat("the run takes only ", Count(size_ - 1, "worker")));
+    return rank;
   }
 
-  void Refuse(Stranger& stranger, const std::string& why) {
-    stranger.refused = true;
-    if (stranger.dialled >= 0) {
-      return Fail(absl::UnavailableError(Cat("refused ", Name(stranger.dialled), ": ", why)));
-    }
-    options_.on_refusal(
-        Cat("refused a connection from ", stranger.connection->address(), ": ", why));
-    pb::Introduction answer;
-    answer.set_refusal(why);
-    stranger.connection->Send(Connection::kHandshake, answer.SerializeAsString());
-    stranger.connection->Finish();
-  }
-
-  void Admit(std::list<Stranger>::iterator stranger, int rank, const pb::Introduction& other) {
+  void Admit(std::shared_ptr<Connection> connection, int rank,
+             const pb::Introduction& other) override {
+    const std::lock_guard admitting(mutex_);
     Peer& peer = peers_[rank];
-    peer.connection = stranger->connection;
+    peer.connection = std::move(connection);
     peer.entry.set_host(peer.connection->address());
     peer.entry.set_port(other.port());
     peer.entry.set_name(rank < roll_.entries_size() ? roll_.entries(rank).name() : other.name());
-    strangers_.erase(stranger);
-    peer.connection->Trust();
-    peer.connection->silent_ticks = 0;
     peer.connection->on_sent = [this, &peer](Connection::Kind kind, size_t bytes) {
       const std::lock_guard lock(mutex_);
       if (kind > Connection::kControl) return;
@@ -406,18 +286,15 @@ class Mesh final : public Transport {
   }
 
   void Tick() {
-    timer_.expires_after(Seconds(kTick.count()));
-    timer_.async_wait([this](const Error& /*error*/) {
-      if (!accepting_) Accept();
-      for (auto next = strangers_.begin(); next != strangers_.end();) {
-        Connection& connection = *(next++)->connection;
-        if (++connection.silent_ticks > kHandshakeTicks) connection.Close("it did not answer");
-      }
+    timer_.expires_after(Seconds(kHeartbeatTick.count()));
+    timer_.async_wait([this](const SocketError& /*error*/) {
+      gate_.Tick();
       const std::lock_guard lock(mutex_);
       for (auto& [rank, peer] : peers_) {
         if (peer.closed || peer.leaving) continue;
         if (peer.queued == 0) peer.connection->Send(Connection::kHeartbeat, "");
-        if (++peer.connection->silent_ticks * kTick.count() > options_.heartbeat_timeout_seconds) {
+        if (++peer.connection->silent_ticks * kHeartbeatTick.count() >
+            options_.heartbeat_timeout_seconds) {
           Lose(rank, Cat("it has been silent for ", options_.heartbeat_timeout_seconds, " s"));
         }
       }
@@ -426,15 +303,10 @@ class Mesh final : public Transport {
   }
 
   asio::io_context io_;
-  Tcp::acceptor acceptor_{io_};
+  Gate gate_;
   asio::steady_timer timer_{io_};
   std::thread thread_;
   bool launcher_ = true;
-  uint16_t port_ = 0;
-
-  // The I/O thread's own.
-  std::list<Stranger> strangers_;
-  bool accepting_ = false;
 
   mutable std::mutex mutex_;
   std::condition_variable changed_;

@@ -2,6 +2,7 @@
 // launcher.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -16,6 +17,13 @@ inline constexpr size_t kMostMessageBytes = INT32_MAX;
 
 // A sender waits while more than this is on its way to one receiver.
 inline constexpr size_t kMostQueuedBytes = 16 << 20;
+
+// Silence is counted in ticks, so a run that is suspended as a whole goes on when it is resumed.
+inline constexpr std::chrono::duration<double> kHeartbeatTick(0.125);
+
+inline absl::Status Lost(const std::string& process, const std::string& why) {
+  return absl::UnavailableError("lost " + process + ": " + why);
+}
 
 // This class is the transport of a single process, whose agents hand their batches over in memory.
 class Transport {

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <type_traits>
 
+#include "numsim/agent/backstage.h"
 #include "numsim/agent/mail.h"
-#include "numsim/agent/stage.h"
 
 namespace numsim::internal {
 
@@ -40,7 +40,7 @@ struct Binding;
 // A bare row is the coordinator's last order of that type.
 template <MessageRow Row>
 struct Binding<Row> {
-  Binding(Stage& stage, const Cast& /*cast*/)
+  Binding(Backstage& stage, const Cast& /*cast*/)
       : order(LoadRow<Row>(stage.LastOrder(kRowType<Row>))) {}
   const Row& operator()(const Seat& /*seat*/) const { return order; }
   Row order;
@@ -48,7 +48,7 @@ struct Binding<Row> {
 
 template <MessageRow Row>
 struct Binding<Inboxes<Row>> {
-  Binding(Stage& stage, const Cast& cast)
+  Binding(Backstage& stage, const Cast& cast)
       : mail(stage.Incoming(kRowType<Row>)), first_port(cast.first_port.data()) {}
   Inboxes<Row> operator()(const Seat& seat) const {
     return {mail.rows, first_port + seat.lane, mail.sources};
@@ -59,14 +59,14 @@ struct Binding<Inboxes<Row>> {
 
 template <MessageRow Row>
 struct Binding<Inbox<Row>> {
-  Binding(Stage& stage, const Cast& cast) : all(stage, cast) {}
+  Binding(Backstage& stage, const Cast& cast) : all(stage, cast) {}
   Inbox<Row> operator()(const Seat& seat) const { return all(seat)[0]; }
   Binding<Inboxes<Row>> all;
 };
 
 template <typename Box, MessageRow Row>
 struct OutboxBinding {
-  OutboxBinding(Stage& stage, const Cast& /*cast*/) : rows(stage.Outgoing(kRowType<Row>)) {}
+  OutboxBinding(Backstage& stage, const Cast& /*cast*/) : rows(stage.Outgoing(kRowType<Row>)) {}
   Box operator()(const Seat& seat) const { return Box(rows + seat.lane * kColumns<Row>); }
   double* rows;
 };
@@ -83,7 +83,7 @@ struct Binding<Outboxes<Row>> : OutboxBinding<Outboxes<Row>, Row> {
 
 template <MessageRow Row>
 struct Binding<Upload<Row>> {
-  Binding(Stage& stage, const Cast& /*cast*/) { stage.ExpectUpload(kRowType<Row>); }
+  Binding(Backstage& stage, const Cast& /*cast*/) { stage.ExpectUpload(kRowType<Row>); }
   Upload<Row> operator()(const Seat& seat) const { return Upload<Row>(*seat.shift.upload); }
 };
 
@@ -94,21 +94,21 @@ inline constexpr bool kIsUpload<Upload<Row>> = true;
 
 template <>
 struct Binding<Download> {
-  Binding(Stage& stage, const Cast& /*cast*/) : values(stage.Downloaded()) {}
+  Binding(Backstage& stage, const Cast& /*cast*/) : values(stage.Downloaded()) {}
   Download operator()(const Seat& seat) const { return {{values + seat.lane, seat.lanes}}; }
   const double* values;
 };
 
 template <>
 struct Binding<Claim> {
-  Binding(Stage& /*stage*/, const Cast& cast) : claims(cast.claims.data()) {}
+  Binding(Backstage& /*stage*/, const Cast& cast) : claims(cast.claims.data()) {}
   Claim operator()(const Seat& seat) const { return {claims[seat.lane]}; }
   double* claims;
 };
 
 template <>
 struct Binding<FlowClaim> {
-  Binding(Stage& /*stage*/, const Cast& flows) : cast(&flows) {}
+  Binding(Backstage& /*stage*/, const Cast& flows) : cast(&flows) {}
   FlowClaim operator()(const Seat& seat) const {
     const uint32_t first = cast->first_contract[seat.agent];
     return {cast->claims.subspan(seat.lane, seat.lanes),
@@ -119,7 +119,7 @@ struct Binding<FlowClaim> {
 
 template <>
 struct Binding<Now> {
-  Binding(Stage& /*stage*/, const Cast& /*cast*/) {}
+  Binding(Backstage& /*stage*/, const Cast& /*cast*/) {}
   Now operator()(const Seat& seat) const {
     return {seat.shift.times[seat.agent - seat.shift.begin]};
   }
@@ -127,7 +127,7 @@ struct Binding<Now> {
 
 template <>
 struct Binding<Gauge> {
-  Binding(Stage& /*stage*/, const Cast& cast) : capacities(cast.capacities.data()) {}
+  Binding(Backstage& /*stage*/, const Cast& cast) : capacities(cast.capacities.data()) {}
   Gauge operator()(const Seat& seat) const { return {capacities[seat.lane]}; }
   const double* capacities;
 };

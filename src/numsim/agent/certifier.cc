@@ -12,7 +12,9 @@ struct Certifier::Witnesses {
   Team<LinkWitness> links;
 };
 
-Certifier::Certifier(Stage& stage) : stage_(stage), jury_(stage) { Open(); }
+Certifier::Certifier(Stage& stage) : stage_(internal::Backstage::Of(stage)), jury_(stage) {
+  Open();
+}
 
 Certifier::~Certifier() = default;
 

@@ -38,7 +38,7 @@ class Certifier {
   void Open();
   bool Check();
 
-  Stage& stage_;
+  internal::Backstage& stage_;
   Jury jury_;
   std::unique_ptr<Witnesses> witnesses_;
   size_t changes_ = 0;

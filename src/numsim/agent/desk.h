@@ -52,7 +52,7 @@ class Desk {
  public:
   template <typename... Settings>
   explicit Desk(Stage& stage, Settings&&... settings)
-      : stage_(stage), coordinator_(std::forward<Settings>(settings)...) {}
+      : stage_(internal::Backstage::Of(stage)), coordinator_(std::forward<Settings>(settings)...) {}
 
   // One trip to the coordinator and back. Returns the order.
   template <auto kDecision>
@@ -74,7 +74,7 @@ class Desk {
  private:
   template <auto kDecision, typename Order, typename... Parameters>
   void AskWith(internal::Signature<Order, Parameters...> /*signature*/) {
-    stage_.Ask(kRowType<Order>, [&](Office& office, double* order) {
+    stage_.Ask(kRowType<Order>, [&](internal::Office& office, double* order) {
       StoreRow(
           (coordinator_.*kDecision)(internal::Fetch(office, static_cast<Parameters*>(nullptr))...),
           order);
@@ -87,7 +87,7 @@ class Desk {
     return LoadRow<Order>(stage_.LastOrder(kRowType<Order>));
   }
 
-  Stage& stage_;
+  internal::Backstage& stage_;
   Coordinator coordinator_;
 };
 

@@ -9,7 +9,8 @@ namespace numsim {
 
 class Jury {
  public:
-  explicit Jury(Stage& stage) : stage_(stage), desk_(stage, stage.options().tolerance()) {}
+  explicit Jury(Stage& stage)
+      : stage_(internal::Backstage::Of(stage)), desk_(stage, stage.options().tolerance()) {}
 
   // Whether the round that ends `ahead` rounds from now is to be certified.
   bool Due(int64_t ahead) const;
@@ -31,7 +32,7 @@ class Jury {
     size_t changes_ = 0;
   };
 
-  Stage& stage_;
+  internal::Backstage& stage_;
   Desk<Referee> desk_;
   int64_t last_check_ = 0;
 };

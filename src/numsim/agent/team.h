@@ -21,11 +21,11 @@ class Team {
   // Builds each agent as Agent(brief, settings...).
   template <typename... Settings>
   explicit Team(Stage& stage, const Settings&... settings)
-      : stage_(stage),
-        cast_(stage.cast(kRole)),
+      : stage_(internal::Backstage::Of(stage)),
+        cast_(stage_.cast(kRole)),
         make_([settings...](const Brief& brief) { return Agent(brief, settings...); }),
         squads_(cast_.groups) {
-    stage.Visit(kRole, [&](const Shift& shift) {
+    stage_.Visit(kRole, [&](const Shift& shift) {
       Squad& squad = squads_[shift.group];
       squad.agents.reserve(FirstObject(shift.end) - FirstObject(shift.begin));
       for (uint32_t agent = shift.begin; agent < shift.end; ++agent) {
@@ -51,6 +51,7 @@ class Team {
 
  private:
   using Brief = typename Agent::Brief;
+  using Shift = internal::Shift;
   static constexpr Role kRole = std::is_same_v<Brief, LinkBrief> ? kLinks : kFlows;
   static constexpr bool kByLane = !std::is_same_v<Brief, FlowBrief>;
 
@@ -141,8 +142,8 @@ class Team {
     }
   }
 
-  Stage& stage_;
-  const Cast& cast_;
+  internal::Backstage& stage_;
+  const internal::Cast& cast_;
   std::function<Agent(const Brief&)> make_;
   std::vector<Squad> squads_;
 };

@@ -12,11 +12,11 @@ namespace numsim {
 // A link's quote and certificate, given its load and price.
 inline Certificate AttestLink(double capacity, double load, double price, double delay_weight,
                               Outbox<Quote> out) {
-  Certificate terms{.overload = capacity > 0 ? load / capacity : 0};
+  Certificate terms = LinkCertificate(capacity, price, delay_weight);
+  terms.utility = 0;  // AttestDelay adds it, once the rates are feasible.
+  terms.overload = capacity > 0 ? load / capacity : 0;
   const double slack = DelaySlack(capacity, price, delay_weight);
   out.Send({price, slack > 0 ? (load + slack) / capacity : terms.overload});
-  terms.attainable = price * capacity;
-  terms.dual_bound = LinkCertificate(capacity, price, delay_weight).dual_bound;
   return terms;
 }
 

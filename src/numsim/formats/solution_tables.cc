@@ -12,7 +12,8 @@ namespace numsim {
 namespace {
 
 absl::Status WriteFlows(const Path& path, const Problem& problem, const Solution& solution,
-                        const Audit& audit, const Traits& traits) {
+                        const Audit& audit) {
+  const Traits& traits = problem.traits();
   OutputFile file(path);
   file.text() = Cat("flow,period,rate,price", traits.contracts ? ",subsidy" : "",
                     traits.delay ? ",latency\n" : "\n");
@@ -64,10 +65,9 @@ absl::Status WriteContracts(const Path& path, const Problem& problem, const Solu
     const FlowTerms& terms = problem.terms(flow);
     for (size_t k = 0; k < terms.contracts().size(); ++k) {
       const Contract& contract = terms.contracts()[k];
-      WriteCsvRow(
-          file, problem.flow_names()[flow], k + 1, contract.amount,
-          terms.Delivered(contract, std::span(solution.rates).subspan(problem.first_lane(flow))),
-          solution.subsidies[problem.first_contract(flow) + k]);
+      WriteCsvRow(file, problem.flow_names()[flow], k + 1, contract.amount,
+                  Delivered(problem, solution, flow, contract),
+                  solution.subsidies[problem.first_contract(flow) + k]);
     }
   }
   return file.Close();
@@ -139,8 +139,7 @@ size_t From0(double number) { return static_cast<size_t>(number) - 1; }
 
 absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution,
                            const Audit& audit) {
-  NUMSIM_RETURN_IF_ERROR(
-      WriteFlows(folder / "flows.csv", problem, solution, audit, TraitsOf(problem)));
+  NUMSIM_RETURN_IF_ERROR(WriteFlows(folder / "flows.csv", problem, solution, audit));
   NUMSIM_RETURN_IF_ERROR(WriteLinks(folder / "links.csv", problem, solution, audit));
   NUMSIM_RETURN_IF_ERROR(WritePaths(folder / "paths.csv", problem, solution, audit));
   return WriteContracts(folder / "contracts.csv", problem, solution);

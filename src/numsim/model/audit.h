@@ -35,6 +35,13 @@ struct FlowFigures {
 FlowFigures FiguresOf(const Problem& problem, const Solution& solution, const Audit& audit,
                       size_t flow, size_t period);
 
+// What the flow's rates deliver on one of its contracts.
+inline double Delivered(const Problem& problem, const Solution& solution, size_t flow,
+                        const Contract& contract) {
+  return problem.terms(flow).Delivered(contract,
+                                       std::span(solution.rates).subspan(problem.first_lane(flow)));
+}
+
 // The sum of capacity / (capacity - load) over the route; with several paths, the mean by rate.
 double Latency(const Problem& problem, const Solution& solution, const Audit& audit, size_t flow,
                size_t period);

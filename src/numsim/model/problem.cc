@@ -19,6 +19,7 @@ void Problem::AddFlow(std::string_view name, FlowTerms terms) {
   flow_names_.Add(name);
   first_lane_.push_back(first_lane_.back() + periods_ * terms.paths);
   first_contract_.push_back(first_contract_.back() + terms.contracts().size());
+  traits_.Include(terms);
   terms_.push_back(std::move(terms));
 }
 
@@ -31,24 +32,6 @@ double Problem::Narrowest(size_t lane, size_t period) const {
   double narrowest = kInfinity;
   for (const uint32_t link : route(lane)) narrowest = std::min(narrowest, capacity(link, period));
   return narrowest;
-}
-
-void Traits::Include(const FlowTerms& flow) {
-  multipath |= flow.paths > 1;
-  contracts |= !flow.contracts().empty();
-  delay |= flow.delay_weight > 0;
-  all_fair &= !flow.has_parts() && flow.kind == Curve::kFair;
-  const Utility utility = flow.utility(0);
-  for (size_t i = 0; i < utility.size(); ++i) {
-    strictly_concave &= utility.part(i).kind != Curve::kLinear;
-    smooth &= utility.part(i).width == kInfinity;
-  }
-}
-
-Traits TraitsOf(const Problem& problem) {
-  Traits traits;
-  for (size_t flow = 0; flow < problem.flows(); ++flow) traits.Include(problem.terms(flow));
-  return traits;
 }
 
 }  // namespace numsim

@@ -13,6 +13,7 @@
 #include "numsim/base/math.h"
 #include "numsim/base/ragged.h"
 #include "numsim/model/terms.h"
+#include "numsim/model/traits.h"
 
 namespace numsim {
 
@@ -44,7 +45,11 @@ class Problem {
   void set_capacity(size_t link, size_t period, double capacity) {
     capacities_[link * periods_ + period] = capacity;
   }
-  FlowTerms& mutable_terms(size_t flow) { return terms_[flow]; }
+  // The flow keeps its numbers of paths and contracts.
+  void set_terms(size_t flow, FlowTerms terms) {
+    traits_.Include(terms);
+    terms_[flow] = std::move(terms);
+  }
 
   size_t periods() const { return periods_; }
   size_t links() const { return link_names_.size(); }
@@ -54,6 +59,7 @@ class Problem {
   size_t hops() const { return routes_.total(); }
   size_t contracts() const { return first_contract_.back(); }
 
+  const Traits& traits() const { return traits_; }
   const std::vector<Node>& nodes() const { return nodes_; }
   const Names& link_names() const { return link_names_; }
   const Names& flow_names() const { return flow_names_; }
@@ -91,6 +97,7 @@ class Problem {
   std::vector<LinkPlace> places_;
   Names flow_names_;
   std::vector<FlowTerms> terms_;
+  Traits traits_;
   std::vector<uint32_t> first_lane_ = {0};
   std::vector<uint32_t> first_contract_ = {0};
   Ragged<uint32_t> routes_;
@@ -108,19 +115,5 @@ struct Solution {
   std::vector<double> prices;     // By link lane.
   std::vector<double> subsidies;  // By contract.
 };
-
-// What a problem asks of a method.
-struct Traits {
-  bool all_fair = true;  // Every utility is a single `log` or `alpha_fair` curve.
-  bool strictly_concave = true;
-  bool smooth = true;  // No utility has a kink.
-  bool multipath = false;
-  bool contracts = false;
-  bool delay = false;
-
-  void Include(const FlowTerms& flow);
-};
-
-Traits TraitsOf(const Problem& problem);
 
 }  // namespace numsim

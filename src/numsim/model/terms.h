@@ -87,14 +87,21 @@ struct FlowTerms {
     return extras == nullptr ? std::span<const FlowTerms>() : extras->members;
   }
 
+  // A copy, with edit(contract) applied to each of its contracts.
+  template <typename Edit>
+  FlowTerms WithContracts(const Edit& edit) const {
+    FlowTerms copy = *this;
+    if (contracts().empty()) return copy;
+    Extras edited = *extras;
+    for (Contract& contract : edited.contracts) edit(contract);
+    copy.extras = std::make_shared<Extras>(std::move(edited));
+    return copy;
+  }
+
   // The flow while it is away. It sends nothing, and its contracts ask for nothing.
   FlowTerms SwitchedOff() const {
-    FlowTerms off = *this;
+    FlowTerms off = WithContracts([](Contract& contract) { contract.amount = 0; });
     off.max_rate = PerPeriod(0.0);
-    if (contracts().empty()) return off;
-    Extras waived = *extras;
-    for (Contract& contract : waived.contracts) contract.amount = 0;
-    off.extras = std::make_shared<Extras>(std::move(waived));
     return off;
   }
 

@@ -32,15 +32,14 @@ void Run(Stage& stage) {
   } while (certifier.Continue(flows, links));
 }
 
+std::string Refuses(const Traits& traits, const pb::Algorithm& /*options*/) {
+  if (traits.contracts) return "contracts";
+  return traits.delay ? "delay_weight" : "";
+}
+
 }  // namespace
 }  // namespace admm
 
-Method Admm() {
-  return {.name = "admm",
-          .run = admm::Run,
-          .refuses = [](const Traits& traits, const pb::Algorithm& /*options*/) {
-            return central::RefuseContractsAndDelay(traits);
-          }};
-}
+Method Admm() { return {.name = "admm", .run = admm::Run, .refuses = admm::Refuses}; }
 
 }  // namespace numsim

@@ -2,13 +2,11 @@
 // multiplier of their difference.
 #pragma once
 
-#include <span>
-
 #include "numsim/agent/brief.h"
 #include "numsim/messages/central.rows.h"
 #include "numsim/messages/dual.rows.h"
 #include "numsim/methods/admm/settings.h"
-#include "numsim/methods/central/first_round.h"
+#include "numsim/methods/lanes.h"
 #include "numsim/methods/proximal/split.h"
 
 namespace numsim::admm {
@@ -18,17 +16,15 @@ class Flow {
   using Brief = FlowBrief;
 
   Flow(const FlowBrief& flow, const Settings* settings)
-      : terms_(&flow.terms),
-        settings_(settings),
-        address_(flow.address),
-        lanes_(flow.arena.Make<Lane>(flow.lanes)) {
+      : settings_(settings), address_(flow.address), lanes_(flow) {
     for (size_t i = 0; i < flow.warm_rates.size(); ++i) lanes_[i].rate = flow.warm_rates[i];
   }
 
   void Bid(Inboxes<Opening> in, Outboxes<numsim::Bid> out) {
+    lanes_.ReadRoutes(in);
     for (size_t period = 0, i = 0; i < lanes_.size(); ++period) {
-      const double marginal = central::GuessRates(*terms_, period, in, paths(period));
-      for (const Lane& lane : paths(period))
+      const double marginal = lanes_.GuessRates(period);
+      for (const Lane& lane : lanes_.paths(period))
         out[i++].Send({marginal * lane.guess / lane.route.hops});
     }
   }
@@ -48,8 +44,9 @@ class Flow {
 
   void Propose(Outboxes<Reflection> out) {
     for (size_t period = 0, i = 0; i < lanes_.size(); ++period) {
-      ProxOverPaths(terms_->utility(period), terms_->max_rate[period], paths(period));
-      for (const Lane& lane : paths(period)) out[i++].Send({2 * lane.rate - lane.centre});
+      ProxOverPaths(lanes_.terms().utility(period), lanes_.terms().max_rate[period],
+                    lanes_.paths(period));
+      for (const Lane& lane : lanes_.paths(period)) out[i++].Send({2 * lane.rate - lane.centre});
     }
   }
 
@@ -61,9 +58,7 @@ class Flow {
     }
   }
 
-  void PutForward(FlowClaim claim) const {
-    for (size_t i = 0; i < lanes_.size(); ++i) claim.rates[i] = lanes_[i].rate;
-  }
+  void PutForward(FlowClaim claim) const { lanes_.PutForward(claim); }
 
  private:
   struct Lane {
@@ -74,14 +69,9 @@ class Flow {
     double rate = kNan;
   };
 
-  std::span<Lane> paths(size_t period) const {
-    return lanes_.subspan(period * terms_->paths, terms_->paths);
-  }
-
-  const FlowTerms* terms_;
   const Settings* settings_;
   double address_;
-  std::span<Lane> lanes_;
+  Lanes<Lane> lanes_;
 };
 
 }  // namespace numsim::admm

@@ -38,7 +38,7 @@ class Flow {
 void UploadRoutes(Stage& stage) {
   Team<Link>(stage).Step<&Link::Introduce>();
   Team<Flow>(stage).Step<&Flow::Describe>();
-  stage.Discard(kLinks, kRowType<Address>);
+  stage.Discard<Address>(kLinks);
 }
 
 }  // namespace numsim::central

@@ -18,8 +18,8 @@ void RunLogarithmic(Stage& stage) {
   links.Step<&FairLink::Open>();
   flows.Step<&FairFlow::Bid>();
   links.Step<&FairLink::Start>();
-  stage.Discard(kLinks, kRowType<Ceiling>);
-  stage.Discard(kFlows, kRowType<FairBid>);
+  stage.Discard<Ceiling>(kLinks);
+  stage.Discard<FairBid>(kFlows);
   flows.Step<&FairFlow::Answer>();
   while (true) {
     if (jury.Due(0)) {

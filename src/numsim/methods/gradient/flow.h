@@ -2,11 +2,10 @@
 #pragma once
 
 #include <algorithm>
-#include <span>
 
 #include "numsim/agent/brief.h"
 #include "numsim/messages/central.rows.h"
-#include "numsim/methods/central/first_round.h"
+#include "numsim/methods/lanes.h"
 
 namespace numsim::gradient {
 
@@ -15,15 +14,15 @@ class Flow {
   using Brief = FlowBrief;
 
   // With a `fixed_step` of 0, each step is the inverse of the utility's curvature.
-  Flow(const FlowBrief& flow, double fixed_step)
-      : terms_(&flow.terms), fixed_step_(fixed_step), lanes_(flow.arena.Make<Lane>(flow.lanes)) {
+  Flow(const FlowBrief& flow, double fixed_step) : fixed_step_(fixed_step), lanes_(flow) {
     for (size_t i = 0; i < flow.warm_rates.size(); ++i) lanes_[i].rate = flow.warm_rates[i];
   }
 
   void Start(Inboxes<Opening> in) {
-    for (size_t period = 0; period * terms_->paths < lanes_.size(); ++period) {
-      const double marginal = central::GuessRates(*terms_, period, in, paths(period));
-      for (Lane& lane : paths(period)) {
+    lanes_.ReadRoutes(in);
+    for (size_t period = 0; period < lanes_.periods(); ++period) {
+      const double marginal = lanes_.GuessRates(period);
+      for (Lane& lane : lanes_.paths(period)) {
         lane.longest_step = lane.guess > 0 ? 10 * lane.route.narrowest / marginal : 0;
         lane.rate = lane.rate > 0 && lane.guess > 0 ? lane.rate : lane.guess;
       }
@@ -31,15 +30,15 @@ class Flow {
   }
 
   void Climb(Upload<Wish> up) const {
-    for (size_t period = 0; period * terms_->paths < lanes_.size(); ++period) {
-      const Utility utility = terms_->utility(period);
+    for (size_t period = 0; period < lanes_.periods(); ++period) {
+      const Utility utility = lanes_.terms().utility(period);
       double total = 0;
-      for (const Lane& lane : paths(period)) total += lane.rate;
+      for (const Lane& lane : lanes_.paths(period)) total += lane.rate;
       const double marginal = utility.Marginal(total);
-      const double flatness = Flatness(utility, total, marginal) / terms_->paths;
-      for (const Lane& lane : paths(period)) {
-        Wish wish = {.max_rate = terms_->max_rate[period],
-                     .paths = static_cast<double>(terms_->paths)};
+      const double flatness = Flatness(utility, total, marginal) / lanes_.terms().paths;
+      for (const Lane& lane : lanes_.paths(period)) {
+        Wish wish = {.max_rate = lanes_.terms().max_rate[period],
+                     .paths = static_cast<double>(lanes_.terms().paths)};
         if (lane.guess > 0) {
           const double own_step = std::isfinite(flatness) ? flatness : lane.longest_step;
           wish.step = fixed_step_ > 0 ? fixed_step_ : own_step;
@@ -57,9 +56,7 @@ class Flow {
     for (size_t i = 0; i < lanes_.size(); ++i) lanes_[i].rate = rates.values[i];
   }
 
-  void PutForward(FlowClaim claim) const {
-    for (size_t i = 0; i < lanes_.size(); ++i) claim.rates[i] = lanes_[i].rate;
-  }
+  void PutForward(FlowClaim claim) const { lanes_.PutForward(claim); }
 
  private:
   struct Lane {
@@ -80,13 +77,8 @@ class Flow {
     return sum > 0 ? sum : kInfinity;
   }
 
-  std::span<Lane> paths(size_t period) const {
-    return lanes_.subspan(period * terms_->paths, terms_->paths);
-  }
-
-  const FlowTerms* terms_;
   double fixed_step_;
-  std::span<Lane> lanes_;
+  Lanes<Lane> lanes_;
 };
 
 }  // namespace numsim::gradient

@@ -44,7 +44,9 @@ void Run(Stage& stage) {
 }
 
 std::string Refuses(const Traits& traits, const pb::Algorithm& /*options*/) {
-  return traits.smooth ? central::RefuseContractsAndDelay(traits) : "piecewise-linear utilities";
+  if (!traits.smooth) return "piecewise-linear utilities";
+  if (traits.contracts) return "contracts";
+  return traits.delay ? "delay_weight" : "";
 }
 
 }  // namespace

@@ -130,7 +130,7 @@ class Gabp {
   Team<Flow>& flows_;
   Team<Link>& links_;
   Desk<Pacer> desk_;
-  Pcg<Flow, Link> pcg_;
+  Pcg<OnLinks, Flow, Link> pcg_;
 };
 
 }  // namespace

@@ -32,9 +32,9 @@ void RunInteriorPoint(Stage& stage) {
     links.template Step<&Link::MakeOffer>();
     flows.template Step<&Flow::Start>();
   }
-  stage.Discard(kLinks, kRowType<Opening>);
-  stage.Discard(kFlows, kRowType<Stake>);
-  stage.Discard(kLinks, kRowType<Offer>);
+  stage.Discard<Opening>(kLinks);
+  stage.Discard<Stake>(kFlows);
+  stage.Discard<Offer>(kLinks);
   flows.template Step<&Flow::Try>();
   links.template Step<&Link::Start>();
 

@@ -1,6 +1,7 @@
 // The coordinator's part of a Newton step: whether a trial point stands, and what to aim at next.
 #pragma once
 
+#include "numsim/agent/ledger.h"
 #include "numsim/agent/stage.h"
 #include "numsim/messages/newton.rows.h"
 

@@ -5,16 +5,20 @@
 #include "numsim/methods/newton/rate_pcg.h"
 
 namespace numsim {
+namespace newton {
+namespace {
 
-Method NewtonPcg() {
-  return {
-      .name = "newton-pcg", .run = [](Stage& stage) {
-        if (stage.options().classic() && !stage.traits().multipath && !stage.traits().contracts) {
-          newton::RunInteriorPoint<newton::RatePcg>(stage);
-        } else {
-          newton::RunInteriorPoint<newton::Pcg<>>(stage);
-        }
-      }};
+void RunPcg(Stage& stage) {
+  if (stage.options().classic() && !stage.traits().multipath && !stage.traits().contracts) {
+    RunInteriorPoint<Pcg<OnFlows, RatePcgFlow, RatePcgLink>>(stage);
+  } else {
+    RunInteriorPoint<Pcg<OnLinks, PcgFlow, PcgLink>>(stage);
+  }
 }
+
+}  // namespace
+}  // namespace newton
+
+Method NewtonPcg() { return {.name = "newton-pcg", .run = newton::RunPcg}; }
 
 }  // namespace numsim

@@ -106,8 +106,21 @@ class PcgLink : public Link {
   PcgEntry entry_;
 };
 
-// FlowAgent and LinkAgent are the two above, or extend them.
-template <typename FlowAgent = PcgFlow, typename LinkAgent = PcgLink>
+// The steps of the method on the links' system. The agents are the two above, or extend them.
+struct OnLinks {
+  static void Begin(auto& flows, auto& links) {
+    flows.template Step<&PcgFlow::SendResponse>();
+    links.template Step<&PcgLink::Begin>();
+  }
+  static void Multiply(auto& flows, auto& links) {
+    flows.template Step<&PcgFlow::Multiply>();
+    links.template Step<&PcgLink::Multiply>();
+  }
+  static void Advance(auto& /*flows*/, auto& links) { links.template Step<&PcgLink::Advance>(); }
+  static void Finish(auto& flows, auto& /*links*/) { flows.template Step<&PcgFlow::Aim>(); }
+};
+
+template <typename System, typename FlowAgent, typename LinkAgent>
 class Pcg {
  public:
   using Flow = FlowAgent;
@@ -117,15 +130,13 @@ class Pcg {
       : stage_(stage), flows_(flows), links_(links), desk_(stage, goal) {}
 
   void Solve() {
-    flows_.template Step<&PcgFlow::SendResponse>();
-    links_.template Step<&PcgLink::Begin>();
+    System::Begin(flows_, links_);
     for (bool done = false; !done && stage_.alive(); ++stage_.notes().inner_iterations) {
-      flows_.template Step<&PcgFlow::Multiply>();
-      links_.template Step<&PcgLink::Multiply>();
+      System::Multiply(flows_, links_);
       done = desk_.Consult<&PcgCoordinator::Decide>().stop != 0;
-      links_.template Step<&PcgLink::Advance>();
+      System::Advance(flows_, links_);
     }
-    flows_.template Step<&PcgFlow::Aim>();
+    System::Finish(flows_, links_);
   }
 
  private:

@@ -57,31 +57,20 @@ class RatePcgLink : public Link {
   void Finish(Inbox<RateChange> in) { Aim((in.Sum(&RateChange::change) - room_) / give_); }
 };
 
-class RatePcg {
- public:
-  using Flow = RatePcgFlow;
-  using Link = RatePcgLink;
+struct OnFlows {
+  using Flows = Team<RatePcgFlow>;
+  using Links = Team<RatePcgLink>;
 
-  RatePcg(Stage& stage, Team<Flow>& flows, Team<Link>& links, const Goal& goal)
-      : stage_(stage), flows_(flows), links_(links), desk_(stage, goal) {}
-
-  void Solve() {
-    links_.Step<&Link::Begin>();
-    flows_.Step<&Flow::Begin>();
-    for (bool done = false; !done && stage_.alive(); ++stage_.notes().inner_iterations) {
-      links_.Step<&Link::Multiply>();
-      flows_.Step<&Flow::Multiply>();
-      done = desk_.Consult<&PcgCoordinator::Decide>().stop != 0;
-      flows_.Step<&Flow::Advance>();
-    }
-    links_.Step<&Link::Finish>();
+  static void Begin(Flows& flows, Links& links) {
+    links.Step<&RatePcgLink::Begin>();
+    flows.Step<&RatePcgFlow::Begin>();
   }
-
- private:
-  Stage& stage_;
-  Team<Flow>& flows_;
-  Team<Link>& links_;
-  Desk<PcgCoordinator> desk_;
+  static void Multiply(Flows& flows, Links& links) {
+    links.Step<&RatePcgLink::Multiply>();
+    flows.Step<&RatePcgFlow::Multiply>();
+  }
+  static void Advance(Flows& flows, Links& /*links*/) { flows.Step<&RatePcgFlow::Advance>(); }
+  static void Finish(Flows& /*flows*/, Links& links) { links.Step<&RatePcgLink::Finish>(); }
 };
 
 }  // namespace numsim::newton

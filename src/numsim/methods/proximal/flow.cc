@@ -3,15 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numsim/methods/first_guess.h"
 #include "numsim/methods/proximal/split.h"
 
 namespace numsim::proximal {
 
 Flow::Flow(const FlowBrief& flow, const FixedSteps* fixed)
-    : terms_(&flow.terms),
-      fixed_(fixed),
-      lanes_(flow.arena.Make<Lane>(flow.lanes)),
+    : fixed_(fixed),
+      lanes_(flow),
       subsidies_(flow.arena.Make<Subsidy>(flow.terms.contracts().size())) {
   for (size_t i = 0; i < flow.warm_rates.size(); ++i) lanes_[i].point = flow.warm_rates[i];
   for (size_t k = 0; k < flow.warm_subsidies.size(); ++k) {
@@ -20,7 +18,7 @@ Flow::Flow(const FlowBrief& flow, const FixedSteps* fixed)
 }
 
 void Flow::Start(Inboxes<Opening> in, Outboxes<Bid> out) {
-  for (size_t i = 0; i < lanes_.size(); ++i) lanes_[i].route = ReadRoute(in[i]);
+  lanes_.ReadRoutes(in);
   Begin();
   for (size_t i = 0; i < lanes_.size(); ++i) out[i].Send({lanes_[i].worth});
 }
@@ -56,31 +54,26 @@ void Flow::Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out) {
 }
 
 void Flow::PutForward(FlowClaim claim) const {
-  for (size_t i = 0; i < lanes_.size(); ++i) claim.rates[i] = lanes_[i].rate;
+  lanes_.PutForward(claim);
   for (size_t k = 0; k < subsidies_.size(); ++k) claim.subsidies[k] = subsidies_[k].target;
 }
 
-// The first guess is an equal share of each path's tightest link.
 void Flow::Begin() {
   rounds_ = 0;
-  for (size_t period = 0; period * terms_->paths < lanes_.size(); ++period) {
-    const double most = Appetite(*terms_, period) / terms_->paths;
-    double total = 0;
-    for (const Lane& lane : paths(period)) total += std::min(lane.route.equal_share, most);
-    const double marginal = total > 0 ? WorthOf(terms_->utility(period), total) / total : 0;
-    for (Lane& lane : paths(period)) {
-      const double guess = std::min(lane.route.equal_share, most);
-      lane.worth = marginal * guess / lane.route.hops;
-      lane.scale.Start(guess, 0.1 * guess);
-      if (guess > 0 && !(lane.point >= 0)) lane.point = guess;
+  for (size_t period = 0; period < lanes_.periods(); ++period) {
+    const double marginal = lanes_.GuessRates(period);
+    for (Lane& lane : lanes_.paths(period)) {
+      lane.worth = marginal * lane.guess / lane.route.hops;
+      lane.scale.Start(lane.guess, 0.1 * lane.guess);
+      if (lane.guess > 0 && !(lane.point >= 0)) lane.point = lane.guess;
     }
   }
   for (size_t k = 0; k < subsidies_.size(); ++k) {
-    const Contract& contract = terms_->contracts()[k];
+    const Contract& contract = lanes_.terms().contracts()[k];
     double worth = 0;
     double delivered = 0;
     for (size_t period = contract.first; period < contract.end(); ++period) {
-      for (const Lane& lane : paths(period)) {
+      for (const Lane& lane : lanes_.paths(period)) {
         if (contract.coefficient(period) > 0) worth += lane.worth * lane.route.hops;
         delivered += contract.coefficient(period) * lane.scale.value();
       }
@@ -94,15 +87,15 @@ void Flow::Begin() {
 }
 
 void Flow::MoveRates(double relaxation) {
-  for (size_t period = 0; period * terms_->paths < lanes_.size(); ++period) {
+  for (size_t period = 0; period < lanes_.periods(); ++period) {
     Push subsidy;
     for (size_t k = 0; k < subsidies_.size(); ++k) {
-      const double coefficient = terms_->contracts()[k].coefficient(period);
+      const double coefficient = lanes_.terms().contracts()[k].coefficient(period);
       subsidy.price += coefficient * subsidies_[k].point;
       subsidy.scale += coefficient * subsidies_[k].scale.value();
     }
     double room = 0;
-    for (Lane& lane : paths(period)) {
+    for (Lane& lane : lanes_.paths(period)) {
       // An asynchronous link may not have priced itself yet.
       const double resistance = std::max(lane.heard.scale, 0.1 * lane.worth / lane.route.narrowest);
       lane.step = lane.worth == 0     ? 0
@@ -111,9 +104,9 @@ void Flow::MoveRates(double relaxation) {
       lane.centre = lane.point - lane.step * (lane.heard.price - subsidy.price);
       room += lane.route.narrowest;
     }
-    ProxOverPaths(terms_->utility(period), std::min(terms_->max_rate[period], 2 * room),
-                  paths(period));
-    for (Lane& lane : paths(period)) {
+    ProxOverPaths(lanes_.terms().utility(period),
+                  std::min(lanes_.terms().max_rate[period], 2 * room), lanes_.paths(period));
+    for (Lane& lane : lanes_.paths(period)) {
       lane.pull = 0;
       if (lane.step == 0) continue;
       const double move = lane.rate - lane.point;
@@ -126,11 +119,11 @@ void Flow::MoveRates(double relaxation) {
 
 void Flow::MoveSubsidies(double relaxation) {
   for (size_t k = 0; k < subsidies_.size(); ++k) {
-    const Contract& contract = terms_->contracts()[k];
+    const Contract& contract = lanes_.terms().contracts()[k];
     Subsidy& subsidy = subsidies_[k];
     Pull delivered;
     for (size_t period = contract.first; period < contract.end(); ++period) {
-      for (const Lane& lane : paths(period)) {
+      for (const Lane& lane : lanes_.paths(period)) {
         delivered.rate += contract.coefficient(period) * lane.pull;
         delivered.scale += contract.coefficient(period) * lane.scale.value();
       }

@@ -7,6 +7,7 @@
 #include "numsim/agent/brief.h"
 #include "numsim/agent/route.h"
 #include "numsim/messages/dual.rows.h"
+#include "numsim/methods/lanes.h"
 #include "numsim/methods/proximal/steps.h"
 
 namespace numsim::proximal {
@@ -26,7 +27,8 @@ class Flow {
  private:
   struct Lane {
     Route route{0, 0, 1};
-    double worth = 0;  // Of the first guess, per link.
+    double guess = 0;
+    double worth = 0;  // Of the guess, per link.
     Push heard;        // Summed over the route.
     double point = kNan;
     Scale scale;
@@ -42,17 +44,12 @@ class Flow {
     double target = 0;
   };
 
-  std::span<Lane> paths(size_t period) const {
-    return lanes_.subspan(period * terms_->paths, terms_->paths);
-  }
-
   void Begin();
   void MoveRates(double relaxation);
   void MoveSubsidies(double relaxation);
 
-  const FlowTerms* terms_;
   const FixedSteps* fixed_;
-  std::span<Lane> lanes_;
+  Lanes<Lane> lanes_;
   std::span<Subsidy> subsidies_;
   double rounds_ = 0;
 };

@@ -1,0 +1,17 @@
+#include "numsim/model/traits.h"
+
+namespace numsim {
+
+void Traits::Include(const FlowTerms& flow) {
+  multipath |= flow.paths > 1;
+  contracts |= !flow.contracts().empty();
+  delay |= flow.delay_weight > 0;
+  all_fair &= !flow.has_parts() && flow.kind == Curve::kFair;
+  const Utility utility = flow.utility(0);
+  for (size_t i = 0; i < utility.size(); ++i) {
+    strictly_concave &= utility.part(i).kind != Curve::kLinear;
+    smooth &= utility.part(i).width == kInfinity;
+  }
+}
+
+}  // namespace numsim

@@ -1,0 +1,19 @@
+// What a problem asks of a method.
+#pragma once
+
+#include "numsim/model/terms.h"
+
+namespace numsim {
+
+struct Traits {
+  bool all_fair = true;  // Every utility is a single `log` or `alpha_fair` curve.
+  bool strictly_concave = true;
+  bool smooth = true;  // No utility has a kink.
+  bool multipath = false;
+  bool contracts = false;
+  bool delay = false;
+
+  void Include(const FlowTerms& flow);
+};
+
+}  // namespace numsim
