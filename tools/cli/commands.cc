@@ -32,7 +32,7 @@ absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text
                           [&] { return ScenarioText(std::move(text)).Load(); }());
   if (arguments.trace) scenario.settings.mutable_trace();
   const bool automatic = scenario.settings.algorithm().method() == "auto";
-  NUMSIM_RETURN_IF_ERROR(ChooseMethod(scenario, options.methods).status());
+
   NUMSIM_ASSIGN_OR_RETURN(const Path out,
                           arguments.out.empty() ? NewFolder(arguments.file) : Path(arguments.out));
   RunFolder folder(out, arguments.out.empty());

@@ -212,8 +212,11 @@ absl::StatusOr<std::string> Explain(const StoredAnswer& answer, const std::strin
                     kMostAgents);
   Explainer explainer(answer);
   for (const uint32_t number : agents)
-    number < problem.flows() ? explainer.ExplainFlow(number)
-                             : explainer.ExplainLink(number - problem.flows());
+    if (number < problem.flows()) {
+      explainer.ExplainFlow(number);
+    } else {
+      explainer.ExplainLink(number - problem.flows());
+    }
   return explainer.Take();
 }
 

@@ -11,7 +11,7 @@ namespace {
 // Rows times periods, in each table.
 constexpr size_t kMostCells = 6000;
 constexpr size_t kMostListedLinks = 24;
-constexpr size_t kMostMessageBytes = 3'000'000;
+
 constexpr size_t kQuantiles = 200;
 
 // All positions in order, or if there are too many those with the least and the greatest keys.
@@ -73,7 +73,7 @@ class Tables {
 
  private:
   static std::string NodeData(const Node& node) {
-    return Object({{"name", Text(node.name)},
+    return Object({{"name", JsonString(node.name)},
                    {"latitude", Figure(node.latitude)},
                    {"longitude", Figure(node.longitude)}});
   }
@@ -82,7 +82,7 @@ class Tables {
     const auto own = [&](std::span<const double> values) {
       return Figures(values.subspan(link * periods_, periods_));
     };
-    return Object({{"name", Text(problem_.link_names()[link])},
+    return Object({{"name", JsonString(problem_.link_names()[link])},
                    {"from", Cat(problem_.place(link).from)},
                    {"to", Cat(problem_.place(link).to)},
                    {"capacity", own(problem_.capacities())},
@@ -113,12 +113,13 @@ class Tables {
                      {"delivered", Figure(Delivered(problem_, solution_, flow, contract))},
                      {"subsidy", Figure(solution_.subsidies[problem_.first_contract(flow) + k])}});
     };
-    return Object({{"name", Text(problem_.flow_names()[flow])},
-                   {"rate", by_period(&FlowFigures::rate)},
-                   {"price", by_period(&FlowFigures::price)},
-                   {"links", List(links.size(),
-                                  [&](size_t i) { return Text(problem_.link_names()[links[i]]); })},
-                   {"contracts", List(terms.contracts().size(), contract_data)}});
+    return Object(
+        {{"name", JsonString(problem_.flow_names()[flow])},
+         {"rate", by_period(&FlowFigures::rate)},
+         {"price", by_period(&FlowFigures::price)},
+         {"links", List(links.size(),
+                        [&](size_t i) { return JsonString(problem_.link_names()[links[i]]); })},
+         {"contracts", List(terms.contracts().size(), contract_data)}});
   }
 
   const Problem& problem_;
@@ -127,61 +128,8 @@ class Tables {
   size_t periods_;
 };
 
-std::string WaveData(const StoredWave& wave) {
-  pb::Transits all;
-  for (const pb::Transits& part : wave.transits) all.MergeFrom(part);
-  const auto block_data = [&](size_t i) {
-    const auto& [entry, block] = wave.blocks[i];
-    const bool one_each = std::all_of(block.rows().begin(), block.rows().end(),
-                                      [](uint32_t rows) { return rows == 1; });
-    return Object({{"peer", Cat(entry.peer())},
-                   {"steps", Figures(block.agent_steps())},
-                   {"rows", block.rows().empty() ? "0"
-                            : one_each           ? "1"
-                                                 : Figures(block.rows())},
-                   {"values", Figures(block.values())}});
-  };
-  const std::string transits = Object({{"from", Figures(all.from())},
-                                       {"to", Figures(all.to())},
-                                       {"sent", Figures(all.sent())},
-                                       {"received", Figures(all.received())},
-                                       {"fate", Figures(all.fate())},
-                                       {"ack", Figures(all.ack())}});
-  return Object({{"round", Cat(wave.about.round())},
-                 {"type", Text(wave.about.type())},
-                 {"kind", Text(pb::TraceEntry::Kind_Name(wave.blocks[0].first.kind()))},
-                 {"columns", Texts(wave.blocks[0].second.columns())},
-                 {"blocks", List(wave.blocks.size(), block_data)},
-                 {"transits", wave.about.timed() ? transits : "null"}});
-}
-
 }  // namespace
 
 std::string AnswerData(const StoredAnswer& answer) { return Tables(answer).Data(); }
-
-std::string MessageData(TraceReader& reader) {
-  const pb::Roster roster = reader.roster();
-  const std::string names = Texts(reader.names());
-  std::string waves;
-  int64_t last_round = 0;
-  bool whole = true;
-  for (StoredWave wave; whole && reader.Next(wave);) {
-    if (wave.blocks.empty()) continue;
-    const std::string data = WaveData(wave);
-    whole = waves.size() + data.size() < kMostMessageBytes &&
-            reader.roster().periods() == roster.periods();
-    if (!whole) break;
-    (waves += waves.empty() ? "" : ",") += data;
-    last_round = wave.about.round();
-  }
-  return Object(
-      {{"names", names},
-       {"periods", Cat(roster.periods())},
-       {"lanes", Figures(roster.lanes())},
-       {"hops", Figures(roster.hops())},
-       {"links", Figures(roster.links())},
-       {"waves", Cat("[", waves, "]")},
-       {"untilRound", whole && reader.ending() == TraceReader::kWhole ? "null" : Cat(last_round)}});
-}
 
 }  // namespace numsim::report

@@ -1,4 +1,4 @@
-// A run's network, rates and messages, as the page's data. page/types.d.ts describes it.
+// A run's network and rates, as the page's data. page/types.d.ts describes it.
 #pragma once
 
 #include <string>
@@ -8,8 +8,5 @@
 namespace numsim::report {
 
 std::string AnswerData(const StoredAnswer& answer);
-
-// The trace from its start, as far as a page can hold it.
-std::string MessageData(TraceReader& reader);
 
 }  // namespace numsim::report

@@ -12,12 +12,6 @@
 
 namespace numsim::report {
 
-inline std::string Text(std::string_view text) {
-  std::string out;
-  AppendJsonString(text, out);
-  return out;
-}
-
 // Six digits are more than a page shows.
 inline std::string Figure(double value) {
   if (!std::isfinite(value)) return "null";
@@ -41,7 +35,7 @@ std::string Figures(const Range& values) {
 
 template <typename Range>
 std::string Texts(const Range& values) {
-  return List(values.size(), [&](size_t i) { return Text(values[static_cast<int>(i)]); });
+  return List(values.size(), [&](size_t i) { return JsonString(values[static_cast<int>(i)]); });
 }
 
 inline std::string Object(std::initializer_list<std::pair<const char*, std::string>> members) {

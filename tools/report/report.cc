@@ -9,6 +9,7 @@
 #include "numsim/study/sweep.h"
 #include "report/answer_data.h"
 #include "report/json.h"
+#include "report/message_data.h"
 
 NUMSIM_EMBED(Style, NUMSIM_PAGE_STYLE)
 NUMSIM_EMBED(Script, NUMSIM_PAGE_SCRIPT)
@@ -57,7 +58,7 @@ std::string TableData(const Rows& rows, size_t most) {
       return rows[0][column] != "fingerprint" && absl::SimpleAtod(cells[column], &number) &&
                      std::isfinite(number)
                  ? Number(number)
-                 : Text(UnescapeCsvText(cells[column]));
+                 : JsonString(UnescapeCsvText(cells[column]));
     });
   };
   return Object({{"columns", Texts(rows[0])}, {"rows", List(count, row_data)}});
@@ -74,7 +75,7 @@ absl::StatusOr<std::string> RunData(const Path& folder, const std::string& name,
   if (!run.result())
     return BadInput(Printable(folder.string()), ": the run did not finish, so it has no ",
                     kResultFile);
-  return Object({{"name", Text(name)},
+  return Object({{"name", JsonString(name)},
                  {"result", ToJson(*run.result(), {.empty_lists = true})},
                  {"progress", TableData(ReadRows(folder / kProgressFile), progress_rows)}});
 }
@@ -96,7 +97,7 @@ absl::StatusOr<std::string> OneRun(const Path& folder, std::span<const Method> m
       if (trace.ok() && trace->faithful) message_data = MessageData(trace->reader);
     }
   }
-  return Object({{"title", Text(NameOf(folder))},
+  return Object({{"title", JsonString(NameOf(folder))},
                  {"runs", Cat("[", about, "]")},
                  {"answer", answer_data},
                  {"messages", message_data},
@@ -113,7 +114,7 @@ absl::StatusOr<std::string> SeveralRuns(const std::vector<Path>& folders) {
         runs.emplace_back(),
         RunData(folder, unique ? NameOf(folder) : folder.string(), kMostProgressRows / 4));
   }
-  return Object({{"title", Text(Count(std::ssize(runs), "run"))},
+  return Object({{"title", JsonString(Count(std::ssize(runs), "run"))},
                  {"runs", List(runs.size(), [&](size_t i) { return runs[i]; })}});
 }
 
@@ -139,7 +140,7 @@ absl::StatusOr<std::string> SweepData(const Path& folder) {
         run.ok())
       runs.push_back(*run);
   }
-  return Object({{"title", Text(NameOf(folder))},
+  return Object({{"title", JsonString(NameOf(folder))},
                  {"runs", List(runs.size(), [&](size_t i) { return runs[i]; })},
                  {"sweep", TableData(rows, kMostSweepRows)},
                  {"sweepRuns", Cat(rows.size() - 1)}});

@@ -24,9 +24,9 @@ Traits TraitsOfAgents(const Problem& problem, const Layout& layout) {
 
 // A message to a named agent has its rows stored with its sender.
 void MarkNeighbours(const pb::Side& flows, size_t periods, std::string& traced) {
-  const size_t first_link = flows.first_lane_size() - 1;
+  const int first_link = flows.first_lane_size() - 1;
   const uint32_t* first_port = flows.first_port().data();
-  for (int flow = 0; flow + 0U < first_link; ++flow) {
+  for (int flow = 0; flow < first_link; ++flow) {
     for (uint32_t port = first_port[flows.first_lane(flow)];
          port < first_port[flows.first_lane(flow + 1)]; ++port) {
       char& link = traced[first_link + flows.source().data()[port] / periods];

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "numsim/agent/hub.h"
+#include "numsim/base/fields.h"
 #include "numsim/model/classes.h"
 
 namespace numsim {
@@ -31,7 +32,7 @@ Company::Company(Site& site, Courier& courier, std::vector<const FlowTerms*> flo
                                                       first_lane[flow + 1] - first_lane[flow]);
   }
   if (!sound ||
-      (site.briefing.warm() && shard.warm_subsidies_size() + 0U != first_contract_.back())) {
+      (site.briefing.warm() && SizeOf(shard.warm_subsidies()) != first_contract_.back())) {
     site.Fail(absl::UnavailableError("the launcher sent terms that do not fit the shard"));
   }
   claims_[2].resize(first_contract_.back());

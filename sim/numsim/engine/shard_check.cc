@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
+#include "numsim/base/fields.h"
 #include "numsim/engine/numbering.h"
 #include "numsim/network/network.h"
 
@@ -10,7 +12,7 @@ namespace numsim {
 namespace {
 
 bool AreOffsets(const Indices& offsets, size_t lists, size_t items) {
-  return offsets.size() + 0U == lists + 1 && offsets[0] == 0 && offsets.data()[lists] == items &&
+  return SizeOf(offsets) == lists + 1 && offsets[0] == 0 && offsets.data()[lists] == items &&
          std::is_sorted(offsets.begin(), offsets.end());
 }
 
@@ -27,12 +29,12 @@ bool AreContactsSound(const pb::Side& side, size_t agents, size_t sources, size_
   const size_t contacts = side.contact_agent_size();
   bool sound =
       AreOffsets(side.first_contact(), agents, contacts) &&
-      AllBelow(side.contact_agent(), all_agents) && side.contact_source_size() + 0U == contacts &&
-      AllBelow(side.contact_source(), sources) && side.contact_rows_size() + 0U == contacts &&
+      AllBelow(side.contact_agent(), all_agents) && SizeOf(side.contact_source()) == contacts &&
+      AllBelow(side.contact_source(), sources) && SizeOf(side.contact_rows()) == contacts &&
       side.port_contact_size() == side.source_size() && EmptyOr(side.contact_seconds(), contacts) &&
       EmptyOr(side.coordinator_seconds(), agents);
   const uint32_t* first_port = side.first_port().data();
-  for (int agent = 0; sound && agent + 0U < agents; ++agent) {
+  for (int agent = 0; sound && std::cmp_less(agent, agents); ++agent) {
     for (uint32_t port = first_port[side.first_lane(agent)];
          port < first_port[side.first_lane(agent + 1)]; ++port) {
       const uint32_t contact = side.port_contact().data()[port];
@@ -54,7 +56,7 @@ bool IsSideSound(const pb::Briefing& briefing, const pb::Shard& shard, bool link
     agents += group.agents();
     lanes += group.lanes();
     ++groups;
-    if (agents >= side.first_lane_size() + 0U || side.first_lane().data()[agents] != lanes)
+    if (agents >= SizeOf(side.first_lane()) || side.first_lane().data()[agents] != lanes)
       return false;
   }
   const size_t sources =
@@ -67,9 +69,9 @@ bool IsSideSound(const pb::Briefing& briefing, const pb::Shard& shard, bool link
          side.imported_size() == ranks &&
          std::all_of(side.exported().begin(), side.exported().end(),
                      [&](const pb::Rows& rows) { return AllBelow(rows.rows(), lanes); }) &&
-         side.warm_size() + 0U == (briefing.warm() ? lanes : 0) && side.contacts_size() == groups &&
+         SizeOf(side.warm()) == (briefing.warm() ? lanes : 0) && side.contacts_size() == groups &&
          (!links ||
-          (shard.capacities_size() + 0U == lanes && lanes == agents * briefing.periods())) &&
+          (SizeOf(shard.capacities()) == lanes && lanes == agents * briefing.periods())) &&
          (!IsTimed(briefing) ||
           AreContactsSound(side, agents, sources, Numbering(briefing.groups()).agents));
 }
@@ -80,7 +82,7 @@ bool IsSound(const pb::Briefing& briefing, const pb::Shard& shard, int rank, int
   const size_t agents = Numbering(briefing.groups()).agents;
   const int overrides = briefing.scenario().network().overrides_size();
   const auto changes_sound = [&](const pb::Change& change) {
-    return change.capacities_size() + 0U == change.resized_size() * briefing.periods();
+    return SizeOf(change.capacities()) == change.resized_size() * briefing.periods();
   };
   return briefing.periods() > 0 && EmptyOr(briefing.profiles(), agents) &&
          EmptyOr(briefing.traced(), agents) &&

@@ -17,7 +17,7 @@ Site::Site(const pb::Briefing& its_briefing, pb::Shard its_shard, Transport& its
       round(briefing.first_round()) {
   for (int g = 0; g < briefing.groups_size(); ++g) {
     const pb::Group& group = briefing.groups(g);
-    if (group.rank() != transport.rank() + 0U) continue;
+    if (std::cmp_not_equal(group.rank(), transport.rank())) continue;
     const Role role = group.links() ? kLinks : kFlows;
     const auto index = static_cast<uint32_t>(squads[role].size());
     const uint32_t begin = index == 0 ? 0 : squads[role].back().end;

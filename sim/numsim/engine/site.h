@@ -8,6 +8,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "numsim/agent/backstage.h"
+#include "numsim/base/fields.h"
 #include "numsim/engine/numbering.h"
 #include "numsim/engine/thread_pool.h"
 #include "numsim/network/network.h"
@@ -18,11 +19,6 @@ namespace numsim {
 using internal::Cast, internal::Delivery, internal::Office, internal::Shift;
 
 constexpr Role Opposite(Role role) { return role == kFlows ? kLinks : kFlows; }
-
-template <typename T>
-std::span<const T> SpanOf(const google::protobuf::RepeatedField<T>& field) {
-  return {field.data(), static_cast<size_t>(field.size())};
-}
 
 // A group on this process. One thread at a time works on it.
 struct alignas(64) Squad {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "numsim/base/fields.h"
+
 namespace numsim {
 namespace {
 
@@ -21,7 +23,7 @@ Timers::Timers(Site& site, Company& company)
   for (const Role role : {kFlows, kLinks}) {
     for (const Squad& squad : site.squads[role]) {
       for (uint32_t i = 0; i < squad.end - squad.begin; ++i) {
-        Random random(HashPair(scenario.seed(), 0x74696d), squad.first_agent + i);
+        Random random(HashPair(scenario.seed(), kForTimers), squad.first_agent + i);
         next_[role].push_back(random.Uniform());
         period_[role].push_back(1 + scenario.algorithm().drift() * random.Uniform());
       }
@@ -38,7 +40,7 @@ void Timers::Open(Role role) {
   if (role == kFlows) ++window_;
   const auto window = static_cast<double>(window_);
   const auto& changes = site_.briefing.changes();
-  while (role == kFlows && changes_ < changes.size() + 0U &&
+  while (role == kFlows && changes_ < SizeOf(changes) &&
          changes[static_cast<int>(changes_)].at() <= Seconds(window)) {
     Apply(changes[static_cast<int>(changes_++)]);
   }
@@ -69,7 +71,11 @@ std::optional<uint32_t> Timers::Find(Role role, uint32_t agent) const {
 void Timers::Apply(const pb::Change& change) {
   for (const bool present : {true, false}) {
     for (const uint32_t agent : present ? change.joined() : change.left()) {
-      present ? void(absent_.erase(agent)) : void(absent_.insert(agent));
+      if (present) {
+        absent_.erase(agent);
+      } else {
+        absent_.insert(agent);
+      }
       if (const auto flow = Find(kFlows, agent)) {
         company_.SetPresent(*flow, present);
         restarts_[kFlows][*flow] = 1;

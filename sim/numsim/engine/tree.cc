@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "numsim/base/fields.h"
 #include "numsim/messages/central.rows.h"
 #include "numsim/transport/control.h"
 
@@ -86,9 +87,11 @@ void Tree::Unload(const std::vector<pb::Dispatch>& dispatches) {
         return site_.Fail(Malformed(site_.transport, static_cast<int>(group.rank()), "report"));
       }
       const pb::Parcel& parcel = parcels[next];
-      consignment.merged
-          ? type.merge(rows.data(), parcel.values().data())
-          : void(rows.insert(rows.end(), parcel.values().begin(), parcel.values().end()));
+      if (consignment.merged) {
+        type.merge(rows.data(), parcel.values().data());
+      } else {
+        rows.insert(rows.end(), parcel.values().begin(), parcel.values().end());
+      }
       coordinator_clock_ = std::max(coordinator_clock_, parcel.seconds());
     }
   }
@@ -133,8 +136,8 @@ void Tree::EndTrip() {
 
 void Tree::Distribute(const RowType& type, const pb::Reply& reply) {
   const size_t flow_squads = site_.squads[kFlows].size();
-  if (reply.order_size() + 0U != type.columns ||
-      reply.parcels_size() + 0U != flow_squads + site_.squads[kLinks].size()) {
+  if (SizeOf(reply.order()) != type.columns ||
+      SizeOf(reply.parcels()) != flow_squads + site_.squads[kLinks].size()) {
     return site_.Fail(Malformed(site_.transport, 0, "order"));
   }
   const std::vector<double>& order = orders_[&type] = {reply.order().begin(), reply.order().end()};
@@ -152,7 +155,7 @@ void Tree::Distribute(const RowType& type, const pb::Reply& reply) {
                         site_.numbering.coordinator, parcel.seconds());
       courier_.FromPeer(waves[1], squad, AgentsOf(squad, same, Party::kSameRow), relay,
                         squad.relay_clock);
-      if (parcel.values_size() + 0U != first_lane[squad.end] - first_lane[squad.begin]) return;
+      if (SizeOf(parcel.values()) != first_lane[squad.end] - first_lane[squad.begin]) return;
       double* dealt = downloads_[role].data();
       std::copy(parcel.values().begin(), parcel.values().end(), dealt + first_lane[squad.begin]);
       const auto own = [&](size_t i) {
@@ -164,9 +167,11 @@ void Tree::Distribute(const RowType& type, const pb::Reply& reply) {
     };
     const auto dealt = [](const pb::Parcel& parcel) { return !parcel.values().empty(); };
     if (std::any_of(reply.parcels().begin(), reply.parcels().end(), dealt)) Downloaded(role);
-    courier_.inspects()
-        ? site_.ForEachSquad(role, bring)
-        : void(std::for_each(site_.squads[role].begin(), site_.squads[role].end(), bring));
+    if (courier_.inspects()) {
+      site_.ForEachSquad(role, bring);
+    } else {
+      for (Squad& squad : site_.squads[role]) bring(squad);
+    }
   }
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "numsim/base/fields.h"
+
 namespace numsim {
 namespace {
 
@@ -36,7 +38,7 @@ void WireLinks(const pb::Side& flows, size_t links, size_t periods, pb::Side& si
   uint32_t* const sources = side.mutable_source()->mutable_data();
   const uint32_t* const first_port = flows.first_port().data();
   const uint32_t* const targets = flows.source().data();
-  for (uint32_t lane = 0; lane + 1 < flows.first_port().size() + 0U; ++lane) {
+  for (uint32_t lane = 0; lane + 1 < SizeOf(flows.first_port()); ++lane) {
     for (uint32_t port = first_port[lane]; port < first_port[lane + 1]; ++port) {
       sources[ends[targets[port] + 1]++] = lane;
     }
@@ -100,7 +102,7 @@ void AddDistances(const Problem& problem, const Layout& layout, const Geography&
     problem.ForEachLane(flow, [&](size_t lane, size_t /*period*/) {
       geography.AlongRoute(problem.route(lane), seconds);
       for (const double distance : seconds) {
-        if (flows.port_contact(port++) == flows.contact_seconds().size() + 0U)
+        if (flows.port_contact(port++) == SizeOf(flows.contact_seconds()))
           flows.add_contact_seconds(distance);
       }
     });

@@ -40,10 +40,8 @@ absl::StatusOr<Geography> Geography::Survey(const Problem& problem,
                                        }) -
                           nodes.begin());
   if (seat == nodes.size() && !coordinator.empty()) {
-    Speller speller(coordinator);
-    for (const Node& node : nodes) speller.Consider(node.name);
     return BadInput("network.coordinator names node ", Quoted(coordinator),
-                    ", which does not exist", speller.Hint());
+                    ", which does not exist", NodeHint(coordinator, nodes));
   }
   Router router(nodes.size(), edges, costs);
   geography.node_seconds_.resize(nodes.size());

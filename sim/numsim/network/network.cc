@@ -78,7 +78,7 @@ Network::Profile::Profile(const pb::Network& settings)
       lossy(MeanLoss(settings) > 0) {}
 
 Network::Network(const pb::Briefing& briefing)
-    : seed_(HashPair(briefing.scenario().seed(), 0x6e6574)), profile_of_(briefing.profiles()) {
+    : seed_(HashPair(briefing.scenario().seed(), kForNetwork)), profile_of_(briefing.profiles()) {
   const pb::Network& network = briefing.scenario().network();
   profiles_.emplace_back(network);
   for (const pb::Network& entry : network.overrides()) {

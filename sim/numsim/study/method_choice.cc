@@ -1,11 +1,9 @@
 #include "numsim/study/method_choice.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "numsim/base/memory.h"
 #include "numsim/methods/methods.h"
-#include "numsim/network/geography.h"
 #include "numsim/network/network.h"
 
 namespace numsim {
@@ -39,46 +37,18 @@ absl::Status CheckMemory(const Scenario& scenario) {
     return absl::OkStatus();
   const std::string& method = settings.algorithm().method();
   const Problem& problem = scenario.problem;
-  const size_t per_hop = 14 + (method == "newton-gabp" ? 32 : 0) +
-                         (IsIdeal(settings.network()) ? 0 : 32) +
-                         (settings.algorithm().asynchronous() ? 250 : 0);
-  const size_t lanes = 220 * problem.flow_lanes() + 120 * problem.link_lanes();
-  const auto bytes = static_cast<double>(per_hop * problem.hops() +
-                                         (method.starts_with("newton") ? 5 * lanes / 2 : lanes));
+  const double lane_factor = method.starts_with("newton") ? 2.5 : 1;
+  const double more_per_hop = (method == "newton-gabp" ? 32 : 0) +
+                              (IsIdeal(settings.network()) ? 0 : 32) +
+                              (settings.algorithm().asynchronous() ? 250 : 0);
+  const auto hops = static_cast<double>(problem.hops());
+  const double bytes = LeanestBytes(lane_factor * static_cast<double>(problem.flow_lanes()),
+                                    lane_factor * static_cast<double>(problem.link_lanes()), hops) +
+                       more_per_hop * hops;
   if (bytes <= MemoryLimitBytes()) return absl::OkStatus();
   return BadInput("the problem is too large for ", method, " on this machine: it would need about ",
                   ShowBytes(bytes), " of ", ShowBytes(MemoryLimitBytes()),
                   "; use synchronous dual, or workers on more hosts");
-}
-
-absl::Status SetTimers(Scenario& scenario) {
-  pb::Algorithm& options = *scenario.settings.mutable_algorithm();
-  const pb::Network& network = scenario.settings.network();
-  double delay = network.delay();
-  double slowest = network.delay() + 4 * network.jitter();
-  double loss = MeanLoss(network);
-  for (const pb::Network& entry : network.overrides()) {
-    slowest = std::max(slowest, entry.delay() + 4 * entry.jitter());
-    loss = std::max(loss, MeanLoss(entry));
-  }
-  if (network.geographic()) {
-    NUMSIM_ASSIGN_OR_RETURN(const Geography geography,
-                            Geography::Survey(scenario.problem, network.coordinator()));
-    std::vector<double> seconds;
-    for (size_t lane = 0; lane < scenario.problem.flow_lanes(); ++lane) {
-      geography.AlongRoute(scenario.problem.route(lane), seconds);
-      for (const double distance : seconds)
-        delay += distance / static_cast<double>(scenario.problem.hops());
-    }
-  }
-  if (!options.has_interval()) options.set_interval(std::max({delay, network.jitter(), 1e-3}));
-  // A run of losses as long as the timeout comes once in a billion messages.
-  const double chance_of_another =
-      std::min(0.99, std::max(loss, network.gemodel().has_r() ? 1 - network.gemodel().r() : 0));
-  const double intervals = std::max(20.0, std::ceil(Log(1e-9) / Log(chance_of_another)));
-  if (!options.has_timeout())
-    options.set_timeout(std::max(intervals * options.interval(), 2 * (slowest - network.delay())));
-  return absl::OkStatus();
 }
 
 }  // namespace
@@ -105,7 +75,7 @@ absl::StatusOr<const Method*> ChooseMethod(Scenario& scenario, std::span<const M
   const std::string refused = Refusal(method, traits, options);
   if (refused.empty()) {
     NUMSIM_RETURN_IF_ERROR(CheckMemory(scenario));
-    if (options.asynchronous()) NUMSIM_RETURN_IF_ERROR(SetTimers(scenario));
+
     return &method;
   }
   const auto other = std::find_if(methods.begin(), methods.end(), [&](const Method& m) {

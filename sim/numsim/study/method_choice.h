@@ -1,4 +1,4 @@
-// Which method runs, and with which defaults.
+// Which method runs.
 #pragma once
 
 #include <span>
@@ -11,8 +11,8 @@ namespace numsim {
 // An error, with the names there are, unless `name` is "auto" or one of the methods.
 absl::Status CheckMethodName(const std::string& name, std::span<const Method> methods);
 
-// Resolves `auto` in the scenario's settings, and the timers of an asynchronous run. A method that
-// cannot take the problem is an error that names one which can.
+// Resolves `auto` in the scenario's settings. A method that cannot take the problem is an error
+// that names one which can.
 absl::StatusOr<const Method*> ChooseMethod(Scenario& scenario, std::span<const Method> methods);
 
 }  // namespace numsim

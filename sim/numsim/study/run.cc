@@ -10,6 +10,7 @@
 #include "numsim/study/control.h"
 #include "numsim/study/events.h"
 #include "numsim/study/method_choice.h"
+#include "numsim/study/timer_defaults.h"
 #include "numsim/study/verdict.h"
 #include "numsim/trace/filter.h"
 #include "numsim/trace/writer.h"
@@ -180,6 +181,7 @@ class Runner {
 
 absl::StatusOr<RunRecord> Run(Scenario& scenario, Crew& crew, const RunOptions& options) {
   NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(scenario, options.methods));
+  if (scenario.settings.algorithm().asynchronous()) NUMSIM_RETURN_IF_ERROR(SetTimers(scenario));
   NUMSIM_RETURN_IF_ERROR(TraceFilter::Parse(scenario.settings.trace()).status());
   return Runner(scenario, *method, crew, options).Run();
 }

@@ -14,12 +14,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-absl::Status CannotWrite(const Path& path, const std::error_code& error) {
-  return error ? absl::UnavailableError(
-                     Cat("cannot write ", Printable(path.string()), ": ", error.message()))
-               : absl::OkStatus();
-}
-
 // Makes the first of STEM1, STEM2, ... that does not exist.
 absl::StatusOr<Path> MakeNumbered(const std::string& stem) {
   for (int number = 1;; ++number) {
@@ -70,12 +64,6 @@ void RemoveRun(const Path& folder, const Path& successor) {
 
 }  // namespace
 
-absl::Status MakeFolder(const Path& folder) {
-  std::error_code error;
-  fs::create_directories(folder, error);
-  return CannotWrite(folder, error);
-}
-
 absl::StatusOr<Path> NewFolder(const Path& scenario_file) {
   NUMSIM_RETURN_IF_ERROR(MakeFolder("runs"));
   const std::string time = absl::FormatTime("%Y%m%d-%H%M%S", absl::Now(), absl::LocalTimeZone());
@@ -89,7 +77,6 @@ RunFolder::~RunFolder() {
 }
 
 absl::Status RunFolder::Open() {
-  if (is_new_) made_ = {folder_, folder_.parent_path()};
   for (Path folder = folder_; !folder.empty() && !Exists(folder); folder = folder.parent_path())
     made_.push_back(folder);
   if (std::error_code ignored; Exists(folder_) && !fs::is_directory(folder_, ignored)) {

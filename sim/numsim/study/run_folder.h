@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "numsim/formats/file.h"
+#include "numsim/formats/output_file.h"
 #include "numsim/result.pb.h"
 
 namespace numsim {
@@ -21,8 +21,10 @@ absl::StatusOr<Path> NewFolder(const Path& scenario_file);
 class RunFolder {
  public:
   // With `is_new`, the folder is taken to have been made for this run.
-  RunFolder(Path folder, bool is_new) : folder_(std::move(folder)), is_new_(is_new) {}
-  // Unless it was committed, removes all that Open made.
+  RunFolder(Path folder, bool is_new) : folder_(std::move(folder)) {
+    if (is_new) made_ = {folder_, folder_.parent_path()};
+  }
+  // Unless it was committed, removes all that was made for the run.
   ~RunFolder();
 
   absl::Status Open();
@@ -38,11 +40,9 @@ class RunFolder {
 
  private:
   Path folder_;
-  bool is_new_;
+
   Path staging_;
   std::vector<Path> made_;  // Innermost first.
 };
-
-absl::Status MakeFolder(const Path& folder);
 
 }  // namespace numsim

@@ -172,7 +172,11 @@ class Sweeper {
       for (const std::string& value : points_[point]) AppendCsvCells(table, value);
       ForEachFigure(result, "",
                     [&](const std::string& /*name*/, const std::string& text, bool is_number) {
-                      is_number ? void(table += text + ",") : AppendCsvCells(table, text);
+                      if (is_number) {
+                        table += text + ",";
+                      } else {
+                        AppendCsvCells(table, text);
+                      }
                     });
       AppendCsvText(absl::StrJoin(result.warnings(), "; "), table);
       table += '\n';

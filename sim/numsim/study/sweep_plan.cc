@@ -22,7 +22,11 @@ std::vector<std::string> SplitValues(std::string_view text) {
   for (const char c : text) {
     quoted ^= c == '"';
     if (!quoted) depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
-    c == ',' && depth == 0 && !quoted ? void(values.emplace_back()) : void(values.back() += c);
+    if (c == ',' && depth == 0 && !quoted) {
+      values.emplace_back();
+    } else {
+      values.back() += c;
+    }
   }
   for (std::string& value : values) value = std::string(Trim(value));
   return values;

@@ -8,6 +8,7 @@
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "google/protobuf/util/delimited_message_util.h"
 #include "numsim/agent/names.h"
+#include "numsim/base/fields.h"
 #include "numsim/base/version.h"
 #include "numsim/trace/record.h"
 #include "numsim/trace/writer.h"
@@ -21,12 +22,12 @@ uint64_t Sum(const Field& field) {
 }
 
 bool IsSound(const pb::Roster& roster) {
-  const auto is_agent = [&](uint32_t agent) { return agent < roster.name_sizes_size() + 0U; };
+  const auto is_agent = [&](uint32_t agent) { return agent < SizeOf(roster.name_sizes()); };
   return roster.periods() > 0 && !roster.name_sizes().empty() &&
          Sum(roster.name_sizes()) == roster.names().size() &&
          roster.lanes_size() <= roster.name_sizes_size() &&
-         Sum(roster.lanes()) == roster.hops_size() + 0U &&
-         Sum(roster.hops()) == roster.links_size() + 0U &&
+         Sum(roster.lanes()) == SizeOf(roster.hops()) &&
+         Sum(roster.hops()) == SizeOf(roster.links()) &&
          std::all_of(roster.links().begin(), roster.links().end(), is_agent);
 }
 
@@ -34,7 +35,7 @@ bool IsSound(const pb::Block& block, size_t agents) {
   const uint64_t rows = block.rows().empty() ? 1 : Sum(block.rows());
   return (block.rows().empty() || block.rows_size() == block.agent_steps_size()) &&
          !block.columns().empty() && Sum(block.agent_steps()) < agents &&
-         rows * block.columns_size() == block.values_size() + 0U;
+         rows * block.columns_size() == SizeOf(block.values());
 }
 
 bool IsSound(const pb::Transits& transits, size_t agents) {
@@ -90,7 +91,8 @@ class TraceReader::Expander {
         continue;
       rows_[agent] = rows;
       if (with_peer && !entry.timed()) {
-        kind_ == pb::TraceEntry::TO_PEER ? Add({agent, entry.peer()}) : Add({entry.peer(), agent});
+        Add(kind_ == pb::TraceEntry::TO_PEER ? TracedMessage{agent, entry.peer()}
+                                             : TracedMessage{entry.peer(), agent});
       }
     }
   }
@@ -115,9 +117,11 @@ class TraceReader::Expander {
     message.first_value = wave_.values.size();
     const auto rows = rows_.find(kind_ == pb::TraceEntry::FROM_PEER ? message.to : message.from);
     if (!message.ack && rows != rows_.end()) {
-      kind_ == pb::TraceEntry::TO_NEIGHBOURS
-          ? AddSharedRows(message, rows->second)
-          : void(wave_.values.insert(wave_.values.end(), rows->second.begin(), rows->second.end()));
+      if (kind_ == pb::TraceEntry::TO_NEIGHBOURS) {
+        AddSharedRows(message, rows->second);
+      } else {
+        wave_.values.insert(wave_.values.end(), rows->second.begin(), rows->second.end());
+      }
     }
     message.values = wave_.values.size() - message.first_value;
     wave_.messages.push_back(message);
@@ -214,7 +218,7 @@ absl::Status TraceReader::TakeRoster(const pb::TraceEntry& entry) {
   hops_.clear();
   const uint32_t* hops = roster_.hops().data();
   const uint32_t* link = roster_.links().data();
-  for (uint32_t flow = 0; flow < roster_.lanes_size() + 0U; ++flow) {
+  for (uint32_t flow = 0; flow < SizeOf(roster_.lanes()); ++flow) {
     const uint32_t lanes = roster_.lanes().data()[flow];
     const size_t first = hops_.size();
     for (uint32_t lane = 0; lane < lanes; ++lane) {

@@ -56,7 +56,8 @@ class Mpi final : public Transport {
       static_cast<void>(
           Await([&] { return transfers_.empty() && (!Watches(rank) || peers_[rank].left); }));
     }
-    failure_.ok() ? MPI_Finalize() : MPI_Abort(MPI_COMM_WORLD, 1);
+    if (!failure_.ok()) MPI_Abort(MPI_COMM_WORLD, 1);
+    MPI_Finalize();
   }
 
   int rank() const override { return rank_; }
@@ -174,8 +175,11 @@ class Mpi final : public Transport {
         Pump();
         if (!failure_.ok() || ready()) return failure_;
       }
-      polls < 200 ? std::this_thread::yield()
-                  : std::this_thread::sleep_for(std::chrono::microseconds(50));
+      if (polls < 200) {
+        std::this_thread::yield();
+      } else {
+        std::this_thread::sleep_for(std::chrono::microseconds(50));
+      }
     }
   }
 

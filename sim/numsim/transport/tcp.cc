@@ -264,7 +264,8 @@ class Mesh final : public Gate::Owner {
     peer.connection->on_close = [this, &peer, rank](const std::string& why) {
       const std::lock_guard lock(mutex_);
       peer.closed = true;
-      peer.leaving ? changed_.notify_all() : Lose(rank, why);
+      if (!peer.leaving) Lose(rank, why);
+      changed_.notify_all();
     };
     peer.connection->on_message = [this, &peer](Connection::Kind kind, std::string message) {
       HearPeer(peer, kind, std::move(message));

@@ -22,6 +22,20 @@ constexpr uint64_t HashPair(uint64_t a, uint64_t b) {
   return Scramble(Scramble(a + kGoldenGamma) ^ b);
 }
 
+// What a draw is for. Stored runs replay only while these keep their values.
+enum Purpose : uint64_t {
+  kForCapacities = 0,
+  kForRoutes = 1,
+  kForCongestion = 2,
+  kForUtilities = 3,
+  kForContractSpans = 4,
+  kForPairs = 0x70616972,
+  kForFlowCounts = 0x636f756e,
+  kForWeights = 0x77656967,
+  kForTimers = 0x74696d,
+  kForNetwork = 0x6e6574,
+};
+
 class Random {
  public:
   Random(uint64_t seed, uint64_t stream) : state_(HashPair(seed, stream)) {}

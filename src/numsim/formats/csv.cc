@@ -49,7 +49,10 @@ void AppendCsvText(std::string_view text, std::string& out) {
   if (quoted) out += '"';
   if (!text.empty() && std::string_view("=+-@'\t\r").find(text[0]) != std::string_view::npos)
     out += '\'';
-  if (!quoted) return void(out += text);
+  if (!quoted) {
+    out += text;
+    return;
+  }
   for (const char c : text) out.append(c == '"' ? 2 : 1, c);
   out += '"';
 }

@@ -8,7 +8,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "numsim/formats/file.h"
+#include "numsim/formats/output_file.h"
 
 namespace numsim {
 

@@ -46,8 +46,8 @@ absl::Status CheckTitles(const Reading& reading, const Sheet& sheet) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<double> SizeOf(const Reading& reading, size_t line, const std::string& cell,
-                              const std::string& unit) {
+absl::StatusOr<double> ReadSize(const Reading& reading, size_t line, const std::string& cell,
+                                const std::string& unit) {
   return reading.Quantity(
       line, "the demand",
       !unit.empty() && ParseQuantity(cell, pb::Rule::NONE).ok() ? Cat(cell, " ", unit) : cell);
@@ -75,7 +75,7 @@ absl::StatusOr<std::vector<Demand>> ReadList(const Reading& reading, Sheet& shee
     Demand& demand = demands.emplace_back();
     NUMSIM_ASSIGN_OR_RETURN(demand.from, nodes.Need(cells[from], reading.source, line));
     NUMSIM_ASSIGN_OR_RETURN(demand.to, nodes.Need(cells[to], reading.source, line));
-    NUMSIM_ASSIGN_OR_RETURN(demand.size, size ? SizeOf(reading, line, cells[*size], unit) : kNan);
+    NUMSIM_ASSIGN_OR_RETURN(demand.size, size ? ReadSize(reading, line, cells[*size], unit) : kNan);
   }
   return demands;
 }
@@ -98,7 +98,7 @@ absl::StatusOr<std::vector<Demand>> ReadMatrix(const Reading& reading, Sheet& sh
       NUMSIM_ASSIGN_OR_RETURN(const uint32_t to,
                               nodes.Need(header[column], reading.source, sheet.header().line));
       if (cells[column].empty() || cells[column] == "-") continue;
-      NUMSIM_ASSIGN_OR_RETURN(const double size, SizeOf(reading, line, cells[column], unit));
+      NUMSIM_ASSIGN_OR_RETURN(const double size, ReadSize(reading, line, cells[column], unit));
       if (size > 0) demands.push_back({from, to, size});
     }
   }

@@ -1,6 +1,7 @@
 // A scenario as JSON with every link and flow listed.
 #pragma once
 
+#include "numsim/formats/output_file.h"
 #include "numsim/formats/scenario.h"
 
 namespace numsim {

@@ -1,12 +1,13 @@
 #include "numsim/formats/file.h"
 
 #include <iconv.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cstdio>
 #include <cstring>
+#include <memory>
 #include <optional>
 
 #include "absl/strings/str_replace.h"
@@ -109,45 +110,6 @@ absl::StatusOr<Source> Decode(const std::string& name, std::string bytes, Warnin
     text = absl::StrReplaceAll(text, {{"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}});
   }
   return source;
-}
-
-OutputFile::OutputFile(const Path& path)
-    : name_(path), file_(std::fopen(path.c_str(), "wbe"), std::fclose) {
-  if (file_ == nullptr) NoteError();
-}
-
-void OutputFile::NoteError() {
-  status_.Update(
-      absl::UnavailableError(Cat("cannot write ", Printable(name_), ": ", std::strerror(errno))));
-}
-
-absl::Status OutputFile::Flush() {
-  if (status_.ok() &&
-      (std::fwrite(buffer_.data(), 1, buffer_.size(), file_.get()) != buffer_.size() ||
-       std::fflush(file_.get()) != 0)) {
-    NoteError();
-  }
-  buffer_.clear();
-  return status_;
-}
-
-absl::Status OutputFile::Close() {
-  if (Flush().ok() && file_.get_deleter()(file_.release()) != 0) NoteError();
-  return status_;
-}
-
-absl::Status WriteFile(const Path& path, std::string_view bytes) {
-  const Path partial = path.parent_path() / Cat(".", path.filename().string(), ".", getpid());
-  OutputFile file(partial);
-  file.text() = bytes;
-  absl::Status status = file.Close();
-  std::error_code error;
-  if (status.ok()) std::filesystem::rename(partial, path, error);
-  if (error)
-    status = absl::UnavailableError(
-        Cat("cannot write ", Printable(path.string()), ": ", error.message()));
-  if (!status.ok()) std::filesystem::remove(partial, error);
-  return status;
 }
 
 }  // namespace numsim

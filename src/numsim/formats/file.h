@@ -1,9 +1,7 @@
-// Reading text however it was saved, and writing files that report every error.
+// Reading text, however it was saved.
 #pragma once
 
-#include <cstdio>
 #include <filesystem>
-#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -37,32 +35,5 @@ absl::StatusOr<std::string> ReadFile(const Path& path, size_t most_bytes = kMost
 absl::StatusOr<Source> Decode(const std::string& name, std::string bytes, Warnings& warnings);
 
 bool IsUtf8(std::string_view text);
-
-// Buffers what is appended to text(). Errors are kept for Close.
-class OutputFile {
- public:
-  explicit OutputFile(const Path& path);
-  static OutputFile StandardOutput() { return {}; }
-
-  std::string& text() { return buffer_; }
-  // Call between records.
-  void Drain() {
-    if (buffer_.size() > 1 << 18) Flush().IgnoreError();
-  }
-  absl::Status Flush();
-  absl::Status Close();
-
- private:
-  OutputFile() : name_("standard output"), file_(stdout, std::fflush) {}
-  void NoteError();
-
-  std::string name_;
-  std::unique_ptr<FILE, int (*)(FILE*)> file_;
-  std::string buffer_;
-  absl::Status status_;
-};
-
-// The file appears whole or not at all.
-absl::Status WriteFile(const Path& path, std::string_view bytes);
 
 }  // namespace numsim

@@ -137,9 +137,9 @@ absl::StatusOr<uint32_t> NodeFinder::Need(std::string_view name, const Source& s
     return source.Error(line, "several nodes are labelled ", Quoted(name),
                         "; name this one by its id");
   }
-  Speller speller(name);
-  for (const Node& node : graph_.topology.nodes) speller.Consider(node.name);
-  return source.Error(line, "the topology has no node ", Quoted(name), speller.Hint());
+
+  return source.Error(line, "the topology has no node ", Quoted(name),
+                      NodeHint(name, graph_.topology.nodes));
 }
 
 absl::StatusOr<double> Reading::Quantity(size_t line, std::string_view what, std::string_view text,

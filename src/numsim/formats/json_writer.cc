@@ -87,7 +87,11 @@ void AppendJsonString(std::string_view text, std::string& out) {
 }
 
 void AppendJsonNumber(double value, std::string& out) {
-  std::isfinite(value) ? AppendNumber(value, out) : void(out += "null");
+  if (std::isfinite(value)) {
+    AppendNumber(value, out);
+  } else {
+    out += "null";
+  }
 }
 
 void AppendJson(const Message& message, const JsonStyle& style, std::string& out, int depth) {
@@ -105,8 +109,11 @@ void AppendJson(const Message& message, const JsonStyle& style, std::string& out
     Break(spread, depth + 1, any, out);
     any = true;
     ((out += '"') += field->name()) += "\": ";
-    field->is_repeated() ? AppendList(message, field, style, depth + 1, out)
-                         : AppendValue(message, field, -1, style, depth + 1, out);
+    if (field->is_repeated()) {
+      AppendList(message, field, style, depth + 1, out);
+    } else {
+      AppendValue(message, field, -1, style, depth + 1, out);
+    }
   }
   Break(spread && any, depth, false, out);
   out += '}';

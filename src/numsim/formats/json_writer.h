@@ -9,6 +9,11 @@
 namespace numsim {
 
 void AppendJsonString(std::string_view text, std::string& out);
+inline std::string JsonString(std::string_view text) {
+  std::string out;
+  AppendJsonString(text, out);
+  return out;
+}
 // Null if it is not finite.
 void AppendJsonNumber(double value, std::string& out);
 

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "absl/container/flat_hash_map.h"
+#include "numsim/base/fields.h"
 #include "numsim/formats/problem_reader.h"
 
 namespace numsim {
@@ -40,8 +41,7 @@ class ListedReader {
     last_use_.resize(spec_.links_size());
     for (size_t i = 0; const pb::Node& node : spec_.nodes()) {
       NUMSIM_RETURN_IF_ERROR(Enrol("node", node.name(), spot_["nodes"][i++], nodes_));
-      problem_.AddNode({node.name(), node.has_latitude() ? node.latitude() : kNan,
-                        node.has_longitude() ? node.longitude() : kNan});
+      problem_.AddNode(ReadNode(node));
     }
     for (size_t i = 0; const pb::Link& link : spec_.links())
       NUMSIM_RETURN_IF_ERROR(AddLink(link, spot_["links"][i++]));
@@ -65,9 +65,8 @@ class ListedReader {
     if (name.empty()) return -1;
     if (const auto found = nodes_.find(name); found != nodes_.end()) return found->second;
     if (!spec_.nodes().empty()) {
-      Speller speller(name);
-      for (const Node& node : problem_.nodes()) speller.Consider(node.name);
-      return spot.Error("problem.nodes has no node ", Quoted(name), speller.Hint());
+      return spot.Error("problem.nodes has no node ", Quoted(name),
+                        NodeHint(name, problem_.nodes()));
     }
     problem_.AddNode({name});
     return nodes_.try_emplace(name, nodes_.size()).first->second;
@@ -75,7 +74,7 @@ class ListedReader {
 
   absl::Status CheckLength(const Doubles& values, const char* kind, const std::string& name,
                            const char* key, const Spot& spot) const {
-    if (values.size() <= 1 || values.size() + 0U == periods_) return absl::OkStatus();
+    if (values.size() <= 1 || SizeOf(values) == periods_) return absl::OkStatus();
     return spot[key].Error(kind, " ", Quoted(name), ": ", key, " has ", values.size(),
                            " values, but there are ", Count(spec_.periods(), "period"));
   }
@@ -86,9 +85,7 @@ class ListedReader {
     LinkPlace place = {.delay_seconds = link.has_delay() ? link.delay() : kNan};
     NUMSIM_ASSIGN_OR_RETURN(place.from, NodeOf(link.from(), spot));
     NUMSIM_ASSIGN_OR_RETURN(place.to, NodeOf(link.to(), spot));
-    problem_.AddLink(link.name(),
-                     PerPeriod({link.capacity().data(), link.capacity().size() + size_t{0}}),
-                     place);
+    problem_.AddLink(link.name(), PerPeriod(SpanOf(link.capacity())), place);
     return absl::OkStatus();
   }
 

@@ -114,8 +114,7 @@ absl::StatusOr<FlowTerms> CommonTerms(const pb::Problem& spec, const Spot& spot)
 }
 
 absl::Status CheckSize(double flow_lanes, double link_lanes, double hops, const Spot& spot) {
-  // What the leanest method takes.
-  const double bytes = 220 * flow_lanes + 120 * link_lanes + 14 * hops;
+  const double bytes = LeanestBytes(flow_lanes, link_lanes, hops);
   const std::string size = Cat("the problem is too large: about ", Number(std::round(hops)),
                                " route entries would need ", ShowBytes(bytes), " of memory");
   if (bytes > MemoryLimitBytes())

@@ -17,6 +17,11 @@ absl::StatusOr<Problem> ReadRoutedProblem(pb::Problem& spec, const Spot& spot, u
 
 // Shared by those.
 
+inline Node ReadNode(const pb::Node& node) {
+  return {node.name(), node.has_latitude() ? node.latitude() : kNan,
+          node.has_longitude() ? node.longitude() : kNan};
+}
+
 // `subject` starts each message, as in `flow "video": `.
 absl::Status ReadUtility(const pb::Utility& spec, const Spot& spot, const std::string& subject,
                          size_t periods, FlowTerms& terms);

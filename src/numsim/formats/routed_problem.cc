@@ -5,55 +5,12 @@
 
 #include "numsim/base/random.h"
 #include "numsim/formats/problem_reader.h"
+#include "numsim/formats/topology_reader.h"
 #include "numsim/formats/traffic.h"
 #include "numsim/model/routing.h"
 
 namespace numsim {
 namespace {
-
-absl::StatusOr<GraphFile> WrittenGraph(const pb::Topology& spec, const Spot& spot) {
-  GraphFile graph;
-  std::vector<Node>& nodes = graph.topology.nodes;
-  for (const pb::Node& node : spec.nodes()) {
-    if (node.name().empty() || !graph.ids.try_emplace(node.name(), nodes.size()).second) {
-      return spot["nodes"][nodes.size()].Error("the node name ", Quoted(node.name()),
-                                               node.name().empty() ? " is empty" : " is repeated");
-    }
-    nodes.push_back({node.name(), node.has_latitude() ? node.latitude() : kNan,
-                     node.has_longitude() ? node.longitude() : kNan});
-  }
-  for (const pb::Edge& edge : spec.edges()) {
-    for (const std::string& end : {edge.from(), edge.to()}) {
-      if (graph.ids.contains(end)) continue;
-      if (!spec.nodes().empty() || end.empty()) {
-        Speller speller(end);
-        for (const Node& node : nodes) speller.Consider(node.name);
-        return spot["edges"][graph.topology.edges.size()].Error(
-            "an edge names node ", Quoted(end), ", which does not exist", speller.Hint());
-      }
-      graph.ids[end] = nodes.size();
-      nodes.push_back({end});
-    }
-    graph.topology.edges.push_back({graph.ids[edge.from()], graph.ids[edge.to()],
-                                    edge.has_directed() ? edge.directed() : spec.directed(),
-                                    edge.has_capacity() ? edge.capacity() : kNan,
-                                    edge.has_delay() ? edge.delay() : kNan,
-                                    edge.has_weight() ? edge.weight() : kNan});
-  }
-  MakeNodeNamesUnique(nodes);
-  return graph;
-}
-
-absl::StatusOr<Shape> GeneratedShape(const pb::Generate& spec, const Spot& spot) {
-  if (spec.has_flows() || spec.has_links() || spec.has_route_length()) {
-    return spot.Error("this family takes size and capacity, and its flows from problem.demands");
-  }
-  if (spec.family() == pb::Generate::CONSTELLATION) return Constellation(spec.capacity());
-  if (spec.family() == pb::Generate::LINE) return Line(spec.size(), spec.capacity());
-  if (spec.size() % 2 != 0 || spec.size() > 256)
-    return spot["size"].Error("a fat tree's size must be even, and at most 256");
-  return FatTree(spec.size(), spec.capacity());
-}
 
 class RoutedReader {
  public:
@@ -62,7 +19,7 @@ class RoutedReader {
       : spec_(spec), spot_(spot), seed_(seed), inputs_(inputs), warnings_(warnings) {}
 
   absl::StatusOr<Problem> Read() {
-    NUMSIM_RETURN_IF_ERROR(ReadTopology());
+    NUMSIM_RETURN_IF_ERROR(ReadTopology(spec_, spot_, inputs_, warnings_, graph_, shape_));
     const pb::Topology& options = spec_.topology();
     links_ = LinksOf(
         shape_.topology,
@@ -90,30 +47,6 @@ class RoutedReader {
     return Cat(shape_.topology.nodes[from].name, "->", shape_.topology.nodes[to].name);
   }
 
-  absl::Status ReadTopology() {
-    if (spec_.has_generate()) {
-      NUMSIM_ASSIGN_OR_RETURN(shape_, GeneratedShape(spec_.generate(), spot_["generate"]));
-      graph_.topology.nodes = shape_.topology.nodes;
-      return absl::OkStatus();
-    }
-    pb::Topology& options = *spec_.mutable_topology();
-    const Spot spot = spot_["topology"];
-    if (!options.has_file()) {
-      NUMSIM_ASSIGN_OR_RETURN(graph_, WrittenGraph(options, spot));
-    } else if (!options.nodes().empty() || !options.edges().empty()) {
-      return spot.Error("a topology is a file, or nodes and edges, but not both");
-    } else {
-      NUMSIM_ASSIGN_OR_RETURN(
-          const Source source,
-          inputs_.Read(inputs_.Locate(options.file(), spot["file"]), spot["file"], warnings_));
-      NUMSIM_ASSIGN_OR_RETURN(graph_, ReadGraph(source, options, warnings_));
-      if (graph_.topology.edges.empty()) return source.Error(0, "the file has no edges");
-      options.set_file(inputs_.copies().back().name);
-    }
-    shape_.topology = graph_.topology;
-    return absl::OkStatus();
-  }
-
   absl::StatusOr<std::vector<std::vector<Demand>>> ReadSeries() {
     pb::Demands& demands = *spec_.mutable_demands();
     const Spot spot = spot_["demands"][demands.has_file() ? "file" : "files"];
@@ -136,7 +69,7 @@ class RoutedReader {
     demands.clear_file();
     *demands.mutable_files() = copies.files();
     if (series.size() == 1) return series;
-    if (spec_.has_periods() && spec_.periods() + 0U != series.size()) {
+    if (spec_.has_periods() && spec_.periods() != std::ssize(series)) {
       return spot.Error("there are ", series.size(), " demand files, but problem.periods is ",
                         spec_.periods());
     }
@@ -255,8 +188,8 @@ class RoutedReader {
                     static_cast<size_t>(1.3 * pairs * FlowsPerPair() * hops * spec_.periods()));
     const pb::Demands& demands = spec_.demands();
     const int most = std::max(demands.flows_per_pair(), demands.max_flows_per_pair());
-    Random counts(seed_, 0x636f756e);
-    Random weights(seed_, 0x77656967);
+    Random counts(seed_, kForFlowCounts);
+    Random weights(seed_, kForWeights);
     int64_t unreachable = 0;
     for (size_t pair = 0; pair < traffic_.pairs.size(); ++pair) {
       const auto [from, to] = traffic_.pairs[pair];

@@ -174,9 +174,7 @@ absl::StatusOr<Scenario> LoadScenario(const Path& path, std::span<const std::str
 }
 
 std::string TextAssignment(std::string_view key, std::string_view text) {
-  std::string assignment = Cat(key, "=");
-  AppendJsonString(text, assignment);
-  return assignment;
+  return Cat(key, "=", JsonString(text));
 }
 
 }  // namespace numsim

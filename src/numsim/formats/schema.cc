@@ -45,12 +45,6 @@ std::string CommentOf(const Element& element) {
   }
 }
 
-std::string Json(std::string_view text) {
-  std::string out;
-  AppendJsonString(text, out);
-  return out;
-}
-
 // Empty unless the schema states one.
 std::string DefaultOf(const FieldDescriptor& field) {
   const bool stated =
@@ -81,7 +75,7 @@ std::string ValueSchema(const FieldDescriptor& field) {
   if (field.cpp_type() == FieldDescriptor::CPPTYPE_BOOL) return R"({"type": "boolean"})";
   std::vector<std::string> parts;
   for (int i = 0; field.enum_type() != nullptr && i < field.enum_type()->value_count(); ++i)
-    parts.push_back(Json(NameOf(*field.enum_type()->value(i))));
+    parts.push_back(JsonString(NameOf(*field.enum_type()->value(i))));
   if (!parts.empty()) return Cat("{\"enum\": [", absl::StrJoin(parts, ", "), "]}");
   const pb::Rule& rule = RuleOf(field);
   // YAML 1.1 takes 1e-4 for text, so any number may come as text.
@@ -93,7 +87,7 @@ std::string ValueSchema(const FieldDescriptor& field) {
   parts = {Cat(R"("type": [")",
                field.cpp_type() == FieldDescriptor::CPPTYPE_DOUBLE ? "number" : "integer",
                R"(", "string"])"),
-           Cat("\"pattern\": ", Json(digits + unit))};
+           Cat("\"pattern\": ", JsonString(digits + unit))};
   if (rule.has_min()) parts.push_back(Cat("\"minimum\": ", Number(rule.min())));
   if (rule.has_above()) parts.push_back(Cat("\"exclusiveMinimum\": ", Number(rule.above())));
   if (rule.has_max() || rule.unit() == pb::Rule::TIME)
@@ -110,12 +104,12 @@ std::string ObjectSchema(const Descriptor& type) {
     const FieldDescriptor& field = *type.field(i);
     const std::string value = ValueSchema(field);
     properties.push_back(
-        Cat(Json(field.name()), ": {\"description\": ", Json(Description(field)), ", \"anyOf\": [",
-            value, field.is_repeated() ? Cat(R"(, {"type": "array", "items": )", value, "}") : "",
-            "]}"));
-    if (RuleOf(field).needed()) needed.push_back(Json(field.name()));
+        Cat(JsonString(field.name()), ": {\"description\": ", JsonString(Description(field)),
+            ", \"anyOf\": [", value,
+            field.is_repeated() ? Cat(R"(, {"type": "array", "items": )", value, "}") : "", "]}"));
+    if (RuleOf(field).needed()) needed.push_back(JsonString(field.name()));
   }
-  return Cat("{\"description\": ", Json(CommentOf(type)),
+  return Cat("{\"description\": ", JsonString(CommentOf(type)),
              R"(, "type": "object", "additionalProperties": false, "required": [)",
              absl::StrJoin(needed, ", "), "], \"properties\": {\n      ",
              absl::StrJoin(properties, ",\n      "), "}}");
@@ -152,7 +146,7 @@ std::string JsonSchema() {
   definitions.reserve(file.message_type_count());
   for (int i = 0; i < file.message_type_count(); ++i)
     definitions.push_back(
-        Cat(Json(file.message_type(i)->name()), ": ", ObjectSchema(*file.message_type(i))));
+        Cat(JsonString(file.message_type(i)->name()), ": ", ObjectSchema(*file.message_type(i))));
   return Cat(
       "{\n"
       R"(  "$schema": "http://json-schema.org/draft-07/schema#",)"

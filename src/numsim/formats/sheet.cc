@@ -147,7 +147,11 @@ Title::Title(std::string_view cell) {
     const bool is_unit = last.size() > 1 && absl::ascii_isalpha(last[0]) &&
                          (lower == "km" || ParseQuantity("1" + last, pb::Rule::RATE).ok() ||
                           ParseQuantity("1" + lower, pb::Rule::TIME).ok());
-    is_unit ? void(unit = last) : void(split = cell.size());
+    if (is_unit) {
+      unit = last;
+    } else {
+      split = cell.size();
+    }
   }
   for (const char c : cell.substr(0, split)) {
     if (absl::ascii_isalnum(c) || !absl::ascii_isascii(c)) name += absl::ascii_tolower(c);

@@ -46,7 +46,7 @@ class PairSpace {
 
 // Floyd's algorithm, from Bentley's "Programming Pearls: A Sample of Brilliance".
 std::vector<uint64_t> Sample(uint64_t count, uint64_t among, uint64_t seed) {
-  Random random(seed, 0x70616972);
+  Random random(seed, kForPairs);
   absl::flat_hash_set<uint64_t> drawn;
   for (uint64_t top = among - count; top < among; ++top) {
     if (!drawn.insert(random.Bits() % (top + 1)).second) drawn.insert(top);

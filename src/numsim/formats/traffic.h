@@ -11,8 +11,8 @@
 namespace numsim {
 
 struct Traffic {
-  std::vector<std::pair<uint32_t, uint32_t>>
-      pairs;                  // In order, so that each source is searched once.
+  // In order, so that each source is searched once.
+  std::vector<std::pair<uint32_t, uint32_t>> pairs;
   size_t columns = 0;         // 0 if pairs have no sizes, 1, or the periods.
   std::vector<double> sizes;  // By pair, then by column.
 };

@@ -10,9 +10,6 @@
 namespace numsim {
 namespace {
 
-// Separate streams keep the routes and capacities the same in every family.
-enum Stream : uint64_t { kCapacities, kRoutes, kCongestion, kUtilities, kContractSpans };
-
 // Section 4.3 of Zymnis, Trichakis, Boyd and O'Neill, "An Interior-Point Method for Large Scale
 // Network Utility Maximization", scaled to any size. The paper gives no capacity factor.
 constexpr double kCongestedShare = 0.3;
@@ -44,8 +41,8 @@ void DrawRoute(size_t links, double chance, Random& random, std::vector<uint32_t
 }
 
 Ragged<uint32_t> DrawRoutes(const RandomProblemSpec& spec) {
-  Random random(spec.seed, kRoutes);
-  Random congestion(spec.seed, kCongestion);
+  Random random(spec.seed, kForRoutes);
+  Random congestion(spec.seed, kForCongestion);
   const bool congested = spec.family == RandomProblemSpec::kCongested;
   const size_t first_busy = spec.links - OnePerThousand(spec.links);
   Ragged<uint32_t> routes;
@@ -70,7 +67,7 @@ Ragged<uint32_t> DrawRoutes(const RandomProblemSpec& spec) {
 }
 
 void AddLinks(const RandomProblemSpec& spec, const std::vector<double>& users, Problem& problem) {
-  Random random(spec.seed, kCapacities);
+  Random random(spec.seed, kForCapacities);
   std::vector<double> capacity(spec.family == RandomProblemSpec::kContracts ? spec.periods : 1);
   for (size_t link = 0; link < spec.links; ++link) {
     for (double& value : capacity) value = random.Uniform(0.1, 1);
@@ -123,8 +120,8 @@ Problem GenerateProblem(const RandomProblemSpec& spec) {
   Problem problem(spec.periods);
   AddLinks(spec, users, problem);
   problem.Reserve(spec.flows, routes.total() * spec.periods);
-  Random utilities(spec.seed, kUtilities);
-  Random spans(spec.seed, kContractSpans);
+  Random utilities(spec.seed, kForUtilities);
+  Random spans(spec.seed, kForContractSpans);
   for (size_t flow = 0; flow < spec.flows; ++flow) {
     FlowTerms terms = spec.terms;
     if (spec.family == RandomProblemSpec::kMixed && utilities.Uniform() < 0.4) {

@@ -4,7 +4,15 @@
 #include <cmath>
 #include <utility>
 
+#include "numsim/base/text.h"
+
 namespace numsim {
+
+std::string NodeHint(std::string_view name, std::span<const Node> nodes) {
+  Speller speller(name);
+  for (const Node& node : nodes) speller.Consider(node.name);
+  return speller.Hint();
+}
 
 void Problem::AddLink(std::string_view name, const PerPeriod& capacity, const LinkPlace& place) {
   if (place.from >= 0 || place.to >= 0 || !std::isnan(place.delay_seconds)) {

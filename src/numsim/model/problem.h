@@ -23,6 +23,9 @@ struct Node {
   double longitude = kNan;
 };
 
+// ` (did you mean "x"?)`, if a node has a name like `name`.
+std::string NodeHint(std::string_view name, std::span<const Node> nodes);
+
 // Where a link lies, as far as that is known.
 struct LinkPlace {
   int from = -1;  // Indices of nodes.
@@ -102,6 +105,11 @@ class Problem {
   std::vector<uint32_t> first_contract_ = {0};
   Ragged<uint32_t> routes_;
 };
+
+// About the memory that the leanest method takes for a problem of this size.
+inline double LeanestBytes(double flow_lanes, double link_lanes, double hops) {
+  return 220 * flow_lanes + 120 * link_lanes + 14 * hops;
+}
 
 // Rates and the prices that vouch for them. As a warm start, NaN marks what is not known.
 struct Solution {

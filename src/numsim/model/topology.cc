@@ -19,7 +19,11 @@ double FallbackCapacity(const Topology& topology, std::optional<double> default_
   int64_t missing = 0;
   for (const Edge& edge : topology.edges) {
     if (edge.from == edge.to) continue;
-    std::isnan(edge.capacity) ? void(++missing) : stated.push_back(edge.capacity);
+    if (std::isnan(edge.capacity)) {
+      ++missing;
+    } else {
+      stated.push_back(edge.capacity);
+    }
   }
   std::sort(stated.begin(), stated.end());
   const size_t count = stated.size();

@@ -64,7 +64,8 @@ void Run(Stage& stage) {
     RunClassic(stage);
   } else if (SuitsLogarithmicRule(stage.traits())) {
     stage.notes().rule = "logarithmic";
-    stage.options().asynchronous() ? RunLogarithmicOnTimers(stage) : RunLogarithmic(stage);
+    if (stage.options().asynchronous()) return RunLogarithmicOnTimers(stage);
+    RunLogarithmic(stage);
   } else {
     proximal::Run(stage);
   }
