@@ -1,13 +1,19 @@
 cmake_minimum_required(VERSION 3.25)
 project(own_method CXX)
 
+# The agents' steps are compiled here, so timings compare only in an optimised build.
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
 if(NOT TARGET numsim::numsim)
   find_package(numsim 1 REQUIRED)
 endif()
 
-add_executable(damped damped.cc)
-target_link_libraries(damped PRIVATE numsim::numsim)
-numsim_add_protos(damped ROOT "${CMAKE_CURRENT_SOURCE_DIR}" ROWS FILES damped.proto)
+foreach(method damped coordinated)
+  add_executable(${method} ${method}.cc)
+  target_link_libraries(${method} PRIVATE numsim::numsim)
+  numsim_add_protos(${method} ROOT "${CMAKE_CURRENT_SOURCE_DIR}" ROWS FILES ${method}.proto)
+endforeach()
 
 add_executable(in_code in_code.cc)
 target_link_libraries(in_code PRIVATE numsim::numsim)

@@ -62,7 +62,7 @@ class Link {
 // Every process of a run executes this, each over its own agents.
 void Run(numsim::Stage& stage) {
   numsim::Team<Flow> flows(stage);
-  numsim::Team<Link> links(stage, numsim::Parameter(stage.options(), "gain", 1));
+  numsim::Team<Link> links(stage, stage.Parameter("gain"));
   numsim::Certifier certifier(stage);
   flows.Step<&Flow::Open>();
   do {
@@ -79,5 +79,7 @@ std::string Refuses(const numsim::Traits& problem, const numsim::pb::Algorithm& 
 }  // namespace
 
 int main(int argc, char** argv) {
-  return numsim::Main(argc, argv, {{.name = "damped", .run = Run, .refuses = Refuses}});
+  const numsim::Method damped = {
+      .name = "damped", .run = Run, .refuses = Refuses, .parameters = {{"gain", 1}}};
+  return numsim::Main(argc, argv, {damped});
 }

@@ -14,6 +14,14 @@ from support import BUILD, CONFIGS, LOSSY, NUMSIM, Case, Run, generated, sets
 
 SECRET = {**os.environ, "NUMSIM_SECRET": "known to the test"}
 VARIANTS = [(f"--method={method}", *sets(settings)) for method in ("dual", "newton-gabp", "newton-pcg") for settings in ({}, {"network": LOSSY})]
+ENDLESS = ["--method=dual", *sets({"algorithm": {"classic": True, "step": 1e-9}, "limits__rounds": 10**9,
+                                   "execution": {"checkpoint_every": "50 ms", "heartbeat_timeout": "3 s"}})]
+HAS_MPI = "NUMSIM_HAS_MPI" in (BUILD / "compile_commands.json").read_text()
+MPIRUN = ["mpirun", "--oversubscribe", "-n", "3", *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
+
+
+def children(pid):
+    return [int(child) for child in subprocess.check_output(["pgrep", "-P", str(pid)]).split()]
 
 
 def until(condition, seconds=60):
@@ -46,13 +54,25 @@ class Processes(Case):
 
 class Transports(Processes):
     def test_mpi(self):
-        if "NUMSIM_HAS_MPI" not in (BUILD / "compile_commands.json").read_text():
+        if not HAS_MPI:
             self.assertIn("without MPI", self.numsim("run", CONFIGS / "abilene.yaml", "--transport=mpi", code=2).stderr)
             return
-        mpirun = ["mpirun", "--oversubscribe", "-n", "3", *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
         for flags in [*VARIANTS, sets({"algorithm__asynchronous": True, "network": LOSSY})]:
-            run = self.solve(generated(200), "--transport=mpi", *flags, prefix=mpirun)
+            run = self.solve(generated(200), "--transport=mpi", *flags, prefix=MPIRUN)
             self.assertEqual((run.bytes(), run["workers"]), (self.solve(generated(200), *flags).bytes(), 3))
+
+    def test_an_mpi_rank_that_hangs(self):
+        if not HAS_MPI:
+            self.skipTest("this build has no MPI")
+        out = self.fresh()
+        job = self.start("run", self.file(generated(300)), "--transport=mpi", "--quiet", "--out", out, *ENDLESS, prefix=MPIRUN)
+        self.assertTrue(until((out / "checkpoint/links.csv").exists))
+        ranks = children(job.pid)
+        self.addCleanup(job.terminate)
+        os.kill(next(pid for pid in ranks if b"OMPI_COMM_WORLD_RANK=2\0" in Path(f"/proc/{pid}/environ").read_bytes()), signal.SIGSTOP)
+        self.assertEqual(job.wait(60), 1)
+        self.assertIn("lost MPI rank 2", Run(out)["reason"])
+        self.assertTrue(until(lambda: not any(map(alive, ranks)), 10))
 
     def test_workers_in_network_namespaces(self):
         names = [f"numsim{os.getpid()}-{i}" for i in range(4)]
@@ -111,10 +131,9 @@ class Failures(Processes):
         """A run that is under way, has saved a checkpoint, and would go on for hours."""
         super().setUp()
         self.out, self.scenario = self.fresh(), self.file(generated(300))
-        self.launcher = self.start("run", self.scenario, "--method=dual", "--workers=3", "--quiet", "--trace", "--out", self.out, *sets({
-            "algorithm": {"classic": True, "step": 1e-9}, "limits__rounds": 10**9, "execution": {"checkpoint_every": "50 ms", "heartbeat_timeout": "3 s"}}))
+        self.launcher = self.start("run", self.scenario, "--workers=3", "--quiet", "--trace", "--out", self.out, *ENDLESS)
         self.assertTrue(until((self.out / "checkpoint/links.csv").exists))
-        self.workers = [int(pid) for pid in subprocess.check_output(["pgrep", "-P", str(self.launcher.pid)]).split()]
+        self.workers = children(self.launcher.pid)
         self.assertEqual(len(self.workers), 3)
 
     def tearDown(self):

@@ -1,5 +1,6 @@
 """The installed program and library, away from the checkout."""
 
+import re
 import subprocess
 
 from support import BUILD, Case, Run
@@ -18,11 +19,18 @@ class Install(Case):
         self.call(prefix / "bin/numsim", "run", abilene, "--workers=2", "--out=installed")
         self.assertTrue((self.tmp / "installed/report.html").exists())
 
+        for page in (prefix / "share/doc/numsim").glob("**/*.md"):
+            for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), (page, target))
+
         self.call("cmake", "-S", prefix / "share/numsim/examples/own_method", "-B", "own", "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
-        self.call("cmake", "--build", "own", "-j1")
+        self.call("cmake", "--build", "own", "-j2")
         self.assertEqual(self.call("own/in_code").split(), ["f1", "2", "f2", "4", "f3", "6"])
         self.call("own/damped", "run", abilene, "--method=damped", "--workers=2", "--set=network.loss=10%", "--trace", "--out=damped")
         run = Run(self.tmp / "damped")
         self.assertGreater(run["lost_messages"], 0)
         self.assertAlmostEqual(run["utility"], Run(self.tmp / "installed")["utility"], delta=0.02)
         self.assertIn("slope", self.messages(run, "--type=Demand", "--rounds=3")[0]["payload"])
+        self.call("own/coordinated", "sweep", abilene, "--vary=algorithm.method=coordinated,dual", "--workers=2", "--out=compared")
+        self.call("own/damped", "sweep", abilene, "--method=damped", "--vary=algorithm.parameters.gain=0.5,1", "--out=gains")
+        self.assertGreater(Run(self.tmp / "gains/run-0001")["rounds"], Run(self.tmp / "gains/run-0002")["rounds"])

@@ -28,6 +28,24 @@ class RunFolders(Case):
         self.numsim("run", ABILENE, "--out", out, "--set=limits.rounds=2", code=3)
         self.assertEqual((Run(out / "earlier-1").bytes(), (out / "notes.txt").read_text()), (earlier, "mine"))
 
+    def test_a_table_that_no_run_wrote_is_never_deleted(self):
+        out = self.tmp / "out"
+        self.numsim("run", CONFIGS / "three-links.yaml", "--out", out)
+        for name in ("paths.csv", "control.csv"):
+            (out / name).write_text("mine")
+        self.numsim("run", ABILENE, "--out", out)
+        self.assertEqual([(out / name).exists() for name in ("paths.csv", "control.csv", "contracts.csv", "earlier-1")], [True, True, False, False])
+        self.numsim("explain", out, "flow:Seattle->Denver")
+        (out / "links.csv").write_text("mine")
+        self.assertIn("earlier-1", self.numsim("run", ABILENE, "--out", out).stderr)
+        self.assertEqual((out / "earlier-1/links.csv").read_text(), "mine")
+
+    def test_results_do_not_displace_inputs_or_another_kind_of_result(self):
+        shutil.copy(SAMPLES / "line.csv", self.tmp / "links.csv")
+        self.assertIn("is an input", self.numsim("run", "links.csv", "--out=.", code=2).stderr)
+        self.assertEqual([path.name for path in self.tmp.iterdir()], ["links.csv"])
+        self.assertIn("holds a run", self.numsim("sweep", ABILENE, "--vary=seed=1,2", "--out", self.solve(ABILENE).folder, code=2).stderr)
+
     def test_replays_after_a_move_without_its_inputs(self):
         shutil.copy(SAMPLES / "line.gml", self.tmp)
         shutil.copy(SAMPLES / "list.csv", self.tmp)

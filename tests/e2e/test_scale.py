@@ -18,6 +18,15 @@ class Scale(Case):
         for path in [SHARED / "data/teal/UsCarrier.json", *(path for path in SHARED.glob("data/zoo/*.graphml") if path.stem != "Kdl")]:
             self.assertEqual(self.solve(path, "--method=newton-gabp")["gabp_handovers"], 0, path)
 
+    def test_several_paths_and_flat_or_steep_utilities_on_a_real_topology(self):
+        if not SHARED.exists():
+            self.skipTest("the topologies in ../shared are absent")
+        for utility in [{"kind": "linear"}, {"kind": "alpha_fair", "alpha": 4}]:
+            problem = {"topology": {"file": str(SHARED / "data/zoo/Geant2012.graphml")}, "demands": {"model": "gravity", "pairs": 600},
+                       "routing": {"paths": 3}, "utility": utility}
+            self.assertLessEqual(self.solve({"problem": problem})["rounds"], 2000)
+            self.assertLessEqual(self.solve({"problem": problem}, "--tolerance=1e-6")["newton_steps"], 45)
+
     def test_a_warm_start_halves_the_rounds(self):
         scenario, draw = self.export(generated(2000)), random.Random(1)
         before = self.solve(scenario, "--method=newton-pcg")

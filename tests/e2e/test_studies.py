@@ -45,6 +45,22 @@ class Emulation(Case):
             self.assertLess(run["events"][0]["seconds_to_converge"], 1)
             self.assertAlmostEqual(float(rows(run.folder / "flows.csv")[0]["rate"]), 1, delta=0.02)
 
+    def test_subsidies_recover_from_an_outage_that_no_contract_could_survive(self):
+        for link in "abc":
+            events = [{"at": "1 s", "kind": "fail", "agents": [f"link:{link}"]}, {"at": "5 s", "kind": "recover", "agents": [f"link:{link}"]}]
+            run = self.solve(THREE_LINKS, algorithm__asynchronous=True, events=events)
+            self.assertLess(run["events"][1]["seconds_to_converge"], 3, link)
+
+    def test_a_network_that_all_flows_have_left_converges(self):
+        for timers in [False, True]:
+            run = self.solve(ABILENE, algorithm__asynchronous=timers, events=[{"at": "1 s", "kind": "leave", "agents": ["flow:*"]}])
+            self.assertEqual(run["utility"], 0)
+
+    def test_an_event_beyond_a_limit_names_the_limit(self):
+        events = [{"at": "1 min", "kind": "fail", "agents": ["link:Denver->*"]}]
+        self.assertIn("limits.rounds", self.solve(ABILENE, code=3, algorithm__asynchronous=True, limits__rounds=500, events=events)["reason"])
+        self.assertIn("limits.simulated_time", self.solve(ABILENE, code=3, limits__simulated_time="1 s", events=events)["reason"])
+
     def test_the_real_clock_holds_messages_back(self):
         virtual = self.solve(ABILENE, network={"delay": "5 ms"})
         real = self.solve(ABILENE, "--workers=2", network={"delay": "5 ms", "clock": "real"})

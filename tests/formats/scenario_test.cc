@@ -33,6 +33,8 @@ TEST(Scenario, ErrorsNameTheLineTheCauseAndACorrection) {
       R"(net.yaml:6: flow "video": route names link "b2", which does not exist (did you mean "b1"?))");
   const std::vector<std::pair<std::string, std::string>> faults = {
       {"rout: [b1]", R"(did you mean "route"?)"},
+      {"route: [b1], weight: 2", R"(did you mean "utility.weight"?)"},
+      {"route: [b1], utility: log", "as in {kind: ...}"},
       {"route: [b1], route: [b1]", "given twice"},
       {"route: []", "route is empty"},
       {"route: [b1, b1]", "twice"},
@@ -72,6 +74,27 @@ TEST(Scenario, SetReachesListEntriesByNameOrPosition) {
   ASSERT_TRUE(scenario.ok()) << scenario.status();
   EXPECT_EQ(scenario->problem.capacity(0, 0), 2e9);
   EXPECT_EQ(scenario->problem.terms(0).max_rate[1], 5);
+}
+
+TEST(Scenario, RoutesAvoidAnEdgeThatIsDownOrRemoved) {
+  const std::string triangle = R"(problem: {topology: {edges: [{from: A, to: B, capacity: 1},
+      {from: B, to: C, capacity: 1}, {from: A, to: C, capacity: 1}, {from: C, to: D, capacity: 0}]}})";
+  for (const char* change :
+       {"problem.topology.edges.0.capacity=0", "problem.topology.edges.0=null"}) {
+    const Problem problem = FromText(triangle, {change})->problem;
+    size_t flow = 0;
+    while (problem.flow_names()[flow] != "A->B") ++flow;
+    EXPECT_EQ(problem.route(flow).size(), 2) << change;
+    EXPECT_THAT(CutOffWarning(problem), HasSubstr("leave 6 flows without a path")) << change;
+  }
+  EXPECT_THAT(ErrorOf(triangle, {"problem.links.A->B.capacity=2"}), HasSubstr("numsim export"));
+}
+
+TEST(Scenario, WarnsOfDemandsInAnotherUnit) {
+  const std::string text = "problem: {topology: {file: line.csv}, demands: {file: list.csv}}";
+  EXPECT_THAT(FromText(text)->warnings, ElementsAre());
+  EXPECT_THAT(FromText(text, {"problem.demands.scale=1e-9"})->warnings,
+              ElementsAre(HasSubstr("millionth")));
 }
 
 TEST(Scenario, ASeriesOfDemandFilesBecomesPeriods) {

@@ -27,7 +27,7 @@ absl::StatusOr<ScenarioText> OpenText(const ScenarioArguments& arguments, Method
 }
 
 absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text, Crew& crew,
-                           RunOptions options) {
+                           RunContext options) {
   NUMSIM_ASSIGN_OR_RETURN(Scenario scenario,
                           [&] { return ScenarioText(std::move(text)).Load(); }());
   if (arguments.trace) scenario.settings.mutable_trace();
@@ -79,7 +79,7 @@ absl::StatusOr<int> Print(const std::string& text) {
 }
 
 absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods methods) {
-  const RunOptions options = {.methods = methods};
+  const RunContext options = {.methods = methods};
   // With the flag, only rank 0 needs to see the file.
   absl::StatusOr<ScenarioText> text =
       arguments.mpi ? absl::UnknownError("") : OpenText(arguments, methods);
@@ -139,8 +139,7 @@ absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const Sweep
 absl::StatusOr<int> ExportCommand(const ScenarioArguments& arguments) {
   NUMSIM_ASSIGN_OR_RETURN(const Scenario scenario,
                           LoadScenario(arguments.file, arguments.assignments));
-  for (const std::string& warning : scenario.warnings) Say("warning: " + warning);
-  if (scenario.warm) Say("warning: the export leaves warm_start out");
+  for (const std::string& warning : ExportWarnings(scenario)) Say("warning: " + warning);
   OutputFile out = OutputFile::StandardOutput();
   NUMSIM_RETURN_IF_ERROR(Export(scenario, out));
   return 0;

@@ -14,6 +14,8 @@ constexpr size_t kMostAgents = 20;
 constexpr size_t kListed = 5;
 // Within this share of a bound, a rate counts as held by it.
 constexpr double kNear = 0.01;
+// Within this share, a marginal utility counts as equal to its price.
+constexpr double kMeets = 0.05;
 
 using Ranking = std::vector<std::pair<double, size_t>>;
 
@@ -27,7 +29,10 @@ Ranking Largest(Ranking ranking, size_t count) {
 class Explainer {
  public:
   explicit Explainer(const StoredAnswer& answer)
-      : problem_(answer.scenario.problem), solution_(answer.solution), audit_(answer.audit) {}
+      : problem_(answer.scenario.problem),
+        solution_(answer.solution),
+        audit_(answer.audit),
+        controlled_(answer.scenario.settings.has_control()) {}
 
   std::string Take() { return std::move(text_); }
 
@@ -112,8 +117,14 @@ class Explainer {
       return "It has all that it wants: more would add nothing to its utility.";
     if (utility.size() > 1)
       return Cat("It takes the segments of its utility that are worth at least ", pays, ".");
-    return absl::StrFormat("At that rate its marginal utility, %.4g, meets %s.",
-                           utility.Marginal(figures.rate), pays);
+    const double marginal = utility.Marginal(figures.rate);
+    if (std::abs(marginal - price) <= kMeets * std::max(std::abs(marginal), figures.price)) {
+      return absl::StrFormat("At that rate its marginal utility, %.4g, meets %s.", marginal, pays);
+    }
+    return absl::StrFormat(
+        "At that rate its marginal utility is %.4g, against %s. %s", marginal, pays,
+        controlled_ ? "Under control, a subsidy is shown as it was when its contract began."
+                    : "A lower --tolerance would bring the two closer.");
   }
 
   // `number` is 0 for a flow's only path.
@@ -197,6 +208,7 @@ class Explainer {
   const Problem& problem_;
   const Solution& solution_;
   const Audit& audit_;
+  bool controlled_;
   std::string text_;
 };
 

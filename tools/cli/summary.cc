@@ -14,6 +14,7 @@ namespace numsim::cli {
 namespace {
 
 constexpr size_t kExtremes = 5;
+constexpr double kNoticeableMismatch = 0.25;
 
 // The positions of the few least keys that it is offered.
 class Least {
@@ -91,6 +92,11 @@ std::string Findings(const pb::Result& r) {
   if (r.contract_shortfall() > r.tolerance())
     absl::StrAppendFormat(&text, "  contracts short by up to %.3g%%\n",
                           100 * r.contract_shortfall());
+  if (r.status() == pb::Result::CONVERGED && r.worst_price_mismatch() > kNoticeableMismatch) {
+    text +=
+        "  caution   the total is certified, but some flows that count little in it are far from\n "
+        "           their own optimum; a lower --tolerance brings them closer\n";
+  }
   if (r.refused_flows() > 0)
     text += Cat("  refused   ", Count(r.refused_flows(), "flow"), ", priced above their worth\n");
   if (r.has_mean_latency())
@@ -160,7 +166,7 @@ std::string Summary(const Problem& problem, const RunRecord& run, bool automatic
     absl::StrAppendFormat(&text, "  gap       %.2e, for a tolerance of %g%s\n  utility   %.8g\n",
                           r.gap(), r.tolerance(),
                           r.has_control() ? ""
-                                          : absl::StrFormat("; worst price mismatch %.2g%%",
+                                          : absl::StrFormat("; worst price mismatch %.3g%%",
                                                             100 * r.worst_price_mismatch()),
                           r.utility());
   }

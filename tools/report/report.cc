@@ -77,7 +77,7 @@ absl::StatusOr<std::string> RunData(const Path& folder, const std::string& name,
                     kResultFile);
   return Object({{"name", JsonString(name)},
                  {"result", ToJson(*run.result(), {.empty_lists = true})},
-                 {"progress", TableData(ReadRows(folder / kProgressFile), progress_rows)}});
+                 {"progress", TableData(ReadRows(folder / kProgressTable.file), progress_rows)}});
 }
 
 absl::StatusOr<std::string> OneRun(const Path& folder, std::span<const Method> methods) {
@@ -101,7 +101,9 @@ absl::StatusOr<std::string> OneRun(const Path& folder, std::span<const Method> m
                  {"runs", Cat("[", about, "]")},
                  {"answer", answer_data},
                  {"messages", message_data},
-                 {"control", TableData(ReadRows(folder / kControlFile), kMostSweepRows)}});
+                 {"control", run.result()->has_control()
+                                 ? TableData(ReadRows(folder / kControlTable.file), kMostSweepRows)
+                                 : "null"}});
 }
 
 absl::StatusOr<std::string> SeveralRuns(const std::vector<Path>& folders) {

@@ -23,8 +23,8 @@ using google::protobuf::DescriptorProto;
 using google::protobuf::FieldDescriptorProto;
 
 bool IsBatch(const DescriptorProto& message) {
-  for (const FieldDescriptorProto& field : message.field()) {
-    if (field.type() != FieldDescriptorProto::TYPE_DOUBLE ||
+  for (int number = 0; const FieldDescriptorProto& field : message.field()) {
+    if (field.number() != ++number || field.type() != FieldDescriptorProto::TYPE_DOUBLE ||
         field.label() != FieldDescriptorProto::LABEL_REPEATED) {
       return false;
     }
@@ -72,7 +72,7 @@ int main(int argc, char** argv) {
   for (const DescriptorProto& message : file.message_type()) {
     if (!IsBatch(message)) {
       std::cerr << file.name() << ": every field of " << message.name()
-                << " must be a repeated double\n";
+                << " must be a repeated double, numbered 1, 2, ... in order\n";
       return 2;
     }
     declarations += Declaration(message);

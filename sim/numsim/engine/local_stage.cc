@@ -18,11 +18,15 @@
 namespace numsim {
 namespace {
 
+constexpr int kMostStepsPerRound = 10'000;
+// A method may need a few rounds to start, or to finish a step.
+constexpr int kMostRoundsOver = 100;
+
 class LocalStage final : public internal::Backstage {
  public:
   LocalStage(Site& site, std::vector<const FlowTerms*> terms, const Watch& watch, Curtain& curtain)
       : site_(site),
-        notes_(curtain.progress.notes),
+        curtain_(curtain),
         traits_(TraitsIn(site.briefing)),
         company_(site, courier_, std::move(terms)),
         chair_(site, courier_, timers_, tree_, watch, curtain) {
@@ -36,7 +40,7 @@ class LocalStage final : public internal::Backstage {
   int64_t round_limit() const override { return site_.round_limit(); }
   void CountRound() override { ++site_.round; }
   bool alive() const override { return site_.status.ok(); }
-  Notes& notes() override { return notes_; }
+  Notes& notes() override { return curtain_.progress.notes; }
   void DiscardRows(Role sender, const RowType& type) override { mailroom_.Discard(sender, type); }
   const Cast& cast(Role role) const override { return company_.cast(role); }
   const double* Downloaded() override { return tree_.Downloaded(role_); }
@@ -45,17 +49,30 @@ class LocalStage final : public internal::Backstage {
   bool eventful() const override { return !site_.briefing.changes().empty(); }
   size_t changes() const override { return timers_ ? timers_->changes() : 0; }
 
+  double Parameter(const std::string& name) override {
+    const auto found = options().parameters().find(name);
+    if (found != options().parameters().end()) return found->second;
+    Blame(Cat("reads the parameter ", Quoted(name), ", which it does not declare"));
+    return 0;
+  }
+
+  // Fails the run for a mistake in the method.
+  void Blame(const std::string& mistake) {
+    site_.Fail(absl::InternalError(Cat("the method ", options().method(), " ", mistake)));
+  }
+
   void Visit(Role role, absl::FunctionRef<void(const Shift&)> work) override {
     site_.ForEachSquad(role, [&](const Squad& squad) { work(ShiftOf(squad)); });
   }
 
   void Prepare(Role role, bool tick) override {
-    NUMSIM_CHECK(!tick || timers_);
+    if (tick && !timers_) Blame("calls Tick, which needs algorithm.asynchronous");
+    CatchRunaway();
     role_ = role;
-    tick_ = tick;
+    tick_ = tick && timers_;
     upload_ = nullptr;
     outgoing_.clear();
-    if (tick) timers_->Open(role);
+    if (tick_) timers_->Open(role);
   }
 
   Delivery Incoming(const RowType& type) override {
@@ -106,7 +123,8 @@ class LocalStage final : public internal::Backstage {
     if (pacer_.real() && !timers_) pacer_.Reach(LatestClock());
   }
 
-  void Conclude(bool keep) override {
+  void Conclude(bool keep, bool last) override {
+    curtain_.concluded = last;
     if (keep && alive()) company_.KeepClaims();
     if (std::exchange(checkpoint_, false)) Answer(false);
   }
@@ -127,6 +145,19 @@ class LocalStage final : public internal::Backstage {
   }
 
  private:
+  // Limits take effect at checks, which follow the rounds. A program that has neither would never
+  // end.
+  void CatchRunaway() {
+    if (std::exchange(round_of_last_step_, site_.round) != site_.round) steps_in_round_ = 0;
+    if (++steps_in_round_ > kMostStepsPerRound) {
+      Blame(Cat("took ", Count(kMostStepsPerRound, "step"), " without a round; ",
+                timers_ ? "asynchronous agents must Tick"
+                        : "flows must send after links, or the program call CountRound"));
+    }
+    if (rounds() - kMostRoundsOver > round_limit())
+      Blame("ran past limits.rounds; its loop should end when Certifier::Continue returns false");
+  }
+
   Shift ShiftOf(const Squad& squad) const {
     return {squad.index, squad.begin, squad.end, site_.numbering.first_address[squad.group]};
   }
@@ -226,7 +257,7 @@ class LocalStage final : public internal::Backstage {
   }
 
   Site& site_;
-  Notes& notes_;
+  Curtain& curtain_;
   Traits traits_;
   Mailroom mailroom_{site_};
   Courier courier_{site_};
@@ -242,6 +273,8 @@ class LocalStage final : public internal::Backstage {
   std::vector<const RowType*> outgoing_;
   const RowType* upload_ = nullptr;
   Role last_sender_ = kLinks;
+  int64_t round_of_last_step_ = 0;
+  int steps_in_round_ = 0;
 
   // The trip at hand.
   const RowType* order_ = nullptr;
@@ -290,8 +323,7 @@ absl::Status Perform(const Method& method, const pb::Briefing& briefing, pb::Sha
   } catch (const std::bad_alloc&) {
     throw;
   } catch (const std::exception& error) {
-    site.Fail(absl::InternalError(
-        Cat("the method ", method.name, " threw an exception: ", Printable(error.what()))));
+    stage.Blame(Cat("threw an exception: ", Printable(error.what())));
   }
   stage.Answer(true);
   return site.status;

@@ -10,8 +10,8 @@
 namespace numsim {
 
 // Starts once every process has called it. `threads` overrides the scenario's, unless it is 0.
-// `watch` and `curtain` serve rank 0 alone. An error means that a process was lost or the method
-// threw; `curtain` then has the counts so far.
+// `watch` and `curtain` serve rank 0 alone. An error means that a process was lost or the method is
+// at fault; `curtain` then has the counts so far.
 absl::Status Perform(const Method& method, const pb::Briefing& briefing, pb::Shard shard,
                      std::vector<const FlowTerms*> terms, Transport& transport, int threads,
                      const Watch& watch, Curtain& curtain);

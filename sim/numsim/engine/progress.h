@@ -44,7 +44,8 @@ struct Watch {
 // What the launcher's stage has when the program has ended.
 struct Curtain {
   Progress progress;
-  absl::Status failure;  // Of the method or of the study. The processes are still in step.
+  absl::Status failure;    // Of the method or of the study. The processes are still in step.
+  bool concluded = false;  // A check told the program to return.
   std::optional<pb::Stall> stall;
   double behind_seconds = 0;
   int64_t worker_peak_memory_bytes = 0;

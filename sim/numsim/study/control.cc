@@ -8,6 +8,7 @@
 #include "numsim/formats/csv.h"
 #include "numsim/methods/first_guess.h"
 #include "numsim/model/audit.h"
+#include "numsim/study/run_folder.h"
 
 namespace numsim {
 namespace {
@@ -61,7 +62,7 @@ class Controller {
 
   Ending Play() {
     if (const absl::Status status = MatchDistributions(); !status.ok()) return {.failure = status};
-    record_.table = "draw,utility,prescient_utility,shortfall,prescient_shortfall\n";
+    record_.table = Cat(kControlTable.header, "\n");
     std::optional<Solution> first_plan;
     for (int draw = 0; draw < control_.draws(); ++draw) {
       Draw(draw);

@@ -28,10 +28,11 @@ class Player {
         !warning.empty() && !std::ranges::count(scenario_.warnings, warning)) {
       scenario_.warnings.push_back(warning);
     }
-    if (applied_ < happenings_.size() && ending.failure.ok()) {
+    if (applied_ < happenings_.size() && ending.status != pb::Result::FAILED) {
+      if (ending.reason.empty()) ending.reason = series_.WhyExhausted();
       ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED;
-      ending.reason += Cat(ending.reason.empty() ? "" : "; ", "it ended before the event at ",
-                           happenings_[applied_].event.at(), " s");
+      ending.reason +=
+          Cat("; it ended before the event at ", happenings_[applied_].event.at(), " s");
     }
     return ending;
   }
@@ -48,8 +49,6 @@ class Player {
     for (Progress& check : series_.checks()) check.changes = events_after(check.changes);
     for (const uint32_t flow : Latecomers(happenings_)) world_.SetPresent(flow, false);
     while (applied_ < events_after(series_.total().changes)) world_.Apply(happenings_[applied_++]);
-    if (applied_ < happenings_.size() && ending.status == pb::Result::CONVERGED)
-      ending.reason = "it reached a limit";
     return ending;
   }
 
@@ -68,9 +67,11 @@ class Player {
       for (size_t i = first_check; i < series_.checks().size(); ++i)
         series_.checks()[i].changes = applied_;
       const pb::Limits& limits = scenario_.settings.limits();
-      if (next == kInfinity || series_.exhausted() ||
-          (limits.has_simulated_time() && next > limits.simulated_time()))
+      if (next == kInfinity || series_.exhausted()) return ending;
+      if (limits.has_simulated_time() && next > limits.simulated_time()) {
+        ending.reason = Cat("limits.simulated_time is ", limits.simulated_time(), " s");
         return ending;
+      }
       warm = ending.solution;
       now = std::max(next, series_.total().simulated_seconds);
       while (scenario_.settings.network().clock() == pb::Network::REAL && wall.seconds() < now) {

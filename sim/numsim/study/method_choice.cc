@@ -1,6 +1,7 @@
 #include "numsim/study/method_choice.h"
 
 #include <algorithm>
+#include <map>
 
 #include "numsim/base/memory.h"
 #include "numsim/methods/methods.h"
@@ -9,25 +10,49 @@
 namespace numsim {
 namespace {
 
-// Below this, Newton steps reach the tolerance in fewer rounds than prices alone.
-constexpr double kFinestForDual = 1e-5;
+// Below these, Newton steps reach the tolerance sooner than the rules of `dual`.
+constexpr double kFinestForLogarithmic = 1e-5;
+constexpr double kFinestForProximal = 1e-4;
 
 std::string Refusal(const Method& method, const Traits& traits, const pb::Algorithm& options) {
   if (options.asynchronous() && !method.asynchronous) return "algorithm.asynchronous";
   return method.refuses == nullptr ? "" : method.refuses(traits, options);
 }
 
-// A GaBP sweep costs three PCG iterations, which it repays only on sparse problems with contracts.
-const char* Automatic(const Scenario& scenario, const Traits& traits) {
+const char* Automatic(const Scenario& scenario) {
   const pb::Algorithm& options = scenario.settings.algorithm();
   const Problem& problem = scenario.problem;
+  const Traits& traits = problem.traits();
   if (options.asynchronous() ||
-      (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForDual))
+      (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForLogarithmic))
     return "dual";
-  const bool sparse = problem.links() >= 100 && problem.hops() <= 20 * problem.link_lanes() &&
-                      problem.nodes().empty();
-  return sparse && traits.contracts && !traits.multipath && !options.classic() ? "newton-gabp"
-                                                                               : "newton-pcg";
+  if (problem.links() < 100 || options.classic()) return "newton-pcg";
+  const bool sparse = problem.hops() <= 20 * problem.link_lanes() && problem.nodes().empty();
+  // A GaBP sweep costs three PCG iterations, which it repays only on sparse problems with
+  // contracts.
+  if (traits.contracts) return sparse && !traits.multipath ? "newton-gabp" : "newton-pcg";
+  // Where many answers are nearly as good as the best, a step takes PCG thousands of iterations.
+  const bool flat = traits.multipath || (!traits.strictly_concave && !sparse);
+  return flat && !traits.delay && options.tolerance() >= kFinestForProximal ? "dual" : "newton-pcg";
+}
+
+// A scenario may hold the parameters of several methods, for a sweep that compares them.
+absl::Status SetParameters(const Method& method, std::span<const Method> methods,
+                           Scenario& scenario) {
+  auto& given = *scenario.settings.mutable_algorithm()->mutable_parameters();
+  std::vector<std::string> declared;
+  for (const Method& any : methods) {
+    for (const auto& [name, otherwise] : any.parameters) declared.push_back(name);
+  }
+  for (const auto& [name, value] : std::map<std::string, double>(given.begin(), given.end())) {
+    if (std::ranges::count(declared, name) > 0) continue;
+    const std::string unknown =
+        Cat("algorithm.parameters: no method declares ", Quoted(name), DidYouMean(name, declared));
+    if (!method.parameters.empty()) return BadInput(unknown);
+    scenario.warnings.push_back(unknown);
+  }
+  for (const auto& [name, otherwise] : method.parameters) given.insert({name, otherwise});
+  return absl::OkStatus();
 }
 
 // The reader has already refused what even the leanest method could not hold.
@@ -69,12 +94,14 @@ absl::StatusOr<const Method*> ChooseMethod(Scenario& scenario, std::span<const M
   pb::Algorithm& options = *scenario.settings.mutable_algorithm();
   NUMSIM_RETURN_IF_ERROR(CheckMethodName(options.method(), methods));
   const Traits& traits = scenario.problem.traits();
-  if (options.method() == "auto") options.set_method(Automatic(scenario, traits));
+  if (options.method() == "auto") options.set_method(Automatic(scenario));
   const Method& method = *std::find_if(methods.begin(), methods.end(),
                                        [&](const Method& m) { return m.name == options.method(); });
+  if (method.run == nullptr) return BadInput("the method ", method.name, " has no `run`");
   const std::string refused = Refusal(method, traits, options);
   if (refused.empty()) {
     NUMSIM_RETURN_IF_ERROR(CheckMemory(scenario));
+    NUMSIM_RETURN_IF_ERROR(SetParameters(method, methods, scenario));
 
     return &method;
   }

@@ -31,10 +31,7 @@ absl::Status WriteInputs(const Scenario& scenario, const Path& folder) {
 
 absl::Status WriteProgress(const std::vector<Progress>& checks, const Path& path) {
   OutputFile file(path);
-  file.text() =
-      "round,gap,utility,dual_bound,contract_shortfall,overload,messages,coordinator_trips,"
-      "simulated_seconds,"
-      "solve_seconds,newton_steps,inner_iterations,surrogate_gap\n";
+  file.text() = Cat(kProgressTable.header, "\n");
   const auto cell = [](double value) {
     return std::isfinite(value) ? std::optional(value) : std::nullopt;
   };
@@ -52,7 +49,7 @@ absl::Status WriteProgress(const std::vector<Progress>& checks, const Path& path
 
 class Runner {
  public:
-  Runner(Scenario& scenario, const Method& method, Crew& crew, const RunOptions& options)
+  Runner(Scenario& scenario, const Method& method, Crew& crew, const RunContext& options)
       : scenario_(scenario),
         method_(method),
         crew_(crew),
@@ -61,7 +58,7 @@ class Runner {
 
   absl::StatusOr<RunRecord> Run() {
     if (folder_ != nullptr) {
-      NUMSIM_RETURN_IF_ERROR(folder_->Open());
+      NUMSIM_RETURN_IF_ERROR(folder_->Open(scenario_.inputs));
       NUMSIM_RETURN_IF_ERROR(WriteInputs(scenario_, folder_->staging()));
     }
     if (scenario_.settings.has_trace())
@@ -127,7 +124,7 @@ class Runner {
       result.set_gap(control_->worst_gap);
       if (const int draws = control_->outcome.draws_with_shortfall(); draws > 0) {
         warnings.push_back(Cat("hard contracts fell short in ", Count(draws, "draw"), " of ",
-                               control_->outcome.draws(), "; see ", kControlFile));
+                               control_->outcome.draws(), "; see ", kControlTable.file));
       }
     }
     if (result.gabp_handovers() > 0)
@@ -148,14 +145,15 @@ class Runner {
   absl::Status Write() {
     const Path& staging = folder_->staging();
     pb::Result& result = record_.result;
-    absl::Status written = WriteProgress(record_.checks, staging / kProgressFile);
-    if (control_) written.Update(WriteFile(staging / kControlFile, control_->table));
+    absl::Status written = WriteProgress(record_.checks, staging / kProgressTable.file);
+    if (control_) written.Update(WriteFile(staging / kControlTable.file, control_->table));
     if (record_.solution)
       written.Update(WriteSolution(staging, scenario_.problem, *record_.solution, record_.audit));
     if (!written.ok()) {
       std::error_code ignored;
-      std::filesystem::remove(staging / kProgressFile, ignored);
-      for (const char* table : kSolutionTables) std::filesystem::remove(staging / table, ignored);
+      std::filesystem::remove(staging / kProgressTable.file, ignored);
+      for (const Table& table : kSolutionTables)
+        std::filesystem::remove(staging / table.file, ignored);
       result.set_status(pb::Result::FAILED);
       result.set_reason(std::string(written.message()));
     }
@@ -163,14 +161,18 @@ class Runner {
     result.set_wall_seconds(options_.since_start.seconds());
     NUMSIM_RETURN_IF_ERROR(WriteFile(staging / kResultFile,
                                      ToJson(result, {.spread = 2, .empty_lists = true}) + "\n"));
-    NUMSIM_ASSIGN_OR_RETURN(record_.folder, folder_->Commit(result.status()));
+    NUMSIM_ASSIGN_OR_RETURN(const RunFolder::Places places, folder_->Commit(result.status()));
+    record_.folder = places.home;
+    if (!places.aside.empty())
+      options_.say(
+          Cat("the files that were in the way are now in ", Printable(places.aside.string())));
     return absl::OkStatus();
   }
 
   Scenario& scenario_;
   const Method& method_;
   Crew& crew_;
-  const RunOptions& options_;
+  const RunContext& options_;
   RunFolder* folder_;
   std::optional<TraceWriter> trace_;
   std::optional<ControlRecord> control_;
@@ -179,7 +181,7 @@ class Runner {
 
 }  // namespace
 
-absl::StatusOr<RunRecord> Run(Scenario& scenario, Crew& crew, const RunOptions& options) {
+absl::StatusOr<RunRecord> Run(Scenario& scenario, Crew& crew, const RunContext& options) {
   NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(scenario, options.methods));
   if (scenario.settings.algorithm().asynchronous()) NUMSIM_RETURN_IF_ERROR(SetTimers(scenario));
   NUMSIM_RETURN_IF_ERROR(TraceFilter::Parse(scenario.settings.trace()).status());

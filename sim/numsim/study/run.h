@@ -12,7 +12,7 @@
 
 namespace numsim {
 
-struct RunOptions {
+struct RunContext {
   std::span<const Method> methods;
   RunFolder* folder = nullptr;  // Null writes nothing but a trace.
   Path trace_folder;            // For a trace without a run folder.
@@ -32,6 +32,6 @@ struct RunRecord {
 
 // Bad input is an error, and leaves no folder. A run that fails has that status in its result; if
 // even the result cannot be written, that is an error too.
-absl::StatusOr<RunRecord> Run(Scenario& scenario, Crew& crew, const RunOptions& options);
+absl::StatusOr<RunRecord> Run(Scenario& scenario, Crew& crew, const RunContext& options);
 
 }  // namespace numsim

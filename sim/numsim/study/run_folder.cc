@@ -3,6 +3,8 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <fstream>
 
 #include "absl/time/clock.h"
 #include "numsim/formats/scenario.h"
@@ -24,11 +26,14 @@ absl::StatusOr<Path> MakeNumbered(const std::string& stem) {
   }
 }
 
+constexpr std::array kTables = {kProgressTable, kControlTable, kFlowTable,
+                                kLinkTable,     kPathTable,    kContractTable};
+
 // The names that a run writes. The result comes last, as it vouches for the rest.
 std::vector<std::string> RunFiles() {
-  std::vector<std::string> names = {"inputs",      kResolvedScenario, kTraceData, kTraceIndex,
-                                    kProgressFile, kControlFile,      kReportFile};
-  names.insert(names.end(), kSolutionTables.begin(), kSolutionTables.end());
+  std::vector<std::string> names = {"inputs", kResolvedScenario, kTraceData, kTraceIndex,
+                                    kReportFile};
+  for (const Table& table : kTables) names.emplace_back(table.file);
   names.emplace_back(kResultFile);
   return names;
 }
@@ -36,6 +41,13 @@ std::vector<std::string> RunFiles() {
 bool Exists(const Path& path) {
   std::error_code ignored;
   return fs::exists(fs::symlink_status(path, ignored));
+}
+
+// Whether the folder has a file of the table's name that no run wrote.
+bool HasForeign(const Path& folder, const Table& table) {
+  std::string start(table.header.size(), 0);
+  std::ifstream(folder / table.file).read(start.data(), std::ssize(start));
+  return Exists(folder / table.file) && start != table.header;
 }
 
 absl::Status Move(const Path& from, const Path& to, const std::vector<std::string>& names) {
@@ -76,7 +88,15 @@ RunFolder::~RunFolder() {
   for (const Path& folder : made_) fs::remove(folder, ignored);  // Only if it is empty.
 }
 
-absl::Status RunFolder::Open() {
+absl::Status RunFolder::Open(const Inputs& inputs) {
+  for (const Inputs::Copy& copy : inputs.copies()) {
+    for (const Table& table : kTables) {
+      if (std::error_code absent; !fs::equivalent(copy.origin, folder_ / table.file, absent))
+        continue;
+      return BadInput("cannot write the run to ", Printable(folder_.string()), ": its ", table.file,
+                      " is an input of the scenario; choose another --out");
+    }
+  }
   for (Path folder = folder_; !folder.empty() && !Exists(folder); folder = folder.parent_path())
     made_.push_back(folder);
   if (std::error_code ignored; Exists(folder_) && !fs::is_directory(folder_, ignored)) {
@@ -90,32 +110,41 @@ absl::Status RunFolder::Open() {
 
 absl::Status RunFolder::Checkpoint() {
   NUMSIM_RETURN_IF_ERROR(MakeFolder(folder_ / kCheckpointFolder));
-  return Move(staging_, folder_ / kCheckpointFolder,
-              {kSolutionTables.begin(), kSolutionTables.end()});
+  for (const Table& table : kSolutionTables)
+    NUMSIM_RETURN_IF_ERROR(Move(staging_, folder_ / kCheckpointFolder, {table.file}));
+  return absl::OkStatus();
 }
 
-absl::StatusOr<Path> RunFolder::Commit(pb::Result::Status status) {
+absl::StatusOr<RunFolder::Places> RunFolder::Commit(pb::Result::Status status) {
   std::vector<std::string> names = RunFiles();
+  bool replaceable = Exists(folder_ / kResultFile) && Exists(folder_ / kResolvedScenario);
+  for (const Table& table : kTables) {
+    if (!HasForeign(folder_, table)) continue;
+    if (Exists(staging_ / table.file)) {
+      replaceable = false;
+    } else {
+      std::erase(names, table.file);
+    }
+  }
   const bool occupied = std::any_of(
       names.begin(), names.end(), [&](const std::string& name) { return Exists(folder_ / name); });
-  const bool earlier_run = Exists(folder_ / kResultFile) && Exists(folder_ / kResolvedScenario);
-  const bool answered = Exists(staging_ / kSolutionTables[0]);
-  Path home = folder_;
-  Path aside;
+  const bool answered = Exists(staging_ / kFlowTable.file);
+  Places places = {.home = folder_};
   if (occupied && status == pb::Result::FAILED) {
-    NUMSIM_ASSIGN_OR_RETURN(home, MakeNumbered(folder_ / "failed-"));
+    NUMSIM_ASSIGN_OR_RETURN(places.home, MakeNumbered(folder_ / "failed-"));
   } else if (occupied) {
-    NUMSIM_ASSIGN_OR_RETURN(aside, MakeNumbered(folder_ / "earlier-"));
-    NUMSIM_RETURN_IF_ERROR(Move(folder_, aside, {names.rbegin(), names.rend()}));
+    NUMSIM_ASSIGN_OR_RETURN(places.aside, MakeNumbered(folder_ / "earlier-"));
+    NUMSIM_RETURN_IF_ERROR(Move(folder_, places.aside, {names.rbegin(), names.rend()}));
   }
-  NUMSIM_RETURN_IF_ERROR(Move(staging_, home, names));
-  if (occupied && earlier_run && status == pb::Result::CONVERGED) RemoveRun(aside, folder_);
+  NUMSIM_RETURN_IF_ERROR(Move(staging_, places.home, names));
+  if (replaceable && status == pb::Result::CONVERGED)
+    RemoveRun(std::exchange(places.aside, {}), folder_);
   if (std::error_code ignored; answered) {
-    for (const char* table : kSolutionTables)
-      fs::remove(folder_ / kCheckpointFolder / table, ignored);
+    for (const Table& table : kSolutionTables)
+      fs::remove(folder_ / kCheckpointFolder / table.file, ignored);
     fs::remove(folder_ / kCheckpointFolder, ignored);
   }
-  return home;
+  return places;
 }
 
 }  // namespace numsim

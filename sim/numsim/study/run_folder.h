@@ -4,14 +4,19 @@
 #include <string>
 #include <vector>
 
-#include "numsim/formats/output_file.h"
+#include "numsim/formats/csv.h"
+#include "numsim/formats/inputs.h"
 #include "numsim/result.pb.h"
 
 namespace numsim {
 
 inline constexpr const char* kResultFile = "result.json";
-inline constexpr const char* kProgressFile = "progress.csv";
-inline constexpr const char* kControlFile = "control.csv";
+inline constexpr Table kProgressTable = {
+    "progress.csv",
+    "round,gap,utility,dual_bound,contract_shortfall,overload,messages,coordinator_trips,simulated_"
+    "seconds,solve_seconds,newton_steps,inner_iterations,surrogate_gap"};
+inline constexpr Table kControlTable = {
+    "control.csv", "draw,utility,prescient_utility,shortfall,prescient_shortfall"};
 inline constexpr const char* kReportFile = "report.html";
 inline constexpr const char* kStagingPrefix = "unfinished-";
 
@@ -27,16 +32,22 @@ class RunFolder {
   // Unless it was committed, removes all that was made for the run.
   ~RunFolder();
 
-  absl::Status Open();
+  // Refuses a folder in which a result would take the name of one of the `inputs`.
+  absl::Status Open(const Inputs& inputs);
   const Path& staging() const { return staging_; }
 
   // Moves the solution tables in staging() to the folder's checkpoint.
   absl::Status Checkpoint();
 
-  // Returns where the files are. Only a run that converged replaces an earlier one. Before one that
-  // ended otherwise, the earlier files move to `earlier-N`; one that failed goes to `failed-N`
-  // itself.
-  absl::StatusOr<Path> Commit(pb::Result::Status status);
+  // Where the run's files are, and where others that were in their way have gone, if any were kept.
+  struct Places {
+    Path home;
+    Path aside;
+  };
+
+  // Only a run that converged replaces an earlier one, and never a file that no run wrote. Other
+  // earlier files move to `earlier-N`. A run that failed goes to `failed-N` itself.
+  absl::StatusOr<Places> Commit(pb::Result::Status status);
 
  private:
   Path folder_;

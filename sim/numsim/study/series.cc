@@ -34,7 +34,7 @@ Progress Series::Cumulative(const Progress& own) const {
 
 std::string Series::Limit(const Progress& now) const {
   const pb::Limits& limits = scenario_.settings.limits();
-  if (Signalled()) return "it was interrupted";
+  if (Signalled()) return "it was told to stop, and has its best answer so far";
   if (hooks_.abandon()) return "it was cut short";
   if (limits.has_time() && now.solve_seconds >= limits.time())
     return Cat("it reached limits.time, ", limits.time(), " s");
@@ -42,6 +42,12 @@ std::string Series::Limit(const Progress& now) const {
     return Cat("it reached limits.simulated_time, ", limits.simulated_time(), " s");
   }
   return "";
+}
+
+std::string Series::WhyExhausted() const {
+  const std::string limit = Limit(total_);
+  return limit.empty() ? Cat("it reached limits.rounds, ", scenario_.settings.limits().rounds())
+                       : limit;
 }
 
 Ending Series::Solve(const Problem& problem, const Layout& layout, SolvePlan plan) {
@@ -108,12 +114,15 @@ void Series::Judge(const Problem& problem, const Layout& layout, const SolveOutc
     ending.status = pb::Result::CONVERGED;
   } else if (!stalled && ProvesInfeasible(sums)) {
     ending.status = pb::Result::INFEASIBLE;
+  } else if (!outcome.concluded) {
+    exhausted_ = true;
+    ending.reason = Cat("the method ", method_.name,
+                        " returned without a certificate; its loop should go on until "
+                        "Certifier::Continue returns false");
   } else {
     ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED;
-    ending.reason = !limit.empty() ? limit
-                    : stalled
-                        ? "a channel reached its limit of attempts"
-                        : Cat("it reached limits.rounds, ", scenario_.settings.limits().rounds());
+    ending.reason =
+        stalled && limit.empty() ? "a channel reached its limit of attempts" : WhyExhausted();
     const Names names = outcome.stall ? layout.AgentNames(problem) : Names();
     if (outcome.stall &&
         std::max(outcome.stall->receiver(), outcome.stall->sender()) < names.size()) {

@@ -51,6 +51,8 @@ class Series {
 
   // Whether no further solve may start.
   bool exhausted() const { return exhausted_; }
+  // Which limit that is due to.
+  std::string WhyExhausted() const;
   const Progress& total() const { return total_; }
   std::vector<Progress>& checks() { return checks_; }
 

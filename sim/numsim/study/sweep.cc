@@ -94,6 +94,11 @@ class Sweeper {
     NUMSIM_ASSIGN_OR_RETURN(points_, Combinations(axes_));
     record_.results.resize(points_.size());
     std::error_code ignored;
+    if (!options_.out.empty() &&
+        std::filesystem::exists(options_.out / kResolvedScenario, ignored)) {
+      return BadInput("cannot write the sweep to ", Printable(options_.out.string()),
+                      ": it holds a run; choose another --out");
+    }
     fresh_ = !std::filesystem::exists(options_.out, ignored);
     NUMSIM_ASSIGN_OR_RETURN(record_.folder,
                             options_.out.empty() ? NewFolder(options_.file) : options_.out);

@@ -85,8 +85,9 @@ class Backstage : public Stage {
   // Of an asynchronous run: whether it has events, and how many have happened.
   virtual bool eventful() const = 0;
   virtual size_t changes() const = 0;
-  // Ends a check. With `keep`, the claims become the run's answer.
-  virtual void Conclude(bool keep) = 0;
+  // Ends a check. With `keep`, the claims become the run's answer. With `last`, the program is to
+  // return.
+  virtual void Conclude(bool keep, bool last) = 0;
 
  protected:
   ~Backstage() = default;

@@ -5,6 +5,7 @@
 #include <type_traits>
 
 #include "numsim/agent/backstage.h"
+#include "numsim/agent/brief.h"
 #include "numsim/agent/mail.h"
 
 namespace numsim::internal {
@@ -35,7 +36,30 @@ template <auto kFunction>
 using OwnerOf = decltype(ClassOf(kFunction));
 
 template <typename Parameter>
-struct Binding;
+struct Binding {
+  static_assert(sizeof(Parameter) == 0,
+                "a step takes only the types of mail.h, and the coordinator's orders");
+};
+
+template <typename Parameter, template <typename> class Box>
+inline constexpr bool kIsA = false;
+template <typename Row, template <typename> class Box>
+inline constexpr bool kIsA<Box<Row>, Box> = true;
+
+template <typename Brief, bool kTick, typename Parameter>
+constexpr void CheckParameter() {
+  using std::is_same_v;
+  constexpr bool kWholeFlow = is_same_v<Brief, FlowBrief>;
+  static_assert(!kWholeFlow || !(kIsA<Parameter, Inbox> || kIsA<Parameter, Outbox> ||
+                                 is_same_v<Parameter, Claim>),
+                "an agent with a FlowBrief takes Inboxes, Outboxes and FlowClaim");
+  static_assert(kWholeFlow || !(kIsA<Parameter, Inboxes> || kIsA<Parameter, Outboxes> ||
+                                is_same_v<Parameter, FlowClaim>),
+                "an agent with a PathBrief or LinkBrief takes Inbox, Outbox and Claim");
+  static_assert(is_same_v<Brief, LinkBrief> || !is_same_v<Parameter, Gauge>,
+                "only a link has a Gauge");
+  static_assert(kTick || !is_same_v<Parameter, Now>, "only a Tick knows the time");
+}
 
 // A bare row is the coordinator's last order of that type.
 template <MessageRow Row>
@@ -51,7 +75,7 @@ struct Binding<Inboxes<Row>> {
   Binding(Backstage& stage, const Cast& cast)
       : mail(stage.Incoming(kRowType<Row>)), first_port(cast.first_port.data()) {}
   Inboxes<Row> operator()(const Seat& seat) const {
-    return {mail.rows, first_port + seat.lane, mail.sources};
+    return {mail.rows, first_port + seat.lane, mail.sources, seat.lanes};
   }
   Delivery mail;
   const uint32_t* first_port;
@@ -86,11 +110,6 @@ struct Binding<Upload<Row>> {
   Binding(Backstage& stage, const Cast& /*cast*/) { stage.ExpectUpload(kRowType<Row>); }
   Upload<Row> operator()(const Seat& seat) const { return Upload<Row>(*seat.shift.upload); }
 };
-
-template <typename Parameter>
-inline constexpr bool kIsUpload = false;
-template <MessageRow Row>
-inline constexpr bool kIsUpload<Upload<Row>> = true;
 
 template <>
 struct Binding<Download> {

@@ -18,9 +18,9 @@ bool Jury::Due(int64_t ahead) const {
 bool Jury::Judge(int64_t rounds_needed) {
   last_check_ = stage_.rounds();
   const Verdict verdict = desk_.Consult<&Referee::Decide>();
-  stage_.Conclude(verdict.keep != 0);
-  return stage_.alive() && verdict.stop == 0 &&
-         stage_.rounds() + rounds_needed <= stage_.round_limit();
+  const bool last = verdict.stop != 0 || stage_.rounds() + rounds_needed > stage_.round_limit();
+  stage_.Conclude(verdict.keep != 0, last);
+  return stage_.alive() && !last;
 }
 
 Verdict Jury::Referee::Decide(const Certificate& sums, Ledger& ledger) {

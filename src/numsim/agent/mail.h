@@ -54,7 +54,8 @@ class Inbox {
   const uint32_t* last_;
 };
 
-// Sends one row to every port of a lane. A step that takes an outbox must send.
+// Sends one row to every port of a lane. A step that takes an outbox sends in any case: without a
+// call, its last row goes again.
 template <MessageRow Row>
 class Outbox {
  public:
@@ -69,8 +70,10 @@ class Outbox {
 template <MessageRow Row>
 class Inboxes {
  public:
-  Inboxes(const double* rows, const uint32_t* first_port, const uint32_t* sources)
-      : rows_(rows), first_port_(first_port), sources_(sources) {}
+  Inboxes(const double* rows, const uint32_t* first_port, const uint32_t* sources, size_t lanes)
+      : rows_(rows), first_port_(first_port), sources_(sources), lanes_(lanes) {}
+
+  size_t size() const { return lanes_; }
 
   Inbox<Row> operator[](size_t lane) const {
     return {rows_, sources_ + first_port_[lane], sources_ + first_port_[lane + 1]};
@@ -80,6 +83,7 @@ class Inboxes {
   const double* rows_;
   const uint32_t* first_port_;
   const uint32_t* sources_;
+  size_t lanes_;
 };
 
 template <MessageRow Row>

@@ -27,12 +27,15 @@ struct Notes {
 class Stage {
  public:
   virtual const pb::Algorithm& options() const = 0;
+  // One of the parameters that the Method declares.
+  virtual double Parameter(const std::string& name) = 0;
   virtual const Traits& traits() const = 0;
   virtual int64_t rounds() const = 0;
   virtual int64_t round_limit() const = 0;
   // For an iteration in which flows send nothing to links, and which is otherwise not counted.
   virtual void CountRound() = 0;
-  // False once the run has failed. Steps then do nothing, and the program must return.
+  // False once the run has failed. Steps then do nothing, so every loop must end. A limit or a
+  // proof does not make it false: Certifier::Continue tells of those.
   virtual bool alive() const = 0;
   virtual Notes& notes() = 0;
 

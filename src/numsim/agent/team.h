@@ -87,7 +87,8 @@ class Team {
 
   template <auto kStep, bool kTick, typename Report, typename... Parameters>
   void Run(internal::Signature<Report, Parameters...> /*signature*/) {
-    constexpr bool kUploads = (internal::kIsUpload<Parameters> || ...);
+    (internal::CheckParameter<Brief, kTick, Parameters>(), ...);
+    constexpr bool kUploads = (internal::kIsA<Parameters, Upload> || ...);
     const RowType* report_type = nullptr;
     if constexpr (!std::is_void_v<Report>) report_type = &kRowType<Report>;
     stage_.Prepare(kRole, kTick);

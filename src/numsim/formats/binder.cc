@@ -2,9 +2,11 @@
 
 #include <bitset>
 #include <cmath>
+#include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "numsim/formats/units.h"
 
@@ -44,13 +46,22 @@ std::string HomeOf(std::string_view key, const Descriptor& type) {
   return "";
 }
 
+std::vector<std::string> KeysOf(const Descriptor& type) {
+  std::vector<std::string> keys;
+  keys.reserve(type.field_count());
+  for (int i = 0; i < type.field_count(); ++i) keys.push_back(type.field(i)->name());
+  return keys;
+}
+
 class Binder {
  public:
   explicit Binder(const std::string& file) : file_(file) {}
 
   absl::Status BindMessage(const Trail& trail, Message& message) const {
-    if (trail.item.kind != Item::kMap) return Error(trail, " must be a map of keys and values");
     const Descriptor& type = *message.GetDescriptor();
+    if (trail.item.kind != Item::kMap)
+      return Error(trail, " must be a map, as in {", type.field(0)->name(), ": ...}; the keys are ",
+                   absl::StrJoin(KeysOf(type), ", "));
     std::bitset<64> seen;
     std::bitset<64> given;
     for (const Item& entry : trail.item.items()) {
@@ -80,20 +91,39 @@ class Binder {
   }
 
   absl::Status UnknownKey(const Trail& trail, const Item& entry, const Descriptor& type) const {
-    Speller speller(entry.key);
-    std::string keys;
-    for (int i = 0; i < type.field_count(); ++i) {
-      speller.Consider(type.field(i)->name());
-      keys += Cat(i > 0 ? ", " : "", type.field(i)->name());
+    const Spot spot(file_, entry);
+    if (spot.on_command_line() && entry.kind == Item::kMap && trail.field != nullptr &&
+        trail.field->is_repeated() && type.FindFieldByName("name") != nullptr) {
+      return spot.Error(
+          trail.Show(), " lists no ", Quoted(entry.key),
+          "; to change a link or flow of a topology, run the output of numsim export");
     }
     const std::string home = HomeOf(entry.key, type);
-    const std::string hint = !speller.Hint().empty() ? speller.Hint()
-                             : !home.empty()         ? Cat(" (did you mean ", Quoted(home), "?)")
-                                                     : Cat("; the keys are ", keys);
-    return Spot(file_, entry).Error("unknown key ", Quoted(entry.key), " in ", trail.Show(), hint);
+    return spot.Error("unknown key ", Quoted(entry.key), " in ", trail.Show(),
+                      home.empty() ? DidYouMean(entry.key, KeysOf(type))
+                                   : Cat(" (did you mean ", Quoted(home), "?)"),
+                      "; the keys are ", absl::StrJoin(KeysOf(type), ", "));
+  }
+
+  // A map from names to numbers.
+  absl::Status BindNumbers(const Trail& trail, Message& message) const {
+    if (trail.item.kind != Item::kMap) return Error(trail, " must be a map of names and numbers");
+    for (const Item& item : trail.item.items()) {
+      const Trail inner = {trail.parent, item, trail.field};
+      if (trail.item.Find(item.key) != &item)
+        return Error(inner, " has ", Quoted(item.key), " twice");
+      if (item.kind == Item::kNull) continue;
+      NUMSIM_ASSIGN_OR_RETURN(const double value, NumberOf(inner));
+      Message& entry = *message.GetReflection()->AddMessage(&message, trail.field);
+      entry.GetReflection()->SetString(&entry, entry.GetDescriptor()->map_key(),
+                                       std::string(item.key));
+      entry.GetReflection()->SetDouble(&entry, entry.GetDescriptor()->map_value(), value);
+    }
+    return absl::OkStatus();
   }
 
   absl::Status BindField(const Trail& trail, Message& message) const {
+    if (trail.field->is_map()) return BindNumbers(trail, message);
     if (!trail.field->is_repeated() || trail.item.kind != Item::kList)
       return BindValue(trail, message);
     const pb::Rule& rule = RuleOf(*trail.field);

@@ -12,6 +12,12 @@
 
 namespace numsim {
 
+// A table that numsim writes. More columns may follow those of the header.
+struct Table {
+  const char* file;
+  std::string_view header;
+};
+
 class CsvReader {
  public:
   CsvReader(std::string_view text, char delimiter) : rest_(text), delimiter_(delimiter) {}

@@ -41,6 +41,10 @@ absl::StatusOr<Item> Replace(Item parent, std::string_view path, Item value, Doc
   size_t length = std::min(path.find('.'), path.size());
   if (parent.kind == Item::kList) {
     NUMSIM_ASSIGN_OR_RETURN(std::tie(position, length), Choose(parent, path));
+    if (length == path.size() && value.kind == Item::kNull) {
+      items.erase(items.begin() + static_cast<ptrdiff_t>(position));
+      return document.With(parent, items);
+    }
   } else {
     const Item* found = parent.Find(path.substr(0, length));
     position = found != nullptr ? found - parent.items().data() : items.size();

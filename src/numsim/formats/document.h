@@ -73,7 +73,7 @@ absl::StatusOr<Item> ParseYaml(const Source& source, Document& document, bool nu
 absl::StatusOr<Item> ParseGml(const Source& source, Document& document);
 
 // Applies KEY=VALUE, where the key is dotted and the value is YAML. An entry of a list is chosen by
-// its name, or by its position from 0.
+// its name, or by its position from 0, and null removes it.
 absl::StatusOr<Item> Assign(Item root, std::string_view assignment, Document& document);
 
 // Where in a scenario something is, for messages. It stays at the last item that exists.

@@ -106,7 +106,31 @@ void WriteList(const char* key, const Problem& problem, size_t count,
   out.text() += "\n    ]";
 }
 
+pb::Scenario SettingsOf(const Scenario& scenario) {
+  pb::Scenario settings = scenario.settings;
+  settings.clear_warm_start();
+  settings.set_seed(settings.seed());
+  return settings;
+}
+
 }  // namespace
+
+pb::Scenario Listed(const Scenario& scenario) {
+  const Problem& problem = scenario.problem;
+  pb::Scenario listed = SettingsOf(scenario);
+  pb::Problem& out = *listed.mutable_problem();
+  out.set_periods(static_cast<int>(problem.periods()));
+  for (size_t i = 0; i < problem.nodes().size(); ++i) *out.add_nodes() = NodeOf(problem, i);
+  for (size_t i = 0; i < problem.links(); ++i) *out.add_links() = LinkOf(problem, i);
+  for (size_t i = 0; i < problem.flows(); ++i) *out.add_flows() = FlowOf(problem, i);
+  return listed;
+}
+
+Warnings ExportWarnings(const Scenario& scenario) {
+  Warnings warnings = scenario.warnings;
+  if (scenario.warm) warnings.emplace_back("the export leaves warm_start out");
+  return warnings;
+}
 
 absl::Status Export(const Scenario& scenario, OutputFile& out) {
   const Problem& problem = scenario.problem;
@@ -114,10 +138,7 @@ absl::Status Export(const Scenario& scenario, OutputFile& out) {
   WriteList("nodes", problem, problem.nodes().size(), NodeOf, out);
   WriteList("links", problem, problem.links(), LinkOf, out);
   WriteList("flows", problem, problem.flows(), FlowOf, out);
-  pb::Scenario rest = scenario.settings;
-  rest.clear_warm_start();
-  rest.set_seed(rest.seed());
-  out.text() += Cat("\n  },", ToJson(rest, {.spread = 1}).substr(1), "\n");
+  out.text() += Cat("\n  },", ToJson(SettingsOf(scenario), {.spread = 1}).substr(1), "\n");
   return out.Close();
 }
 

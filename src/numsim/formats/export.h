@@ -1,4 +1,4 @@
-// A scenario as JSON with every link and flow listed.
+// A scenario with every link and flow listed.
 #pragma once
 
 #include "numsim/formats/output_file.h"
@@ -7,6 +7,12 @@
 namespace numsim {
 
 // It has no file references, and so no warm start.
+pb::Scenario Listed(const Scenario& scenario);
+
+// The same, written without holding it whole.
 absl::Status Export(const Scenario& scenario, OutputFile& out);
+
+// The scenario's warnings, and what the listing leaves out.
+Warnings ExportWarnings(const Scenario& scenario);
 
 }  // namespace numsim

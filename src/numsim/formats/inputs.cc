@@ -44,6 +44,7 @@ absl::StatusOr<Source> Inputs::Read(const Path& path, const Spot& spot, Warnings
       name.begin(), name.end(),
       [](char c) { return !absl::ascii_isalnum(c) && c != '.' && c != '-'; }, '_');
   Keep(Cat(copies_.size() + 1, "-", name), *bytes);
+  copies_.back().origin = path;
   return Decode(path, *bytes, warnings);
 }
 

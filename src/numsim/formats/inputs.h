@@ -13,6 +13,7 @@ class Inputs {
   struct Copy {
     std::string name;  // Relative to the run folder.
     std::string bytes;
+    Path origin;  // Empty for a table of an earlier run.
   };
 
   // Names are relative to `folder`, the scenario's.

@@ -1,8 +1,11 @@
 #include "numsim/formats/json_writer.h"
 
 #include <cmath>
+#include <map>
 
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "google/protobuf/reflection.h"
 #include "numsim/base/text.h"
 #include "numsim/formats/binder.h"
 #include "numsim/options.pb.h"
@@ -49,8 +52,20 @@ void AppendValue(const Message& message, const FieldDescriptor* field, int index
   }
 }
 
+// A map from names to numbers, in order of name.
+void AppendMap(const Message& message, const FieldDescriptor* field, std::string& out) {
+  std::map<std::string, std::string> entries;
+  for (const Message& entry :
+       message.GetReflection()->GetRepeatedFieldRef<Message>(message, field)) {
+    entries[JsonString(FieldText(entry, *entry.GetDescriptor()->map_key()))] =
+        FieldText(entry, *entry.GetDescriptor()->map_value());
+  }
+  out += Cat("{", absl::StrJoin(entries, ", ", absl::PairFormatter(": ")), "}");
+}
+
 void AppendList(const Message& message, const FieldDescriptor* field, const JsonStyle& style,
                 int depth, std::string& out) {
+  if (field->is_map()) return AppendMap(message, field, out);
   const int size = message.GetReflection()->FieldSize(message, field);
   if (size == 1 && RuleOf(*field).per_period())
     return AppendValue(message, field, 0, style, depth, out);

@@ -76,7 +76,7 @@ class ListedReader {
                            const char* key, const Spot& spot) const {
     if (values.size() <= 1 || SizeOf(values) == periods_) return absl::OkStatus();
     return spot[key].Error(kind, " ", Quoted(name), ": ", key, " has ", values.size(),
-                           " values, but there are ", Count(spec_.periods(), "period"));
+                           " values, but the problem has ", Count(spec_.periods(), "period"));
   }
 
   absl::Status AddLink(const pb::Link& link, const Spot& spot) {

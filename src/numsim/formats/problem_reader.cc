@@ -93,7 +93,8 @@ absl::Status ReadUtility(const pb::Utility& spec, const Spot& spot, const std::s
                                "breakpoints", "piecewise_linear"));
   const size_t weights = spec.weight_size();
   if (weights > 1 && weights != periods) {
-    return spot["weight"].Error(subject, "utility.weight has ", weights, " values, but there are ",
+    return spot["weight"].Error(subject, "utility.weight has ", weights,
+                                " values, but the problem has ",
                                 Count(static_cast<int64_t>(periods), "period"));
   }
   terms.weight = weights == 0 ? PerPeriod(1.0) : PerPeriod({spec.weight().data(), weights});

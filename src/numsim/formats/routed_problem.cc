@@ -28,6 +28,7 @@ class RoutedReader {
     if (links_.empty())
       return spot_["topology"].Error("the topology has no edges between two nodes");
     NUMSIM_RETURN_IF_ERROR(ReadTraffic());
+    WarnOfUnits();
     NUMSIM_ASSIGN_OR_RETURN(common_, CommonTerms(spec_, spot_));
     Problem problem(spec_.periods());
     for (const Node& node : shape_.topology.nodes) problem.AddNode(node);
@@ -106,6 +107,15 @@ class RoutedReader {
     return absl::OkStatus();
   }
 
+  void WarnOfUnits() const {
+    if (traffic_.sizes.empty() || spec_.demands().use() == pb::Demands::WEIGHT) return;
+    const double largest = std::ranges::max(traffic_.sizes) * spec_.demands().scale();
+    if (largest >= 1e-6 * std::ranges::min(links_, {}, &Edge::capacity).capacity) return;
+    warnings_.emplace_back(
+        "every demand is under a millionth of every capacity; if their units differ, set "
+        "problem.demands.scale");
+  }
+
   double FlowsPerPair() const {
     const pb::Demands& demands = spec_.demands();
     return 0.5 * (demands.flows_per_pair() +
@@ -180,7 +190,12 @@ class RoutedReader {
 
   absl::Status Route(Problem& problem) {
     NUMSIM_ASSIGN_OR_RETURN(std::vector<double> costs, Costs());
-    Router router(shape_.topology.nodes.size(), links_, std::move(costs));
+    const size_t nodes = shape_.topology.nodes.size();
+    Router router(nodes, links_, costs);
+    for (size_t link = 0; link < links_.size(); ++link) {
+      if (links_[link].capacity == 0) costs[link] = kInfinity;
+    }
+    Router over_live_links(nodes, links_, std::move(costs));
     const double hops = EstimateHops(router);
     const auto pairs = static_cast<double>(traffic_.pairs.size());
     NUMSIM_RETURN_IF_ERROR(CheckPairs(pairs, hops));
@@ -193,7 +208,9 @@ class RoutedReader {
     int64_t unreachable = 0;
     for (size_t pair = 0; pair < traffic_.pairs.size(); ++pair) {
       const auto [from, to] = traffic_.pairs[pair];
-      const std::span<const Router::Route> paths = router.Paths(from, to, spec_.routing().paths());
+      std::span<const Router::Route> paths =
+          over_live_links.Paths(from, to, spec_.routing().paths());
+      if (paths.empty()) paths = router.Paths(from, to, spec_.routing().paths());
       unreachable += paths.empty() ? 1 : 0;
       const int flows = paths.empty() ? 0 : counts.Integer(demands.flows_per_pair(), most);
       for (int i = 1; i <= flows; ++i) {

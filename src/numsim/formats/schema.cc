@@ -68,6 +68,9 @@ std::string Description(const FieldDescriptor& field) {
 }
 
 std::string ValueSchema(const FieldDescriptor& field) {
+  if (field.is_map())
+    return Cat(R"({"type": "object", "additionalProperties": )",
+               ValueSchema(*field.message_type()->map_value()), "}");
   if (field.message_type() != nullptr)
     return Cat(R"({"$ref": "#/definitions/)", field.message_type()->name(), "\"}");
   if (field.cpp_type() == FieldDescriptor::CPPTYPE_STRING)
@@ -103,10 +106,12 @@ std::string ObjectSchema(const Descriptor& type) {
   for (int i = 0; i < type.field_count(); ++i) {
     const FieldDescriptor& field = *type.field(i);
     const std::string value = ValueSchema(field);
-    properties.push_back(
-        Cat(JsonString(field.name()), ": {\"description\": ", JsonString(Description(field)),
-            ", \"anyOf\": [", value,
-            field.is_repeated() ? Cat(R"(, {"type": "array", "items": )", value, "}") : "", "]}"));
+    properties.push_back(Cat(
+        JsonString(field.name()), ": {\"description\": ", JsonString(Description(field)),
+        ", \"anyOf\": [", value,
+        field.is_repeated() && !field.is_map() ? Cat(R"(, {"type": "array", "items": )", value, "}")
+                                               : "",
+        "]}"));
     if (RuleOf(field).needed()) needed.push_back(JsonString(field.name()));
   }
   return Cat("{\"description\": ", JsonString(CommentOf(type)),
@@ -116,6 +121,7 @@ std::string ObjectSchema(const Descriptor& type) {
 }
 
 std::string KindOf(const FieldDescriptor& field) {
+  if (field.is_map()) return "map of names and numbers";
   static const std::map<int, const char*> units = {{pb::Rule::NONE, "number"},
                                                    {pb::Rule::RATE, "rate"},
                                                    {pb::Rule::TIME, "time"},

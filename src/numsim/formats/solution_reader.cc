@@ -20,12 +20,15 @@ class TableReader {
     for (size_t i = 0; i < names.size(); ++i) index_[Absl(names[i])] = i;
   }
 
-  // Calls row(index, numbers) for each known name, with the numbers of `columns`. A table that is
-  // not `needed` may be absent.
-  absl::Status Read(const char* table, bool needed, const std::vector<std::string>& columns,
+  // A table that only some problems have may be absent, and is left alone unless this one does.
+  enum Need { kAlways, kIfThere, kNever };
+
+  // Calls row(index, numbers) for each known name, with the numbers of `columns`.
+  absl::Status Read(const char* table, Need need, const std::vector<std::string>& columns,
                     absl::FunctionRef<void(size_t, const std::vector<double>&)> row) {
     const Path path = folder_ / table;
-    if (std::error_code ignored; !needed && !std::filesystem::exists(path, ignored))
+    if (std::error_code ignored;
+        need == kNever || (need == kIfThere && !std::filesystem::exists(path, ignored)))
       return absl::OkStatus();
     Source source{Printable(path.string())};
     NUMSIM_ASSIGN_OR_RETURN(source.text, ReadFile(path, SIZE_MAX));
@@ -80,28 +83,33 @@ absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem
   using Numbers = std::vector<double>;
   Solution solution(problem, kNan);
   const size_t periods = problem.periods();
+  const auto if_any = [](bool any) { return any ? TableReader::kIfThere : TableReader::kNever; };
   TableReader flows(folder, problem.flow_names(), copies);
   NUMSIM_RETURN_IF_ERROR(
-      flows.Read("flows.csv", true, {"period", "rate"}, [&](size_t flow, const Numbers& row) {
-        const size_t paths = problem.terms(flow).paths;
-        if (!Within(row[0], periods)) return;
-        std::fill_n(&solution.rates[problem.first_lane(flow) + From0(row[0]) * paths], paths,
-                    row[1] / static_cast<double>(paths));
-      }));
+      flows.Read(kFlowTable.file, TableReader::kAlways, {"period", "rate"},
+                 [&](size_t flow, const Numbers& row) {
+                   const size_t paths = problem.terms(flow).paths;
+                   if (!Within(row[0], periods)) return;
+                   std::fill_n(&solution.rates[problem.first_lane(flow) + From0(row[0]) * paths],
+                               paths, row[1] / static_cast<double>(paths));
+                 }));
   NUMSIM_RETURN_IF_ERROR(flows.Read(
-      "paths.csv", false, {"period", "path", "rate"}, [&](size_t flow, const Numbers& row) {
+      kPathTable.file, if_any(problem.traits().multipath), {"period", "path", "rate"},
+      [&](size_t flow, const Numbers& row) {
         const FlowTerms& terms = problem.terms(flow);
         if (!terms.multipath || !Within(row[0], periods) || !Within(row[1], terms.paths)) return;
         solution.rates[problem.first_lane(flow) + From0(row[0]) * terms.paths + From0(row[1])] =
             row[2];
       }));
-  NUMSIM_RETURN_IF_ERROR(flows.Read(
-      "contracts.csv", false, {"contract", "subsidy"}, [&](size_t flow, const Numbers& row) {
-        if (Within(row[0], problem.terms(flow).contracts().size()))
-          solution.subsidies[problem.first_contract(flow) + From0(row[0])] = row[1];
-      }));
+  NUMSIM_RETURN_IF_ERROR(
+      flows.Read(kContractTable.file, if_any(problem.traits().contracts), {"contract", "subsidy"},
+                 [&](size_t flow, const Numbers& row) {
+                   if (Within(row[0], problem.terms(flow).contracts().size()))
+                     solution.subsidies[problem.first_contract(flow) + From0(row[0])] = row[1];
+                 }));
   TableReader links(folder, problem.link_names(), copies);
-  NUMSIM_RETURN_IF_ERROR(links.Read("links.csv", true, {"period", "price", "capacity"},
+  NUMSIM_RETURN_IF_ERROR(links.Read(kLinkTable.file, TableReader::kAlways,
+                                    {"period", "price", "capacity"},
                                     [&](size_t link, const Numbers& row) {
                                       if (!Within(row[0], periods)) return;
                                       solution.prices[link * periods + From0(row[0])] = row[1];
@@ -115,10 +123,10 @@ absl::StatusOr<Solution> ReadWarmStart(const Path& run, const Problem& problem, 
                                        Warnings& warnings) {
   std::error_code ignored;
   // A run that ends removes its checkpoint, so one that is there is the latest word.
-  const Path folder = std::filesystem::exists(run / kCheckpointFolder / "links.csv", ignored)
+  const Path folder = std::filesystem::exists(run / kCheckpointFolder / kLinkTable.file, ignored)
                           ? run / kCheckpointFolder
                           : run;
-  if (!std::filesystem::exists(folder / "flows.csv", ignored)) {
+  if (!std::filesystem::exists(folder / kFlowTable.file, ignored)) {
     return BadInput("cannot start warm from ", Printable(run.string()),
                     ": it has neither a flows.csv nor a checkpoint");
   }

@@ -3,13 +3,18 @@
 
 #include <array>
 
+#include "numsim/formats/csv.h"
 #include "numsim/formats/inputs.h"
 #include "numsim/model/audit.h"
 
 namespace numsim {
 
-inline constexpr std::array kSolutionTables = {"flows.csv", "links.csv", "paths.csv",
-                                               "contracts.csv"};
+inline constexpr Table kFlowTable = {"flows.csv", "flow,period,rate,price"};
+inline constexpr Table kLinkTable = {"links.csv", "link,period,capacity,load,price"};
+inline constexpr Table kPathTable = {"paths.csv", "flow,period,path,rate,price"};
+inline constexpr Table kContractTable = {"contracts.csv", "flow,contract,amount,delivered,subsidy"};
+inline constexpr std::array kSolutionTables = {kFlowTable, kLinkTable, kPathTable, kContractTable};
+
 inline constexpr const char* kCheckpointFolder = "checkpoint";
 inline constexpr const char* kWarmStartCopy = "inputs/warm_start";
 

@@ -12,7 +12,7 @@ absl::Status WriteFlows(const Path& path, const Problem& problem, const Solution
                         const Audit& audit) {
   const Traits& traits = problem.traits();
   OutputFile file(path);
-  file.text() = Cat("flow,period,rate,price", traits.contracts ? ",subsidy" : "",
+  file.text() = Cat(kFlowTable.header, traits.contracts ? ",subsidy" : "",
                     traits.delay ? ",latency\n" : "\n");
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     for (size_t period = 0; period < problem.periods(); ++period) {
@@ -31,7 +31,7 @@ absl::Status WriteFlows(const Path& path, const Problem& problem, const Solution
 absl::Status WriteLinks(const Path& path, const Problem& problem, const Solution& solution,
                         const Audit& audit) {
   OutputFile file(path);
-  file.text() = "link,period,capacity,load,price\n";
+  file.text() = Cat(kLinkTable.header, "\n");
   for (size_t lane = 0; lane < problem.link_lanes(); ++lane) {
     WriteCsvRow(file, problem.link_names()[lane / problem.periods()], lane % problem.periods() + 1,
                 problem.capacities()[lane], audit.loads[lane], solution.prices[lane]);
@@ -44,7 +44,7 @@ absl::Status WritePaths(const Path& path, const Problem& problem, const Solution
   std::optional<OutputFile> file;
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     if (!problem.terms(flow).multipath) continue;
-    if (!file) file.emplace(path).text() = "flow,period,path,rate,price\n";
+    if (!file) file.emplace(path).text() = Cat(kPathTable.header, "\n");
     problem.ForEachLane(flow, [&](size_t lane, size_t period) {
       WriteCsvRow(*file, problem.flow_names()[flow], period + 1,
                   (lane - problem.first_lane(flow)) % problem.terms(flow).paths + 1,
@@ -57,7 +57,7 @@ absl::Status WritePaths(const Path& path, const Problem& problem, const Solution
 absl::Status WriteContracts(const Path& path, const Problem& problem, const Solution& solution) {
   if (problem.contracts() == 0) return absl::OkStatus();
   OutputFile file(path);
-  file.text() = "flow,contract,amount,delivered,subsidy\n";
+  file.text() = Cat(kContractTable.header, "\n");
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     const FlowTerms& terms = problem.terms(flow);
     for (size_t k = 0; k < terms.contracts().size(); ++k) {
@@ -74,10 +74,10 @@ absl::Status WriteContracts(const Path& path, const Problem& problem, const Solu
 
 absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution,
                            const Audit& audit) {
-  NUMSIM_RETURN_IF_ERROR(WriteFlows(folder / "flows.csv", problem, solution, audit));
-  NUMSIM_RETURN_IF_ERROR(WriteLinks(folder / "links.csv", problem, solution, audit));
-  NUMSIM_RETURN_IF_ERROR(WritePaths(folder / "paths.csv", problem, solution, audit));
-  return WriteContracts(folder / "contracts.csv", problem, solution);
+  NUMSIM_RETURN_IF_ERROR(WriteFlows(folder / kFlowTable.file, problem, solution, audit));
+  NUMSIM_RETURN_IF_ERROR(WriteLinks(folder / kLinkTable.file, problem, solution, audit));
+  NUMSIM_RETURN_IF_ERROR(WritePaths(folder / kPathTable.file, problem, solution, audit));
+  return WriteContracts(folder / kContractTable.file, problem, solution);
 }
 
 }  // namespace numsim

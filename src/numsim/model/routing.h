@@ -17,7 +17,8 @@ class Router {
  public:
   using Route = std::vector<uint32_t>;
 
-  // `costs` has one entry per link, none negative. `links` must outlive the router.
+  // `costs` has one entry per link, none negative; infinity bars a link. `links` must outlive the
+  // router.
   Router(size_t nodes, std::span<const Edge> links, std::vector<double> costs);
 
   // The `count` shortest loop-free paths, or as many as exist. Valid until the next call.

@@ -121,7 +121,7 @@ class TimedFairLink : FairLink {
       capacity_ = gauge.capacity;
       cold_ = ClearingPrice(in);
       floor_ = 1e-3 * tolerance_ * cold_;
-      if (price_ == 0 || capacity_ == 0) price_ = cold_;
+      if (price_ == 0 || cold_ == 0) price_ = cold_;
     }
     if (load > 0) {
       const double lag = std::max(0.0, age / load - 1);

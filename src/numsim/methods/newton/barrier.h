@@ -18,6 +18,9 @@ struct Settings {
 // A warm start is moved this far inside its bounds, as slack times price per unit of weight.
 inline constexpr double kWarmCentring = 1e-3;
 
+// The barrier weight of a flow's own constraint, per unit of its stake.
+inline constexpr double kOwnRowWeight = 0.2;
+
 // A positive number, and the direction in which the line search moves it.
 struct Value {
   double now = 0;
@@ -69,7 +72,7 @@ struct Variable {
   void Linearise(double charged, const Stride& stride) {
     const double f = rate.base = rate.now;
     const double z = price.base = price.now;
-    const double aim = (Stake() + stride.target * weight) / f;
+    const double aim = (Stake(z * f) + stride.target * weight) / f;
     curvature = z / f * (weight == 0 ? curve.shape : 1);
     const double own = weight == 0 ? 0 : curve.Curvature(f);
     const double variance = 1 / (curvature + own + stride.stiffness * looseness);
@@ -88,14 +91,21 @@ struct Variable {
   }
 
   Merit Measure(double charged, bool classic) const {
-    Merit merit = PairMerit(rate, price, Stake(), weight, price.now + Marginal() - charged,
-                            rate.now, classic);
+    Merit merit = PairMerit(rate, price, Stake(price.now * rate.now), weight,
+                            price.now + Marginal() - charged, rate.now, classic);
     merit.rates = 1;
     return merit;
   }
 
  private:
-  double Stake() const { return weight == 0 ? curve.Stake(rate.now) : 0; }
+  // What the payment z f is to reach. Beyond alpha = 1, Newton's method works on the alpha-th root
+  // of both sides, or a rate that fell short would overshoot by orders of magnitude.
+  double Stake(double payment) const {
+    if (weight != 0) return 0;
+    const double stake = curve.Stake(rate.now);
+    if (curve.shape <= 1) return stake;
+    return payment * (1 + curve.shape * (Pow(stake / payment, 1 / curve.shape) - 1));
+  }
   double Marginal() const { return weight == 0 ? 0 : curve.Marginal(rate.now); }
 };
 

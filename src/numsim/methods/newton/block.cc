@@ -92,7 +92,22 @@ void Block::ForEachPiece(const Visit& visit) const {
   }
 }
 
+// With a large alpha, the stake ends far from its first guess. The paths' barrier weights follow
+// it, half the way in each step.
+void Block::Period::FollowStake() const {
+  if (split == nullptr || parts.size() != 1 || parts[0].variable.weight != 0) return;
+  const Variable& total = parts[0].variable;
+  const double factor =
+      std::sqrt(kOwnRowWeight * total.rate.now * total.price.now / split->constraint.weight);
+  split->constraint.weight *= factor;
+  for (Variable& path : split->paths) {
+    path.weight *= factor;
+    path.looseness *= factor;
+  }
+}
+
 void Block::Linearise(const Stride& stride) {
+  for (const Period& period : periods_) period.FollowStake();
   ForEachPiece([&](auto& piece, double amount) { piece.Linearise(amount, stride); });
   for (Period& period : periods_) period.own = Within(period.OfParts(), period.limit);
 }

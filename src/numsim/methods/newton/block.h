@@ -75,6 +75,7 @@ class Block {
 
     double Total() const;
     Response OfParts() const;
+    void FollowStake() const;
   };
 
   // A contract: -(delivered + shortfall) <= -amount.

@@ -161,7 +161,7 @@ class Block::Starter {
   void Start(Constraint& constraint, double bound, double used, double size, double stake) const {
     const double closeness = warm_ ? kWarmCentring : 1;
     constraint.bound = bound;
-    constraint.weight = block_.classic_ ? 1 : 0.2 * stake;
+    constraint.weight = block_.classic_ ? 1 : kOwnRowWeight * stake;
     constraint.slack.Set(std::max(bound - used, 0.2 * closeness * size));
     constraint.price.Set(block_.classic_ ? initial_price_
                                          : closeness * constraint.weight / constraint.slack.now);

@@ -24,7 +24,8 @@ Stride LineSearch::Decide(const Merit& trial, Ledger& ledger) {
   } else if (++idle_steps_ > kMostIdleSteps) {
     ledger.failure.Update(absl::InternalError(
         options_.classic() ? "the classic form has stalled; try it without algorithm.classic"
-                           : "the Newton steps have stalled at the limit of the arithmetic"));
+                           : "the Newton steps have stalled at the limit of the arithmetic; try a "
+                             "larger tolerance, or another method"));
   }
   return stride_;
 }
@@ -37,10 +38,13 @@ Stride LineSearch::Backtrack(const Merit& trial) {
   const double mean = trial.complementarity / trial.weight;
   // After a warm start the residual dwarfs the rest, and one step cannot remove it all.
   goal_.weighted = 0.1 * trial.complementarity + (started_ ? 0 : 0.1 * trial.residual);
+  // A step that was cut short has left some agents near their bounds, so the next mainly centres
+  // them.
+  const double centring = started_ && stride_.step < 1 ? 0.9 : 0.2;
   return {.accepted = 1,
           .step = 1,
-          .target = 0.2 * mean,
-          .stiffness = 3 * std::sqrt(std::min(1.0, mean)),
+          .target = centring * mean,
+          .stiffness = 30 * std::sqrt(std::min(1.0, mean)),
           .floor = 0.1};
 }
 

@@ -35,13 +35,20 @@ void Flow::Update(Inboxes<Push> in, Outboxes<Pull> out) {
 
 void Flow::Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out) {
   bool changed = false;
+  bool reopened = false;
   double lag = 0;
   for (size_t i = 0; i < lanes_.size(); ++i) {
     const Route route = ReadRoute(in[i]);
     changed |= route.equal_share != lanes_[i].route.equal_share;
+    reopened |= route.narrowest > 0 && lanes_[i].route.narrowest == 0 && lanes_[i].was_open;
+    lanes_[i].was_open |= route.narrowest > 0;
     lanes_[i].route = route;
     lanes_[i].heard = {in[i].Sum(&TimedPush::price), in[i].Sum(&TimedPush::scale)};
     for (const TimedPush link : in[i]) lag = std::max(lag, link.lag);
+  }
+  // While a path is down, the subsidy of a contract that needs it grows without bound.
+  for (Subsidy& subsidy : subsidies_) {
+    if (reopened) subsidy.point = 0;
   }
   if (changed) Begin();
   MoveRates(Relaxation(lag));
@@ -82,7 +89,7 @@ void Flow::Begin() {
     const double guess = delivered > 0         ? worth / delivered
                          : contract.amount > 0 ? 1 / contract.amount
                                                : 0;
-    subsidies_[k].scale.Start(0, 0.3 * guess);
+    subsidies_[k].scale.Start(subsidies_[k].point, 0.3 * guess);
   }
 }
 

@@ -53,7 +53,7 @@ class Link {
     worth_ = worth;
     const double guess = capacity_ > 0 ? worth / capacity_ : 0;
     if (!(price_ >= 0) || guess == 0) price_ = fixed_ != nullptr ? 0 : guess;
-    scale_.Start(guess, 0.3 * guess);
+    scale_.Start(std::max(guess, price_), 0.3 * guess);
     rounds_ = 0;
   }
 
