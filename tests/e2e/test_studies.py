@@ -1,5 +1,6 @@
 """Control, events, limits and sweeps."""
 
+import itertools
 import shutil
 
 from support import CONFIGS, Case, rows
@@ -45,11 +46,11 @@ class Emulation(Case):
             self.assertLess(run["events"][0]["seconds_to_converge"], 1)
             self.assertAlmostEqual(float(rows(run.folder / "flows.csv")[0]["rate"]), 1, delta=0.02)
 
-    def test_subsidies_recover_from_an_outage_that_no_contract_could_survive(self):
-        for link in "abc":
-            events = [{"at": "1 s", "kind": "fail", "agents": [f"link:{link}"]}, {"at": "5 s", "kind": "recover", "agents": [f"link:{link}"]}]
-            run = self.solve(THREE_LINKS, algorithm__asynchronous=True, events=events)
-            self.assertLess(run["events"][1]["seconds_to_converge"], 3, link)
+    def test_subsidies_recover_from_a_time_of_infeasible_contracts(self):
+        for link, low, timers in itertools.product("abc", [0, 0.1], [False, True]):
+            events = [{"at": at, "kind": "capacity", "agents": [f"link:{link}"], "capacity": capacity} for at, capacity in (("1 s", low), ("9 s", 7))]
+            run = self.solve(THREE_LINKS, algorithm__asynchronous=timers, events=events, network__delay="1 ms")
+            self.assertLess(run["events"][1]["seconds_to_converge"], 5, (link, low, timers))
 
     def test_a_network_that_all_flows_have_left_converges(self):
         for timers in [False, True]:

@@ -21,9 +21,7 @@ class Program {
   explicit Program(std::vector<Method> methods) : methods_(std::move(methods)) {
     app_.set_version_flag("--version", Cat("numsim ", Version()));
     app_.require_subcommand(1);
-    app_.footer(
-        "Exit codes: 0 converged, 1 failed, 2 bad usage or input, 3 limit reached, 4 infeasible, "
-        "130 interrupted.");
+    app_.footer("numsim COMMAND --help lists a command's flags.");
     DefineRun();
     DefineSweep();
     DefineExport();
@@ -69,7 +67,7 @@ class Program {
 
   CLI::App& Command(const char* name, const char* about,
                     std::function<absl::StatusOr<int>()> action) {
-    CLI::App* command = app_.add_subcommand(name, about);
+    CLI::App* command = app_.add_subcommand(name, about)->footer("");
     commands_[command] = std::move(action);
     return *command;
   }
@@ -127,6 +125,10 @@ class Program {
     CLI::App& run = Command("run", "Runs a scenario to a certified optimum",
                             [this] { return RunCommand(scenario_, methods_); });
     SolveFlags(run);
+    run.footer(
+        "Limits are keys too: --set limits.rounds=1000, or --set 'limits.time=30 s'.\nExit codes: "
+        "0 converged, 1 failed, 2 bad usage or input, 3 limit reached, 4 infeasible,\n130 "
+        "interrupted.");
     KeyFlag(run, "--transport", "tcp|mpi", "execution.transport",
             "With mpi, each rank of mpirun or srun is a worker");
     KeyFlag(run, "--listen", "HOST:PORT", "execution.listen",
@@ -177,11 +179,11 @@ class Program {
     trace
         .add_option_function<std::string>(
             "--rounds", [this](const std::string& text) { trace_.query.set_rounds(text); },
-            "Both ends included")
+            "Both ends included; also A.. or A")
         ->type_name("A..B");
-    trace.add_option("--format", format_, "Default: table")
-        ->type_name("")
-        ->check(CLI::IsMember(formats_));
+    trace.add_option("--format", format_, "table (the default), jsonl, csv or perfetto")
+        ->type_name("F")
+        ->check(CLI::IsMember(formats_).description(""));
     trace.add_flag("--summary", trace_.summary, "Counts messages and bytes by type and by agent");
   }
 

@@ -73,6 +73,11 @@ class Player {
         return ending;
       }
       warm = ending.solution;
+      if (ending.status == pb::Result::INFEASIBLE) {
+        // Its prices and subsidies are a proof, and no guess at an optimum.
+        std::ranges::fill(warm->prices, kNan);
+        std::ranges::fill(warm->subsidies, kNan);
+      }
       now = std::max(next, series_.total().simulated_seconds);
       while (scenario_.settings.network().clock() == pb::Network::REAL && wall.seconds() < now) {
         if (Signalled()) return ending;

@@ -35,20 +35,14 @@ void Flow::Update(Inboxes<Push> in, Outboxes<Pull> out) {
 
 void Flow::Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out) {
   bool changed = false;
-  bool reopened = false;
+
   double lag = 0;
   for (size_t i = 0; i < lanes_.size(); ++i) {
     const Route route = ReadRoute(in[i]);
     changed |= route.equal_share != lanes_[i].route.equal_share;
-    reopened |= route.narrowest > 0 && lanes_[i].route.narrowest == 0 && lanes_[i].was_open;
-    lanes_[i].was_open |= route.narrowest > 0;
     lanes_[i].route = route;
     lanes_[i].heard = {in[i].Sum(&TimedPush::price), in[i].Sum(&TimedPush::scale)};
     for (const TimedPush link : in[i]) lag = std::max(lag, link.lag);
-  }
-  // While a path is down, the subsidy of a contract that needs it grows without bound.
-  for (Subsidy& subsidy : subsidies_) {
-    if (reopened) subsidy.point = 0;
   }
   if (changed) Begin();
   MoveRates(Relaxation(lag));
@@ -141,6 +135,8 @@ void Flow::MoveSubsidies(double relaxation) {
             ? fixed_->price_step
             : 2 * subsidy.scale.value() / (delivered.scale > 0 ? delivered.scale : contract.amount);
     subsidy.target = contract.MoveSubsidy(subsidy.point, step, contract.amount - delivered.rate);
+    // A hard contract that cannot be met raises its subsidy for as long as that lasts.
+ if (contract.kind == Contract::kHard) subsidy.target = std::min(subsidy.target, subsidy.scale.ceiling());
     subsidy.point += relaxation * (subsidy.target - subsidy.point);
     subsidy.scale.Follow(subsidy.target, rounds_);
   }

@@ -36,7 +36,6 @@ class Flow {
     double centre = 0;
     double rate = 0;  // The proximal answer, before relaxation.
     double pull = 0;  // The same, extrapolated.
-    bool was_open = false;
   };
 
   struct Subsidy {

@@ -23,11 +23,15 @@ class Scale {
     mean_ = value + floor;
   }
 
-  // The weight never falls to nothing, so the mean can follow a network that changes.
+  // The weight never falls to nothing, so the mean can follow a network that changes. It forgets
+  // quickly what a time of infeasible contracts has piled up.
   void Follow(double value, double rounds) {
-    mean_ += (value + floor_ - mean_) * std::max(1 / (rounds + 10), 1e-3);
+    const bool outdated = mean_ > 100 * floor_ && value < 0.5 * mean_;
+    mean_ += (value + floor_ - mean_) * std::max(1 / (rounds + 10), outdated ? 0.05 : 1e-3);
   }
 
+  // Far above any optimum, and far below overflow.
+  double ceiling() const { return 1e20 * floor_; }
   double value() const { return mean_; }
 
  private:
