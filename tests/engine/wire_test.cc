@@ -45,8 +45,9 @@ TEST(Placement, KeepsNeighboursTogether) {
   std::string text = "problem:\n  links:\n";
   for (int i = 0; i <= 2000; ++i) text += Cat("    - {name: l", i, ", capacity: 1}\n");
   text += "  flows:\n";
-  for (int i = 0; i < 2000; ++i)
+  for (int i = 0; i < 2000; ++i) {
     text += Cat("    - {name: f", i, ", route: [l", i * 7 % 2000, ", l", i * 7 % 2000 + 1, "]}\n");
+  }
   const Problem chain = FromText(text)->problem;
   const Layout layout(chain, {});
   Groups groups = layout.groups();

@@ -60,8 +60,9 @@ TEST(Scenario, ErrorsNameTheLineTheCauseAndACorrection) {
 
 TEST(Scenario, RefusesWhatWouldExhaustTheMachine) {
   std::string bomb = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n";
-  for (int i = 1; i < 30; ++i)
+  for (int i = 1; i < 30; ++i) {
     bomb += Cat("a", i, ": &a", i, " [*a", i - 1, ", *a", i - 1, ", *a", i - 1, "]\n");
+  }
   EXPECT_THAT(ErrorOf(bomb), HasSubstr("aliases"));
   EXPECT_THAT(ErrorOf("problem: " + std::string(10000, '[')), HasSubstr("nesting"));
   EXPECT_THAT(ErrorOf("problem: {periods: 1000, generate: {flows: 2e8}}"), HasSubstr("too large"));

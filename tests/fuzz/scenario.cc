@@ -17,8 +17,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   // Files have targets of their own, and a large problem only takes long.
   const numsim::pb::Problem& problem = text->settings().problem();
   if (problem.topology().has_file() || problem.has_demands() || problem.has_generate() ||
-      problem.periods() > 100 || text->settings().has_warm_start())
+      problem.periods() > 100 || text->settings().has_warm_start()) {
     return 0;
+  }
   std::move(*text).Load().IgnoreError();
   return 0;
 }

@@ -33,8 +33,9 @@ TEST(Curve, ProxBalancesMarginalUtilityAndDistance) {
 // At price 2, targets 5 and 3 take 3 and 1. The paper's formula would give the third -0.67.
 TEST(Classes, WaterFillingLeavesAMemberDry) {
   std::vector<FlowTerms> members;
-  for (const double target : {5, 3, 1})
+  for (const double target : {5, 3, 1}) {
     members.push_back({.kind = Curve::kQuadratic, .shape = target});
+  }
   EXPECT_THAT(DivideAmongMembers(PooledTerms(members, 1), std::vector{4.0}),
               Pointwise(DoubleNear(1e-12), {3, 1, 0}));
 }

@@ -66,12 +66,13 @@ class Program : public Ipopt::TNLP {
   }
   bool eval_h(Index n, const double* x, bool, double factor, Index, const double*, bool, Index,
               Index* rows, Index* columns, double* values) override {
-    for (Index i = 0; i < n; ++i)
+    for (Index i = 0; i < n; ++i) {
       if (values == nullptr) {
         rows[i] = columns[i] = i;
       } else {
         values[i] = factor / (x[i] * x[i]);
       }
+    }
     return true;
   }
   void finalize_solution(Ipopt::SolverReturn, Index, const double* x, const double*, const double*,

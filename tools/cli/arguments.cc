@@ -100,8 +100,9 @@ class Program {
 
   void SolveFlags(CLI::App& command) {
     std::string names = "auto (the default)";
-    for (size_t i = 0; i < methods_.size(); ++i)
+    for (size_t i = 0; i < methods_.size(); ++i) {
       names += Cat(i % 4 == 3 ? ",\n" : ", ", methods_[i].name);
+    }
     ScenarioFlags(command);
     KeyFlag(command, "--method", "M", "algorithm.method", names);
     KeyFlag(command, "--tolerance", "T", "algorithm.tolerance",
@@ -160,8 +161,9 @@ class Program {
         Command("trace", "Prints a run's messages, replaying it if they were not recorded",
                 [this]() -> absl::StatusOr<int> {
                   const bool diff = folders_[0] == "diff" && folders_.size() > 1;
-                  if (folders_.size() != (diff ? 3 : 1))
+                  if (folders_.size() != (diff ? 3 : 1)) {
                     return BadInput("give numsim trace RUN_DIR, or numsim trace diff RUN_A RUN_B");
+                  }
                   trace_.folders.assign(folders_.begin() + (diff ? 1 : 0), folders_.end());
                   trace_.query.mutable_agents()->Add(agents_.begin(), agents_.end());
                   trace_.query.mutable_types()->Add(types_.begin(), types_.end());

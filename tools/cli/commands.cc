@@ -49,12 +49,14 @@ absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text
   const bool reported =
       finished && (scenario.settings.has_report() ? scenario.settings.report()
                                                   : report::IsSmall(scenario.problem));
-  if (reported)
+  if (reported) {
     NUMSIM_RETURN_IF_ERROR(
         report::Write({run->folder}, run->folder / kReportFile, options.methods));
+  }
   if (status != pb::Result::CONVERGED && (arguments.quiet || !finished)) Say(Headline(run->result));
-  if (!arguments.quiet)
+  if (!arguments.quiet) {
     NUMSIM_RETURN_IF_ERROR(Print(Summary(scenario.problem, *run, automatic, reported)).status());
+  }
   return static_cast<int>(status);
 }
 
@@ -107,9 +109,10 @@ absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const Sweep
   SweepOptions options = {arguments.file, arguments.assignments, sweep.vary, sweep.warm,
                           sweep.jobs,     arguments.out,         methods,    Say};
   if (arguments.quiet) options.say = [](const std::string& /*news*/) {};
-  if (arguments.trace)
+  if (arguments.trace) {
     options.assignments.insert(options.assignments.begin(),
                                "trace.max_bytes=" + Number(pb::Trace().max_bytes()));
+  }
   CatchSignals();
   NUMSIM_ASSIGN_OR_RETURN(const SweepRecord record, Sweep(options));
   const auto count = [&](pb::Result::Status status) {
@@ -168,8 +171,9 @@ absl::StatusOr<int> ExplainCommand(const std::string& folder, const std::string&
   NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
   NUMSIM_ASSIGN_OR_RETURN(const StoredAnswer answer, run.ReadAnswer());
   NUMSIM_ASSIGN_OR_RETURN(const std::string text, Explain(answer, agent));
-  if (run.result()->status() != pb::Result::CONVERGED)
+  if (run.result()->status() != pb::Result::CONVERGED) {
     Say("the run did not converge, so these rates and prices are not the optimum");
+  }
   return Print(text);
 }
 

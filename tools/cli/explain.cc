@@ -45,9 +45,10 @@ class Explainer {
       text_ += Cat("  ", Reason(flow, period, figures), "\n");
       if (!figures.open) continue;
       const size_t paths = problem_.terms(flow).paths;
-      for (size_t path = 0; path < paths; ++path)
+      for (size_t path = 0; path < paths; ++path) {
         ExplainPath(problem_.first_lane(flow) + period * paths + path, period,
                     paths > 1 ? path + 1 : 0);
+      }
       ExplainRivals(flow, period);
     }
     ExplainContracts(flow);
@@ -104,19 +105,23 @@ class Explainer {
                                      : "");
     if (terms.max_rate[period] == 0) return "It does not send in this period.";
     if (!figures.open) return "A link that is down leaves it without a path.";
-    if (figures.rate == 0 && utility.part(0).kind == Curve::kFair)
+    if (figures.rate == 0 && utility.part(0).kind == Curve::kFair) {
       return "It was not sending when the run ended.";
+    }
     if (figures.rate >= (1 - kNear) * terms.max_rate[period]) {
       return absl::StrFormat("Its max_rate of %s binds: it would pay %.4g for more, against %s.",
                              Short(terms.max_rate[period]), utility.Marginal(figures.rate), pays);
     }
-    if (utility.Marginal(0) * (1 + kNear) < price)
+    if (utility.Marginal(0) * (1 + kNear) < price) {
       return absl::StrFormat("It is refused: a first unit is worth %.4g to it, which is below %s.",
                              utility.Marginal(0), pays);
-    if (figures.rate >= (1 - kNear) * utility.Demand(0) && figures.subsidy <= figures.price)
+    }
+    if (figures.rate >= (1 - kNear) * utility.Demand(0) && figures.subsidy <= figures.price) {
       return "It has all that it wants: more would add nothing to its utility.";
-    if (utility.size() > 1)
+    }
+    if (utility.size() > 1) {
       return Cat("It takes the segments of its utility that are worth at least ", pays, ".");
+    }
     const double marginal = utility.Marginal(figures.rate);
     if (std::abs(marginal - price) <= kMeets * std::max(std::abs(marginal), figures.price)) {
       return absl::StrFormat("At that rate its marginal utility, %.4g, meets %s.", marginal, pays);
@@ -134,8 +139,9 @@ class Explainer {
                          : absl::StrFormat("  Path %d carries %s, at a price of %.4g:\n", number,
                                            Short(solution_.rates[lane]), total);
     Ranking links;
-    for (const uint32_t link : problem_.route(lane))
+    for (const uint32_t link : problem_.route(lane)) {
       links.emplace_back(PriceOf(link, period), link);
+    }
     for (const auto& [price, link] : Largest(links, 4 * kListed)) {
       const double capacity = problem_.capacity(link, period);
       absl::StrAppendFormat(
@@ -146,8 +152,9 @@ class Explainer {
               : absl::StrFormat("%.1f%% full",
                                 100 * audit_.loads[link * problem_.periods() + period] / capacity));
     }
-    if (links.size() > 4 * kListed)
+    if (links.size() > 4 * kListed) {
       text_ += Cat("    and ", links.size() - 4 * kListed, " cheaper ones\n");
+    }
   }
 
   // Each other flow's rate over these links, times the links' weights.
@@ -159,8 +166,9 @@ class Explainer {
       double use = 0;
       for (size_t lane = first; lane < first + paths; ++lane) {
         for (const uint32_t link : problem_.route(lane)) {
-          if (const auto shared = links.find(link); shared != links.end())
+          if (const auto shared = links.find(link); shared != links.end()) {
             use += shared->second * solution_.rates[lane];
+          }
         }
       }
       if (use > 0 && flow != except) users.emplace_back(use, flow);
@@ -175,8 +183,9 @@ class Explainer {
       for (const uint32_t link : problem_.route(lane)) {
         const double capacity = problem_.capacity(link, period);
         if (its_period == period && capacity > 0 &&
-            PriceOf(link, period) > kNear * audit_.route_prices[lane])
+            PriceOf(link, period) > kNear * audit_.route_prices[lane]) {
           links[link] = PriceOf(link, period) / capacity;
+        }
       }
     });
     const Ranking rivals = Largest(Users(links, period, flow), kListed);
@@ -219,16 +228,18 @@ absl::StatusOr<std::string> Explain(const StoredAnswer& answer, const std::strin
   NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> agents,
                           MatchAgents(FlowAndLinkNames(problem), Patterns(&agent, &agent + 1),
                                       "explain takes a flow or a link"));
-  if (agents.size() > kMostAgents)
+  if (agents.size() > kMostAgents) {
     return BadInput(Quoted(agent), " matches ", agents.size(), " agents; name at most ",
                     kMostAgents);
+  }
   Explainer explainer(answer);
-  for (const uint32_t number : agents)
+  for (const uint32_t number : agents) {
     if (number < problem.flows()) {
       explainer.ExplainFlow(number);
     } else {
       explainer.ExplainLink(number - problem.flows());
     }
+  }
   return explainer.Take();
 }
 

@@ -82,8 +82,9 @@ absl::StatusOr<Answer> RunScenario(const pb::Scenario& scenario, const RunOption
       const RunRecord run,
       Run(loaded, crew, {.methods = methods, .folder = out.empty() ? nullptr : &folder}));
   Answer answer = {run.result};
-  for (size_t flow = 0; run.solution && flow < loaded.problem.flows(); ++flow)
+  for (size_t flow = 0; run.solution && flow < loaded.problem.flows(); ++flow) {
     AddFlow(loaded.problem, run, flow, answer);
+  }
   if (run.solution) AddLinks(loaded.problem, run, answer);
   return answer;
 }

@@ -22,8 +22,9 @@ class Least {
   using Key = std::pair<double, double>;
 
   void Offer(const Key& key, size_t position) {
-    if (std::isnan(key.first) || (kept_.size() == kExtremes && !(key < kept_.rbegin()->first)))
+    if (std::isnan(key.first) || (kept_.size() == kExtremes && !(key < kept_.rbegin()->first))) {
       return;
+    }
     kept_.emplace(key, position);
     if (kept_.size() > kExtremes) kept_.erase(std::prev(kept_.end()));
   }
@@ -73,34 +74,39 @@ std::string Costs(const pb::Result& r) {
       Cat("  cost      ", Count(r.rounds(), "round"), ", ", Count(r.messages(), "message"), ", ",
           Count(r.coordinator_trips(), "coordinator trip"),
           absl::StrFormat(", %.3g s\n", r.solve_seconds()));
-  if (r.newton_steps() > 0)
+  if (r.newton_steps() > 0) {
     text += Cat("            ", Count(r.newton_steps(), "Newton step"), ", ",
                 Count(r.inner_iterations(), "inner iteration"), "\n");
+  }
   if (r.simulated_seconds() > 0) {
     absl::StrAppendFormat(
         &text, "  network   %.4g s simulated; %d lost, %d duplicates, %d retransmissions\n",
         r.simulated_seconds(), r.lost_messages(), r.duplicate_messages(), r.retransmissions());
   }
-  if (r.workers() > 0)
+  if (r.workers() > 0) {
     absl::StrAppendFormat(&text, "  workers   %d, with %.0f%% of the messages between them\n",
                           r.workers(), 100 * r.cross_worker_share());
+  }
   return text;
 }
 
 std::string Findings(const pb::Result& r) {
   std::string text;
-  if (r.contract_shortfall() > r.tolerance())
+  if (r.contract_shortfall() > r.tolerance()) {
     absl::StrAppendFormat(&text, "  contracts short by up to %.3g%%\n",
                           100 * r.contract_shortfall());
+  }
   if (r.status() == pb::Result::CONVERGED && r.worst_price_mismatch() > kNoticeableMismatch) {
     text +=
         "  caution   the total is certified, but some flows that count little in it are far from\n "
         "           their own optimum; a lower --tolerance brings them closer\n";
   }
-  if (r.refused_flows() > 0)
+  if (r.refused_flows() > 0) {
     text += Cat("  refused   ", Count(r.refused_flows(), "flow"), ", priced above their worth\n");
-  if (r.has_mean_latency())
+  }
+  if (r.has_mean_latency()) {
     absl::StrAppendFormat(&text, "  latency   %.4g on average\n", r.mean_latency());
+  }
   if (r.has_control()) {
     absl::StrAppendFormat(&text,
                           "  control   mean utility %.6g against %.6g with prescience, over %s; "
@@ -171,8 +177,9 @@ std::string Summary(const Problem& problem, const RunRecord& run, bool automatic
                           r.utility());
   }
   text += Costs(r) + Findings(r);
-  if (run.solution && r.status() != pb::Result::INFEASIBLE && r.status() != pb::Result::FAILED)
+  if (run.solution && r.status() != pb::Result::INFEASIBLE && r.status() != pb::Result::FAILED) {
     text += Extremes(problem, run);
+  }
   for (const std::string& warning : r.warnings()) text += Cat("warning: ", warning, "\n");
   return Cat(text, "Files: ", Printable(run.folder.string()),
              reported ? Cat(" (open ", kReportFile, ")") : "", "\n");

@@ -96,8 +96,9 @@ class Tables {
     problem_.ForEachLane(flow, [&](size_t lane, size_t /*period*/) {
       for (const uint32_t link : problem_.route(lane)) {
         if (links.size() < kMostListedLinks &&
-            std::find(links.begin(), links.end(), link) == links.end())
+            std::find(links.begin(), links.end(), link) == links.end()) {
           links.push_back(link);
+        }
       }
     });
     const auto by_period = [&](double FlowFigures::*figure) {

@@ -40,8 +40,9 @@ std::string Texts(const Range& values) {
 
 inline std::string Object(std::initializer_list<std::pair<const char*, std::string>> members) {
   std::string out = "{";
-  for (const auto& [key, value] : members)
+  for (const auto& [key, value] : members) {
     absl::StrAppend(&out, out.size() > 1 ? ",\"" : "\"", key, "\":", value);
+  }
   return out += "}";
 }
 

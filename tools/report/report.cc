@@ -72,9 +72,10 @@ std::string NameOf(const Path& folder) {
 absl::StatusOr<std::string> RunData(const Path& folder, const std::string& name,
                                     size_t progress_rows) {
   NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
-  if (!run.result())
+  if (!run.result()) {
     return BadInput(Printable(folder.string()), ": the run did not finish, so it has no ",
                     kResultFile);
+  }
   return Object({{"name", JsonString(name)},
                  {"result", ToJson(*run.result(), {.empty_lists = true})},
                  {"progress", TableData(ReadRows(folder / kProgressTable.file), progress_rows)}});
@@ -125,8 +126,9 @@ absl::StatusOr<std::string> SweepData(const Path& folder) {
   const auto keys_end =
       rows.empty() ? 0
                    : std::find(rows[0].begin(), rows[0].end(), "format_version") - rows[0].begin();
-  if (rows.size() < 2 || keys_end < 2 || keys_end == std::ssize(rows[0]))
+  if (rows.size() < 2 || keys_end < 2 || keys_end == std::ssize(rows[0])) {
     return BadInput(Printable((folder / kSweepFile).string()), " has no runs, or is damaged");
+  }
   std::vector<std::string> runs;
   const size_t count = std::min(rows.size() - 1, kMostComparedCurves);
   for (size_t i = 0; i < count; ++i) {
@@ -139,8 +141,9 @@ absl::StatusOr<std::string> SweepData(const Path& folder) {
           Cat(key > 1 ? ", " : "", absl::SimpleAtod(row[key], &number) ? Figure(number) : row[key]);
     }
     if (const auto run = RunData(folder / Path(row[0]).filename(), name, kMostProgressRows / 4);
-        run.ok())
+        run.ok()) {
       runs.push_back(*run);
+    }
   }
   return Object({{"title", JsonString(NameOf(folder))},
                  {"runs", List(runs.size(), [&](size_t i) { return runs[i]; })},

@@ -58,8 +58,9 @@ absl::Status CompleteBriefing(const Problem& problem, const Layout& layout, cons
   out.set_delay(traits.delay);
 
   const pb::Scenario& scenario = briefing.scenario();
-  if (scenario.network().overrides().empty() && scenario.trace().agents().empty())
+  if (scenario.network().overrides().empty() && scenario.trace().agents().empty()) {
     return absl::OkStatus();
+  }
   const Names names = layout.AgentNames(problem);
   const auto mark = [&](const Patterns& patterns, const std::string& key, int value,
                         std::string& marks) {

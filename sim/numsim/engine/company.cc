@@ -14,8 +14,9 @@ Company::Company(Site& site, Courier& courier, std::vector<const FlowTerms*> flo
   const pb::Shard& shard = site.shard;
   const std::span<const uint32_t> first_lane = SpanOf(shard.flows().first_lane());
   size_t expected = 0;
-  for (uint32_t flow = 0; flow + 1 < first_lane.size(); ++flow)
+  for (uint32_t flow = 0; flow + 1 < first_lane.size(); ++flow) {
     expected += std::max(1U, MembersOf(flow));
+  }
   bool sound = flows.size() == expected;
   if (sound && site.numbering.agents > site.numbering.coordinator + 1) {
     Pool(flows);

@@ -145,8 +145,9 @@ double Courier::WithPeer(const Wave& wave, Squad& squad, const Party& party, uin
   double latest = site_.briefing.start_seconds();
   if (!site_.timed) {
     size_t silent = 0;
-    for (size_t i = 0; party.coverage == Party::kSome && i < party.size; ++i)
+    for (size_t i = 0; party.coverage == Party::kSome && i < party.size; ++i) {
       silent += party.rows(i).empty() ? 1 : 0;
+    }
     CountMessages(squad, party.size - silent);
     return latest;
   }

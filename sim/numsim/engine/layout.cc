@@ -26,8 +26,9 @@ void ForEachLink(const Problem& problem, size_t flow, const Visit& visit) {
 // Puts the flows in breadth-first order, so that neighbours come close together.
 void Search(const Problem& problem, std::vector<uint32_t>& flows) {
   const auto users = Ragged<uint32_t>::Bucket(problem.links(), [&](const auto& emit) {
-    for (const uint32_t flow : flows)
+    for (const uint32_t flow : flows) {
       ForEachLink(problem, flow, [&](uint32_t link) { emit(link, flow); });
+    }
   });
   std::vector<bool> flow_seen(problem.flows());
   std::vector<bool> link_seen(problem.links());

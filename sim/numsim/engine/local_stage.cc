@@ -90,17 +90,20 @@ class LocalStage final : public internal::Backstage {
     // Between the ticks of an asynchronous run, steps are the observer's, and take no time.
     const bool observed = site_.asynchronous && !tick_;
     if (!outgoing_.empty() && !observed && std::exchange(last_sender_, role_) == kLinks &&
-        role_ == kFlows)
+        role_ == kFlows) {
       ++site_.round;
+    }
     const RowType* consigned = report != nullptr ? report : upload_;
     std::vector<Wave> waves;
-    for (size_t i = 0; i < outgoing_.size() && !observed; ++i)
+    for (size_t i = 0; i < outgoing_.size() && !observed; ++i) {
       waves.push_back(courier_.NextWave(*outgoing_[i]));
+    }
     Tree::Consignment* consignment =
         consigned != nullptr ? &tree_.Consign(role_, *consigned, report != nullptr) : nullptr;
     site_.ForEachSquad(role_, [&](Squad& squad) { StepSquad(squad, consignment, work); });
-    for (const RowType* type : outgoing_)
+    for (const RowType* type : outgoing_) {
       mailroom_.Exchange(role_, mailroom_.Batch(role_, *type), type->columns);
+    }
     if (!waves.empty()) Deliver(waves);
   }
 
@@ -132,15 +135,17 @@ class LocalStage final : public internal::Backstage {
   void Answer(bool final) {
     if (!alive()) return;
     if (final && timers_) {
-      for (std::vector<double>& clocks : site_.clocks)
+      for (std::vector<double>& clocks : site_.clocks) {
         std::fill(clocks.begin(), clocks.end(), timers_->seconds());
+      }
     }
     pb::Dispatch dispatch;
     company_.AddAnswer(final, dispatch);
     dispatch.mutable_parcels(0)->set_seconds(LatestClock());
     if (final) dispatch.set_peak_memory_bytes(site_.transport.rank() == 0 ? 0 : PeakMemoryBytes());
-    if (const auto silence = final && timers_ ? timers_->Silence() : std::nullopt)
+    if (const auto silence = final && timers_ ? timers_->Silence() : std::nullopt) {
       *dispatch.mutable_stall() = *silence;
+    }
     if (SendUp(dispatch)) chair_.TakeAnswer(std::move(dispatch), final);
   }
 
@@ -154,8 +159,9 @@ class LocalStage final : public internal::Backstage {
                 timers_ ? "asynchronous agents must Tick"
                         : "flows must send after links, or the program call CountRound"));
     }
-    if (rounds() - kMostRoundsOver > round_limit())
+    if (rounds() - kMostRoundsOver > round_limit()) {
       Blame("ran past limits.rounds; its loop should end when Certifier::Continue returns false");
+    }
   }
 
   Shift ShiftOf(const Squad& squad) const {

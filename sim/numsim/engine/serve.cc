@@ -22,8 +22,9 @@ absl::Status ServeOne(const pb::Briefing& briefing, Transport& transport,
   transport.SetHeartbeatTimeout(briefing.scenario().execution().heartbeat_timeout());
   pb::Shard shard;
   NUMSIM_RETURN_IF_ERROR(ReceiveControl(transport, 0, shard));
-  if (!IsSound(briefing, shard, transport.rank(), transport.size()))
+  if (!IsSound(briefing, shard, transport.rank(), transport.size())) {
     return Malformed(transport, 0, "shard");
+  }
   NUMSIM_ASSIGN_OR_RETURN(const std::vector<FlowTerms> terms,
                           UnpackTerms(SpanOf(shard.terms()), briefing.periods()));
   google::protobuf::RepeatedField<double>().Swap(shard.mutable_terms());

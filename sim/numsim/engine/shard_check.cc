@@ -56,8 +56,9 @@ bool IsSideSound(const pb::Briefing& briefing, const pb::Shard& shard, bool link
     agents += group.agents();
     lanes += group.lanes();
     ++groups;
-    if (agents >= SizeOf(side.first_lane()) || side.first_lane().data()[agents] != lanes)
+    if (agents >= SizeOf(side.first_lane()) || side.first_lane().data()[agents] != lanes) {
       return false;
+    }
   }
   const size_t sources =
       std::accumulate(other.imported().begin(), other.imported().end(),

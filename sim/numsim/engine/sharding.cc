@@ -27,8 +27,9 @@ Sharder::Sharder(const Problem& problem, const Layout& layout, const pb::Shard& 
       groups_(groups),
       numbering_(groups),
       ranks_(ranks) {
-  for (const size_t role : {0, 1})
+  for (const size_t role : {0, 1}) {
     reads_[role].assign(ranks, std::vector<bool>(numbering_.lanes[role]));
+  }
   uint32_t contracts = 0;
   for (int g = 0; g < groups.size(); ++g) {
     const pb::Side& reader = side(groups[g].links());
@@ -112,10 +113,12 @@ void Sharder::CopyGroup(int group, const std::vector<uint32_t>& rows, pb::Side& 
   const uint32_t contact = all.first_contact().data()[agent];
   const uint32_t end_contact = all.first_contact().data()[end_agent];
   const uint32_t shift = own.contact_agent_size() - contact;
-  for (uint32_t i = port; i < end_port; ++i)
+  for (uint32_t i = port; i < end_port; ++i) {
     own.add_port_contact(all.port_contact().data()[i] + shift);
-  for (uint32_t i = contact; i < end_contact; ++i)
+  }
+  for (uint32_t i = contact; i < end_contact; ++i) {
     own.add_contact_source(rows[all.contact_source().data()[i]]);
+  }
   CopyOffsets(all.first_contact(), agent, end_agent, *own.mutable_first_contact());
   CopyRange(all.contact_agent(), contact, end_contact, *own.mutable_contact_agent());
   CopyRange(all.contact_rows(), contact, end_contact, *own.mutable_contact_rows());

@@ -20,8 +20,9 @@ namespace {
 class AnswerReader {
  public:
   explicit AnswerReader(const pb::Dispatch& answer) {
-    for (int i = 0; i < std::min(answer.parcels_size(), 4); ++i)
+    for (int i = 0; i < std::min(answer.parcels_size(), 4); ++i) {
       left_[i] = SpanOf(answer.parcels(i).values());
+    }
   }
 
   enum Part { kRates, kPrices, kSubsidies, kShares };
@@ -96,8 +97,9 @@ std::vector<const FlowTerms*> OwnTerms(const Job& job) {
   for (const pb::Group& group : job.briefing.groups()) {
     for (size_t i = 0; i < group.agents() && !group.links(); ++i, ++agent) {
       if (group.rank() != 0) continue;
-      for (const uint32_t flow : job.layout.members(agent))
+      for (const uint32_t flow : job.layout.members(agent)) {
         terms.push_back(&job.problem.terms(flow));
+      }
     }
   }
   return terms;
@@ -147,8 +149,9 @@ SolveOutcome Solve(Job job, Transport& transport) {
   outcome.progress.rounds = job.briefing.first_round();
   outcome.progress.waves = job.briefing.first_wave();
   outcome.progress.simulated_seconds = job.briefing.start_seconds();
-  if (const absl::Status status = Launch(job, transport, outcome); !status.ok())
+  if (const absl::Status status = Launch(job, transport, outcome); !status.ok()) {
     outcome.failure = status;
+  }
   return outcome;
 }
 

@@ -72,8 +72,9 @@ void PackTerms(const FlowTerms& terms, google::protobuf::RepeatedField<double>& 
   writer.Put(terms.extras != nullptr);
   if (terms.extras == nullptr) return;
   writer.Put(terms.extras->parts.size());
-  for (const Curve& part : terms.extras->parts)
+  for (const Curve& part : terms.extras->parts) {
     writer.Put(part.kind, part.weight, part.shape, part.width);
+  }
   writer.Put(terms.contracts().size());
   for (const Contract& contract : terms.contracts()) {
     writer.Put(contract.first);
@@ -97,8 +98,9 @@ absl::StatusOr<std::vector<FlowTerms>> UnpackTerms(std::span<const double> packe
     if (reader.Index(1) == 0) continue;
     FlowTerms::Extras extras;
     extras.parts.resize(reader.Size());
-    for (Curve& part : extras.parts)
+    for (Curve& part : extras.parts) {
       part = {reader.Kind(), reader.Number(), reader.Number(), reader.Number()};
+    }
     extras.contracts.resize(reader.Size());
     for (Contract& contract : extras.contracts) {
       contract.first = reader.Index(periods);

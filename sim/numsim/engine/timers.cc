@@ -62,8 +62,9 @@ void Timers::Open(Role role) {
 
 std::optional<uint32_t> Timers::Find(Role role, uint32_t agent) const {
   for (const Squad& squad : site_.squads[role]) {
-    if (agent - squad.first_agent < squad.end - squad.begin)
+    if (agent - squad.first_agent < squad.end - squad.begin) {
       return squad.begin + agent - squad.first_agent;
+    }
   }
   return std::nullopt;
 }
@@ -190,8 +191,9 @@ std::optional<pb::Stall> Timers::Silence() const {
           const bool heard =
               std::any_of(holes_[role].begin(), holes_[role].end(),
                           [&](const auto& holes) { return holes.second.heard[port] > -kInfinity; });
-          if (!heard && !absent_.contains(stall.receiver()) && !absent_.contains(stall.sender()))
+          if (!heard && !absent_.contains(stall.receiver()) && !absent_.contains(stall.sender())) {
             return stall;
+          }
         }
       }
     }

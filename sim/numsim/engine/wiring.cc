@@ -102,8 +102,9 @@ void AddDistances(const Problem& problem, const Layout& layout, const Geography&
     problem.ForEachLane(flow, [&](size_t lane, size_t /*period*/) {
       geography.AlongRoute(problem.route(lane), seconds);
       for (const double distance : seconds) {
-        if (flows.port_contact(port++) == SizeOf(flows.contact_seconds()))
+        if (flows.port_contact(port++) == SizeOf(flows.contact_seconds())) {
           flows.add_contact_seconds(distance);
+        }
       }
     });
   }
@@ -127,8 +128,9 @@ void AddWarmStart(const Problem& problem, const Layout& layout, const Solution& 
     const uint32_t flow = layout.flows()[agent];
     for (size_t lane = 0; lane < problem.first_lane(flow + 1) - problem.first_lane(flow); ++lane) {
       double rate = 0;
-      for (const uint32_t member : layout.members(agent))
+      for (const uint32_t member : layout.members(agent)) {
         rate += warm.rates[problem.first_lane(member) + lane];
+      }
       shard.mutable_flows()->add_warm(rate);
     }
     for (size_t k = problem.first_contract(flow); k < problem.first_contract(flow + 1); ++k) {
@@ -169,10 +171,12 @@ pb::Roster RosterOf(const pb::Shard& whole, const Names& names, size_t periods) 
     roster.add_name_sizes(names[agent].size());
   }
   const pb::Side& flows = whole.flows();
-  for (int i = 1; i < flows.first_lane_size(); ++i)
+  for (int i = 1; i < flows.first_lane_size(); ++i) {
     roster.add_lanes(flows.first_lane(i) - flows.first_lane(i - 1));
-  for (int i = 1; i < flows.first_port_size(); ++i)
+  }
+  for (int i = 1; i < flows.first_port_size(); ++i) {
     roster.add_hops(flows.first_port(i) - flows.first_port(i - 1));
+  }
   for (const uint32_t lane : flows.source()) roster.add_links(roster.lanes_size() + lane / periods);
   roster.set_periods(periods);
   return roster;

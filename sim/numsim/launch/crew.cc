@@ -57,8 +57,9 @@ Crew::~Crew() {
 
 absl::Status Crew::Assemble(const pb::Execution& execution, const Say& say) {
   transport_->SetHeartbeatTimeout(execution.heartbeat_timeout());
-  if (execution.transport() == pb::Execution::MPI || !execution.has_workers())
+  if (execution.transport() == pb::Execution::MPI || !execution.has_workers()) {
     return absl::OkStatus();
+  }
   TcpOptions options = {execution.has_listen() ? execution.listen() : "127.0.0.1:0",
                         NewSecret(),
                         execution.join_timeout(),
@@ -69,8 +70,9 @@ absl::Status Crew::Assemble(const pb::Execution& execution, const Say& say) {
     NUMSIM_ASSIGN_OR_RETURN(options.secret, SecretFromEnvironment());
   }
   const auto on_listening = [&](const std::string& address) {
-    if (execution.has_listen())
+    if (execution.has_listen()) {
       say(Cat("waiting for ", Count(execution.workers(), "worker"), " at ", address));
+    }
     for (int rank = 1; rank <= execution.workers() && !execution.has_listen(); ++rank) {
       NUMSIM_RETURN_IF_ERROR(Spawn(rank, address, options.secret));
     }
@@ -88,14 +90,16 @@ absl::Status Crew::Spawn(int rank, const std::string& address, const std::string
                                         Cat(rank), "--child-of", Cat(getpid())};
   std::vector<std::string> variables = {Cat(kSecretVariable, "=", secret)};
   for (char** variable = environ; *variable != nullptr; ++variable) {
-    if (!std::string_view(*variable).starts_with(Cat(kSecretVariable, "=")))
+    if (!std::string_view(*variable).starts_with(Cat(kSecretVariable, "="))) {
       variables.emplace_back(*variable);
+    }
   }
   pid_t child = 0;
   const int error = posix_spawn(&child, program.c_str(), nullptr, nullptr,
                                 Pointers(arguments).data(), Pointers(variables).data());
-  if (error != 0)
+  if (error != 0) {
     return absl::UnavailableError(Cat("cannot start worker ", rank, ": ", std::strerror(error)));
+  }
   children_.push_back(child);
   return absl::OkStatus();
 }

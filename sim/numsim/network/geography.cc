@@ -24,8 +24,9 @@ absl::StatusOr<Geography> Geography::Survey(const Problem& problem,
     const LinkPlace place = problem.place(link);
     const bool placed = place.from >= 0 && place.to >= 0;
     double seconds = place.delay_seconds;
-    if (std::isnan(seconds) && placed)
+    if (std::isnan(seconds) && placed) {
       seconds = DistanceKm(nodes[place.from], nodes[place.to]) / kFibreKmPerSecond;
+    }
     geography.unknown_links_ += std::isnan(seconds) ? 1 : 0;
     geography.link_seconds_.push_back(std::fmax(seconds, 0));
     if (!placed) continue;

@@ -86,8 +86,9 @@ Network::Network(const pb::Briefing& briefing)
     merged.MergeFrom(entry);
     profiles_.emplace_back(merged);
   }
-  for (const Profile& profile : profiles_)
+  for (const Profile& profile : profiles_) {
     stateful_ |= profile.to_bad > 0 || profile.seconds_per_byte > 0;
+  }
   for (const pb::Outage& outage : briefing.outages()) {
     outages_.push_back({outage.from(),
                         outage.until(),
@@ -123,8 +124,9 @@ Random Network::DrawsOf(const Message& message) const {
 
 Network::Copies Network::Transmit(const Message& message, const Profile& profile,
                                   double& busy_until, bool& bad, Random& random) const {
-  if (profile.to_bad > 0)
+  if (profile.to_bad > 0) {
     bad = bad ? !Happens(profile.to_good, random) : Happens(profile.to_bad, random);
+  }
   if (Happens(profile.loss, random) ||
       Happens(bad ? profile.bad_loss : profile.good_loss, random) ||
       (!outages_.empty() && Blocked(message))) {

@@ -129,8 +129,9 @@ class Controller {
       const std::span<const double> actual =
           truth_.capacities().subspan(link * truth_.periods() + now, rest.periods());
       std::vector<double> seen(actual.begin(), actual.end());
-      if (control_.forecast() != pb::Control::PERFECT)
+      if (control_.forecast() != pb::Control::PERFECT) {
         std::fill(seen.begin() + 1, seen.end(), Forecast(link, now));
+      }
       rest.AddLink(truth_.link_names()[link], PerPeriod(seen), truth_.place(link));
     }
     for (size_t flow = 0; flow < truth_.flows(); ++flow) {
@@ -147,8 +148,9 @@ class Controller {
       terms.max_rate = From(terms.max_rate, now);
       rest.AddFlow(truth_.flow_names()[flow], terms);
       for (size_t lane = truth_.first_lane(flow) + now * terms.paths;
-           lane < truth_.first_lane(flow + 1); ++lane)
+           lane < truth_.first_lane(flow + 1); ++lane) {
         rest.AddRoute(truth_.route(lane));
+      }
     }
     return rest;
   }

@@ -57,15 +57,17 @@ class Player {
     std::optional<Solution> warm = scenario_.warm;
     const Stopwatch wall;
     for (double now = 0;;) {
-      while (applied_ < happenings_.size() && happenings_[applied_].event.at() <= now)
+      while (applied_ < happenings_.size() && happenings_[applied_].event.at() <= now) {
         ApplyNext(warm);
+      }
       const double next =
           applied_ < happenings_.size() ? happenings_[applied_].event.at() : kInfinity;
       const size_t first_check = series_.checks().size();
       Ending ending = series_.Solve(problem_, timeline_.layout,
                                     {warm ? &*warm : nullptr, timeline_.schedule, now, next});
-      for (size_t i = first_check; i < series_.checks().size(); ++i)
+      for (size_t i = first_check; i < series_.checks().size(); ++i) {
         series_.checks()[i].changes = applied_;
+      }
       const pb::Limits& limits = scenario_.settings.limits();
       if (next == kInfinity || series_.exhausted()) return ending;
       if (limits.has_simulated_time() && next > limits.simulated_time()) {
@@ -99,8 +101,9 @@ class Player {
     const std::vector<double> loads = AuditSolution(problem_, in_force).loads;
     double& overload = first_overload_[applied_ - 1];
     for (size_t lane = 0; lane < loads.size(); ++lane) {
-      if (problem_.capacities()[lane] > 0)
+      if (problem_.capacities()[lane] > 0) {
         overload = std::max(overload, loads[lane] / problem_.capacities()[lane]);
+      }
     }
     const auto forget = [](std::vector<double>& values, size_t begin, size_t end) {
       std::fill(values.data() + begin, values.data() + end, kNan);
@@ -109,8 +112,9 @@ class Player {
       forget(warm->rates, problem_.first_lane(flow), problem_.first_lane(flow + 1));
       forget(warm->subsidies, problem_.first_contract(flow), problem_.first_contract(flow + 1));
     }
-    for (const uint32_t link : happening.links)
+    for (const uint32_t link : happening.links) {
       forget(warm->prices, link * problem_.periods(), (link + 1) * problem_.periods());
+    }
   }
 
   // The answer counts as back once every check is certified until the next event.

@@ -24,8 +24,9 @@ const char* Automatic(const Scenario& scenario) {
   const Problem& problem = scenario.problem;
   const Traits& traits = problem.traits();
   if (options.asynchronous() ||
-      (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForLogarithmic))
+      (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForLogarithmic)) {
     return "dual";
+  }
   if (problem.links() < 100 || options.classic()) return "newton-pcg";
   const bool sparse = problem.hops() <= 20 * problem.link_lanes() && problem.nodes().empty();
   // A GaBP sweep costs three PCG iterations, which it repays only on sparse problems with
@@ -58,8 +59,9 @@ absl::Status SetParameters(const Method& method, std::span<const Method> methods
 // The reader has already refused what even the leanest method could not hold.
 absl::Status CheckMemory(const Scenario& scenario) {
   const pb::Scenario& settings = scenario.settings;
-  if (settings.execution().has_listen() || settings.execution().transport() == pb::Execution::MPI)
+  if (settings.execution().has_listen() || settings.execution().transport() == pb::Execution::MPI) {
     return absl::OkStatus();
+  }
   const std::string& method = settings.algorithm().method();
   const Problem& problem = scenario.problem;
   const double lane_factor = method.starts_with("newton") ? 2.5 : 1;

@@ -61,9 +61,10 @@ class Runner {
       NUMSIM_RETURN_IF_ERROR(folder_->Open(scenario_.inputs));
       NUMSIM_RETURN_IF_ERROR(WriteInputs(scenario_, folder_->staging()));
     }
-    if (scenario_.settings.has_trace())
+    if (scenario_.settings.has_trace()) {
       trace_.emplace(folder_ != nullptr ? folder_->staging() : options_.trace_folder,
                      scenario_.settings.trace());
+    }
     Ending ending = {.failure = crew_.Assemble(scenario_.settings.execution(), options_.say)};
     Series series(scenario_, method_, crew_.transport(), Hooks());
     if (ending.failure.ok()) ending = Study(series);
@@ -127,9 +128,10 @@ class Runner {
                                control_->outcome.draws(), "; see ", kControlTable.file));
       }
     }
-    if (result.gabp_handovers() > 0)
+    if (result.gabp_handovers() > 0) {
       warnings.push_back(
           Cat("GaBP handed ", Count(result.gabp_handovers(), "Newton step"), " over to PCG"));
+    }
     if (trace_ && trace_->capped_at()) {
       warnings.push_back(Cat("the trace reached its cap, trace.max_bytes = ",
                              Number(scenario_.settings.trace().max_bytes()), ", in round ",
@@ -147,13 +149,15 @@ class Runner {
     pb::Result& result = record_.result;
     absl::Status written = WriteProgress(record_.checks, staging / kProgressTable.file);
     if (control_) written.Update(WriteFile(staging / kControlTable.file, control_->table));
-    if (record_.solution)
+    if (record_.solution) {
       written.Update(WriteSolution(staging, scenario_.problem, *record_.solution, record_.audit));
+    }
     if (!written.ok()) {
       std::error_code ignored;
       std::filesystem::remove(staging / kProgressTable.file, ignored);
-      for (const Table& table : kSolutionTables)
+      for (const Table& table : kSolutionTables) {
         std::filesystem::remove(staging / table.file, ignored);
+      }
       result.set_status(pb::Result::FAILED);
       result.set_reason(std::string(written.message()));
     }
@@ -163,9 +167,10 @@ class Runner {
                                      ToJson(result, {.spread = 2, .empty_lists = true}) + "\n"));
     NUMSIM_ASSIGN_OR_RETURN(const RunFolder::Places places, folder_->Commit(result.status()));
     record_.folder = places.home;
-    if (!places.aside.empty())
+    if (!places.aside.empty()) {
       options_.say(
           Cat("the files that were in the way are now in ", Printable(places.aside.string())));
+    }
     return absl::OkStatus();
   }
 

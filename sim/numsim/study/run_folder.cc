@@ -21,8 +21,9 @@ absl::StatusOr<Path> MakeNumbered(const std::string& stem) {
   for (int number = 1;; ++number) {
     std::error_code error;
     if (fs::create_directory(Cat(stem, number), error)) return Path(Cat(stem, number));
-    if (error != std::errc::file_exists)
+    if (error != std::errc::file_exists) {
       NUMSIM_RETURN_IF_ERROR(CannotWrite(Cat(stem, number), error));
+    }
   }
 }
 
@@ -91,14 +92,16 @@ RunFolder::~RunFolder() {
 absl::Status RunFolder::Open(const Inputs& inputs) {
   for (const Inputs::Copy& copy : inputs.copies()) {
     for (const Table& table : kTables) {
-      if (std::error_code absent; !fs::equivalent(copy.origin, folder_ / table.file, absent))
+      if (std::error_code absent; !fs::equivalent(copy.origin, folder_ / table.file, absent)) {
         continue;
+      }
       return BadInput("cannot write the run to ", Printable(folder_.string()), ": its ", table.file,
                       " is an input of the scenario; choose another --out");
     }
   }
-  for (Path folder = folder_; !folder.empty() && !Exists(folder); folder = folder.parent_path())
+  for (Path folder = folder_; !folder.empty() && !Exists(folder); folder = folder.parent_path()) {
     made_.push_back(folder);
+  }
   if (std::error_code ignored; Exists(folder_) && !fs::is_directory(folder_, ignored)) {
     return BadInput("cannot write the run to ", Printable(folder_.string()),
                     ": it is a file, not a folder");
@@ -110,8 +113,9 @@ absl::Status RunFolder::Open(const Inputs& inputs) {
 
 absl::Status RunFolder::Checkpoint() {
   NUMSIM_RETURN_IF_ERROR(MakeFolder(folder_ / kCheckpointFolder));
-  for (const Table& table : kSolutionTables)
+  for (const Table& table : kSolutionTables) {
     NUMSIM_RETURN_IF_ERROR(Move(staging_, folder_ / kCheckpointFolder, {table.file}));
+  }
   return absl::OkStatus();
 }
 
@@ -137,11 +141,13 @@ absl::StatusOr<RunFolder::Places> RunFolder::Commit(pb::Result::Status status) {
     NUMSIM_RETURN_IF_ERROR(Move(folder_, places.aside, {names.rbegin(), names.rend()}));
   }
   NUMSIM_RETURN_IF_ERROR(Move(staging_, places.home, names));
-  if (replaceable && status == pb::Result::CONVERGED)
+  if (replaceable && status == pb::Result::CONVERGED) {
     RemoveRun(std::exchange(places.aside, {}), folder_);
+  }
   if (std::error_code ignored; answered) {
-    for (const Table& table : kSolutionTables)
+    for (const Table& table : kSolutionTables) {
       fs::remove(folder_ / kCheckpointFolder / table.file, ignored);
+    }
     fs::remove(folder_ / kCheckpointFolder, ignored);
   }
   return places;

@@ -36,8 +36,9 @@ std::string Series::Limit(const Progress& now) const {
   const pb::Limits& limits = scenario_.settings.limits();
   if (Signalled()) return "it was told to stop, and has its best answer so far";
   if (hooks_.abandon()) return "it was cut short";
-  if (limits.has_time() && now.solve_seconds >= limits.time())
+  if (limits.has_time() && now.solve_seconds >= limits.time()) {
     return Cat("it reached limits.time, ", limits.time(), " s");
+  }
   if (limits.has_simulated_time() && now.simulated_seconds >= limits.simulated_time()) {
     return Cat("it reached limits.simulated_time, ", limits.simulated_time(), " s");
   }
@@ -151,8 +152,9 @@ void Series::Describe(pb::Result& result) const {
   result.set_workers(transport_.size() > 1 ? transport_.size() - transport_.first_worker() : 0);
   result.set_cross_worker_share(cross_worker_share_);
   result.set_worker_peak_memory_bytes(worker_peak_memory_bytes_);
-  if (scenario_.settings.network().clock() == pb::Network::REAL)
+  if (scenario_.settings.network().clock() == pb::Network::REAL) {
     result.set_behind_seconds(behind_seconds_);
+  }
 }
 
 }  // namespace numsim

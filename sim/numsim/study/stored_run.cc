@@ -26,17 +26,19 @@ absl::StatusOr<pb::Result> ReadResult(const Path& path) {
       !result.has_format_version()) {
     return source.Error(0, "this is not a run's result, or it is damaged");
   }
-  if (result.format_version() > kFormatVersion)
+  if (result.format_version() > kFormatVersion) {
     return source.Error(0, "it has format version ", result.format_version(),
                         "; use a newer numsim");
+  }
   return result;
 }
 
 absl::StatusOr<Path> MakeScratch() {
   std::error_code ignored;
   std::string name = fs::temp_directory_path(ignored) / "numsim-replay-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr)
+  if (mkdtemp(name.data()) == nullptr) {
     return absl::UnavailableError(Cat("cannot make the folder ", name));
+  }
   return Path(name);
 }
 
@@ -64,8 +66,9 @@ absl::StatusOr<StoredRun> StoredRun::Open(const Path& folder) {
 }
 
 absl::StatusOr<StoredAnswer> StoredRun::ReadAnswer() const {
-  if (!result_ || result_->fingerprint().empty())
+  if (!result_ || result_->fingerprint().empty()) {
     return BadInput(Printable(folder_.string()), ": the run ended without rates");
+  }
   StoredAnswer answer;
   NUMSIM_ASSIGN_OR_RETURN(answer.scenario, LoadScenario(folder_, {}));
   Problem& problem = answer.scenario.problem;
@@ -78,8 +81,9 @@ absl::StatusOr<StoredAnswer> StoredRun::ReadAnswer() const {
       return BadInput(Printable(folder_.string()), ": its tables lack rows that its scenario has");
     }
   }
-  for (size_t lane = 0; lane < capacities.size(); ++lane)
+  for (size_t lane = 0; lane < capacities.size(); ++lane) {
     problem.set_capacity(lane / problem.periods(), lane % problem.periods(), capacities[lane]);
+  }
   answer.audit = AuditSolution(problem, answer.solution);
   return answer;
 }
@@ -91,11 +95,13 @@ absl::StatusOr<FoundTrace> StoredRun::FindTrace(const pb::Trace& query,
   absl::StatusOr<TraceReader> recorded = TraceReader::Open(folder_, filter);
   if (!recorded.ok() && !absl::IsNotFound(recorded.status())) return recorded.status();
   if (recorded.ok() && (recorded->Covers() || !result_)) return FoundTrace{*std::move(recorded)};
-  if (!result_)
+  if (!result_) {
     return BadInput(Printable(folder_.string()), ": the run did not finish, and recorded no trace");
+  }
   NUMSIM_ASSIGN_OR_RETURN(FoundTrace found, Replay(filter, methods, only_start));
-  if (recorded.ok() && recorded->ending() == TraceReader::kCapped)
+  if (recorded.ok() && recorded->ending() == TraceReader::kCapped) {
     found.notes.insert(found.notes.begin(), "the recorded trace reached its size cap");
+  }
   return found;
 }
 
@@ -139,10 +145,11 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
                 ", against ", Quoted(result_->fingerprint()), " and ", result_->messages(),
                 cut_short ? "; the run was cut short"
                           : "; the folder was edited, or another version of numsim wrote it"));
-  if (real_clock)
+  if (real_clock) {
     found.notes.emplace_back(
         "the run was on the real clock; the replay has its simulated times, without any lag that "
         "it had");
+  }
   return found;
 }
 

@@ -22,8 +22,9 @@ std::optional<pb::Result> Finished(const Path& folder, const Scenario& scenario)
     return ReadFile(folder / name).value_or("") == bytes;
   };
   const absl::StatusOr<StoredRun> run = StoredRun::Open(folder);
-  if (!run.ok() || !run->result() || !holds(kResolvedScenario, scenario.resolved_json))
+  if (!run.ok() || !run->result() || !holds(kResolvedScenario, scenario.resolved_json)) {
     return std::nullopt;
+  }
   for (const Inputs::Copy& copy : scenario.inputs.copies()) {
     if (!holds(copy.name, copy.bytes)) return std::nullopt;
   }
@@ -63,8 +64,9 @@ class Sweeper {
     jobs_ = std::min<size_t>(chains, options_.jobs > 0 ? options_.jobs : AvailableCores());
     ThreadPool(static_cast<int>(jobs_)).ForEach(chains, [&](size_t first) {
       Path previous;
-      for (size_t i = first * chain; i < (first + 1) * chain && !Signalled(); ++i)
+      for (size_t i = first * chain; i < (first + 1) * chain && !Signalled(); ++i) {
         Note(i, RunPoint(i, previous));
+      }
     });
     if (refused_ == points_.size()) {
       std::error_code ignored;
@@ -84,9 +86,10 @@ class Sweeper {
       NUMSIM_RETURN_IF_ERROR(text.status());
       vary.assign(text->settings().sweep().vary().begin(), text->settings().sweep().vary().end());
     }
-    if (vary.empty())
+    if (vary.empty()) {
       return BadInput(
           "there is nothing to vary: give --vary KEY=VALUES, or sweep.vary in the scenario");
+    }
     warm_ = options_.warm || (text.ok() && text->settings().sweep().warm());
     for (const std::string& axis : vary) {
       NUMSIM_ASSIGN_OR_RETURN(axes_.emplace_back(), ParseAxis(axis));
@@ -109,8 +112,9 @@ class Sweeper {
 
   std::vector<std::string> AssignmentsOf(size_t point) const {
     std::vector<std::string> assignments;
-    for (size_t i = 0; i < axes_.size(); ++i)
+    for (size_t i = 0; i < axes_.size(); ++i) {
       assignments.push_back(Cat(axes_[i].key, "=", points_[point][i]));
+    }
     return assignments;
   }
 
@@ -118,16 +122,19 @@ class Sweeper {
   absl::StatusOr<pb::Result> RunPoint(size_t point, Path& previous) const {
     const Stopwatch since_start;
     std::vector<std::string> assignments = options_.assignments;
-    for (std::string& assignment : AssignmentsOf(point))
+    for (std::string& assignment : AssignmentsOf(point)) {
       assignments.push_back(std::move(assignment));
+    }
     assignments.emplace_back("sweep=null");
-    if (!previous.empty())
+    if (!previous.empty()) {
       assignments.push_back(
           TextAssignment("warm_start", std::filesystem::absolute(previous).string()));
+    }
     NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, LoadScenario(options_.file, assignments));
     pb::Execution& execution = *scenario.settings.mutable_execution();
-    if (execution.has_listen() || execution.transport() == pb::Execution::MPI)
+    if (execution.has_listen() || execution.transport() == pb::Execution::MPI) {
       return BadInput("a sweep runs on this machine, without execution.listen or MPI");
+    }
     if (jobs_ > 1 && !execution.has_threads()) execution.set_threads(1);
     const Path folder = record_.folder / NameOf(point);
     std::optional<pb::Result> result = Finished(folder, scenario);

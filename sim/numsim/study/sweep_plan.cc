@@ -56,13 +56,16 @@ absl::Status AddRange(const std::string& text, const Ends& ends,
                                 ends.last == std::trunc(ends.last)
                           : absl::SimpleAtod(options[1], &count) && count >= 2 &&
                                 count == std::trunc(count) && (options.size() == 2 || logarithmic);
-  if (!well_formed)
+  if (!well_formed) {
     return BadInput("the range ", Quoted(text),
                     " is not A..B of whole numbers, A..B:N or A..B:N:log");
-  if (logarithmic && !(ends.first > 0 && ends.last > 0))
+  }
+  if (logarithmic && !(ends.first > 0 && ends.last > 0)) {
     return BadInput("the logarithmic range ", Quoted(text), " needs ends above 0");
-  if (count + static_cast<double>(values.size()) > kMostSweepRuns)
+  }
+  if (count + static_cast<double>(values.size()) > kMostSweepRuns) {
     return BadInput("a sweep takes at most ", Count(kMostSweepRuns, "run"));
+  }
   for (int i = 0; i < count; ++i) {
     const double along = i == 0 ? 0 : i / (count - 1);
     const double value = logarithmic ? ends.first * Pow(ends.last / ends.first, along)
@@ -77,8 +80,9 @@ absl::Status AddRange(const std::string& text, const Ends& ends,
 
 absl::StatusOr<Axis> ParseAxis(const std::string& text) {
   const size_t equals = text.find('=');
-  if (equals == 0 || equals == std::string::npos)
+  if (equals == 0 || equals == std::string::npos) {
     return BadInput("--vary takes KEY=VALUES, such as seed=1..5, but got ", Quoted(text));
+  }
   Axis axis = {std::string(Trim(text.substr(0, equals)))};
   for (const std::string& value : SplitValues(text.substr(equals + 1))) {
     if (value.empty()) return BadInput("--vary ", Quoted(text), " has an empty value");
@@ -97,11 +101,13 @@ absl::StatusOr<Axis> ParseAxis(const std::string& text) {
 absl::StatusOr<std::vector<std::vector<std::string>>> Combinations(std::span<const Axis> axes) {
   std::vector<std::vector<std::string>> points(1);
   for (const Axis& axis : axes) {
-    if (points.size() * axis.values.size() > kMostSweepRuns)
+    if (points.size() * axis.values.size() > kMostSweepRuns) {
       return BadInput("a sweep takes at most ", Count(kMostSweepRuns, "run"));
+    }
     for (const Axis* earlier = axes.data(); earlier != &axis; ++earlier) {
-      if (earlier->key == axis.key)
+      if (earlier->key == axis.key) {
         return BadInput("the sweep varies ", Quoted(axis.key), " twice");
+      }
     }
     std::vector<std::vector<std::string>> longer;
     for (const std::vector<std::string>& point : points) {

@@ -32,8 +32,9 @@ absl::StatusOr<Happening> HappeningOf(const pb::Event& event, const Names& names
 void PlanOutage(const Happening& happening, pb::Briefing& schedule) {
   const pb::Event& event = happening.event;
   for (pb::Outage& outage : *schedule.mutable_outages()) {
-    if (event.kind() == pb::Event::HEAL && !outage.silent())
+    if (event.kind() == pb::Event::HEAL && !outage.silent()) {
       outage.set_until(std::min(outage.until(), event.at()));
+    }
   }
   if (!happening.outage()) return;
   pb::Outage& outage = *schedule.add_outages();
@@ -82,22 +83,25 @@ std::vector<PlannedChange> PlanChanges(const Scenario& scenario, const Timeline&
   const auto flow_agent = AgentNumbers(layout.flows(), rehearsal.flows(), 0);
   const auto link_agent = AgentNumbers(layout.links(), rehearsal.links(), layout.flows().size());
   std::vector<PlannedChange> changes(1);
-  for (const uint32_t flow : Latecomers(timeline.happenings))
+  for (const uint32_t flow : Latecomers(timeline.happenings)) {
     changes[0].change.add_left(flow_agent[flow]);
+  }
   for (const Happening& happening : timeline.happenings) {
     world.Apply(happening);
     pb::Change& change = changes.emplace_back(PlannedChange{.events = changes.size()}).change;
     change.set_at(happening.event.at());
-    if (happening.event.kind() == pb::Event::CRASH)
+    if (happening.event.kind() == pb::Event::CRASH) {
       change.mutable_restarted()->Add(happening.agents.begin(), happening.agents.end());
+    }
     if (happening.outage()) continue;
     Indices& flows = happening.event.kind() == pb::Event::JOIN ? *change.mutable_joined()
                                                                : *change.mutable_left();
     for (const uint32_t flow : happening.flows) flows.Add(flow_agent[flow]);
     for (const uint32_t link : happening.links) {
       change.add_resized(link_agent[link]);
-      for (size_t t = 0; t < rehearsal.periods(); ++t)
+      for (size_t t = 0; t < rehearsal.periods(); ++t) {
         change.add_capacities(rehearsal.capacity(link, t));
+      }
     }
   }
   // The run goes on until each outage has ended, or has at least been noticed.
@@ -109,8 +113,9 @@ std::vector<PlannedChange> PlanChanges(const Scenario& scenario, const Timeline&
   }
   std::stable_sort(changes.begin(), changes.end(),
                    [](const auto& a, const auto& b) { return a.change.at() < b.change.at(); });
-  for (size_t i = 1; i < changes.size(); ++i)
+  for (size_t i = 1; i < changes.size(); ++i) {
     changes[i].events = std::max(changes[i].events, changes[i - 1].events);
+  }
   return changes;
 }
 

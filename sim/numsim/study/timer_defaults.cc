@@ -24,8 +24,9 @@ absl::Status SetTimers(Scenario& scenario) {
     std::vector<double> seconds;
     for (size_t lane = 0; lane < scenario.problem.flow_lanes(); ++lane) {
       geography.AlongRoute(scenario.problem.route(lane), seconds);
-      for (const double distance : seconds)
+      for (const double distance : seconds) {
         delay += distance / static_cast<double>(scenario.problem.hops());
+      }
     }
   }
   if (!options.has_interval()) options.set_interval(std::max({delay, network.jitter(), 1e-3}));
@@ -33,8 +34,9 @@ absl::Status SetTimers(Scenario& scenario) {
   const double chance_of_another =
       std::min(0.99, std::max(loss, network.gemodel().has_r() ? 1 - network.gemodel().r() : 0));
   const double intervals = std::max(20.0, std::ceil(Log(1e-9) / Log(chance_of_another)));
-  if (!options.has_timeout())
+  if (!options.has_timeout()) {
     options.set_timeout(std::max(intervals * options.interval(), 2 * (slowest - network.delay())));
+  }
   return absl::OkStatus();
 }
 

@@ -33,16 +33,19 @@ void DescribeConflict(const Problem& problem, const Solution& solution, const Au
   double on_links = 0;
   for (size_t link = 0; link < problem.links(); ++link) {
     double worth = 0;
-    for (size_t t = 0; t < problem.periods(); ++t)
+    for (size_t t = 0; t < problem.periods(); ++t) {
       worth += solution.prices[link * problem.periods() + t] * problem.capacity(link, t);
+    }
     on_links += worth;
-    if (worth > 1e-4 * audit.sums.promised)
+    if (worth > 1e-4 * audit.sums.promised) {
       links.emplace_back(worth, Cat("link ", Quoted(problem.link_names()[link])));
+    }
   }
   NameLargest(std::move(contracts), result);
   if (on_links > 0.1 * audit.sums.promised) NameLargest(std::move(links), result);
-  if (on_links < 0.5 * audit.sums.promised)
+  if (on_links < 0.5 * audit.sums.promised) {
     result.add_conflict("those flows' own max_rate or narrowest link");
+  }
 }
 
 void DescribeDelay(const Problem& problem, const Solution& solution, const Audit& audit,

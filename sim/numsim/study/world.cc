@@ -6,8 +6,9 @@ std::vector<uint32_t> Latecomers(std::span<const Happening> happenings) {
   std::map<uint32_t, bool> joins_first;
   for (const Happening& happening : happenings) {
     if (happening.outage()) continue;
-    for (const uint32_t flow : happening.flows)
+    for (const uint32_t flow : happening.flows) {
       joins_first.try_emplace(flow, happening.event.kind() == pb::Event::JOIN);
+    }
   }
   std::vector<uint32_t> away;
   for (const auto& [flow, late] : joins_first) {

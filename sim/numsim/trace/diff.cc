@@ -33,8 +33,10 @@ const char* Difference(const Shown& a, const Shown& b) {
   }
   const std::span<const double> x = a.wave.Payload(a.message);
   const std::span<const double> y = b.wave.Payload(b.message);
-  if (x.size() != y.size() || (!x.empty() && std::memcmp(x.data(), y.data(), x.size_bytes()) != 0))
+  if (x.size() != y.size() ||
+      (!x.empty() && std::memcmp(x.data(), y.data(), x.size_bytes()) != 0)) {
     return "the payload differs";
+  }
   if (a.message.fate != b.message.fate) return "the fate differs";
   return a.message.sent != b.message.sent || a.message.received != b.message.received
              ? "the times differ"
@@ -49,8 +51,9 @@ std::string DiffTraces(TraceReader& a, TraceReader& b) {
   for (int64_t same = 0;; ++same) {
     const bool more_x = x.Next();
     const bool more_y = y.Next();
-    if (!more_x && !more_y)
+    if (!more_x && !more_y) {
       return Cat("The runs are the same in all ", Count(same, "message"), ".\n");
+    }
     const char* why = more_x && more_y ? Difference(x.shown(), y.shown()) : "one run has no more";
     if (why == nullptr) continue;
     return Cat("The runs part after ", Count(same, "message"), ", where ", why, ":\n   ",

@@ -53,9 +53,10 @@ class Perfetto {
     out_ += Cat(common, R"(, "ph": "X", "ts": )", Number(time),
                 R"(, "dur": 0.25, "args": {"round": )", m.wave.about.round(), R"(, "fate": ")",
                 m.fate(), R"(", "payload": )", m.Payload(), "}}");
-    if (arrow > 0)
+    if (arrow > 0) {
       out_ +=
           Cat(common, ", ", phase, R"(, "ts": )", Number(time + 0.125), R"(, "id": )", arrow, "}");
+    }
   }
 
   std::string& out_;

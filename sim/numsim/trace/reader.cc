@@ -83,12 +83,14 @@ class TraceReader::Expander {
       const std::span<const double> rows(
           values, wave_.columns.size() * (block.rows().empty() ? 1 : block.rows(i)));
       if (!block.rows().empty()) values += rows.size();
-      if (involved != reader_.involved_.end() && *involved < agent)
+      if (involved != reader_.involved_.end() && *involved < agent) {
         involved = std::lower_bound(involved, reader_.involved_.end(), agent);
+      }
       const bool with_peer = kind_ != pb::TraceEntry::TO_NEIGHBOURS;
       if ((involved == reader_.involved_.end() || *involved != agent) &&
-          !(with_peer && reader_.chosen_[entry.peer()]))
+          !(with_peer && reader_.chosen_[entry.peer()])) {
         continue;
+      }
       rows_[agent] = rows;
       if (with_peer && !entry.timed()) {
         Add(kind_ == pb::TraceEntry::TO_PEER ? TracedMessage{agent, entry.peer()}
@@ -98,15 +100,17 @@ class TraceReader::Expander {
   }
 
   void AddTransits(const pb::Transits& all) {
-    for (int i = 0; i < all.from_size(); ++i)
+    for (int i = 0; i < all.from_size(); ++i) {
       Add({all.from(i), all.to(i), all.sent(i), all.received(i), all.fate(i), all.ack(i)});
+    }
   }
 
   void AddChannels() {
     for (size_t i = 0; i < reader_.hops_.size(); ++i) {
       const Hop& hop = reader_.hops_[i];
-      if (i > 0 && hop.flow == reader_.hops_[i - 1].flow && hop.link == reader_.hops_[i - 1].link)
+      if (i > 0 && hop.flow == reader_.hops_[i - 1].flow && hop.link == reader_.hops_[i - 1].link) {
         continue;
+      }
       if (rows_.contains(hop.flow)) Add({hop.flow, hop.link});
       if (rows_.contains(hop.link)) Add({hop.link, hop.flow});
     }
@@ -184,8 +188,9 @@ absl::StatusOr<TraceReader> TraceReader::Open(const Path& folder, const TraceFil
 
 bool TraceReader::Covers() const {
   if (!recorded_.CoversWaves(query_) ||
-      (ending_ == kCapped && query_.last_round() >= capped_round_))
+      (ending_ == kCapped && query_.last_round() >= capped_round_)) {
     return false;
+  }
   if (recorded_.settings().agents().empty()) return true;
   const auto recorded = MatchAgents(names_, recorded_.settings().agents(), "");
   return recorded.ok() && std::count(chosen_.begin(), chosen_.end(), true) ==
@@ -201,8 +206,9 @@ bool TraceReader::Load(const pb::TraceEntry& entry, google::protobuf::Message& c
 }
 
 absl::Status TraceReader::TakeRoster(const pb::TraceEntry& entry) {
-  if (!Load(entry, roster_) || !IsSound(roster_))
+  if (!Load(entry, roster_) || !IsSound(roster_)) {
     return BadInput("the trace's list of agents is damaged");
+  }
   names_ = {};
   for (std::string_view rest = roster_.names(); const uint32_t size : roster_.name_sizes()) {
     names_.Add(rest.substr(0, size));
@@ -243,8 +249,10 @@ bool TraceReader::Concerns(const pb::TraceEntry& entry) const {
                          entry.kind() != pb::TraceEntry::NEIGHBOUR_TRANSITS;
   if (with_peer && chosen_[entry.peer()]) return true;
   auto agent = std::lower_bound(involved_.begin(), involved_.end(), entry.first_agent());
-  while (with_peer && agent != involved_.end() && *agent <= entry.last_agent() && !chosen_[*agent])
+  while (with_peer && agent != involved_.end() && *agent <= entry.last_agent() &&
+         !chosen_[*agent]) {
     ++agent;
+  }
   return agent != involved_.end() && *agent <= entry.last_agent();
 }
 
@@ -259,8 +267,9 @@ bool TraceReader::Next(StoredWave& wave) {
   while (next_ < entries_.size()) {
     const pb::TraceEntry& entry = entries_[next_];
     if ((!wave.blocks.empty() || !wave.transits.empty()) &&
-        (entry.wave() != wave.about.wave() || entry.kind() == pb::TraceEntry::ROSTER))
+        (entry.wave() != wave.about.wave() || entry.kind() == pb::TraceEntry::ROSTER)) {
       return true;
+    }
     bool sound = entry.peer() < names_.size();
     if (entry.kind() == pb::TraceEntry::ROSTER) {
       sound = TakeRoster(entry).ok();

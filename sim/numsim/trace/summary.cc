@@ -31,8 +31,9 @@ absl::Status SummariseTrace(TraceReader& reader, OutputFile& out) {
   });
   std::string& text = out.text();
   absl::StrAppendFormat(&text, "%-32s %12s %14s\n", "type", "messages", "bytes");
-  for (const auto& [type, sum] : types)
+  for (const auto& [type, sum] : types) {
     absl::StrAppendFormat(&text, "%-32s %12d %14d\n", Printable(type), sum.messages, sum.bytes);
+  }
   absl::StrAppendFormat(&text, "%-32s %12d %14d\n\n%-32s %12s %14s %12s %14s\n", "total",
                         all.messages, all.bytes, "agent", "sent", "bytes", "received", "bytes");
   for (const auto& [name, sums] :

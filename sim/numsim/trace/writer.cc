@@ -51,8 +51,9 @@ absl::StatusOr<bool> TraceWriter::Write(std::vector<pb::TraceRecord> records) {
     const pb::TraceEntry entry = first->entry();
     auto end = first;
     uint64_t bytes = data_bytes_ + index_bytes_;
-    for (; end != records.end() && end->entry().wave() == entry.wave(); ++end)
+    for (; end != records.end() && end->entry().wave() == entry.wave(); ++end) {
       bytes += end->ByteSizeLong() + 16;
+    }
     if (static_cast<double>(bytes) > most_bytes_ && entry.kind() != pb::TraceEntry::ROSTER) {
       capped_at_ = entry.round();
       pb::TraceRecord last;

@@ -44,8 +44,9 @@ class Mpi final : public Transport {
       if (rank_ != 0) {
         Post(0, kAbort, std::string(failure_.message()));
         for (int i = 0; i * kHeartbeatTick.count() < timeout_seconds_;
-             ++i, std::this_thread::sleep_for(kHeartbeatTick))
+             ++i, std::this_thread::sleep_for(kHeartbeatTick)) {
           Pump();
+        }
       }
       MPI_Abort(MPI_COMM_WORLD, 1);
     }
@@ -151,8 +152,9 @@ class Mpi final : public Transport {
                 MPI_COMM_WORLD, &transfer.request);
       MPI_Wait(&signal.request, MPI_STATUS_IGNORE);
       peer.left |= envelope.MPI_TAG == kFarewell;
-      if (envelope.MPI_TAG == kAbort)
+      if (envelope.MPI_TAG == kAbort) {
         failure_.Update(absl::UnavailableError(Printable(signal.bytes)));
+      }
     }
   }
 
@@ -200,8 +202,9 @@ class Mpi final : public Transport {
 absl::StatusOr<std::unique_ptr<Transport>> JoinOverMpi() {
   int level = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &level);
-  if (level < MPI_THREAD_SERIALIZED)
+  if (level < MPI_THREAD_SERIALIZED) {
     return BadInput("this MPI does not support MPI_THREAD_SERIALIZED");
+  }
   return std::make_unique<Mpi>();
 }
 

@@ -62,8 +62,9 @@ class Mesh final : public Gate::Owner {
     roll.set_heartbeat_timeout_seconds(options_.heartbeat_timeout_seconds);
     roll.set_join_timeout_seconds(options_.join_timeout_seconds);
     roll.add_entries();
-    for (const std::lock_guard lock(mutex_); const auto& [rank, peer] : peers_)
+    for (const std::lock_guard lock(mutex_); const auto& [rank, peer] : peers_) {
       *roll.add_entries() = peer.entry;
+    }
     for (int rank = 1; rank < size_; ++rank) {
       roll.set_rank(rank);
       NUMSIM_RETURN_IF_ERROR(SendControl(*this, rank, roll));
@@ -83,8 +84,9 @@ class Mesh final : public Gate::Owner {
     NUMSIM_RETURN_IF_ERROR(AwaitPeers(1));
     pb::Roll roll;
     NUMSIM_RETURN_IF_ERROR(ReceiveControl(*this, 0, roll));
-    if (roll.rank() == 0 || std::cmp_greater_equal(roll.rank(), roll.entries_size()))
+    if (roll.rank() == 0 || std::cmp_greater_equal(roll.rank(), roll.entries_size())) {
       return Malformed(*this, 0, "roll");
+    }
     {
       const std::lock_guard lock(mutex_);
       rank_ = static_cast<int>(roll.rank());
@@ -240,10 +242,12 @@ class Mesh final : public Gate::Owner {
     const std::lock_guard lock(mutex_);
     int rank = static_cast<int>(std::min(wanted, kMostRanks));
     while (launcher_ && wanted == 0 && (rank == 0 || peers_.contains(rank))) ++rank;
-    if (rank == 0 || peers_.contains(rank))
+    if (rank == 0 || peers_.contains(rank)) {
       return absl::UnavailableError(Cat("rank ", rank, " is taken by ", Name(rank)));
-    if (launcher_ && rank >= size_)
+    }
+    if (launcher_ && rank >= size_) {
       return absl::UnavailableError(Cat("the run takes only ", Count(size_ - 1, "worker")));
+    }
     return rank;
   }
 
@@ -258,8 +262,9 @@ class Mesh final : public Gate::Owner {
     peer.connection->on_sent = [this, &peer](Connection::Kind kind, size_t bytes) {
       const std::lock_guard lock(mutex_);
       if (kind > Connection::kControl) return;
-      if (std::exchange(peer.queued, peer.queued - bytes) >= kMostQueuedBytes)
+      if (std::exchange(peer.queued, peer.queued - bytes) >= kMostQueuedBytes) {
         changed_.notify_all();
+      }
     };
     peer.connection->on_close = [this, &peer, rank](const std::string& why) {
       const std::lock_guard lock(mutex_);
@@ -277,10 +282,11 @@ class Mesh final : public Gate::Owner {
     if (kind == Connection::kHeartbeat) return;
     {
       const std::lock_guard lock(mutex_);
-      if (kind <= Connection::kControl)
+      if (kind <= Connection::kControl) {
         peer.received[kind].push_back(std::move(message));
-      else if (kind == Connection::kAbort)
+      } else if (kind == Connection::kAbort) {
         Fail(absl::UnavailableError(Printable(message)));
+      }
       peer.leaving |= kind == Connection::kFarewell;
     }
     changed_.notify_all();

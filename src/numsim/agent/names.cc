@@ -24,10 +24,12 @@ std::string SuggestAgents(const std::string& pattern, const Names& agents) {
 
 Names FlowAndLinkNames(const Problem& problem) {
   Names names;
-  for (size_t flow = 0; flow < problem.flows(); ++flow)
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
     names.Add(Cat("flow:", problem.flow_names()[flow]));
-  for (size_t link = 0; link < problem.links(); ++link)
+  }
+  for (size_t link = 0; link < problem.links(); ++link) {
     names.Add(Cat("link:", problem.link_names()[link]));
+  }
   return names;
 }
 

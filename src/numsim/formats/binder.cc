@@ -40,8 +40,9 @@ struct Trail {
 std::string HomeOf(std::string_view key, const Descriptor& type) {
   for (int i = 0; i < type.field_count(); ++i) {
     const Descriptor* inner = type.field(i)->message_type();
-    if (inner != nullptr && inner->FindFieldByName(std::string(key)) != nullptr)
+    if (inner != nullptr && inner->FindFieldByName(std::string(key)) != nullptr) {
       return Cat(type.field(i)->name(), ".", key);
+    }
   }
   return "";
 }
@@ -59,9 +60,10 @@ class Binder {
 
   absl::Status BindMessage(const Trail& trail, Message& message) const {
     const Descriptor& type = *message.GetDescriptor();
-    if (trail.item.kind != Item::kMap)
+    if (trail.item.kind != Item::kMap) {
       return Error(trail, " must be a map, as in {", type.field(0)->name(), ": ...}; the keys are ",
                    absl::StrJoin(KeysOf(type), ", "));
+    }
     std::bitset<64> seen;
     std::bitset<64> given;
     for (const Item& entry : trail.item.items()) {
@@ -70,16 +72,18 @@ class Binder {
       while (i < type.field_count() && type.field(i)->name() != entry.key) ++i;
       if (i == type.field_count()) return UnknownKey(trail, entry, type);
       const Trail inner = {&trail, entry, type.field(i)};
-      if (seen[i])
+      if (seen[i]) {
         return Error(inner, " is given twice; the first is on line ",
                      trail.item.Find(entry.key)->line);
+      }
       seen[i] = true;
       given[i] = entry.kind != Item::kNull;
       if (given[i]) NUMSIM_RETURN_IF_ERROR(BindField(inner, message));
     }
     for (int i = 0; i < type.field_count(); ++i) {
-      if (!given[i] && RuleOf(*type.field(i)).needed())
+      if (!given[i] && RuleOf(*type.field(i)).needed()) {
         return Error(trail, " needs ", Quoted(type.field(i)->name()));
+      }
     }
     return absl::OkStatus();
   }
@@ -110,8 +114,9 @@ class Binder {
     if (trail.item.kind != Item::kMap) return Error(trail, " must be a map of names and numbers");
     for (const Item& item : trail.item.items()) {
       const Trail inner = {trail.parent, item, trail.field};
-      if (trail.item.Find(item.key) != &item)
+      if (trail.item.Find(item.key) != &item) {
         return Error(inner, " has ", Quoted(item.key), " twice");
+      }
       if (item.kind == Item::kNull) continue;
       NUMSIM_ASSIGN_OR_RETURN(const double value, NumberOf(inner));
       Message& entry = *message.GetReflection()->AddMessage(&message, trail.field);
@@ -124,13 +129,16 @@ class Binder {
 
   absl::Status BindField(const Trail& trail, Message& message) const {
     if (trail.field->is_map()) return BindNumbers(trail, message);
-    if (!trail.field->is_repeated() || trail.item.kind != Item::kList)
+    if (!trail.field->is_repeated() || trail.item.kind != Item::kList) {
       return BindValue(trail, message);
+    }
     const pb::Rule& rule = RuleOf(*trail.field);
-    if (trail.item.size == 0 && (rule.needed() || rule.per_period()))
+    if (trail.item.size == 0 && (rule.needed() || rule.per_period())) {
       return Error(trail, " is an empty list");
-    for (const Item& item : trail.item.items())
+    }
+    for (const Item& item : trail.item.items()) {
       NUMSIM_RETURN_IF_ERROR(BindValue({trail.parent, item, trail.field}, message));
+    }
     return absl::OkStatus();
   }
 
@@ -142,12 +150,14 @@ class Binder {
       return BindMessage(trail, many ? *access.AddMessage(&message, field)
                                      : *access.MutableMessage(&message, field));
     }
-    if (trail.item.kind != Item::kText)
+    if (trail.item.kind != Item::kText) {
       return Error(trail, many ? " must list single values" : " must be a single value");
+    }
     const std::string_view text = trail.item.text();
     if (field->cpp_type() == FieldDescriptor::CPPTYPE_STRING) {
-      if (!IsUtf8(text) || text.find('\0') != std::string_view::npos)
+      if (!IsUtf8(text) || text.find('\0') != std::string_view::npos) {
         return Error(trail, " holds a character that text cannot have");
+      }
       many ? access.AddString(&message, field, std::string(text))
            : access.SetString(&message, field, std::string(text));
       return absl::OkStatus();
@@ -155,14 +165,16 @@ class Binder {
     if (field->enum_type() != nullptr) return BindEnum(trail, message);
     if (field->cpp_type() == FieldDescriptor::CPPTYPE_BOOL) {
       bool value = text == "on";
-      if (!value && text != "off" && !absl::SimpleAtob(Absl(text), &value))
+      if (!value && text != "off" && !absl::SimpleAtob(Absl(text), &value)) {
         return Error(trail, " is ", Quoted(text), ", but must be true or false");
+      }
       access.SetBool(&message, field, value);
       return absl::OkStatus();
     }
     NUMSIM_ASSIGN_OR_RETURN(const double value, NumberOf(trail));
-    if (field->cpp_type() != FieldDescriptor::CPPTYPE_DOUBLE)
+    if (field->cpp_type() != FieldDescriptor::CPPTYPE_DOUBLE) {
       return BindInteger(trail, value, message);
+    }
     many ? access.AddDouble(&message, field, value) : access.SetDouble(&message, field, value);
     return absl::OkStatus();
   }
@@ -192,11 +204,13 @@ class Binder {
       return Error(trail, " is ", Quoted(trail.item.text()), ", ", why...);
     };
     if (!value.ok()) return wrong(value.status().message());
-    if (rule.has_min() && *value < rule.min())
+    if (rule.has_min() && *value < rule.min()) {
       return rule.min() == 0 ? wrong("but must not be negative")
                              : wrong("but must be at least ", Number(rule.min()));
-    if (rule.has_above() && *value <= rule.above())
+    }
+    if (rule.has_above() && *value <= rule.above()) {
       return wrong("but must be above ", Number(rule.above()));
+    }
     if (rule.has_max() && *value > rule.max()) {
       const bool percent = rule.unit() == pb::Rule::PROBABILITY && *value <= 100;
       return wrong("but must be at most ", Number(rule.max()),

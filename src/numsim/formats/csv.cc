@@ -47,8 +47,9 @@ void AppendCsvText(std::string_view text, std::string& out) {
     return c == ',' || c == '"' || c == '\n' || c == '\r';
   });
   if (quoted) out += '"';
-  if (!text.empty() && std::string_view("=+-@'\t\r").find(text[0]) != std::string_view::npos)
+  if (!text.empty() && std::string_view("=+-@'\t\r").find(text[0]) != std::string_view::npos) {
     out += '\'';
+  }
   if (!quoted) {
     out += text;
     return;

@@ -64,8 +64,9 @@ absl::StatusOr<std::vector<Demand>> ReadList(const Reading& reading, Sheet& shee
     return reading.source.Error(sheet.header().line,
                                 "it is unclear which column holds the sizes; call it \"demand\"");
   }
-  if (!size)
+  if (!size) {
     reading.warnings.push_back(Cat(reading.source.name, " has no sizes: its flows have no limit"));
+  }
   if (size) NUMSIM_RETURN_IF_ERROR(sheet.PlainNumbers({*size}, reading.warnings));
   const size_t from = *FromColumn(header);
   const size_t to = *ToColumn(header);
@@ -138,15 +139,17 @@ absl::StatusOr<GraphFile> ReadCsvGraph(const Reading& reading) {
   std::vector<size_t> numeric;
   for (size_t i = 0; i < header.size(); ++i) {
     if (IsNumericAttribute(attributes.emplace_back(Attribute{Title(header[i])}).title,
-                           reading.options))
+                           reading.options)) {
       numeric.push_back(i);
+    }
   }
   NUMSIM_RETURN_IF_ERROR(sheet.PlainNumbers(numeric, reading.warnings));
   GraphBuilder builder(reading);
   for (const auto& [line, cells] : sheet.rows()) {
     for (const size_t end : {from, to}) {
-      if (!builder.HasNode(cells[end]))
+      if (!builder.HasNode(cells[end])) {
         NUMSIM_RETURN_IF_ERROR(builder.AddNode(line, cells[end], {}));
+      }
     }
     for (const size_t i : numeric) attributes[i].text = cells[i];
     bool directed = reading.options.directed();

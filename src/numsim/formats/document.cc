@@ -19,13 +19,15 @@ absl::StatusOr<std::pair<size_t, size_t>> Choose(const Item& list, std::string_v
     if (name == nullptr) continue;
     const size_t size = name->text().size();
     if (size > longest.second && path.starts_with(name->text()) &&
-        (path.size() == size || path[size] == '.'))
+        (path.size() == size || path[size] == '.')) {
       longest = {i, size};
+    }
     speller.Consider(name->text());
   }
   if (longest.second > 0) return longest;
-  if (size_t i = 0; absl::SimpleAtoi(Absl(word), &i) && i < list.size)
+  if (size_t i = 0; absl::SimpleAtoi(Absl(word), &i) && i < list.size) {
     return std::pair(i, word.size());
+  }
   return BadInput(Quoted(word), " is neither a name in the list nor a position from 0 below ",
                   list.size, speller.Hint());
 }

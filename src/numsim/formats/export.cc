@@ -74,20 +74,23 @@ pb::Flow FlowOf(const Problem& problem, size_t flow) {
   out.set_name(std::string(problem.flow_names()[flow]));
   problem.ForEachLane(flow, [&](size_t lane, size_t period) {
     if (period > 0 &&
-        (terms.multipath || std::ranges::equal(problem.route(lane), problem.route(lane - 1))))
+        (terms.multipath || std::ranges::equal(problem.route(lane), problem.route(lane - 1)))) {
       return;
+    }
     auto* names = terms.multipath ? out.add_paths()->mutable_links() : out.mutable_route();
     if (period > 0) {
       pb::RouteChange& change = *out.add_route_changes();
       change.set_period(static_cast<int>(period + 1));
       names = change.mutable_route();
     }
-    for (const uint32_t link : problem.route(lane))
+    for (const uint32_t link : problem.route(lane)) {
       names->Add(std::string(problem.link_names()[link]));
+    }
   });
   *out.mutable_utility() = UtilityOf(terms);
-  if (std::ranges::min(terms.max_rate.values()) < kInfinity)
+  if (std::ranges::min(terms.max_rate.values()) < kInfinity) {
     SetPerPeriod(terms.max_rate.values(), *out.mutable_max_rate());
+  }
   if (terms.delay_weight > 0) out.set_delay_weight(terms.delay_weight);
   for (const Contract& contract : terms.contracts()) *out.add_contracts() = ContractOf(contract);
   return out;

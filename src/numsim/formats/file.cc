@@ -35,10 +35,12 @@ std::optional<std::string> Convert(std::string_view bytes, const char* encoding)
 // By its byte-order mark, or else by where the zero bytes of its first character lie.
 const char* WideEncoding(std::string_view bytes) {
   if (bytes.size() < 4) return bytes == "\xff\xfe" || bytes == "\xfe\xff" ? "UTF-16" : nullptr;
-  if (bytes.starts_with("\xff\xfe\0\0"sv) || (bytes[0] != 0 && bytes.substr(1, 3) == "\0\0\0"sv))
+  if (bytes.starts_with("\xff\xfe\0\0"sv) || (bytes[0] != 0 && bytes.substr(1, 3) == "\0\0\0"sv)) {
     return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xfe\xff"sv) || (bytes.starts_with("\0\0\0"sv) && bytes[3] != 0))
+  }
+  if (bytes.starts_with("\0\0\xfe\xff"sv) || (bytes.starts_with("\0\0\0"sv) && bytes[3] != 0)) {
     return "UTF-32BE";
+  }
   if (bytes.starts_with("\xff\xfe") || (bytes[0] != 0 && bytes[1] == 0)) return "UTF-16LE";
   if (bytes.starts_with("\xfe\xff") || (bytes[0] == 0 && bytes[1] != 0)) return "UTF-16BE";
   return nullptr;
@@ -94,8 +96,9 @@ absl::StatusOr<Source> Decode(const std::string& name, std::string bytes, Warnin
   }
   if (const char* encoding = WideEncoding(text)) {
     std::optional<std::string> converted = Convert(text, encoding);
-    if (!converted)
+    if (!converted) {
       return source.Error(0, "this is not text, or is ", encoding, " text that is cut off");
+    }
     text = *std::move(converted);
   }
   while (text.starts_with("\xef\xbb\xbf")) text.erase(0, 3);

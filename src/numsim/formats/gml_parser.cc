@@ -27,8 +27,9 @@ class GmlTokens {
 
   // A bracket, a word, or a string with its quotes. Empty at the end.
   std::string_view Next() {
-    while (!rest_.empty() && (absl::ascii_isspace(rest_[0]) || rest_[0] == '#'))
+    while (!rest_.empty() && (absl::ascii_isspace(rest_[0]) || rest_[0] == '#')) {
       Take(rest_[0] == '#' ? rest_.find('\n') : 1);
+    }
     if (rest_.starts_with('"')) return Take(std::min(rest_.find('"', 1), rest_.size()) + 1);
     return Take(std::max<size_t>(1, rest_.find_first_of(" \t\n[]\"")));
   }
@@ -55,8 +56,9 @@ absl::Status ReadEntries(const Source& source, Document& document) {
       document.Close();
       continue;
     }
-    if (!absl::ascii_isalpha(key[0]) && key[0] != '_')
+    if (!absl::ascii_isalpha(key[0]) && key[0] != '_') {
       return source.Error(tokens.line(), "a GML key should come here, not ", Quoted(key));
+    }
     document.Key(key, tokens.line());
     const std::string_view value = tokens.Next();
     if (value.empty() || (value[0] == '"' && !value.substr(1).ends_with('"'))) return cut_off();

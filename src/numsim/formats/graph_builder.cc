@@ -105,8 +105,9 @@ absl::Status GraphBuilder::AddEdge(size_t line, std::string_view from, std::stri
   NUMSIM_ASSIGN_OR_RETURN(edge.to, NodeOf(line, to));
   NUMSIM_ASSIGN_OR_RETURN(edge.capacity,
                           NumberOf(line, Find(attributes, CapacityNames(options)), pb::Rule::RATE));
-  if (std::isnan(edge.capacity) && !options.has_capacity_attribute())
+  if (std::isnan(edge.capacity) && !options.has_capacity_attribute()) {
     edge.capacity = ZooSpeed(attributes);
+  }
   // Routing by a weight or a length that is missing says so, and otherwise neither matters.
   edge.weight =
       NumberOf(line, Find(attributes, WeightNames(options)), pb::Rule::NONE).value_or(kNan);

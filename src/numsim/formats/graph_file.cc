@@ -89,13 +89,16 @@ Syntax SyntaxOf(const Source& source) {
   if (text.starts_with('{') || text.starts_with("//")) return Syntax::kJson;
   const std::vector<std::string> words = FirstWords(text);
   if (words.size() < 2) return Syntax::kOther;
-  if (words[0] == "?SNDlib" || ((words[0] == "NODES" || words[0] == "META") && words[1] == "("))
+  if (words[0] == "?SNDlib" || ((words[0] == "NODES" || words[0] == "META") && words[1] == "(")) {
     return Syntax::kSndlib;
-  if ((words[0] == "NODES" || words[0] == "DEMANDS") && absl::ascii_isdigit(words[1][0]))
+  }
+  if ((words[0] == "NODES" || words[0] == "DEMANDS") && absl::ascii_isdigit(words[1][0])) {
     return Syntax::kRepetita;
+  }
   for (size_t i = 0; i + 1 < words.size() && !words[0].ends_with(':'); ++i) {
-    if (words[i].starts_with("graph[") || (words[i] == "graph" && words[i + 1].starts_with('[')))
+    if (words[i].starts_with("graph[") || (words[i] == "graph" && words[i + 1].starts_with('['))) {
       return Syntax::kGml;
+    }
   }
   return Syntax::kOther;
 }
@@ -132,8 +135,9 @@ absl::StatusOr<uint32_t> NodeFinder::Need(std::string_view name, const Source& s
                                           size_t line) const {
   if (const std::optional<uint32_t> node = Find(name)) {
     if (!names_.contains(Cat(name, "#2")) || graph_.ids.contains(Cat(name, "#2")) ||
-        graph_.ids.contains(Absl(name)))
+        graph_.ids.contains(Absl(name))) {
       return *node;
+    }
     return source.Error(line, "several nodes are labelled ", Quoted(name),
                         "; name this one by its id");
   }

@@ -22,13 +22,15 @@ absl::StatusOr<std::vector<Path>> Inputs::Expand(const std::string& pattern,
   const Path path = Locate(pattern, spot);
   const std::string name = path.filename();
   std::error_code ignored;
-  if (name.find_first_of("*?") == std::string::npos || std::filesystem::exists(path, ignored))
+  if (name.find_first_of("*?") == std::string::npos || std::filesystem::exists(path, ignored)) {
     return std::vector{path};
+  }
   std::vector<Path> found;
   for (const auto& entry : std::filesystem::directory_iterator(path.parent_path() / ".", ignored)) {
     const std::string own = entry.path().filename();
-    if (!own.starts_with('.') && Matches(name, own) && !entry.is_directory(ignored))
+    if (!own.starts_with('.') && Matches(name, own) && !entry.is_directory(ignored)) {
       found.push_back(path.parent_path() / own);
+    }
   }
   if (found.empty()) return spot.Error("no file matches ", Quoted(path.string()));
   std::sort(found.begin(), found.end(),

@@ -67,8 +67,9 @@ void AppendList(const Message& message, const FieldDescriptor* field, const Json
                 int depth, std::string& out) {
   if (field->is_map()) return AppendMap(message, field, out);
   const int size = message.GetReflection()->FieldSize(message, field);
-  if (size == 1 && RuleOf(*field).per_period())
+  if (size == 1 && RuleOf(*field).per_period()) {
     return AppendValue(message, field, 0, style, depth, out);
+  }
   const bool spread =
       size > 0 && depth < style.spread && field->cpp_type() != FieldDescriptor::CPPTYPE_DOUBLE;
   out += '[';

@@ -21,10 +21,12 @@ class ListedReader {
       : spec_(spec), spot_(spot), periods_(spec.periods()), problem_(periods_) {}
 
   absl::StatusOr<Problem> Read() && {
-    if (spec_.links().empty() || spec_.flows().empty())
+    if (spec_.links().empty() || spec_.flows().empty()) {
       return spot_.Error("problem needs both links and flows");
-    if (spec_.has_demands() || spec_.has_routing())
+    }
+    if (spec_.has_demands() || spec_.has_routing()) {
       return spot_.Error("demands and routing go with a topology, not with listed flows");
+    }
     double paths = 0;
     double hops = 0;
     for (const pb::Flow& flow : spec_.flows()) {
@@ -43,10 +45,12 @@ class ListedReader {
       NUMSIM_RETURN_IF_ERROR(Enrol("node", node.name(), spot_["nodes"][i++], nodes_));
       problem_.AddNode(ReadNode(node));
     }
-    for (size_t i = 0; const pb::Link& link : spec_.links())
+    for (size_t i = 0; const pb::Link& link : spec_.links()) {
       NUMSIM_RETURN_IF_ERROR(AddLink(link, spot_["links"][i++]));
-    for (size_t i = 0; const pb::Flow& flow : spec_.flows())
+    }
+    for (size_t i = 0; const pb::Flow& flow : spec_.flows()) {
       NUMSIM_RETURN_IF_ERROR(AddFlow(flow, spot_["flows"][i++]));
+    }
     return std::move(problem_);
   }
 
@@ -93,9 +97,10 @@ class ListedReader {
     NUMSIM_RETURN_IF_ERROR(Enrol("flow", flow.name(), spot, flows_));
     subject_ = Cat("flow ", Quoted(flow.name()), ": ");
     FlowTerms terms = common_;
-    if (flow.has_utility())
+    if (flow.has_utility()) {
       NUMSIM_RETURN_IF_ERROR(
           ReadUtility(flow.utility(), spot["utility"], subject_, periods_, terms));
+    }
     if (flow.has_delay_weight()) terms.delay_weight = flow.delay_weight();
     terms.multipath = !flow.paths().empty();
     terms.paths = std::max(1, flow.paths_size());
@@ -133,9 +138,10 @@ class ListedReader {
   }
 
   absl::Status ReadContract(const pb::Contract& spec, const Spot& spot, Contract& contract) const {
-    if (spec.last() < spec.first())
+    if (spec.last() < spec.first()) {
       return spot.Error(subject_, "a contract ends in period ", spec.last(),
                         ", before it starts in period ", spec.first());
+    }
     if (spec.last() > spec_.periods()) {
       return spot.Error(subject_, "a contract ends in period ", spec.last(),
                         ", outside the horizon of ", Count(spec_.periods(), "period"));
@@ -158,9 +164,10 @@ class ListedReader {
   }
 
   absl::Status ReadRoute(const Strings& names, const Spot& spot, std::vector<uint32_t>& route) {
-    if (names.empty())
+    if (names.empty()) {
       return spot.Error(subject_,
                         "the route is empty; list its links under \"route\" or \"paths\"");
+    }
     route.clear();
     ++routes_;
     for (const std::string& name : names) {
@@ -205,8 +212,9 @@ class ListedReader {
                         "paths stand in place of route and route_changes; give one or the other");
     }
     std::vector<std::vector<uint32_t>> paths(flow.paths_size());
-    for (int i = 0; i < flow.paths_size(); ++i)
+    for (int i = 0; i < flow.paths_size(); ++i) {
       NUMSIM_RETURN_IF_ERROR(ReadRoute(flow.paths(i).links(), spot["paths"][i]["links"], paths[i]));
+    }
     for (size_t period = 0; period < periods_; ++period) {
       for (const std::vector<uint32_t>& path : paths) problem_.AddRoute(path);
     }

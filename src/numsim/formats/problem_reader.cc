@@ -19,10 +19,12 @@ absl::Status ReadSegments(const pb::Utility& spec, const Spot& spot, const std::
   FlowTerms::Extras extras{.breakpoints = {spec.breakpoints().begin(), spec.breakpoints().end()}};
   for (int i = 0; i < spec.slopes_size(); ++i) {
     const double end = i + 1 < spec.slopes_size() ? spec.breakpoints(i + 1) : kInfinity;
-    if (spec.breakpoints(0) != 0 || end <= spec.breakpoints(i))
+    if (spec.breakpoints(0) != 0 || end <= spec.breakpoints(i)) {
       return spot["breakpoints"].Error(subject, "breakpoints must rise from 0");
-    if (i > 0 && spec.slopes(i) > spec.slopes(i - 1))
+    }
+    if (i > 0 && spec.slopes(i) > spec.slopes(i - 1)) {
       return spot["slopes"].Error(subject, "slopes must fall, or the utility is not concave");
+    }
     extras.parts.push_back({Curve::kLinear, spec.slopes(i), 1, end - spec.breakpoints(i)});
   }
   if (spec.slopes(0) <= 0) return spot["slopes"].Error(subject, "the first slope must be above 0");
@@ -69,11 +71,13 @@ absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_
     return spot.Error("problem needs exactly one of: links with flows, topology, generate");
   }
   if (listed) return ReadListedProblem(spec, spot);
-  if (!spec.nodes().empty())
+  if (!spec.nodes().empty()) {
     return spot["nodes"].Error(
         "problem.nodes goes with listed links; a topology has nodes of its own");
-  if (spec.has_topology() || spec.generate().family() >= pb::Generate::LINE)
+  }
+  if (spec.has_topology() || spec.generate().family() >= pb::Generate::LINE) {
     return ReadRoutedProblem(spec, spot, seed, inputs, warnings);
+  }
   return ReadGeneratedProblem(spec, spot, seed);
 }
 
@@ -118,10 +122,12 @@ absl::Status CheckSize(double flow_lanes, double link_lanes, double hops, const 
   const double bytes = LeanestBytes(flow_lanes, link_lanes, hops);
   const std::string size = Cat("the problem is too large: about ", Number(std::round(hops)),
                                " route entries would need ", ShowBytes(bytes), " of memory");
-  if (bytes > MemoryLimitBytes())
+  if (bytes > MemoryLimitBytes()) {
     return spot.Error(size, ", and this machine has ", ShowBytes(MemoryLimitBytes()));
-  if (std::max({flow_lanes, link_lanes, hops}) > 2e9)
+  }
+  if (std::max({flow_lanes, link_lanes, hops}) > 2e9) {
     return spot.Error(size, ", and the limit is 2 billion entries");
+  }
   return absl::OkStatus();
 }
 

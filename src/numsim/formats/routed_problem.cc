@@ -25,17 +25,19 @@ class RoutedReader {
         shape_.topology,
         options.has_default_capacity() ? std::optional(options.default_capacity()) : std::nullopt,
         warnings_);
-    if (links_.empty())
+    if (links_.empty()) {
       return spot_["topology"].Error("the topology has no edges between two nodes");
+    }
     NUMSIM_RETURN_IF_ERROR(ReadTraffic());
     WarnOfUnits();
     NUMSIM_ASSIGN_OR_RETURN(common_, CommonTerms(spec_, spot_));
     Problem problem(spec_.periods());
     for (const Node& node : shape_.topology.nodes) problem.AddNode(node);
     for (const Edge& link : links_) {
-      if (!std::isfinite(link.capacity))
+      if (!std::isfinite(link.capacity)) {
         return spot_["topology"].Error("the capacity of ", Quoted(NameOf(link.from, link.to)),
                                        " is not finite");
+      }
       problem.AddLink(NameOf(link.from, link.to), PerPeriod(link.capacity),
                       {static_cast<int>(link.from), static_cast<int>(link.to), link.delay_seconds});
     }
@@ -61,8 +63,9 @@ class RoutedReader {
         NUMSIM_ASSIGN_OR_RETURN(series.emplace_back(), ReadDemands(source, graph_, warnings_));
         copies.add_files(inputs_.copies().back().name);
         if (!series.back().empty()) continue;
-        if (paths.size() == 1 && demands.files_size() == 1)
+        if (paths.size() == 1 && demands.files_size() == 1) {
           return source.Error(0, "the file is empty, or has no demands");
+        }
         warnings_.push_back(
             Cat(source.name, " has no demands: no flow sends in period ", series.size()));
       }
@@ -95,11 +98,13 @@ class RoutedReader {
     } else if (!modelled && graph_.demands && !graph_.demands->empty()) {
       traffic_ = TrafficOf({*graph_.demands}, warnings_);
     } else {
-      if (demands.model() == pb::Demands::SAMPLE && !demands.has_pairs())
+      if (demands.model() == pb::Demands::SAMPLE && !demands.has_pairs()) {
         return spot.Error("the model \"sample\" needs \"pairs\"");
-      if (demands.pairs() > PairsOf(shape_))
+      }
+      if (demands.pairs() > PairsOf(shape_)) {
         return spot["pairs"].Error("pairs is ", demands.pairs(), ", but there are only ",
                                    Number(PairsOf(shape_)));
+      }
       NUMSIM_RETURN_IF_ERROR(
           CheckPairs(demands.has_pairs() ? demands.pairs() : PairsOf(shape_), 1));
       traffic_ = ModelTraffic(demands, shape_, links_, seed_);
@@ -142,9 +147,10 @@ class RoutedReader {
       if (!std::isnan(costs.back())) known.push_back(costs.back());
     }
     const char* what = metric == pb::Routing::WEIGHT ? "weight" : "length or coordinates";
-    if (known.empty())
+    if (known.empty()) {
       return spot_["routing"].Error("routing.metric needs each edge's ", what,
                                     ", which the topology does not have");
+    }
     if (known.size() == costs.size()) return costs;
     std::sort(known.begin(), known.end());
     const double median = known[known.size() / 2];
@@ -162,8 +168,9 @@ class RoutedReader {
     double hops = 0;
     for (size_t i = 0; i < samples; ++i) {
       const auto [from, to] = traffic_.pairs[HashPair(i, 0) % traffic_.pairs.size()];
-      for (const Router::Route& route : router.Paths(from, to, spec_.routing().paths()))
+      for (const Router::Route& route : router.Paths(from, to, spec_.routing().paths())) {
         hops += static_cast<double>(route.size());
+      }
     }
     return hops / static_cast<double>(std::max<size_t>(samples, 1));
   }
@@ -220,12 +227,14 @@ class RoutedReader {
         terms.paths = paths.size();
         problem.AddFlow(most > 1 ? Cat(NameOf(from, to), "/", i) : NameOf(from, to),
                         std::move(terms));
-        for (size_t lane = 0; lane < problem.periods() * paths.size(); ++lane)
+        for (size_t lane = 0; lane < problem.periods() * paths.size(); ++lane) {
           problem.AddRoute(paths[lane % paths.size()]);
+        }
       }
     }
-    if (unreachable > 0)
+    if (unreachable > 0) {
       warnings_.push_back(Cat("skipped ", Count(unreachable, "unreachable pair"), " of nodes"));
+    }
     return problem.flows() > 0
                ? absl::OkStatus()
                : spot_.Error("no flow is left: no demand joins two nodes that have a path");

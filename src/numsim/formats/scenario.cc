@@ -20,12 +20,15 @@ bool HasScenarioKey(const Item& root) {
 }
 
 absl::Status CheckNetwork(const pb::Network& network, const Spot& spot) {
-  if (!network.agents().empty())
+  if (!network.agents().empty()) {
     return spot["agents"].Error("network.agents belongs in an entry of network.overrides");
-  if (network.overrides_size() > 255)
+  }
+  if (network.overrides_size() > 255) {
     return spot["overrides"].Error("network.overrides takes at most 255 entries");
-  if (network.has_coordinator() && !network.geographic())
+  }
+  if (network.has_coordinator() && !network.geographic()) {
     return spot["coordinator"].Error("network.coordinator needs geographic: true");
+  }
   for (size_t i = 0; const pb::Network& entry : network.overrides()) {
     const Spot own = spot["overrides"][i++];
     if (entry.agents().empty()) return own.Error("an entry of network.overrides needs \"agents\"");
@@ -40,12 +43,15 @@ absl::Status CheckNetwork(const pb::Network& network, const Spot& spot) {
 
 absl::Status CheckEvent(const pb::Event& event, const Spot& spot) {
   const auto is = [&](pb::Event::Kind kind) { return event.kind() == kind; };
-  if (event.agents().empty() != is(pb::Event::HEAL))
+  if (event.agents().empty() != is(pb::Event::HEAL)) {
     return spot.Error("every event but \"heal\" needs \"agents\", and \"heal\" takes none");
-  if (event.has_capacity() != is(pb::Event::CAPACITY))
+  }
+  if (event.has_capacity() != is(pb::Event::CAPACITY)) {
     return spot.Error("an event has a capacity if, and only if, its kind is \"capacity\"");
-  if (event.has_duration() && !is(pb::Event::CRASH) && !is(pb::Event::SPLIT))
+  }
+  if (event.has_duration() && !is(pb::Event::CRASH) && !is(pb::Event::SPLIT)) {
     return spot.Error("only \"crash\" and \"split\" take a duration");
+  }
   return absl::OkStatus();
 }
 
@@ -61,8 +67,9 @@ absl::Status CheckDistribution(const pb::CapacityDistribution& entry, const Spot
 
 absl::Status CheckSettings(const pb::Scenario& scenario, const Spot& spot) {
   NUMSIM_RETURN_IF_ERROR(CheckNetwork(scenario.network(), spot["network"]));
-  for (size_t i = 0; const pb::Event& event : scenario.events())
+  for (size_t i = 0; const pb::Event& event : scenario.events()) {
     NUMSIM_RETURN_IF_ERROR(CheckEvent(event, spot["events"][i++]));
+  }
   for (size_t i = 0; const auto& entry : scenario.control().capacities()) {
     NUMSIM_RETURN_IF_ERROR(CheckDistribution(entry, spot["control"]["capacities"][i++]));
   }
@@ -85,8 +92,9 @@ absl::Status CheckSettings(const pb::Scenario& scenario, const Spot& spot) {
 absl::StatusOr<ScenarioText> ScenarioText::Open(const Path& path,
                                                 std::span<const std::string> assignments) {
   std::error_code ignored;
-  if (std::filesystem::exists(path / kResolvedScenario, ignored))
+  if (std::filesystem::exists(path / kResolvedScenario, ignored)) {
     return Open(path / kResolvedScenario, assignments);
+  }
   NUMSIM_ASSIGN_OR_RETURN(std::string bytes, ReadFile(path));
   Warnings warnings;
   NUMSIM_ASSIGN_OR_RETURN(const Source source, Decode(path, std::move(bytes), warnings));
@@ -103,16 +111,20 @@ absl::StatusOr<Item> ScenarioText::ParseRoot(const Source& source) {
   absl::StatusOr<Item> root =
       syntax == Syntax::kJson ? ParseJson(source, document_) : ParseYaml(source, document_);
   if (!root.ok() && syntax == Syntax::kJson && !source.name.ends_with(".json")) {
-    if (absl::StatusOr<Item> yaml = ParseYaml(source, document_); yaml.ok() || named_yaml)
+    if (absl::StatusOr<Item> yaml = ParseYaml(source, document_); yaml.ok() || named_yaml) {
       root = yaml;
+    }
   }
   const bool meant =
       syntax == Syntax::kJson || named_yaml || source.text.find("problem:") != std::string::npos;
   if (!root.ok()) return meant ? root : Item();
-  if (root->Find("problem") == nullptr && root->Find("nodes") != nullptr && syntax == Syntax::kJson)
+  if (root->Find("problem") == nullptr && root->Find("nodes") != nullptr &&
+      syntax == Syntax::kJson) {
     return Item();
-  if (root->Find("fingerprint") != nullptr)
+  }
+  if (root->Find("fingerprint") != nullptr) {
     return source.Error(0, "this is a run's result, not a scenario");
+  }
   return root->kind == Item::kMap && (meant || HasScenarioKey(*root)) ? *root : Item();
 }
 
@@ -152,8 +164,9 @@ absl::StatusOr<Scenario> ScenarioText::Load() && {
         scenario.warm, ReadWarmStart(folder, scenario.problem, scenario.inputs, scenario.warnings));
     bound_->set_warm_start(kWarmStartCopy);
   }
-  if (std::string warning = CutOffWarning(scenario.problem); !warning.empty())
+  if (std::string warning = CutOffWarning(scenario.problem); !warning.empty()) {
     scenario.warnings.push_back(std::move(warning));
+  }
   absl::flat_hash_set<std::string> said;
   std::erase_if(scenario.warnings,
                 [&](const std::string& warning) { return !said.insert(warning).second; });

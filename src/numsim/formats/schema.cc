@@ -62,23 +62,28 @@ std::string Description(const FieldDescriptor& field) {
     text += Cat(" `", NameOf(*field.enum_type()->value(i)), "`", meaning.empty() ? "" : ": ",
                 meaning, meaning.ends_with('.') ? "" : ".");
   }
-  if (const std::string value = DefaultOf(field); !value.empty())
+  if (const std::string value = DefaultOf(field); !value.empty()) {
     text += Cat(" Default: ", value, ".");
+  }
   return std::string(Trim(text));
 }
 
 std::string ValueSchema(const FieldDescriptor& field) {
-  if (field.is_map())
+  if (field.is_map()) {
     return Cat(R"({"type": "object", "additionalProperties": )",
                ValueSchema(*field.message_type()->map_value()), "}");
-  if (field.message_type() != nullptr)
+  }
+  if (field.message_type() != nullptr) {
     return Cat(R"({"$ref": "#/definitions/)", field.message_type()->name(), "\"}");
-  if (field.cpp_type() == FieldDescriptor::CPPTYPE_STRING)
+  }
+  if (field.cpp_type() == FieldDescriptor::CPPTYPE_STRING) {
     return R"({"type": ["string", "number"]})";
+  }
   if (field.cpp_type() == FieldDescriptor::CPPTYPE_BOOL) return R"({"type": "boolean"})";
   std::vector<std::string> parts;
-  for (int i = 0; field.enum_type() != nullptr && i < field.enum_type()->value_count(); ++i)
+  for (int i = 0; field.enum_type() != nullptr && i < field.enum_type()->value_count(); ++i) {
     parts.push_back(JsonString(NameOf(*field.enum_type()->value(i))));
+  }
   if (!parts.empty()) return Cat("{\"enum\": [", absl::StrJoin(parts, ", "), "]}");
   const pb::Rule& rule = RuleOf(field);
   // YAML 1.1 takes 1e-4 for text, so any number may come as text.
@@ -93,16 +98,18 @@ std::string ValueSchema(const FieldDescriptor& field) {
            Cat("\"pattern\": ", JsonString(digits + unit))};
   if (rule.has_min()) parts.push_back(Cat("\"minimum\": ", Number(rule.min())));
   if (rule.has_above()) parts.push_back(Cat("\"exclusiveMinimum\": ", Number(rule.above())));
-  if (rule.has_max() || rule.unit() == pb::Rule::TIME)
+  if (rule.has_max() || rule.unit() == pb::Rule::TIME) {
     parts.push_back(Cat("\"maximum\": ", rule.unit() == pb::Rule::TIME ? "0" : Number(rule.max())));
+  }
   return Cat("{", absl::StrJoin(parts, ", "), "}");
 }
 
 std::string ObjectSchema(const Descriptor& type) {
   std::vector<std::string> properties;
   std::vector<std::string> needed;
-  if (&type == pb::Scenario::descriptor())
+  if (&type == pb::Scenario::descriptor()) {
     properties.emplace_back(R"("$schema": {"type": "string"})");
+  }
   for (int i = 0; i < type.field_count(); ++i) {
     const FieldDescriptor& field = *type.field(i);
     const std::string value = ValueSchema(field);
@@ -139,8 +146,9 @@ std::string KindOf(const FieldDescriptor& field) {
   if (rule.has_above()) kind += Cat(" above ", rule.above());
   if (rule.has_min() && rule.min() > 0) kind += Cat(" from ", rule.min());
   if (rule.has_max() && rule.unit() != pb::Rule::PROBABILITY) kind += Cat(" up to ", rule.max());
-  if (field.is_repeated())
+  if (field.is_repeated()) {
     kind = rule.per_period() ? kind + ", or one per period" : "list of " + kind;
+  }
   return rule.needed() ? kind + "; needed" : kind;
 }
 
@@ -150,9 +158,10 @@ std::string JsonSchema() {
   const google::protobuf::FileDescriptor& file = *pb::Scenario::descriptor()->file();
   std::vector<std::string> definitions;
   definitions.reserve(file.message_type_count());
-  for (int i = 0; i < file.message_type_count(); ++i)
+  for (int i = 0; i < file.message_type_count(); ++i) {
     definitions.push_back(
         Cat(JsonString(file.message_type(i)->name()), ": ", ObjectSchema(*file.message_type(i))));
+  }
   return Cat(
       "{\n"
       R"(  "$schema": "http://json-schema.org/draft-07/schema#",)"
@@ -175,9 +184,10 @@ std::string KeyReference() {
     text +=
         Cat("\n## ", type.name(), "\n\n", CommentOf(type), CommentOf(type).empty() ? "" : "\n\n",
             "| Key | Takes | Meaning |\n|---|---|---|\n");
-    for (int k = 0; k < type.field_count(); ++k)
+    for (int k = 0; k < type.field_count(); ++k) {
       text += Cat("| `", type.field(k)->name(), "` | ", KindOf(*type.field(k)), " | ",
                   Description(*type.field(k)), " |\n");
+    }
   }
   return text;
 }

@@ -15,8 +15,9 @@ constexpr int kMostTitleRows = 50;
 // Returns whether any cell is left with text.
 bool Tidy(Sheet::Cells& cells) {
   for (std::string& cell : cells) {
-    if (cell.find("\u00a0") != std::string::npos)
+    if (cell.find("\u00a0") != std::string::npos) {
       cell = absl::StrReplaceAll(cell, {{"\u00a0", " "}});
+    }
     absl::StripAsciiWhitespace(&cell);
   }
   return std::any_of(cells.begin(), cells.end(),
@@ -42,8 +43,9 @@ void Ungroup(std::string& cell) {
 bool CouldGroup(std::string_view digits, char mark) {
   digits = digits.substr(0, digits.find(mark == ',' ? '.' : ','));
   const size_t first = digits.find(mark);
-  if (first == 0 || first > 3 || digits.starts_with('0') || (digits.size() - first) % 4 != 0)
+  if (first == 0 || first > 3 || digits.starts_with('0') || (digits.size() - first) % 4 != 0) {
     return false;
+  }
   for (size_t i = first; i < digits.size(); ++i) {
     if ((digits[i] == mark) != ((i - first) % 4 == 0)) return false;
   }
@@ -91,8 +93,9 @@ absl::StatusOr<Sheet> Sheet::Read(const Source& source,
       }
       sheet.rows_.push_back({reader.line(), cells});
     }
-    if (reader.cut_off())
+    if (reader.cut_off()) {
       return source.Error(reader.line(), "the file is cut off: a quote is not closed");
+    }
     return sheet;
   }
   return absl::NotFoundError("no header");
@@ -117,11 +120,13 @@ absl::Status Sheet::PlainNumbers(const std::vector<size_t>& columns, Warnings& w
         mark = digits[digits.find_first_of(".,")];
         const std::string doubt =
             Cat(Quoted(cell), " could have a decimal mark or a thousands separator");
-        if (mark == ',' && delimiter_ != ';')
+        if (mark == ',' && delimiter_ != ';') {
           return source_->Error(row.line, doubt, "; write it without the comma");
-        if (delimiter_ == ';' && !std::exchange(warned, true))
+        }
+        if (delimiter_ == ';' && !std::exchange(warned, true)) {
           warnings.push_back(
               Cat(source_->name, ":", row.line, ": ", doubt, ": read as a decimal mark"));
+        }
       } else if (mark == '?') {
         mark = proven;
       }
@@ -156,8 +161,9 @@ Title::Title(std::string_view cell) {
   for (const char c : cell.substr(0, split)) {
     if (absl::ascii_isalnum(c) || !absl::ascii_isascii(c)) name += absl::ascii_tolower(c);
   }
-  if (name.ends_with("in") && cell.find(" in ") != std::string_view::npos)
+  if (name.ends_with("in") && cell.find(" in ") != std::string_view::npos) {
     name.resize(name.size() - 2);
+  }
 }
 
 }  // namespace numsim

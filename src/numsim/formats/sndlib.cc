@@ -20,8 +20,9 @@ absl::Status AddEntry(const std::string& section, size_t line, const Words& w, c
                       SndlibBuilder& builder) {
   if (section == "META" && w.size() >= 3 && w[0] == "unit") builder.SetUnit(w[2]);
   if (section == "NODES") {
-    if (w.size() != 1 && w.size() != 5)
+    if (w.size() != 1 && w.size() != 5) {
       return source.Error(line, "a node is NAME, or NAME ( LONGITUDE LATITUDE )");
+    }
     return builder.AddNode(line, w[0], w.size() == 5 ? w[2] : "", w.size() == 5 ? w[3] : "");
   }
   const bool has_ends = w.size() >= 7 && w[1] == "(" && w[4] == ")";
@@ -30,9 +31,10 @@ absl::Status AddEntry(const std::string& section, size_t line, const Words& w, c
     return builder.AddDemand(line, w[2], w[3], w[6]);
   }
   if (section != "LINKS") return absl::OkStatus();
-  if (!has_ends || w.size() < 9)
+  if (!has_ends || w.size() < 9) {
     return source.Error(line,
                         "a link is NAME ( SOURCE TARGET ) CAPACITY, three costs and ( MODULES )");
+  }
   std::vector<std::string_view> modules;
   for (size_t i = 10; i + 1 < w.size(); i += 2) modules.emplace_back(w[i]);
   return builder.AddLink(line, w[2], w[3], w[5], w[7], modules);
@@ -83,8 +85,9 @@ absl::StatusOr<GraphFile> SndlibBuilder::Finish() {
     edge.directed = reading_.options.has_directed() ? reading_.options.directed() : both_ways;
     edge.capacity *= scale;
   }
-  for (Demand& demand : graph.demands ? std::span(*graph.demands) : std::span<Demand>())
+  for (Demand& demand : graph.demands ? std::span(*graph.demands) : std::span<Demand>()) {
     demand.size *= scale;
+  }
   return graph;
 }
 
@@ -111,14 +114,16 @@ absl::StatusOr<GraphFile> ReadSndlibGraph(const Reading& reading) {
     } else if (words[0] != ")") {
       const absl::Status added = AddEntry(section, line, words, reading.source, builder);
       // What is wrong with an unfinished last line is that it is unfinished.
-      if (text.end() != reading.source.text.data() + reading.source.text.size())
+      if (text.end() != reading.source.text.data() + reading.source.text.size()) {
         NUMSIM_RETURN_IF_ERROR(added);
+      }
     }
     depth += change;
   }
-  if (depth != 0)
+  if (depth != 0) {
     return reading.source.Error(line, "the file is cut off: the section ", Quoted(section),
                                 " is not closed");
+  }
   return builder.Finish();
 }
 

@@ -28,8 +28,9 @@ class TableReader {
                     absl::FunctionRef<void(size_t, const std::vector<double>&)> row) {
     const Path path = folder_ / table;
     if (std::error_code ignored;
-        need == kNever || (need == kIfThere && !std::filesystem::exists(path, ignored)))
+        need == kNever || (need == kIfThere && !std::filesystem::exists(path, ignored))) {
       return absl::OkStatus();
+    }
     Source source{Printable(path.string())};
     NUMSIM_ASSIGN_OR_RETURN(source.text, ReadFile(path, SIZE_MAX));
     CsvReader reader(source.text, ',');
@@ -42,9 +43,10 @@ class TableReader {
           std::find_if(cells.begin(), cells.end(),
                        [&](const std::string& cell) { return Trim(cell) == column; }) -
           cells.begin());
-      if (positions.back() == width)
+      if (positions.back() == width) {
         return source.Error(1, "there is no column ", Quoted(column),
                             "; is this a run's table, as it was written?");
+      }
     }
     std::vector<double> numbers(columns.size());
     while (reader.Next(cells)) {
@@ -56,8 +58,9 @@ class TableReader {
                               " is not a number from 0 up");
         }
       }
-      if (const auto found = index_.find(Absl(UnescapeCsvText(cells[0]))); found != index_.end())
+      if (const auto found = index_.find(Absl(UnescapeCsvText(cells[0]))); found != index_.end()) {
         row(found->second, numbers);
+      }
     }
     if (reader.cut_off()) return source.Error(reader.line(), "the file is cut off");
     if (copies_ != nullptr) copies_->Keep(Cat("warm_start/", table), std::move(source.text));

@@ -20,8 +20,9 @@ absl::Status WriteFlows(const Path& path, const Problem& problem, const Solution
       AppendCsvCells(file.text(), problem.flow_names()[flow], period + 1, figures.rate,
                      figures.price);
       if (traits.contracts) AppendCsvCells(file.text(), figures.subsidy);
-      if (traits.delay)
+      if (traits.delay) {
         AppendCsvCells(file.text(), Latency(problem, solution, audit, flow, period));
+      }
       WriteCsvRow(file);
     }
   }

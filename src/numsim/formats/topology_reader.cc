@@ -41,15 +41,17 @@ absl::StatusOr<Shape> GeneratedShape(const pb::Generate& spec, const Spot& spot)
   }
   if (spec.family() == pb::Generate::CONSTELLATION) return Constellation(spec.capacity());
   if (spec.family() == pb::Generate::LINE) return Line(spec.size(), spec.capacity());
-  if (spec.size() % 2 != 0 || spec.size() > 256)
+  if (spec.size() % 2 != 0 || spec.size() > 256) {
     return spot["size"].Error("a fat tree's size must be even, and at most 256");
+  }
   return FatTree(spec.size(), spec.capacity());
 }
 
 absl::StatusOr<GraphFile> StoredGraph(pb::Topology& spec, const Spot& spot, Inputs& inputs,
                                       Warnings& warnings) {
-  if (!spec.nodes().empty() || !spec.edges().empty())
+  if (!spec.nodes().empty() || !spec.edges().empty()) {
     return spot.Error("a topology is a file, or nodes and edges, but not both");
+  }
   NUMSIM_ASSIGN_OR_RETURN(const Source source, inputs.Read(inputs.Locate(spec.file(), spot["file"]),
                                                            spot["file"], warnings));
   NUMSIM_ASSIGN_OR_RETURN(GraphFile graph, ReadGraph(source, spec, warnings));

@@ -24,8 +24,9 @@ class PairSpace {
       return std::count(shape.gateways.begin(), shape.gateways.end(), node) > 0;
     };
     for (uint64_t i = 0; !shape.gateways.empty() && i < All(); ++i) {
-      if (const Pair pair = OfAll(i); is_gateway(pair.first) || is_gateway(pair.second))
+      if (const Pair pair = OfAll(i); is_gateway(pair.first) || is_gateway(pair.second)) {
         chosen_.push_back(pair);
+      }
     }
   }
 
@@ -76,12 +77,14 @@ Traffic TrafficOf(const std::vector<std::vector<Demand>>& series, Warnings& warn
       sized |= !std::isnan(demand.size);
     }
   }
-  if (skipped > 0)
+  if (skipped > 0) {
     warnings.push_back(
         Cat("skipped ", Count(skipped, "demand"), " of size 0 or from a node to itself"));
-  if (repeated > 0)
+  }
+  if (repeated > 0) {
     warnings.push_back(
         Cat("added ", Count(repeated, "demand"), " to an earlier one between the same nodes"));
+  }
   Traffic traffic{.columns = sized ? series.size() : 0};
   for (const auto& [pair, values] : sizes) {
     traffic.pairs.push_back(pair);
@@ -97,8 +100,9 @@ Traffic ModelTraffic(const pb::Demands& spec, const Shape& shape, std::span<cons
   const PairSpace space(shape);
   Traffic traffic;
   if (spec.has_pairs()) {
-    for (const uint64_t i : Sample(spec.pairs(), space.size(), seed))
+    for (const uint64_t i : Sample(spec.pairs(), space.size(), seed)) {
       traffic.pairs.push_back(space[i]);
+    }
   } else {
     traffic.pairs.reserve(space.size());
     for (uint64_t i = 0; i < space.size(); ++i) traffic.pairs.push_back(space[i]);
@@ -113,11 +117,13 @@ Traffic ModelTraffic(const pb::Demands& spec, const Shape& shape, std::span<cons
     entering[link.to] += capacity > 0 ? link.capacity / capacity : 0;
   }
   traffic.columns = 1;
-  for (const auto& [from, to] : traffic.pairs)
+  for (const auto& [from, to] : traffic.pairs) {
     traffic.sizes.push_back(leaving[from] * entering[to]);
+  }
   const double sum = std::accumulate(traffic.sizes.begin(), traffic.sizes.end(), 0.0);
-  for (double& size : traffic.sizes)
+  for (double& size : traffic.sizes) {
     size = size > 0 ? size / sum * (spec.has_total() ? spec.total() : capacity) : 0;
+  }
   return traffic;
 }
 

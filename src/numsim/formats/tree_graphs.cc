@@ -23,8 +23,9 @@ Attributes AttributesOf(const Item& item) {
 // NetworkX writes a node that is a tuple as a list.
 absl::StatusOr<std::string> IdOf(const Reading& reading, const Item& item, std::string_view key) {
   const Item* id = item.Find(key);
-  if (id == nullptr || id->kind == Item::kNull)
+  if (id == nullptr || id->kind == Item::kNull) {
     return reading.source.Error(item.line, "a node or an edge has no ", Quoted(key));
+  }
   std::string text(id->text());
   for (const Item& part : id->items()) text += Cat(text.empty() ? "" : ",", part.text());
   return text;
@@ -58,8 +59,9 @@ absl::StatusOr<GraphFile> ReadGmlGraph(const Reading& reading) {
   NUMSIM_ASSIGN_OR_RETURN(const Item root, ParseGml(reading.source, document));
   const Item* graph = root.Find("graph");
   for (const Item& item : root.items()) {
-    if (item.key == "graph" && &item != graph)
+    if (item.key == "graph" && &item != graph) {
       return reading.source.Error(item.line, "a second graph starts here; a file holds one");
+    }
   }
   if (graph == nullptr) return reading.source.Error(0, "the GML file has no graph");
   std::vector<Item> nodes;
@@ -86,8 +88,9 @@ absl::StatusOr<GraphFile> ReadNodeLinkGraph(const Reading& reading) {
   const Item* about = root.Find("graph");
   const Item* demands = about == nullptr ? nullptr : about->Find("demands");
   for (const Item& from : demands == nullptr ? std::span<const Item>() : demands->items()) {
-    for (const Item& to : from.items())
+    for (const Item& to : from.items()) {
       NUMSIM_RETURN_IF_ERROR(builder.AddDemand(to.line, from.key, to.key, to.text()));
+    }
   }
   return builder.Finish();
 }

@@ -81,19 +81,22 @@ absl::StatusOr<double> ParseQuantity(std::string_view text, pb::Rule::Unit unit)
       !IsOneOf(absl::AsciiStrToLower(Absl(text)), {".inf", "-.inf", ".nan"})) {
     return BadInput("which is not a number");
   }
-  if (error != std::errc() || !std::isfinite(value))
+  if (error != std::errc() || !std::isfinite(value)) {
     return BadInput("which is not a finite number");
+  }
   const std::string_view digits(text.data(), end);
   if (digits.size() == text.size()) {
-    if (unit == pb::Rule::TIME && value != 0)
+    if (unit == pb::Rule::TIME && value != 0) {
       return BadInput("but a time needs a unit, as in \"", digits, " ms\"");
+    }
     return value + 0.0;
   }
   const std::string suffix = absl::StrReplaceAll(Absl(text.substr(digits.size())),
                                                  {{" ", ""}, {"\u00a0", ""}, {"\u202f", ""}});
   if (suffix.empty()) return ParseQuantity(digits, unit);
-  if (suffix[0] == ',' || suffix[0] == '_')
+  if (suffix[0] == ',' || suffix[0] == '_') {
     return BadInput("but a number takes a decimal point and no separators");
+  }
   const absl::StatusOr<Scale> scale = ScaleOf(suffix, unit);
   if (!scale.ok()) return scale.status();
   const size_t mark = digits.find_first_of("eE");

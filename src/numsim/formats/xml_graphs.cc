@@ -34,8 +34,9 @@ class PrefixRemover : public pugi::xml_tree_walker {
  public:
   bool for_each(pugi::xml_node& node) override {
     const std::string name = node.name();
-    if (const size_t colon = name.find(':'); colon != std::string::npos)
+    if (const size_t colon = name.find(':'); colon != std::string::npos) {
       node.set_name(name.c_str() + colon + 1);
+    }
     return true;
   }
 };
@@ -49,26 +50,30 @@ class GraphMl {
       titles_.emplace(key.attribute("id").value(), title);
       const std::string_view scope = key.attribute("for").as_string("all");
       for (const char* element : {"node", "edge"}) {
-        if (scope == element || scope == "all")
+        if (scope == element || scope == "all") {
           defaults_[element].push_back({title, key.child_value("default")});
+        }
       }
     }
-    for (auto& [element, defaults] : defaults_)
+    for (auto& [element, defaults] : defaults_) {
       std::erase_if(defaults, [](const Attribute& a) { return a.text.empty(); });
+    }
   }
 
   absl::StatusOr<GraphFile> Read() {
     const pugi::xml_node graph = root_.child("graph");
     if (graph.empty()) return reading_.source.Error(0, "the GraphML file has no graph");
     for (const pugi::xml_node other : {graph.next_sibling("graph"), graph.child("hyperedge")}) {
-      if (!other.empty())
+      if (!other.empty()) {
         return reading_.source.Error(lines_.Of(other),
                                      "a second graph or a hyperedge cannot be read");
+      }
     }
     GraphBuilder builder(reading_);
     for (const pugi::xml_node node : graph.children("node")) {
-      if (!node.child("graph").empty())
+      if (!node.child("graph").empty()) {
         return reading_.source.Error(lines_.Of(node), "a graph within a node cannot be read");
+      }
       NUMSIM_RETURN_IF_ERROR(
           builder.AddNode(lines_.Of(node), node.attribute("id").value(), AttributesOf(node)));
     }
@@ -119,8 +124,9 @@ absl::StatusOr<GraphFile> ReadSndlibXml(const Reading& reading, const pugi::xml_
   for (const pugi::xml_node link :
        root.first_element_by_path("networkStructure/links").children("link")) {
     std::vector<std::string_view> modules;
-    for (const pugi::xml_node module : link.child("additionalModules").children("addModule"))
+    for (const pugi::xml_node module : link.child("additionalModules").children("addModule")) {
       modules.push_back(text(module, "capacity"));
+    }
     NUMSIM_RETURN_IF_ERROR(builder.AddLink(
         lines.Of(link), text(link, "source"), text(link, "target"),
         text(link, "preInstalledModule/capacity"), text(link, "routingCost"), modules));

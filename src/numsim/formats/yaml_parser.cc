@@ -49,8 +49,9 @@ class YamlReader {
 
   absl::Status Place() const {
     if (document_.awaits_key()) return source_.Error(line_, "a key must be plain text");
-    if (document_.depth() == 0 && items_ > 0)
+    if (document_.depth() == 0 && items_ > 0) {
       return source_.Error(line_, "a second YAML document starts here; a file holds one");
+    }
     return absl::OkStatus();
   }
 
@@ -75,8 +76,9 @@ class YamlReader {
   absl::Status Alias(std::string_view name) {
     NUMSIM_RETURN_IF_ERROR(Place());
     const auto anchor = anchors_.find(name);
-    if (anchor == anchors_.end())
+    if (anchor == anchors_.end()) {
       return source_.Error(line_, "the alias ", Quoted(name), " has no anchor before it");
+    }
     items_ += anchor->second.items;
     if ((aliased_ += anchor->second.items) > kMostAliasedItems) {
       return source_.Error(line_, "aliases expand to more than the limit of ",
@@ -111,8 +113,9 @@ class YamlReader {
     for (const Item& item : map.items()) {
       if (item.key != "<<") continue;
       for (const Item& other : item.kind == Item::kList ? item.items() : std::span(&item, 1)) {
-        if (other.kind != Item::kMap)
+        if (other.kind != Item::kMap) {
           return source_.Error(item.line, "<< merges maps, and this is not one");
+        }
         for (const Item& entry : other.items()) {
           if (keys.insert(entry.key).second) items.push_back(entry);
         }

@@ -188,8 +188,9 @@ std::string CutOffWarning(const Problem& problem) {
           problem.terms(flow).max_rate[period] > 0 ? problem.Narrowest(lane, period) : 1;
     });
     if (std::find(room.begin(), room.end(), 0.0) == room.end()) continue;
-    if (++count <= kMostNamed)
+    if (++count <= kMostNamed) {
       names += Cat(count > 1 ? ", " : "", Quoted(problem.flow_names()[flow]));
+    }
   }
   if (count == 0) return "";
   return Cat("links that are down leave ", Count(count, "flow"), " without a path",

@@ -63,8 +63,9 @@ Shape Constellation(double capacity) {
                                             30.0 * ring + 15 - (far_side ? 180 : 0)});
       Join(shape, node, ring * kPerRing + (slot + 1) % kPerRing, capacity);
       // Neighbouring rings are joined at six places, away from the poles.
-      if (ring > 0 && std::abs(shape.topology.nodes[node].latitude) < 45)
+      if (ring > 0 && std::abs(shape.topology.nodes[node].latitude) < 45) {
         Join(shape, node - kPerRing, node, capacity);
+      }
     }
     shape.gateways.push_back(ring * kPerRing + 5 * ring % kPerRing);
   }

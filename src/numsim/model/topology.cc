@@ -68,8 +68,9 @@ std::vector<Edge> LinksOf(const Topology& topology, std::optional<double> defaul
     std::swap(edge.from, edge.to);
     if (both_ways) add(edge);
   }
-  if (loops > 0)
+  if (loops > 0) {
     warnings.push_back(Cat("dropped ", Count(loops, "edge"), " from a node to itself"));
+  }
   return links;
 }
 

@@ -24,8 +24,9 @@ class Flow {
     lanes_.ReadRoutes(in);
     for (size_t period = 0, i = 0; i < lanes_.size(); ++period) {
       const double marginal = lanes_.GuessRates(period);
-      for (const Lane& lane : lanes_.paths(period))
+      for (const Lane& lane : lanes_.paths(period)) {
         out[i++].Send({marginal * lane.guess / lane.route.hops});
+      }
     }
   }
 

@@ -69,8 +69,9 @@ class LinkSystem::Cholmod {
     cholmod_dense right = View(solution);
     cholmod_dense* result = cholmod_l_solve(CHOLMOD_A, factor_, &right, &common_);
     if (result == nullptr) return Afford(kInfinity);
-    for (size_t i = 0; i < links_; ++i)
+    for (size_t i = 0; i < links_; ++i) {
       solution[i] = scales_[i] * static_cast<double*>(result->x)[i];
+    }
     cholmod_l_free_dense(&result, &common_);
     return absl::OkStatus();
   }
@@ -178,8 +179,9 @@ Outcome LinkSystem::Solve(Gathered<Hop> hops, Gathered<Coupling> couplings,
   const bool first = cholmod_ == nullptr;
   if (first) cholmod_ = std::make_unique<Cholmod>(hops, equations.size());
   absl::Status status = ledger.failure;
-  if (status.ok() && (first || couplings.size() > 0))
+  if (status.ok() && (first || couplings.size() > 0)) {
     status = cholmod_->Factorise(couplings, equations);
+  }
   if (status.ok()) status = cholmod_->Solve(equations, solution.values);
   if (status.ok()) return {};
   if (absl::IsResourceExhausted(status)) {

@@ -23,8 +23,9 @@ class Flow {
 
   void Describe(Inboxes<Address> in, Upload<Hop> up) const {
     for (size_t lane = 0; lane < lanes_; ++lane) {
-      for (const Address link : in[lane])
+      for (const Address link : in[lane]) {
         up.Send({address_ + static_cast<double>(lane), link.link});
+      }
     }
   }
 

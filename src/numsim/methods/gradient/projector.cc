@@ -19,8 +19,9 @@ Outcome Projector::Project(Gathered<Hop> hops, Gathered<Capacity> capacities, Ga
   }
   for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
     double worst = 0;
-    for (size_t limit = 0; limit < bounds_.size(); ++limit)
+    for (size_t limit = 0; limit < bounds_.size(); ++limit) {
       worst = std::max(worst, Hold(limit, wishes));
+    }
     if (worst < 0.01 * tolerance_) break;
   }
   for (size_t path = 0; path < wishes.size(); ++path) {
@@ -32,8 +33,9 @@ Outcome Projector::Project(Gathered<Hop> hops, Gathered<Capacity> capacities, Ga
 }
 
 void Projector::Learn(Gathered<Hop> hops, Gathered<Capacity> capacities, Gathered<Wish> wishes) {
-  for (size_t link = 0; link < capacities.size(); ++link)
+  for (size_t link = 0; link < capacities.size(); ++link) {
     bounds_.push_back(capacities[link].capacity);
+  }
   std::vector<uint32_t> limited;  // The first path of each flow and period that has a limit.
   for (size_t path = 0; path < wishes.size(); path += static_cast<size_t>(wishes[path].paths)) {
     if (std::isinf(wishes[path].max_rate)) continue;
@@ -45,8 +47,9 @@ void Projector::Learn(Gathered<Hop> hops, Gathered<Capacity> capacities, Gathere
       emit(static_cast<size_t>(hops[i].link), static_cast<uint32_t>(hops[i].path));
     }
     for (size_t i = 0; i < limited.size(); ++i) {
-      for (uint32_t k = 0; k < wishes[limited[i]].paths; ++k)
+      for (uint32_t k = 0; k < wishes[limited[i]].paths; ++k) {
         emit(capacities.size() + i, limited[i] + k);
+      }
     }
   });
   prices_.assign(bounds_.size(), 0);

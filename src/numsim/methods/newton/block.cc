@@ -59,8 +59,9 @@ double Block::Undelivered(size_t contract) const {
   const Contract& terms = terms_->contracts()[contract];
   const Variable* shortfall = promises_[contract].shortfall;
   double sum = shortfall != nullptr ? shortfall->rate.now : 0;
-  for (size_t t = terms.first; t < terms.end(); ++t)
+  for (size_t t = terms.first; t < terms.end(); ++t) {
     sum += terms.coefficient(t) * periods_[t].Total();
+  }
   return -sum;
 }
 
@@ -235,8 +236,9 @@ void Block::PutForward(FlowClaim claim) const {
     const double wanted = periods_[t].Total();
     for (double& rate : rates) rate *= carried > wanted ? wanted / carried : 1;
   }
-  for (size_t k = 0; k < promises_.size(); ++k)
+  for (size_t k = 0; k < promises_.size(); ++k) {
     claim.subsidies[k] = promises_[k].constraint.price.now;
+  }
 }
 
 }  // namespace numsim::newton

@@ -185,8 +185,9 @@ void Block::Start(std::span<const Guess> guesses, double initial_price) {
   for (size_t t = 0; t < periods_.size(); ++t) {
     stakes.push_back(starter.StartPeriod(t, guesses.subspan(t * terms_->paths, terms_->paths)));
   }
-  for (size_t k = 0; k < promises_.size(); ++k)
+  for (size_t k = 0; k < promises_.size(); ++k) {
     starter.StartPromise(k, {stakes.data(), stakes.size()});
+  }
 }
 
 }  // namespace numsim::newton

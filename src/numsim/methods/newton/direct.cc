@@ -30,8 +30,9 @@ class DirectFlow : public Flow {
             return Pushback{lane == column ? 1.0 : 0.0, 0};
           },
           [&](size_t lane, const Response& answer) {
-            if (answer.mean != 0)
+            if (answer.mean != 0) {
               up.Send({address_ + static_cast<double>(lane), priced, -answer.mean});
+            }
           });
     }
   }

@@ -136,7 +136,9 @@ void Flow::MoveSubsidies(double relaxation) {
             : 2 * subsidy.scale.value() / (delivered.scale > 0 ? delivered.scale : contract.amount);
     subsidy.target = contract.MoveSubsidy(subsidy.point, step, contract.amount - delivered.rate);
     // A hard contract that cannot be met raises its subsidy for as long as that lasts.
- if (contract.kind == Contract::kHard) subsidy.target = std::min(subsidy.target, subsidy.scale.ceiling());
+    if (contract.kind == Contract::kHard) {
+      subsidy.target = std::min(subsidy.target, subsidy.scale.ceiling());
+    }
     subsidy.point += relaxation * (subsidy.target - subsidy.point);
     subsidy.scale.Follow(subsidy.target, rounds_);
   }
