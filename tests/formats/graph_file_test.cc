@@ -82,6 +82,21 @@ TEST(GraphFile, SaysWhatIsAmbiguousOrBroken) {
   }
 }
 
+TEST(GraphFile, AWholeIdMayBeWrittenAsAFraction) {
+  EXPECT_EQ(LinksIn(R"({"nodes": [{"id": 7}, {"id": 8}],
+                        "links": [{"source": 7.0, "target": 8.0, "capacity": 1e9}]})"),
+            "78=1 87=1 ");
+}
+
+TEST(GraphFile, WarnsOfAUnitThatItDoesNotKnow) {
+  Warnings warnings;
+  ASSERT_TRUE(GraphOf("?SNDlib native format\nMETA (\n unit = ERLANG\n)\nNODES (\n A\n B\n)\n"
+                      "LINKS (\n L ( A B ) 5 0 0 0 ( )\n)\n",
+                      warnings)
+                  .ok());
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("\"ERLANG\" is not known")));
+}
+
 TEST(GraphFile, RepeatedLabelsStayApartAndAMissingCapacityIsTheMedian) {
   EXPECT_EQ(
       LinksIn("graph [ directed 1 node [ id 0 label \"A\" ] node [ id 1 label \"A\" ] node [ id 2 ]"

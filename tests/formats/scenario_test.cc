@@ -36,6 +36,7 @@ TEST(Scenario, ErrorsNameTheLineTheCauseAndACorrection) {
       {"route: [b1], weight: 2", R"(did you mean "utility.weight"?)"},
       {"route: [b1], utility: log", "as in {kind: ...}"},
       {"route: [b1], route: [b1]", "given twice"},
+      {"\u00a0route: [b1]", R"(\u00a0route)"},
       {"route: []", "route is empty"},
       {"route: [b1, b1]", "twice"},
       {"route: [b1], max_rate: -1", "negative"},

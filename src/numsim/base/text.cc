@@ -50,7 +50,7 @@ std::string Printable(std::string_view text) {
     const auto next = static_cast<unsigned char>(i + 1 < text.size() ? text[i + 1] : 0);
     if (byte < 0x20 || byte == 0x7f) {
       absl::StrAppendFormat(&out, "\\x%02x", byte);
-    } else if (byte == 0xc2 && next >= 0x80 && next < 0xa0) {
+    } else if (byte == 0xc2 && next >= 0x80 && next <= 0xa0) {
       absl::StrAppendFormat(&out, "\\u%04x", next);
       ++i;
     } else {
@@ -114,7 +114,7 @@ bool Matches(std::string_view pattern, std::string_view text) {
 void Speller::Consider(std::string_view candidate) {
   const size_t shorter = std::min(word_.size(), candidate.size());
   const size_t longer = std::max(word_.size(), candidate.size());
-  if (longer > kLongestShown) return;
+  if (shorter == 0 || longer > kLongestShown) return;
   const size_t allowed = std::max<size_t>(1, (longer + 1) / 3);
   const bool extends = shorter >= 3 && (candidate.find(word_) != std::string_view::npos ||
                                         word_.find(candidate) != std::string::npos);

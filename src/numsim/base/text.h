@@ -18,7 +18,8 @@ inline std::string_view Std(absl::string_view text) { return {text.data(), text.
 
 std::string_view Trim(std::string_view text);
 
-// `text` with control characters spelt out, so that it cannot steer a terminal.
+// `text` with control characters spelt out, so that it cannot steer a terminal, and no-break spaces
+// too, which look like spaces and are not.
 std::string Printable(std::string_view text);
 
 // Printable, in double quotes, and shortened if it is long.

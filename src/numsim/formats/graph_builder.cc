@@ -85,7 +85,11 @@ absl::Status GraphBuilder::AddNode(size_t line, std::string_view id, const Attri
 }
 
 absl::StatusOr<uint32_t> GraphBuilder::NodeOf(size_t line, std::string_view id) const {
-  const auto found = graph_.ids.find(Absl(id));
+  auto found = graph_.ids.find(Absl(id));
+  // pandas turns the 7 of a row into 7.0 if the row also has fractions.
+  if (found == graph_.ids.end() && id.ends_with(".0")) {
+    found = graph_.ids.find(Absl(id.substr(0, id.size() - 2)));
+  }
   if (found != graph_.ids.end()) return found->second;
   return reading_.source.Error(line, "there is no node with the id ", Quoted(id));
 }

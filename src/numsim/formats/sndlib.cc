@@ -80,6 +80,10 @@ absl::StatusOr<GraphFile> SndlibBuilder::Finish() {
     return listed.contains({edge.to, edge.from});
   });
   graph.unit = unit_.empty() ? kNan : ParseQuantity("1" + unit_, pb::Rule::RATE).value_or(kNan);
+  if (!unit_.empty() && std::isnan(*graph.unit)) {
+    reading_.warnings.push_back(Cat(reading_.source.name, ": the unit ", Quoted(unit_),
+                                    " is not known: numbers are read as they stand"));
+  }
   const double scale = *graph.unit > 0 ? *graph.unit : 1;
   for (Edge& edge : edges) {
     edge.directed = reading_.options.has_directed() ? reading_.options.directed() : both_ways;

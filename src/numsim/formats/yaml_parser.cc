@@ -16,6 +16,12 @@ std::string_view View(const yaml_char_t* text) {
   return text == nullptr ? "" : reinterpret_cast<const char*>(text);
 }
 
+std::string_view IndentHint(std::string_view text) {
+  if (text.find("\n\t") != std::string_view::npos) return " (YAML is indented by spaces, not tabs)";
+  if (text.find("\u00a0") == std::string_view::npos) return "";
+  return " (the file has no-break spaces, which YAML does not take for spaces)";
+}
+
 class YamlReader {
  public:
   YamlReader(const Source& source, Document& document, bool numbered)
@@ -161,9 +167,7 @@ absl::StatusOr<Item> ParseYaml(const Source& source, Document& document, bool nu
                                                : "this is not valid YAML: ",
                             parser.problem != nullptr ? parser.problem : "out of memory",
                             parser.context != nullptr ? Cat(" ", parser.context) : "",
-                            source.text.find("\n\t") != std::string::npos
-                                ? " (YAML is indented by spaces, not tabs)"
-                                : "");
+                            IndentHint(source.text));
       break;
     }
     ended = event.type == YAML_STREAM_END_EVENT;
