@@ -45,6 +45,14 @@ class Traces(Case):
             self.assertEqual(len({output.stdout for output in outputs}), 1)
             self.assertEqual(["confirms" in output.stderr for output in outputs], [False, False, True, True])
 
+    def test_a_run_that_was_cut_short_replays_to_the_same_point(self):
+        scenario = generated(500, family="mixed")
+        runs = [self.solve(scenario, f"--method={method}", "--tolerance=1e-15", code=(0, 1, 3), limits__time=time, algorithm__aggregate=True)
+                for method in ["dual", "newton-pcg", "newton-gabp"] for time in ["1 us", "20 ms"]]
+        runs.append(self.solve(CONFIGS / "gabp.yaml", "--method=newton-gabp", code=1, algorithm__classic=True, problem__generate={"flows": 100}))
+        for run in runs:
+            self.assertIn("confirms", self.numsim("trace", run.folder, "--agent=coordinator").stderr)
+
     def test_a_replay_of_an_edited_run_says_so(self):
         run = self.solve(ABILENE)
         resolved = run.folder / "scenario.resolved.json"

@@ -73,6 +73,7 @@ class Runner {
     if (!ending.failure.ok()) {
       ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::FAILED;
       ending.reason = std::string(ending.failure.message());
+      series.CutShort(series.total());
     }
     if (ending.solution) record_.audit = AuditSolution(scenario_.problem, *ending.solution);
     series.Describe(record_.result);
@@ -86,21 +87,24 @@ class Runner {
 
  private:
   Series::Hooks Hooks() {
-    return {
-        .on_check = options_.on_check,
-        .on_records =
-            [this](std::vector<pb::TraceRecord> records) {
-              return trace_->Write(std::move(records));
-            },
-        .on_checkpoint =
-            [this](const Solution& solution) {
-              if (folder_ == nullptr) return absl::OkStatus();
-              const Problem& problem = scenario_.problem;
-              NUMSIM_RETURN_IF_ERROR(WriteSolution(folder_->staging(), problem, solution,
-                                                   AuditSolution(problem, solution)));
-              return folder_->Checkpoint();
-            },
-        .abandon = [this] { return options_.stop_at_trace_cap && trace_ && trace_->capped_at(); }};
+    return {.on_check = options_.on_check,
+            .on_records =
+                [this](std::vector<pb::TraceRecord> records) {
+                  return trace_->Write(std::move(records));
+                },
+            .on_checkpoint =
+                [this](const Solution& solution) {
+                  if (folder_ == nullptr) return absl::OkStatus();
+                  const Problem& problem = scenario_.problem;
+                  NUMSIM_RETURN_IF_ERROR(WriteSolution(folder_->staging(), problem, solution,
+                                                       AuditSolution(problem, solution)));
+                  return folder_->Checkpoint();
+                },
+            .abandon =
+                [this](const Progress& now) {
+                  return now.waves >= options_.stop_at_wave ||
+                         (options_.stop_at_trace_cap && trace_ && trace_->capped_at());
+                }};
   }
 
   Ending Study(Series& series) {

@@ -17,6 +17,7 @@ struct RunContext {
   RunFolder* folder = nullptr;  // Null writes nothing but a trace.
   Path trace_folder;            // For a trace without a run folder.
   bool stop_at_trace_cap = false;
+  int64_t stop_at_wave = INT64_MAX;
   std::function<void(const Progress&)> on_check = [](const Progress& /*now*/) {};
   Crew::Say say = [](const std::string& /*news*/) {};
   Stopwatch since_start;

@@ -32,11 +32,15 @@ Progress Series::Cumulative(const Progress& own) const {
   return sum;
 }
 
-std::string Series::Limit(const Progress& now) const {
+std::string Series::Limit(const Progress& now) {
   const pb::Limits& limits = scenario_.settings.limits();
-  if (Signalled()) return "it was told to stop, and has its best answer so far";
-  if (hooks_.abandon()) return "it was cut short";
+  if (Signalled()) {
+    CutShort(now);
+    return "it was told to stop, and has its best answer so far";
+  }
+  if (hooks_.abandon(now)) return "it was cut short";
   if (limits.has_time() && now.solve_seconds >= limits.time()) {
+    CutShort(now);
     return Cat("it reached limits.time, ", limits.time(), " s");
   }
   if (limits.has_simulated_time() && now.simulated_seconds >= limits.simulated_time()) {
@@ -45,7 +49,7 @@ std::string Series::Limit(const Progress& now) const {
   return "";
 }
 
-std::string Series::WhyExhausted() const {
+std::string Series::WhyExhausted() {
   const std::string limit = Limit(total_);
   return limit.empty() ? Cat("it reached limits.rounds, ", scenario_.settings.limits().rounds())
                        : limit;
@@ -149,6 +153,7 @@ void Series::Describe(pb::Result& result) const {
   result.set_simulated_seconds(total_.simulated_seconds);
   result.set_solve_seconds(total_.solve_seconds);
   result.set_hubs(hubs_);
+  if (cut_short_at_wave_) result.set_cut_short_at_wave(*cut_short_at_wave_);
   result.set_workers(transport_.size() > 1 ? transport_.size() - transport_.first_worker() : 0);
   result.set_cross_worker_share(cross_worker_share_);
   result.set_worker_peak_memory_bytes(worker_peak_memory_bytes_);

@@ -37,7 +37,8 @@ class Series {
     std::function<void(const Progress&)> on_check;
     std::function<absl::StatusOr<bool>(std::vector<pb::TraceRecord>)> on_records;
     std::function<absl::Status(const Solution&)> on_checkpoint;
-    std::function<bool()> abandon;  // Whether the rest of the run is of no interest.
+    // Whether the rest of the run is of no interest.
+    std::function<bool(const Progress&)> abandon;
   };
 
   Series(Scenario& scenario, const Method& method, Transport& transport, Hooks hooks)
@@ -52,7 +53,11 @@ class Series {
   // Whether no further solve may start.
   bool exhausted() const { return exhausted_; }
   // Which limit that is due to.
-  std::string WhyExhausted() const;
+  std::string WhyExhausted();
+  // Notes the first point at which something that a replay would not meet ended the run.
+  void CutShort(const Progress& now) {
+    cut_short_at_wave_ = cut_short_at_wave_.value_or(now.waves);
+  }
   const Progress& total() const { return total_; }
   std::vector<Progress>& checks() { return checks_; }
 
@@ -62,7 +67,7 @@ class Series {
  private:
   Progress Cumulative(const Progress& own) const;
   // Why the run as a whole must stop, if it must.
-  std::string Limit(const Progress& now) const;
+  std::string Limit(const Progress& now);
   void Judge(const Problem& problem, const Layout& layout, const SolveOutcome& outcome,
              int64_t round_limit, Ending& ending);
 
@@ -74,6 +79,7 @@ class Series {
   std::vector<Progress> checks_;
   Stopwatch since_checkpoint_;
   bool exhausted_ = false;
+  std::optional<int64_t> cut_short_at_wave_;
   int64_t hubs_ = 0;
   double cross_worker_share_ = 0;
   double behind_seconds_ = 0;

@@ -114,12 +114,9 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
   *settings.mutable_trace() = query.settings();
   settings.mutable_algorithm()->set_method(result_->method());
   settings.mutable_network()->clear_clock();
-  // A run that the wall clock or a user ended is replayed for as many rounds.
-  const bool cut_short =
-      result_->status() == pb::Result::INTERRUPTED || result_->status() == pb::Result::FAILED ||
-      (result_->status() == pb::Result::LIMIT_REACHED && settings.limits().has_time());
+
   settings.mutable_limits()->clear_time();
-  if (cut_short) settings.mutable_limits()->set_rounds(std::max<int64_t>(1, result_->rounds()));
+
   NUMSIM_ASSIGN_OR_RETURN(const Path scratch, MakeScratch());
   // The reader keeps its file open, so the folder can go at once.
   const absl::Cleanup remove = [&] {
@@ -130,7 +127,11 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
   NUMSIM_ASSIGN_OR_RETURN(
       const RunRecord again,
       Run(scenario, crew,
-          {.methods = methods, .trace_folder = scratch, .stop_at_trace_cap = only_start}));
+          {.methods = methods,
+           .trace_folder = scratch,
+           .stop_at_trace_cap = only_start,
+           .stop_at_wave =
+               result_->has_cut_short_at_wave() ? result_->cut_short_at_wave() : INT64_MAX}));
   NUMSIM_ASSIGN_OR_RETURN(TraceReader reader, TraceReader::Open(scratch, query));
   FoundTrace found = {std::move(reader)};
   if (only_start && found.reader.ending() == TraceReader::kCapped) return found;
@@ -143,8 +144,9 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
           : Cat("the replay is NOT the same run: it has the fingerprint ",
                 again.result.fingerprint(), " and ", Count(again.result.messages(), "message"),
                 ", against ", Quoted(result_->fingerprint()), " and ", result_->messages(),
-                cut_short ? "; the run was cut short"
-                          : "; the folder was edited, or another version of numsim wrote it"));
+                result_->status() == pb::Result::FAILED
+                    ? "; the run failed, and the replay did not meet that failure"
+                    : "; the folder was edited, or another version of numsim wrote it"));
   if (real_clock) {
     found.notes.emplace_back(
         "the run was on the real clock; the replay has its simulated times, without any lag that "

@@ -1,6 +1,8 @@
 #include "numsim/study/verdict.h"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 
 namespace numsim {
 namespace {
@@ -66,6 +68,17 @@ void DescribeDelay(const Problem& problem, const Solution& solution, const Audit
   result.set_mean_latency(latency / open);
 }
 
+// The gap is a difference of two sums, which is lost in their rounding if the stake is far smaller.
+std::string RoundingRemark(const Certificate& sums, double tolerance) {
+  const double rounding = 16 * std::numeric_limits<double>::epsilon() * std::abs(sums.utility);
+  if (!std::isfinite(rounding) || tolerance * sums.stake >= rounding ||
+      !(std::abs(sums.dual_bound - sums.utility) <= 1000 * rounding))
+    return "";
+  return Cat("; the utility equals its bound up to rounding, but a stake of ", sums.stake,
+             " is too small beside it to certify this tolerance, as when the costs of delay leave "
+             "every flow without a rate");
+}
+
 }  // namespace
 
 void DescribeAnswer(const Scenario& scenario, const Ending& ending, const Audit& audit,
@@ -97,6 +110,10 @@ void DescribeAnswer(const Scenario& scenario, const Ending& ending, const Audit&
     result.set_status(pb::Result::FAILED);
     result.set_reason(
         "the numbers broke down: the agents' proof does not hold for the written rates and prices");
+  }
+  if (answered && result.status() != pb::Result::CONVERGED &&
+      result.status() != pb::Result::INFEASIBLE) {
+    *result.mutable_reason() += RoundingRemark(audit.sums, tolerance);
   }
 }
 

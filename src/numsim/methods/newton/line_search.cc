@@ -35,7 +35,7 @@ Stride LineSearch::Backtrack(const Merit& trial) {
   if (started_ && !(Distance(trial) <= Distance(base_)) && stride_.step > 0.125) {
     return {.step = stride_.step / 2, .floor = stride_.floor};
   }
-  const double mean = trial.complementarity / trial.weight;
+  const double mean = trial.weight > 0 ? trial.complementarity / trial.weight : 0;
   // After a warm start the residual dwarfs the rest, and one step cannot remove it all.
   goal_.weighted = 0.1 * trial.complementarity + (started_ ? 0 : 0.1 * trial.residual);
   // A step that was cut short has left some agents near their bounds, so the next mainly centres
