@@ -4,7 +4,7 @@ import os
 import random
 
 from random_problems import random_problem
-from support import CONFIGS, METHODS, NEWTON, SHARED, Case, need_shared
+from support import CONFIGS, LOSSY, METHODS, NEWTON, SHARED, Case, need_shared
 
 SEEDS = range(int(os.environ.get("NUMSIM_SEEDS", 25)))
 
@@ -32,6 +32,14 @@ class Properties(Case):
                         self.assertLessEqual(reference["utility"], run["dual_bound"] + slack)
                         if check_run:
                             self.assertTrue(check_run.holds(check_run.certify(check_run.Problem(problem), run.folder), 1e-4))
+
+    def test_asynchronous_agents_converge_beside_unused_links(self):
+        for seed in SEEDS:
+            draw = random.Random(seed)
+            problem = {"generate": {"family": "fat_tree", "capacity": 10 ** draw.uniform(-3, 10)}, "demands": {"pairs": draw.randint(1, 6)},
+                       "routing": {"paths": draw.choice([1, 1, 2])}, "utility": {"kind": "alpha_fair", "alpha": draw.choice([0.5, 1, 2])}}
+            with self.subTest(seed=seed):
+                self.solve({"problem": problem}, seed=seed, algorithm__asynchronous=True, network=LOSSY, limits__rounds=20000)
 
     def test_a_network_that_heals_converges(self):
         for seed in SEEDS:

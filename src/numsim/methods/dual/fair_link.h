@@ -105,6 +105,7 @@ class TimedFairLink : FairLink {
 
   TimedFairLink(const LinkBrief& link, double tolerance)
       : FairLink(link, 0, tolerance), tolerance_(tolerance) {
+    floor_ = 0;  // Until a flow bids, the link has no scale.
     if (!(price_ > 0)) price_ = 0;
   }
 
