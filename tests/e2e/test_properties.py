@@ -41,6 +41,12 @@ class Properties(Case):
             with self.subTest(seed=seed):
                 self.solve({"problem": problem}, seed=seed, algorithm__asynchronous=True, network=LOSSY, limits__rounds=20000)
 
+    def test_asynchronous_agents_settle_a_contract_whose_route_is_down(self):
+        for penalty, code in [({}, 4), ({"penalty": {"kind": "linear", "weight": 2}}, 0), ({"penalty": {"kind": "quadratic", "weight": 2}}, 0)]:
+            flows = [{"name": "cut", "route": ["down"], "contracts": [{"first": 1, "last": 1, "amount": 3, **penalty}]}, {"name": "other", "route": ["up"]}]
+            problem = {"links": [{"name": "down", "capacity": 0}, {"name": "up", "capacity": 1}], "flows": flows}
+            self.solve({"problem": problem}, code=code, algorithm__asynchronous=True, network=LOSSY)
+
     def test_a_network_that_heals_converges(self):
         for seed in SEEDS:
             draw = random.Random(seed)

@@ -35,16 +35,20 @@ void Flow::Update(Inboxes<Push> in, Outboxes<Pull> out) {
 
 void Flow::Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out) {
   bool changed = false;
-
+  bool heard_all = true;
   double lag = 0;
   for (size_t i = 0; i < lanes_.size(); ++i) {
     const Route route = ReadRoute(in[i]);
     changed |= route.equal_share != lanes_[i].route.equal_share;
     lanes_[i].route = route;
     lanes_[i].heard = {in[i].Sum(&TimedPush::price), in[i].Sum(&TimedPush::scale)};
-    for (const TimedPush link : in[i]) lag = std::max(lag, link.lag);
+    for (const TimedPush link : in[i]) {
+      lag = std::max(lag, link.lag);
+      heard_all &= link.sent > 0;
+    }
   }
-  if (changed) Begin();
+  // Paths that are down from the start show no change, but their contracts still need subsidies.
+  if (changed || (heard_all && !begun_)) Begin();
   MoveRates(Relaxation(lag));
   MoveSubsidies(Relaxation(lag));
   for (size_t i = 0; i < lanes_.size(); ++i) {
@@ -60,6 +64,7 @@ void Flow::PutForward(FlowClaim claim) const {
 }
 
 void Flow::Begin() {
+  begun_ = true;
   rounds_ = 0;
   for (size_t period = 0; period < lanes_.periods(); ++period) {
     const double marginal = lanes_.GuessRates(period);

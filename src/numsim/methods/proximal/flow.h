@@ -52,6 +52,7 @@ class Flow {
   Lanes<Lane> lanes_;
   std::span<Subsidy> subsidies_;
   double rounds_ = 0;
+  bool begun_ = false;
 };
 
 }  // namespace numsim::proximal
