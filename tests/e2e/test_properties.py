@@ -41,6 +41,12 @@ class Properties(Case):
             with self.subTest(seed=seed):
                 self.solve({"problem": problem}, seed=seed, algorithm__asynchronous=True, network=LOSSY, limits__rounds=20000)
 
+    def test_asynchronous_agents_on_several_paths_do_not_swing(self):
+        for seed in SEEDS:
+            problem = {"generate": {"family": "constellation"}, "demands": {"pairs": 10 + seed % 20, "model": "gravity", "use": "weight"}, "routing": {"paths": 4}}
+            with self.subTest(seed=seed):
+                self.solve({"problem": problem}, seed=seed, algorithm={"asynchronous": True, "drift": 0}, limits__rounds=3000)
+
     def test_asynchronous_agents_settle_a_contract_whose_route_is_down(self):
         for penalty, code in [({}, 4), ({"penalty": {"kind": "linear", "weight": 2}}, 0), ({"penalty": {"kind": "quadratic", "weight": 2}}, 0)]:
             flows = [{"name": "cut", "route": ["down"], "contracts": [{"first": 1, "last": 1, "amount": 3, **penalty}]}, {"name": "other", "route": ["up"]}]

@@ -75,8 +75,7 @@ std::string RoundingRemark(const Certificate& sums, double tolerance) {
       !(std::abs(sums.dual_bound - sums.utility) <= 1000 * rounding))
     return "";
   return Cat("; the utility equals its bound up to rounding, but a stake of ", sums.stake,
-             " is too small beside it to certify this tolerance, as when the costs of delay leave "
-             "every flow without a rate");
+             " is too small beside it to certify this tolerance, as when no flow gets a rate");
 }
 
 }  // namespace

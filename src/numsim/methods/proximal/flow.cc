@@ -27,7 +27,7 @@ void Flow::Update(Inboxes<Push> in, Outboxes<Pull> out) {
   for (size_t i = 0; i < lanes_.size(); ++i) {
     lanes_[i].heard = {in[i].Sum(&Push::price), in[i].Sum(&Push::scale)};
   }
-  const double relaxation = fixed_ != nullptr ? 1 : Relaxation(0);
+  const double relaxation = fixed_ != nullptr ? 1 : kRelaxation;
   MoveRates(relaxation);
   MoveSubsidies(relaxation);
   for (size_t i = 0; i < lanes_.size(); ++i) out[i].Send({lanes_[i].pull, lanes_[i].scale.value()});
@@ -49,8 +49,8 @@ void Flow::Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out) {
   }
   // Paths that are down from the start show no change, but their contracts still need subsidies.
   if (changed || (heard_all && !begun_)) Begin();
-  MoveRates(Relaxation(lag));
-  MoveSubsidies(Relaxation(lag));
+  MoveRates(TimedRelaxation(lag));
+  MoveSubsidies(TimedRelaxation(lag));
   for (size_t i = 0; i < lanes_.size(); ++i) {
     double echo = kInfinity;
     for (const TimedPush link : in[i]) echo = std::min(echo, link.sent);

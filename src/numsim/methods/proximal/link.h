@@ -24,7 +24,7 @@ class Link {
   }
 
   void Update(Inbox<Pull> in, Outbox<Push> out) {
-    Move(in.Sum(&Pull::rate), in.Sum(&Pull::scale));
+    Move(in.Sum(&Pull::rate), in.Sum(&Pull::scale), fixed_ != nullptr ? 1 : kRelaxation);
     out.Send({price_, scale_.value()});
   }
 
@@ -41,7 +41,9 @@ class Link {
       if (flow.scale > 0) oldest = std::min(oldest, flow.echo);
     }
     lag_ += std::max(0.1, 1 / (rounds_ + 1)) * (now.intervals - 1 - oldest - lag_);
-    if (worth_ > 0) Move(in.Sum(&TimedPull::rate), in.Sum(&TimedPull::scale));
+    if (worth_ > 0) {
+      Move(in.Sum(&TimedPull::rate), in.Sum(&TimedPull::scale), TimedRelaxation(lag_));
+    }
     out.Send({worth_ > 0 ? price_ : 0, scale_.value(), capacity_,
               OpeningOf(capacity_, in.size()).equal_share, now.intervals, lag_});
   }
@@ -57,14 +59,14 @@ class Link {
     rounds_ = 0;
   }
 
-  void Move(double load, double rate_scales) {
+  void Move(double load, double rate_scales, double relaxation) {
     if (rate_scales == 0) {
       price_ = target_ = 0;
       return;
     }
     const double step = fixed_ != nullptr ? fixed_->price_step : 2 * scale_.value() / rate_scales;
     target_ = std::max(0.0, price_ + step * (load - capacity_));
-    price_ += (fixed_ != nullptr ? 1 : Relaxation(lag_)) * (target_ - price_);
+    price_ += relaxation * (target_ - price_);
     scale_.Follow(target_, rounds_++);
   }
 

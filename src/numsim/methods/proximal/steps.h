@@ -12,8 +12,12 @@ struct FixedSteps {
   double extrapolation;
 };
 
-// How far an agent moves towards each new value, given how stale its news is.
-inline double Relaxation(double lag) { return 1.5 / (1 + 3 * lag); }
+// How far an agent moves towards each new value, when all move in step.
+inline constexpr double kRelaxation = 1.5;
+
+// The same on timers, given how stale the news is. Timers are out of phase even on an ideal
+// network, and moving past the new value would then make rates swing for ever.
+inline double TimedRelaxation(double lag) { return kRelaxation / (1 + 3 * std::max(lag, 0.5)); }
 
 // A running mean of a rate, price or subsidy, plus a floor.
 class Scale {
