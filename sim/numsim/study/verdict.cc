@@ -72,8 +72,9 @@ void DescribeDelay(const Problem& problem, const Solution& solution, const Audit
 std::string RoundingRemark(const Certificate& sums, double tolerance) {
   const double rounding = 16 * std::numeric_limits<double>::epsilon() * std::abs(sums.utility);
   if (!std::isfinite(rounding) || tolerance * sums.stake >= rounding ||
-      !(std::abs(sums.dual_bound - sums.utility) <= 1000 * rounding))
+      !(std::abs(sums.dual_bound - sums.utility) <= 1000 * rounding)) {
     return "";
+  }
   return Cat("; the utility equals its bound up to rounding, but a stake of ", sums.stake,
              " is too small beside it to certify this tolerance, as when no flow gets a rate");
 }
