@@ -114,9 +114,7 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
   *settings.mutable_trace() = query.settings();
   settings.mutable_algorithm()->set_method(result_->method());
   settings.mutable_network()->clear_clock();
-
   settings.mutable_limits()->clear_time();
-
   NUMSIM_ASSIGN_OR_RETURN(const Path scratch, MakeScratch());
   // The reader keeps its file open, so the folder can go at once.
   const absl::Cleanup remove = [&] {

@@ -27,7 +27,7 @@ void Flow::Update(Inboxes<Push> in, Outboxes<Pull> out) {
   for (size_t i = 0; i < lanes_.size(); ++i) {
     lanes_[i].heard = {in[i].Sum(&Push::price), in[i].Sum(&Push::scale)};
   }
-  const double relaxation = fixed_ != nullptr ? 1 : kRelaxation;
+  const double relaxation = Relaxation(fixed_);
   MoveRates(relaxation);
   MoveSubsidies(relaxation);
   for (size_t i = 0; i < lanes_.size(); ++i) out[i].Send({lanes_[i].pull, lanes_[i].scale.value()});

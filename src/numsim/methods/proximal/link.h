@@ -24,7 +24,7 @@ class Link {
   }
 
   void Update(Inbox<Pull> in, Outbox<Push> out) {
-    Move(in.Sum(&Pull::rate), in.Sum(&Pull::scale), fixed_ != nullptr ? 1 : kRelaxation);
+    Move(in.Sum(&Pull::rate), in.Sum(&Pull::scale), Relaxation(fixed_));
     out.Send({price_, scale_.value()});
   }
 

@@ -13,11 +13,13 @@ struct FixedSteps {
 };
 
 // How far an agent moves towards each new value, when all move in step.
-inline constexpr double kRelaxation = 1.5;
+inline double Relaxation(const FixedSteps* fixed) { return fixed != nullptr ? 1 : 1.5; }
 
 // The same on timers, given how stale the news is. Timers are out of phase even on an ideal
 // network, and moving past the new value would then make rates swing for ever.
-inline double TimedRelaxation(double lag) { return kRelaxation / (1 + 3 * std::max(lag, 0.5)); }
+inline double TimedRelaxation(double lag) {
+  return Relaxation(nullptr) / (1 + 3 * std::max(lag, 0.5));
+}
 
 // A running mean of a rate, price or subsidy, plus a floor.
 class Scale {
