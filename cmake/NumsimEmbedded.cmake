@@ -20,6 +20,6 @@ add_custom_command(
           "--descriptor_set_out=${descriptor}" numsim/scenario.proto
   DEPENDS proto/numsim/scenario.proto
   VERBATIM)
-set_source_files_properties(src/numsim/formats/schema.cc PROPERTIES
+set_source_files_properties(src/numsim/formats/scenario/schema.cc PROPERTIES
   COMPILE_DEFINITIONS "NUMSIM_SCENARIO_DESCRIPTOR=\"${descriptor}\""
   OBJECT_DEPENDS "${descriptor}")

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "numsim/formats/scenario.h"
+#include "numsim/formats/scenario/scenario.h"
 #include "numsim/methods/methods.h"
 #include "numsim/study/run.h"
 

@@ -1,7 +1,7 @@
 // Every sample holds A - B at 10 Gbit/s and B - C at 2.5 Gbit/s, or the demands of 3 Gbit/s from A
 // to C and 1.5 Gbit/s from B to A.
 
-#include "numsim/formats/traffic.h"
+#include "numsim/formats/scenario/traffic.h"
 #include "support.h"
 
 namespace numsim {

@@ -1,4 +1,4 @@
-#include "numsim/formats/units.h"
+#include "numsim/formats/syntax/units.h"
 #include "support.h"
 
 namespace numsim {

@@ -1,6 +1,6 @@
 // Every format of demands.
 
-#include "numsim/formats/traffic.h"
+#include "numsim/formats/scenario/traffic.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   numsim::Warnings warnings;

@@ -1,6 +1,6 @@
 // Every format of topology.
 
-#include "numsim/formats/graph_file.h"
+#include "numsim/formats/topology/graph_file.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   numsim::Warnings warnings;

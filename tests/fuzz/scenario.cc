@@ -1,6 +1,6 @@
 // YAML and JSON scenarios, with units. A first line "set KEY=VALUE" is an assignment.
 
-#include "numsim/formats/scenario.h"
+#include "numsim/formats/scenario/scenario.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   numsim::Warnings warnings;

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "numsim/formats/scenario.h"
+#include "numsim/formats/scenario/scenario.h"
 
 namespace numsim::bench {
 

@@ -7,8 +7,8 @@
 #include "cli/commands.h"
 #include "numsim/base/memory.h"
 #include "numsim/base/version.h"
-#include "numsim/formats/scenario.h"
-#include "numsim/formats/schema.h"
+#include "numsim/formats/scenario/scenario.h"
+#include "numsim/formats/scenario/schema.h"
 #include "numsim/launch/worker.h"
 #include "numsim/numsim.h"
 

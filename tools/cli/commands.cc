@@ -7,7 +7,7 @@
 #include "cli/summary.h"
 #include "numsim/engine/serve.h"
 #include "numsim/engine/signals.h"
-#include "numsim/formats/export.h"
+#include "numsim/formats/scenario/export.h"
 #include "numsim/study/method_choice.h"
 #include "numsim/study/run.h"
 #include "numsim/study/stored_run.h"

@@ -1,8 +1,8 @@
 // The functions of numsim.h, apart from Main.
 
 #include "cli/commands.h"
-#include "numsim/formats/export.h"
-#include "numsim/formats/json_writer.h"
+#include "numsim/formats/scenario/export.h"
+#include "numsim/formats/syntax/json_writer.h"
 #include "numsim/methods/methods.h"
 #include "numsim/numsim.h"
 #include "numsim/study/run.h"

@@ -8,7 +8,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "numsim/formats/binder.h"
+#include "numsim/formats/syntax/binder.h"
 
 namespace numsim::cli {
 namespace {

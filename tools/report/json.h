@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "numsim/formats/json_writer.h"
+#include "numsim/formats/syntax/json_writer.h"
 
 namespace numsim::report {
 

@@ -4,7 +4,7 @@
 
 #include "absl/strings/numbers.h"
 #include "numsim/base/embed.h"
-#include "numsim/formats/csv.h"
+#include "numsim/formats/syntax/csv.h"
 #include "numsim/study/run_folder.h"
 #include "numsim/study/sweep.h"
 #include "report/answer_data.h"

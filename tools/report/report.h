@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "numsim/agent/method.h"
-#include "numsim/formats/file.h"
+#include "numsim/formats/io/file.h"
 #include "numsim/model/problem.h"
 
 namespace numsim::report {

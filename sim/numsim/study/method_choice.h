@@ -4,7 +4,7 @@
 #include <span>
 
 #include "numsim/agent/method.h"
-#include "numsim/formats/scenario.h"
+#include "numsim/formats/scenario/scenario.h"
 
 namespace numsim {
 

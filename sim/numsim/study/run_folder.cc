@@ -7,8 +7,8 @@
 #include <fstream>
 
 #include "absl/time/clock.h"
-#include "numsim/formats/scenario.h"
-#include "numsim/formats/solution_tables.h"
+#include "numsim/formats/results/solution_tables.h"
+#include "numsim/formats/scenario/scenario.h"
 #include "numsim/trace/writer.h"
 
 namespace numsim {

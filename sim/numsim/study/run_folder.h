@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "numsim/formats/csv.h"
-#include "numsim/formats/inputs.h"
+#include "numsim/formats/scenario/inputs.h"
+#include "numsim/formats/syntax/csv.h"
 #include "numsim/result.pb.h"
 
 namespace numsim {

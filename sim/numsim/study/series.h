@@ -9,7 +9,7 @@
 
 #include "numsim/engine/solve.h"
 #include "numsim/engine/stopwatch.h"
-#include "numsim/formats/scenario.h"
+#include "numsim/formats/scenario/scenario.h"
 #include "numsim/result.pb.h"
 
 namespace numsim {

@@ -6,7 +6,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "google/protobuf/util/json_util.h"
 #include "numsim/base/version.h"
-#include "numsim/formats/solution_tables.h"
+#include "numsim/formats/results/solution_tables.h"
 #include "numsim/study/run.h"
 
 namespace numsim {

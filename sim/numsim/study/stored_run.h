@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "numsim/agent/method.h"
-#include "numsim/formats/scenario.h"
+#include "numsim/formats/scenario/scenario.h"
 #include "numsim/model/audit.h"
 #include "numsim/result.pb.h"
 #include "numsim/trace/reader.h"

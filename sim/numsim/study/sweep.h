@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "numsim/agent/method.h"
-#include "numsim/formats/file.h"
+#include "numsim/formats/io/file.h"
 #include "numsim/result.pb.h"
 
 namespace numsim {

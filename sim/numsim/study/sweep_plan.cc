@@ -9,7 +9,7 @@
 #include "numsim/base/math.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
-#include "numsim/formats/units.h"
+#include "numsim/formats/syntax/units.h"
 
 namespace numsim {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "absl/strings/str_join.h"
 #include "numsim/agent/names.h"
-#include "numsim/formats/binder.h"
+#include "numsim/formats/syntax/binder.h"
 
 namespace numsim {
 namespace {

@@ -1,7 +1,7 @@
 // The timers of asynchronous agents, where the scenario does not set them.
 #pragma once
 
-#include "numsim/formats/scenario.h"
+#include "numsim/formats/scenario/scenario.h"
 
 namespace numsim {
 

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "numsim/formats/output_file.h"
+#include "numsim/formats/io/output_file.h"
 #include "numsim/trace/reader.h"
 
 namespace numsim {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "numsim/base/ragged.h"
-#include "numsim/formats/file.h"
+#include "numsim/formats/io/file.h"
 #include "numsim/trace.pb.h"
 #include "numsim/trace/filter.h"
 

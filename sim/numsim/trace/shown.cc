@@ -1,7 +1,7 @@
 #include "numsim/trace/shown.h"
 
 #include "absl/strings/str_format.h"
-#include "numsim/formats/json_writer.h"
+#include "numsim/formats/syntax/json_writer.h"
 
 namespace numsim {
 

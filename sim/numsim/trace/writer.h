@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "numsim/formats/output_file.h"
+#include "numsim/formats/io/output_file.h"
 #include "numsim/trace.pb.h"
 
 namespace numsim {

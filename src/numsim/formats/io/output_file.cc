@@ -1,0 +1,57 @@
+#include "numsim/formats/io/output_file.h"
+
+#include <unistd.h>
+
+#include <cerrno>
+
+namespace numsim {
+
+OutputFile::OutputFile(const Path& path)
+    : name_(path), file_(std::fopen(path.c_str(), "wbe"), std::fclose) {
+  if (file_ == nullptr) NoteError();
+}
+
+void OutputFile::NoteError() {
+  status_.Update(CannotWrite(name_, {errno, std::generic_category()}));
+}
+
+absl::Status OutputFile::Flush() {
+  if (status_.ok() &&
+      (std::fwrite(buffer_.data(), 1, buffer_.size(), file_.get()) != buffer_.size() ||
+       std::fflush(file_.get()) != 0)) {
+    NoteError();
+  }
+  buffer_.clear();
+  return status_;
+}
+
+absl::Status OutputFile::Close() {
+  if (Flush().ok() && file_.get_deleter()(file_.release()) != 0) NoteError();
+  return status_;
+}
+
+absl::Status WriteFile(const Path& path, std::string_view bytes) {
+  const Path partial = path.parent_path() / Cat(".", path.filename().string(), ".", getpid());
+  OutputFile file(partial);
+  file.text() = bytes;
+  absl::Status status = file.Close();
+  std::error_code error;
+  if (status.ok()) std::filesystem::rename(partial, path, error);
+  status.Update(CannotWrite(path, error));
+  if (!status.ok()) std::filesystem::remove(partial, error);
+  return status;
+}
+
+absl::Status MakeFolder(const Path& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  return CannotWrite(folder, error);
+}
+
+absl::Status CannotWrite(const Path& path, const std::error_code& error) {
+  return error ? absl::UnavailableError(
+                     Cat("cannot write ", Printable(path.string()), ": ", error.message()))
+               : absl::OkStatus();
+}
+
+}  // namespace numsim

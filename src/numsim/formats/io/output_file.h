@@ -1,0 +1,46 @@
+// Writing files and folders, with every error reported.
+#pragma once
+
+#include <cstdio>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <system_error>
+
+#include "numsim/formats/io/file.h"
+
+namespace numsim {
+
+// Buffers what is appended to text(). Errors are kept for Close.
+class OutputFile {
+ public:
+  explicit OutputFile(const Path& path);
+  static OutputFile StandardOutput() { return {}; }
+
+  std::string& text() { return buffer_; }
+  // Call between records.
+  void Drain() {
+    if (buffer_.size() > 1 << 18) Flush().IgnoreError();
+  }
+  absl::Status Flush();
+  absl::Status Close();
+
+ private:
+  OutputFile() : name_("standard output"), file_(stdout, std::fflush) {}
+  void NoteError();
+
+  std::string name_;
+  std::unique_ptr<FILE, int (*)(FILE*)> file_;
+  std::string buffer_;
+  absl::Status status_;
+};
+
+// The file appears whole or not at all.
+absl::Status WriteFile(const Path& path, std::string_view bytes);
+
+absl::Status MakeFolder(const Path& folder);
+
+// OK if there is no error.
+absl::Status CannotWrite(const Path& path, const std::error_code& error);
+
+}  // namespace numsim

@@ -1,0 +1,39 @@
+// The files that a scenario refers to, kept so that the run folder can hold a copy.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "numsim/formats/syntax/document.h"
+
+namespace numsim {
+
+class Inputs {
+ public:
+  struct Copy {
+    std::string name;  // Relative to the run folder.
+    std::string bytes;
+    Path origin;  // Empty for a table of an earlier run.
+  };
+
+  // Names are relative to `folder`, the scenario's.
+  explicit Inputs(Path folder = {}) : folder_(std::move(folder)) {}
+
+  // A name from the command line may also be relative to the working folder.
+  Path Locate(const std::string& name, const Spot& spot) const;
+
+  // The files that a name with `*` or `?` in its last part stands for, in natural order.
+  absl::StatusOr<std::vector<Path>> Expand(const std::string& pattern, const Spot& spot) const;
+
+  // Reads and keeps a file. Its copy is then copies().back().
+  absl::StatusOr<Source> Read(const Path& path, const Spot& spot, Warnings& warnings);
+  void Keep(const std::string& name, std::string bytes);
+
+  const std::vector<Copy>& copies() const { return copies_; }
+
+ private:
+  Path folder_;
+  std::vector<Copy> copies_;
+};
+
+}  // namespace numsim

@@ -1,0 +1,35 @@
+// The three ways from a scenario's `problem` to a Problem. `spot` is where that key is.
+#pragma once
+
+#include "numsim/formats/scenario/inputs.h"
+#include "numsim/model/problem.h"
+#include "numsim/scenario.pb.h"
+
+namespace numsim {
+
+// File names in `spec` are changed to those of their copies.
+absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
+                                    Inputs& inputs, Warnings& warnings);
+
+absl::StatusOr<Problem> ReadListedProblem(const pb::Problem& spec, const Spot& spot);
+absl::StatusOr<Problem> ReadRoutedProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
+                                          Inputs& inputs, Warnings& warnings);
+
+// Shared by those.
+
+inline Node ReadNode(const pb::Node& node) {
+  return {node.name(), node.has_latitude() ? node.latitude() : kNan,
+          node.has_longitude() ? node.longitude() : kNan};
+}
+
+// `subject` starts each message, as in `flow "video": `.
+absl::Status ReadUtility(const pb::Utility& spec, const Spot& spot, const std::string& subject,
+                         size_t periods, FlowTerms& terms);
+
+// What every routed or generated flow starts from.
+absl::StatusOr<FlowTerms> CommonTerms(const pb::Problem& spec, const Spot& spot);
+
+// Refuses, with an estimate, a problem that the machine or 32-bit indices cannot hold.
+absl::Status CheckSize(double flow_lanes, double link_lanes, double hops, const Spot& spot);
+
+}  // namespace numsim

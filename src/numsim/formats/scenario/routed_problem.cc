@@ -1,0 +1,262 @@
+// A problem made of a topology, its traffic, and shortest paths.
+
+#include <algorithm>
+#include <cmath>
+
+#include "numsim/base/random.h"
+#include "numsim/formats/scenario/problem_reader.h"
+#include "numsim/formats/scenario/topology_reader.h"
+#include "numsim/formats/scenario/traffic.h"
+#include "numsim/model/routing.h"
+
+namespace numsim {
+namespace {
+
+class RoutedReader {
+ public:
+  RoutedReader(pb::Problem& spec, const Spot& spot, uint64_t seed, Inputs& inputs,
+               Warnings& warnings)
+      : spec_(spec), spot_(spot), seed_(seed), inputs_(inputs), warnings_(warnings) {}
+
+  absl::StatusOr<Problem> Read() {
+    NUMSIM_RETURN_IF_ERROR(ReadTopology(spec_, spot_, inputs_, warnings_, graph_, shape_));
+    const pb::Topology& options = spec_.topology();
+    links_ = LinksOf(
+        shape_.topology,
+        options.has_default_capacity() ? std::optional(options.default_capacity()) : std::nullopt,
+        warnings_);
+    if (links_.empty()) {
+      return spot_["topology"].Error("the topology has no edges between two nodes");
+    }
+    NUMSIM_RETURN_IF_ERROR(ReadTraffic());
+    WarnOfUnits();
+    NUMSIM_ASSIGN_OR_RETURN(common_, CommonTerms(spec_, spot_));
+    Problem problem(spec_.periods());
+    for (const Node& node : shape_.topology.nodes) problem.AddNode(node);
+    for (const Edge& link : links_) {
+      if (!std::isfinite(link.capacity)) {
+        return spot_["topology"].Error("the capacity of ", Quoted(NameOf(link.from, link.to)),
+                                       " is not finite");
+      }
+      problem.AddLink(NameOf(link.from, link.to), PerPeriod(link.capacity),
+                      {static_cast<int>(link.from), static_cast<int>(link.to), link.delay_seconds});
+    }
+    NUMSIM_RETURN_IF_ERROR(Route(problem));
+    return problem;
+  }
+
+ private:
+  std::string NameOf(uint32_t from, uint32_t to) const {
+    return Cat(shape_.topology.nodes[from].name, "->", shape_.topology.nodes[to].name);
+  }
+
+  absl::StatusOr<std::vector<std::vector<Demand>>> ReadSeries() {
+    pb::Demands& demands = *spec_.mutable_demands();
+    const Spot spot = spot_["demands"][demands.has_file() ? "file" : "files"];
+    if (demands.has_file()) demands.add_files(demands.file());
+    std::vector<std::vector<Demand>> series;
+    pb::Demands copies;
+    for (const std::string& pattern : demands.files()) {
+      NUMSIM_ASSIGN_OR_RETURN(const std::vector<Path> paths, inputs_.Expand(pattern, spot));
+      for (const Path& path : paths) {
+        NUMSIM_ASSIGN_OR_RETURN(const Source source, inputs_.Read(path, spot, warnings_));
+        NUMSIM_ASSIGN_OR_RETURN(series.emplace_back(), ReadDemands(source, graph_, warnings_));
+        copies.add_files(inputs_.copies().back().name);
+        if (!series.back().empty()) continue;
+        if (paths.size() == 1 && demands.files_size() == 1) {
+          return source.Error(0, "the file is empty, or has no demands");
+        }
+        warnings_.push_back(
+            Cat(source.name, " has no demands: no flow sends in period ", series.size()));
+      }
+    }
+    demands.clear_file();
+    *demands.mutable_files() = copies.files();
+    if (series.size() == 1) return series;
+    if (spec_.has_periods() && spec_.periods() != std::ssize(series)) {
+      return spot.Error("there are ", series.size(), " demand files, but problem.periods is ",
+                        spec_.periods());
+    }
+    spec_.set_periods(static_cast<int>(series.size()));
+    return series;
+  }
+
+  absl::Status ReadTraffic() {
+    const pb::Demands demands = spec_.demands();
+    const Spot spot = spot_["demands"];
+    const bool modelled = demands.has_model() || demands.has_pairs();
+    if ((demands.has_file() ? 1 : 0) + (demands.files().empty() ? 0 : 1) + (modelled ? 1 : 0) > 1) {
+      return spot.Error("problem.demands takes one of: file, files, model");
+    }
+    if (demands.has_max_flows_per_pair() &&
+        demands.max_flows_per_pair() < demands.flows_per_pair()) {
+      return spot.Error("max_flows_per_pair is below flows_per_pair");
+    }
+    if (demands.has_file() || !demands.files().empty()) {
+      NUMSIM_ASSIGN_OR_RETURN(const auto series, ReadSeries());
+      traffic_ = TrafficOf(series, warnings_);
+    } else if (!modelled && graph_.demands && !graph_.demands->empty()) {
+      traffic_ = TrafficOf({*graph_.demands}, warnings_);
+    } else {
+      if (demands.model() == pb::Demands::SAMPLE && !demands.has_pairs()) {
+        return spot.Error("the model \"sample\" needs \"pairs\"");
+      }
+      if (demands.pairs() > PairsOf(shape_)) {
+        return spot["pairs"].Error("pairs is ", demands.pairs(), ", but there are only ",
+                                   Number(PairsOf(shape_)));
+      }
+      NUMSIM_RETURN_IF_ERROR(
+          CheckPairs(demands.has_pairs() ? demands.pairs() : PairsOf(shape_), 1));
+      traffic_ = ModelTraffic(demands, shape_, links_, seed_);
+    }
+    return absl::OkStatus();
+  }
+
+  void WarnOfUnits() const {
+    if (traffic_.sizes.empty() || spec_.demands().use() == pb::Demands::WEIGHT) return;
+    const double largest = std::ranges::max(traffic_.sizes) * spec_.demands().scale();
+    if (largest >= 1e-6 * std::ranges::min(links_, {}, &Edge::capacity).capacity) return;
+    warnings_.emplace_back(
+        "every demand is under a millionth of every capacity; if their units differ, set "
+        "problem.demands.scale");
+  }
+
+  double FlowsPerPair() const {
+    const pb::Demands& demands = spec_.demands();
+    return 0.5 * (demands.flows_per_pair() +
+                  std::max(demands.flows_per_pair(), demands.max_flows_per_pair()));
+  }
+
+  absl::Status CheckPairs(double pairs, double hops_per_pair) const {
+    const double lanes = pairs * FlowsPerPair() * spec_.periods();
+    return CheckSize(lanes, static_cast<double>(links_.size()) * spec_.periods(),
+                     lanes * hops_per_pair, spot_);
+  }
+
+  absl::StatusOr<std::vector<double>> Costs() const {
+    const pb::Routing::Metric metric = spec_.routing().metric();
+    std::vector<double> costs;
+    std::vector<double> known;
+    for (const Edge& link : links_) {
+      const double km = std::isnan(link.length_km) ? DistanceKm(shape_.topology.nodes[link.from],
+                                                                shape_.topology.nodes[link.to])
+                                                   : link.length_km;
+      costs.push_back(metric == pb::Routing::HOPS     ? 1
+                      : metric == pb::Routing::WEIGHT ? link.weight
+                                                      : km);
+      if (!std::isnan(costs.back())) known.push_back(costs.back());
+    }
+    const char* what = metric == pb::Routing::WEIGHT ? "weight" : "length or coordinates";
+    if (known.empty()) {
+      return spot_["routing"].Error("routing.metric needs each edge's ", what,
+                                    ", which the topology does not have");
+    }
+    if (known.size() == costs.size()) return costs;
+    std::sort(known.begin(), known.end());
+    const double median = known[known.size() / 2];
+    std::replace_if(
+        costs.begin(), costs.end(), [](double cost) { return std::isnan(cost); }, median);
+    warnings_.push_back(Cat("no ", what, " for ",
+                            Count(static_cast<int64_t>(costs.size() - known.size()), "link"),
+                            ": routing with the median, ", Number(median)));
+    return costs;
+  }
+
+  // The mean route entries per pair, from a few pairs spread over all.
+  double EstimateHops(Router& router) const {
+    const size_t samples = std::min<size_t>(traffic_.pairs.size(), 37);
+    double hops = 0;
+    for (size_t i = 0; i < samples; ++i) {
+      const auto [from, to] = traffic_.pairs[HashPair(i, 0) % traffic_.pairs.size()];
+      for (const Router::Route& route : router.Paths(from, to, spec_.routing().paths())) {
+        hops += static_cast<double>(route.size());
+      }
+    }
+    return hops / static_cast<double>(std::max<size_t>(samples, 1));
+  }
+
+  FlowTerms TermsOf(size_t pair, double share, double factor) const {
+    const pb::Demands& demands = spec_.demands();
+    FlowTerms terms = common_;
+    if (traffic_.columns == 0 && factor == 1) return terms;
+    std::vector<double> weights(std::max(traffic_.columns, common_.weight.values().size()));
+    std::vector<double> limits(weights.size());
+    for (size_t t = 0; t < weights.size(); ++t) {
+      const double size = traffic_.columns == 0
+                              ? kInfinity
+                              : traffic_.sizes[pair * traffic_.columns + t % traffic_.columns] *
+                                    demands.scale() * share;
+      const bool weighs = demands.use() != pb::Demands::LIMIT && size > 0 && size < kInfinity;
+      weights[t] = common_.weight[t] * factor * (weighs ? size : 1);
+      limits[t] = demands.use() != pb::Demands::WEIGHT || size == 0 ? size : kInfinity;
+    }
+    terms.weight = PerPeriod(weights);
+    terms.max_rate = PerPeriod(limits);
+    return terms;
+  }
+
+  absl::Status Route(Problem& problem) {
+    NUMSIM_ASSIGN_OR_RETURN(std::vector<double> costs, Costs());
+    const size_t nodes = shape_.topology.nodes.size();
+    Router router(nodes, links_, costs);
+    for (size_t link = 0; link < links_.size(); ++link) {
+      if (links_[link].capacity == 0) costs[link] = kInfinity;
+    }
+    Router over_live_links(nodes, links_, std::move(costs));
+    const double hops = EstimateHops(router);
+    const auto pairs = static_cast<double>(traffic_.pairs.size());
+    NUMSIM_RETURN_IF_ERROR(CheckPairs(pairs, hops));
+    problem.Reserve(static_cast<size_t>(pairs * FlowsPerPair()),
+                    static_cast<size_t>(1.3 * pairs * FlowsPerPair() * hops * spec_.periods()));
+    const pb::Demands& demands = spec_.demands();
+    const int most = std::max(demands.flows_per_pair(), demands.max_flows_per_pair());
+    Random counts(seed_, kForFlowCounts);
+    Random weights(seed_, kForWeights);
+    int64_t unreachable = 0;
+    for (size_t pair = 0; pair < traffic_.pairs.size(); ++pair) {
+      const auto [from, to] = traffic_.pairs[pair];
+      std::span<const Router::Route> paths =
+          over_live_links.Paths(from, to, spec_.routing().paths());
+      if (paths.empty()) paths = router.Paths(from, to, spec_.routing().paths());
+      unreachable += paths.empty() ? 1 : 0;
+      const int flows = paths.empty() ? 0 : counts.Integer(demands.flows_per_pair(), most);
+      for (int i = 1; i <= flows; ++i) {
+        FlowTerms terms =
+            TermsOf(pair, 1.0 / flows, demands.random_weights() ? weights.Uniform() : 1);
+        terms.multipath = spec_.routing().paths() > 1;
+        terms.paths = paths.size();
+        problem.AddFlow(most > 1 ? Cat(NameOf(from, to), "/", i) : NameOf(from, to),
+                        std::move(terms));
+        for (size_t lane = 0; lane < problem.periods() * paths.size(); ++lane) {
+          problem.AddRoute(paths[lane % paths.size()]);
+        }
+      }
+    }
+    if (unreachable > 0) {
+      warnings_.push_back(Cat("skipped ", Count(unreachable, "unreachable pair"), " of nodes"));
+    }
+    return problem.flows() > 0
+               ? absl::OkStatus()
+               : spot_.Error("no flow is left: no demand joins two nodes that have a path");
+  }
+
+  pb::Problem& spec_;
+  Spot spot_;
+  uint64_t seed_;
+  Inputs& inputs_;
+  Warnings& warnings_;
+  GraphFile graph_;
+  Shape shape_;
+  std::vector<Edge> links_;
+  Traffic traffic_;
+  FlowTerms common_;
+};
+
+}  // namespace
+
+absl::StatusOr<Problem> ReadRoutedProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
+                                          Inputs& inputs, Warnings& warnings) {
+  return RoutedReader(spec, spot, seed, inputs, warnings).Read();
+}
+
+}  // namespace numsim

@@ -1,0 +1,193 @@
+#include "numsim/formats/scenario/scenario.h"
+
+#include <algorithm>
+
+#include "absl/container/flat_hash_set.h"
+#include "numsim/formats/results/solution_tables.h"
+#include "numsim/formats/scenario/problem_reader.h"
+#include "numsim/formats/syntax/binder.h"
+#include "numsim/formats/syntax/json_writer.h"
+#include "numsim/formats/topology/graph_file.h"
+#include "numsim/model/audit.h"
+
+namespace numsim {
+namespace {
+
+bool HasScenarioKey(const Item& root) {
+  return std::any_of(root.items().begin(), root.items().end(), [](const Item& item) {
+    return pb::Scenario::descriptor()->FindFieldByName(std::string(item.key)) != nullptr;
+  });
+}
+
+absl::Status CheckNetwork(const pb::Network& network, const Spot& spot) {
+  if (!network.agents().empty()) {
+    return spot["agents"].Error("network.agents belongs in an entry of network.overrides");
+  }
+  if (network.overrides_size() > 255) {
+    return spot["overrides"].Error("network.overrides takes at most 255 entries");
+  }
+  if (network.has_coordinator() && !network.geographic()) {
+    return spot["coordinator"].Error("network.coordinator needs geographic: true");
+  }
+  for (size_t i = 0; const pb::Network& entry : network.overrides()) {
+    const Spot own = spot["overrides"][i++];
+    if (entry.agents().empty()) return own.Error("an entry of network.overrides needs \"agents\"");
+    if (entry.has_clock() || entry.has_geographic() || entry.has_coordinator() ||
+        !entry.overrides().empty()) {
+      return own.Error(
+          "clock, geographic, coordinator and overrides apply to the whole network only");
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckEvent(const pb::Event& event, const Spot& spot) {
+  const auto is = [&](pb::Event::Kind kind) { return event.kind() == kind; };
+  if (event.agents().empty() != is(pb::Event::HEAL)) {
+    return spot.Error("every event but \"heal\" needs \"agents\", and \"heal\" takes none");
+  }
+  if (event.has_capacity() != is(pb::Event::CAPACITY)) {
+    return spot.Error("an event has a capacity if, and only if, its kind is \"capacity\"");
+  }
+  if (event.has_duration() && !is(pb::Event::CRASH) && !is(pb::Event::SPLIT)) {
+    return spot.Error("only \"crash\" and \"split\" take a duration");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckDistribution(const pb::CapacityDistribution& entry, const Spot& spot) {
+  const bool uniform = entry.kind() == pb::CapacityDistribution::UNIFORM;
+  if (entry.has_low() != uniform || entry.has_high() != uniform || entry.has_mean() == uniform ||
+      entry.has_deviation() == uniform) {
+    return spot.Error(
+        "kind: uniform takes low and high, and kind: normal takes mean and deviation");
+  }
+  return entry.low() <= entry.high() ? absl::OkStatus() : spot.Error("low is above high");
+}
+
+absl::Status CheckSettings(const pb::Scenario& scenario, const Spot& spot) {
+  NUMSIM_RETURN_IF_ERROR(CheckNetwork(scenario.network(), spot["network"]));
+  for (size_t i = 0; const pb::Event& event : scenario.events()) {
+    NUMSIM_RETURN_IF_ERROR(CheckEvent(event, spot["events"][i++]));
+  }
+  for (size_t i = 0; const auto& entry : scenario.control().capacities()) {
+    NUMSIM_RETURN_IF_ERROR(CheckDistribution(entry, spot["control"]["capacities"][i++]));
+  }
+  if (scenario.has_control() &&
+      (!scenario.events().empty() || scenario.algorithm().asynchronous())) {
+    return spot["control"].Error(
+        "control cannot be combined with events or algorithm.asynchronous");
+  }
+  const pb::Execution& execution = scenario.execution();
+  if (execution.has_listen() && !execution.has_workers() &&
+      execution.transport() == pb::Execution::TCP) {
+    return spot["execution"]["listen"].Error(
+        "execution.listen needs the number of workers to wait for");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<ScenarioText> ScenarioText::Open(const Path& path,
+                                                std::span<const std::string> assignments) {
+  std::error_code ignored;
+  if (std::filesystem::exists(path / kResolvedScenario, ignored)) {
+    return Open(path / kResolvedScenario, assignments);
+  }
+  NUMSIM_ASSIGN_OR_RETURN(std::string bytes, ReadFile(path));
+  Warnings warnings;
+  NUMSIM_ASSIGN_OR_RETURN(const Source source, Decode(path, std::move(bytes), warnings));
+  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, Parse(source, path, assignments));
+  text.warnings_ = std::move(warnings);
+  return text;
+}
+
+// Null if the text is not a scenario, and so should be a topology.
+absl::StatusOr<Item> ScenarioText::ParseRoot(const Source& source) {
+  const Syntax syntax = SyntaxOf(source);
+  if (syntax != Syntax::kJson && syntax != Syntax::kOther) return Item();
+  const bool named_yaml = source.name.ends_with(".yaml") || source.name.ends_with(".yml");
+  absl::StatusOr<Item> root =
+      syntax == Syntax::kJson ? ParseJson(source, document_) : ParseYaml(source, document_);
+  if (!root.ok() && syntax == Syntax::kJson && !source.name.ends_with(".json")) {
+    if (absl::StatusOr<Item> yaml = ParseYaml(source, document_); yaml.ok() || named_yaml) {
+      root = yaml;
+    }
+  }
+  const bool meant =
+      syntax == Syntax::kJson || named_yaml || source.text.find("problem:") != std::string::npos;
+  if (!root.ok()) return meant ? root : Item();
+  if (root->Find("problem") == nullptr && root->Find("nodes") != nullptr &&
+      syntax == Syntax::kJson) {
+    return Item();
+  }
+  if (root->Find("fingerprint") != nullptr) {
+    return source.Error(0, "this is a run's result, not a scenario");
+  }
+  return root->kind == Item::kMap && (meant || HasScenarioKey(*root)) ? *root : Item();
+}
+
+absl::StatusOr<ScenarioText> ScenarioText::Parse(const Source& source, const Path& path,
+                                                 std::span<const std::string> assignments) {
+  ScenarioText text;
+  text.name_ = std::make_unique<std::string>(source.name);
+  text.folder_ = path.parent_path();
+  NUMSIM_ASSIGN_OR_RETURN(Item root, text.ParseRoot(source));
+  if (root.kind == Item::kNull) {
+    Document& document = text.document_;
+    for (const char* key : {"problem", "topology", "file"}) {
+      NUMSIM_CHECK(document.Open(Item::kMap, 1));
+      document.Key(key, 1);
+    }
+    document.Text(path.filename().string(), 1);
+    while (document.depth() > 0) document.Close();
+    root = document.Take();
+  }
+  for (const std::string& assignment : assignments) {
+    NUMSIM_ASSIGN_OR_RETURN(root, Assign(root, assignment, text.document_));
+  }
+  text.root_ = std::make_unique<Item>(root);
+  NUMSIM_RETURN_IF_ERROR(Bind(source.name, root, *text.bound_));
+  NUMSIM_RETURN_IF_ERROR(CheckSettings(*text.bound_, text.spot()));
+  return text;
+}
+
+absl::StatusOr<Scenario> ScenarioText::Load() && {
+  Scenario scenario{.inputs = Inputs(folder_), .warnings = std::move(warnings_)};
+  NUMSIM_ASSIGN_OR_RETURN(scenario.problem,
+                          ReadProblem(*bound_->mutable_problem(), spot()["problem"], bound_->seed(),
+                                      scenario.inputs, scenario.warnings));
+  if (bound_->has_warm_start()) {
+    const Path folder = scenario.inputs.Locate(bound_->warm_start(), spot()["warm_start"]);
+    NUMSIM_ASSIGN_OR_RETURN(
+        scenario.warm, ReadWarmStart(folder, scenario.problem, scenario.inputs, scenario.warnings));
+    bound_->set_warm_start(kWarmStartCopy);
+  }
+  if (std::string warning = CutOffWarning(scenario.problem); !warning.empty()) {
+    scenario.warnings.push_back(std::move(warning));
+  }
+  absl::flat_hash_set<std::string> said;
+  std::erase_if(scenario.warnings,
+                [&](const std::string& warning) { return !said.insert(warning).second; });
+  // Where the agents run is no part of what was run.
+  pb::Execution execution = bound_->execution();
+  const bool placed = bound_->has_execution();
+  bound_->clear_execution();
+  scenario.resolved_json = ToJson(*bound_, {.spread = 3}) + "\n";
+  bound_->unsafe_arena_release_problem();
+  scenario.settings = *bound_;
+  if (placed) *scenario.settings.mutable_execution() = std::move(execution);
+  return scenario;
+}
+
+absl::StatusOr<Scenario> LoadScenario(const Path& path, std::span<const std::string> assignments) {
+  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::Open(path, assignments));
+  return std::move(text).Load();
+}
+
+std::string TextAssignment(std::string_view key, std::string_view text) {
+  return Cat(key, "=", JsonString(text));
+}
+
+}  // namespace numsim

@@ -1,0 +1,30 @@
+// The pairs of nodes that have traffic, from files or from a model.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "numsim/formats/topology/graph_file.h"
+#include "numsim/model/shapes.h"
+
+namespace numsim {
+
+struct Traffic {
+  // In order, so that each source is searched once.
+  std::vector<std::pair<uint32_t, uint32_t>> pairs;
+  size_t columns = 0;         // 0 if pairs have no sizes, 1, or the periods.
+  std::vector<double> sizes;  // By pair, then by column.
+};
+
+// Adds up repeated pairs, and skips demands of size 0 and from a node to itself, with warnings.
+Traffic TrafficOf(const std::vector<std::vector<Demand>>& series, Warnings& warnings);
+
+// The number of ordered pairs that a model can choose from.
+double PairsOf(const Shape& shape);
+
+// `links` are the shape's, for the gravity model.
+Traffic ModelTraffic(const pb::Demands& spec, const Shape& shape, std::span<const Edge> links,
+                     uint64_t seed);
+
+}  // namespace numsim

@@ -1,0 +1,21 @@
+// Fills a protobuf message from a document, by the names and rules of its schema.
+#pragma once
+
+#include "google/protobuf/message.h"
+#include "numsim/formats/syntax/document.h"
+#include "numsim/options.pb.h"
+
+namespace numsim {
+
+// Unknown and repeated keys, wrong types, and values that break a field's Rule are errors, which
+// name the line of `file`. A null value is the same as no key.
+absl::Status Bind(const std::string& file, const Item& item, google::protobuf::Message& message);
+
+inline const pb::Rule& RuleOf(const google::protobuf::FieldDescriptor& field) {
+  return field.options().GetExtension(pb::rule);
+}
+
+// As a scenario spells it.
+std::string NameOf(const google::protobuf::EnumValueDescriptor& value);
+
+}  // namespace numsim

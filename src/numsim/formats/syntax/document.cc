@@ -1,0 +1,138 @@
+#include "numsim/formats/syntax/document.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
+
+namespace numsim {
+namespace {
+
+// The entry of `list` that `path` starts with, and the length of that start.
+absl::StatusOr<std::pair<size_t, size_t>> Choose(const Item& list, std::string_view path) {
+  const std::string_view word = path.substr(0, path.find('.'));
+  Speller speller(word);
+  std::pair<size_t, size_t> longest = {0, 0};
+  for (size_t i = 0; i < list.size; ++i) {
+    const Item* name = list.items()[i].Find("name");
+    if (name == nullptr) continue;
+    const size_t size = name->text().size();
+    if (size > longest.second && path.starts_with(name->text()) &&
+        (path.size() == size || path[size] == '.')) {
+      longest = {i, size};
+    }
+    speller.Consider(name->text());
+  }
+  if (longest.second > 0) return longest;
+  if (size_t i = 0; absl::SimpleAtoi(Absl(word), &i) && i < list.size) {
+    return std::pair(i, word.size());
+  }
+  return BadInput(Quoted(word), " is neither a name in the list nor a position from 0 below ",
+                  list.size, speller.Hint());
+}
+
+absl::StatusOr<Item> Replace(Item parent, std::string_view path, Item value, Document& document) {
+  if (path.empty()) {
+    value.key = parent.key;
+    return value;
+  }
+  if (parent.kind < Item::kList) parent = {.kind = Item::kMap, .key = parent.key};
+  std::vector<Item> items(parent.items().begin(), parent.items().end());
+  size_t position = 0;
+  size_t length = std::min(path.find('.'), path.size());
+  if (parent.kind == Item::kList) {
+    NUMSIM_ASSIGN_OR_RETURN(std::tie(position, length), Choose(parent, path));
+    if (length == path.size() && value.kind == Item::kNull) {
+      items.erase(items.begin() + static_cast<ptrdiff_t>(position));
+      return document.With(parent, items);
+    }
+  } else {
+    const Item* found = parent.Find(path.substr(0, length));
+    position = found != nullptr ? found - parent.items().data() : items.size();
+    if (found == nullptr) items.push_back({.key = document.Keep(path.substr(0, length))});
+  }
+  NUMSIM_ASSIGN_OR_RETURN(
+      items[position],
+      Replace(items[position], path.substr(std::min(length + 1, path.size())), value, document));
+  return document.With(parent, items);
+}
+
+}  // namespace
+
+const Item* Item::Find(std::string_view name) const {
+  for (const Item& item : kind == kMap ? items() : std::span<const Item>()) {
+    if (item.key == name) return &item;
+  }
+  return nullptr;
+}
+
+bool Document::Open(Item::Kind kind, size_t line) {
+  Add({kind, static_cast<uint32_t>(line)});
+  open_.push_back(stack_.size() - 1);
+  return depth() <= kMostNesting;
+}
+
+Item& Document::Close() {
+  const size_t parent = open_.back();
+  open_.pop_back();
+  stack_[parent] = With(stack_[parent], std::span(stack_).subspan(parent + 1));
+  stack_.resize(parent + 1);
+  return stack_.back();
+}
+
+void Document::Key(std::string_view key, size_t line) {
+  key_ = Keep(key);
+  key_line_ = line;
+  has_key_ = true;
+}
+
+Item& Document::Text(std::string_view text, size_t line) {
+  return Add({Item::kText, static_cast<uint32_t>(line), {}, Keep(text).data(), text.size()});
+}
+
+Item& Document::Add(Item item) {
+  item.key = has_key_ ? key_ : std::string_view();
+  if (std::exchange(has_key_, false)) item.line = key_line_;
+  return stack_.emplace_back(item);
+}
+
+Item Document::Take() {
+  const Item root = stack_.empty() ? Item() : stack_[0];
+  stack_ = {};
+  open_.clear();
+  has_key_ = false;
+  return root;
+}
+
+std::string_view Document::Keep(std::string_view text) {
+  char* copy = static_cast<char*>(memory_->allocate(text.size() + 1, 1));
+  std::copy(text.begin(), text.end(), copy);
+  return {copy, text.size()};
+}
+
+Item Document::With(Item parent, std::span<const Item> items) {
+  Item* copy = static_cast<Item*>(memory_->allocate(items.size_bytes() + 1, alignof(Item)));
+  std::uninitialized_copy(items.begin(), items.end(), copy);
+  parent.data = copy;
+  parent.size = items.size();
+  return parent;
+}
+
+absl::StatusOr<Item> Assign(Item root, std::string_view assignment, Document& document) {
+  const size_t equals = assignment.find('=');
+  const std::string key =
+      absl::StrReplaceAll(Absl(Trim(assignment.substr(0, equals))), {{"[", "."}, {"]", ""}});
+  const Source value{Cat("--set ", Printable(key)), std::string(assignment.substr(equals + 1))};
+  if (equals == std::string_view::npos || key.empty() ||
+      static_cast<size_t>(std::count(key.begin(), key.end(), '.')) > kMostNesting) {
+    return BadInput("--set takes KEY=VALUE, such as network.loss=1%, but got ", Quoted(assignment));
+  }
+  if (Trim(value.text).empty()) return value.Error(0, "the value is missing; null removes a key");
+  if (!IsUtf8(assignment)) return value.Error(0, "the text is not UTF-8");
+  NUMSIM_ASSIGN_OR_RETURN(const Item parsed, ParseYaml(value, document, false));
+  absl::StatusOr<Item> result = Replace(root, key, parsed, document);
+  return result.ok() ? result : value.Error(0, result.status().message());
+}
+
+}  // namespace numsim

@@ -1,0 +1,106 @@
+// A tree of maps, lists and text, with line numbers: what YAML, JSON and GML are read into.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <memory_resource>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "numsim/formats/io/file.h"
+
+namespace numsim {
+
+inline constexpr size_t kMostNesting = 100;
+
+struct Item {
+  enum Kind : uint8_t { kNull, kText, kList, kMap };
+
+  Kind kind = kNull;
+  uint32_t line = 0;     // 0 if it comes from the command line.
+  std::string_view key;  // Within a map.
+  const void* data = nullptr;
+  size_t size = 0;
+
+  std::string_view text() const {
+    return {static_cast<const char*>(data), kind == kText ? size : 0};
+  }
+  std::span<const Item> items() const {
+    return {static_cast<const Item*>(data), kind >= kList ? size : 0};
+  }
+
+  // The first entry with this key, or null.
+  const Item* Find(std::string_view name) const;
+};
+
+// Owns items, and builds them from the events of a parser.
+class Document {
+ public:
+  // False if the nesting is too deep.
+  [[nodiscard]] bool Open(Item::Kind kind, size_t line);
+  Item& Close();
+  void Key(std::string_view key, size_t line);
+  Item& Text(std::string_view text, size_t line);
+  Item& Add(Item item);
+
+  size_t depth() const { return open_.size(); }
+  bool awaits_key() const {
+    return depth() > 0 && stack_[open_.back()].kind == Item::kMap && !has_key_;
+  }
+  // The one finished item.
+  Item Take();
+
+  std::string_view Keep(std::string_view text);
+  // `parent` with these items in place of its own.
+  Item With(Item parent, std::span<const Item> items);
+
+ private:
+  std::unique_ptr<std::pmr::monotonic_buffer_resource> memory_ =
+      std::make_unique<std::pmr::monotonic_buffer_resource>();
+  std::vector<Item> stack_;
+  std::vector<size_t> open_;
+  std::string_view key_;
+  uint32_t key_line_ = 0;
+  bool has_key_ = false;
+};
+
+absl::StatusOr<Item> ParseJson(const Source& source, Document& document);
+// With anchors, aliases and merge keys. Without `numbered`, every line is 0.
+absl::StatusOr<Item> ParseYaml(const Source& source, Document& document, bool numbered = true);
+// A map whose keys may repeat.
+absl::StatusOr<Item> ParseGml(const Source& source, Document& document);
+
+// Applies KEY=VALUE, where the key is dotted and the value is YAML. An entry of a list is chosen by
+// its name, or by its position from 0, and null removes it.
+absl::StatusOr<Item> Assign(Item root, std::string_view assignment, Document& document);
+
+// Where in a scenario something is, for messages. It stays at the last item that exists.
+class Spot {
+ public:
+  Spot(const std::string& file, const Item& item) : file_(&file), item_(&item) {}
+
+  Spot operator[](std::string_view key) const {
+    const Item* found = item_->Find(key);
+    return found != nullptr ? Spot(*file_, *found) : *this;
+  }
+  Spot operator[](size_t position) const {
+    return item_->kind == Item::kList && position < item_->size
+               ? Spot(*file_, item_->items()[position])
+               : *this;
+  }
+  bool on_command_line() const { return item_->line == 0; }
+
+  template <typename... Pieces>
+  absl::Status Error(const Pieces&... pieces) const {
+    return BadInput(on_command_line() ? "command line" : Cat(*file_, ":", item_->line), ": ",
+                    pieces...);
+  }
+
+ private:
+  const std::string* file_;
+  const Item* item_;
+};
+
+}  // namespace numsim

@@ -1,0 +1,158 @@
+#include "numsim/formats/syntax/json_writer.h"
+
+#include <cmath>
+#include <map>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "google/protobuf/reflection.h"
+#include "numsim/base/text.h"
+#include "numsim/formats/syntax/binder.h"
+#include "numsim/options.pb.h"
+
+namespace numsim {
+namespace {
+
+using google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
+
+void Break(bool spread, int depth, bool after_comma, std::string& out) {
+  if (after_comma) out += ',';
+  if (spread) {
+    out += '\n';
+    out.append(2 * static_cast<size_t>(depth), ' ');
+  } else if (after_comma) {
+    out += ' ';
+  }
+}
+
+// `index` is negative for a field that is not repeated.
+void AppendValue(const Message& message, const FieldDescriptor* field, int index,
+                 const JsonStyle& style, int depth, std::string& out) {
+  const google::protobuf::Reflection& access = *message.GetReflection();
+  switch (field->cpp_type()) {
+    case FieldDescriptor::CPPTYPE_MESSAGE:
+      return AppendJson(index < 0 ? access.GetMessage(message, field)
+                                  : access.GetRepeatedMessage(message, field, index),
+                        index < 0 ? style : JsonStyle(), out, depth);
+    case FieldDescriptor::CPPTYPE_STRING:
+      return AppendJsonString(index < 0 ? access.GetString(message, field)
+                                        : access.GetRepeatedString(message, field, index),
+                              out);
+    case FieldDescriptor::CPPTYPE_ENUM:
+      return AppendJsonString(FieldText(message, *field), out);
+    case FieldDescriptor::CPPTYPE_DOUBLE: {
+      const double value = index < 0 ? access.GetDouble(message, field)
+                                     : access.GetRepeatedDouble(message, field, index);
+      const bool time = RuleOf(*field).unit() == pb::Rule::TIME;
+      return time ? AppendJsonString(Cat(Number(value), " s"), out) : AppendJsonNumber(value, out);
+    }
+    default:
+      out += FieldText(message, *field);
+  }
+}
+
+// A map from names to numbers, in order of name.
+void AppendMap(const Message& message, const FieldDescriptor* field, std::string& out) {
+  std::map<std::string, std::string> entries;
+  for (const Message& entry :
+       message.GetReflection()->GetRepeatedFieldRef<Message>(message, field)) {
+    entries[JsonString(FieldText(entry, *entry.GetDescriptor()->map_key()))] =
+        FieldText(entry, *entry.GetDescriptor()->map_value());
+  }
+  out += Cat("{", absl::StrJoin(entries, ", ", absl::PairFormatter(": ")), "}");
+}
+
+void AppendList(const Message& message, const FieldDescriptor* field, const JsonStyle& style,
+                int depth, std::string& out) {
+  if (field->is_map()) return AppendMap(message, field, out);
+  const int size = message.GetReflection()->FieldSize(message, field);
+  if (size == 1 && RuleOf(*field).per_period()) {
+    return AppendValue(message, field, 0, style, depth, out);
+  }
+  const bool spread =
+      size > 0 && depth < style.spread && field->cpp_type() != FieldDescriptor::CPPTYPE_DOUBLE;
+  out += '[';
+  for (int i = 0; i < size; ++i) {
+    Break(spread, depth + 1, i > 0, out);
+    AppendValue(message, field, i, style, depth + 1, out);
+  }
+  Break(spread, depth, false, out);
+  out += ']';
+}
+
+}  // namespace
+
+void AppendJsonString(std::string_view text, std::string& out) {
+  out += '"';
+  for (size_t i = 0; i < text.size(); ++i) {
+    const auto byte = static_cast<unsigned char>(text[i]);
+    const auto next = static_cast<unsigned char>(i + 1 < text.size() ? text[i + 1] : 0);
+    if (byte == '"' || byte == '\\') {
+      (out += '\\') += text[i];
+    } else if (byte < 0x20 || byte == 0x7f || byte == '<') {
+      absl::StrAppendFormat(&out, "\\u%04x", byte);
+    } else if (byte == 0xc2 && next >= 0x80 && next < 0xa0) {
+      absl::StrAppendFormat(&out, "\\u%04x", next);
+      ++i;
+    } else {
+      out += text[i];
+    }
+  }
+  out += '"';
+}
+
+void AppendJsonNumber(double value, std::string& out) {
+  if (std::isfinite(value)) {
+    AppendNumber(value, out);
+  } else {
+    out += "null";
+  }
+}
+
+void AppendJson(const Message& message, const JsonStyle& style, std::string& out, int depth) {
+  const google::protobuf::Reflection& access = *message.GetReflection();
+  const google::protobuf::Descriptor& type = *message.GetDescriptor();
+  const bool spread = depth < style.spread;
+  bool any = false;
+  out += '{';
+  for (int i = 0; i < type.field_count(); ++i) {
+    const FieldDescriptor* field = type.field(i);
+    const bool present = field->is_repeated() ? access.FieldSize(message, field) > 0 ||
+                                                    (style.empty_lists && depth == 0)
+                                              : access.HasField(message, field);
+    if (!present) continue;
+    Break(spread, depth + 1, any, out);
+    any = true;
+    ((out += '"') += field->name()) += "\": ";
+    if (field->is_repeated()) {
+      AppendList(message, field, style, depth + 1, out);
+    } else {
+      AppendValue(message, field, -1, style, depth + 1, out);
+    }
+  }
+  Break(spread && any, depth, false, out);
+  out += '}';
+}
+
+std::string FieldText(const Message& message, const FieldDescriptor& field) {
+  const google::protobuf::Reflection& access = *message.GetReflection();
+  switch (field.cpp_type()) {
+    case FieldDescriptor::CPPTYPE_STRING:
+      return access.GetString(message, &field);
+    case FieldDescriptor::CPPTYPE_ENUM:
+      return NameOf(*access.GetEnum(message, &field));
+    case FieldDescriptor::CPPTYPE_BOOL:
+      return access.GetBool(message, &field) ? "true" : "false";
+    case FieldDescriptor::CPPTYPE_INT32:
+      return Cat(access.GetInt32(message, &field));
+    case FieldDescriptor::CPPTYPE_INT64:
+      return Cat(access.GetInt64(message, &field));
+    case FieldDescriptor::CPPTYPE_UINT64:
+      return Cat(access.GetUInt64(message, &field));
+    default:
+      return Number(access.GetDouble(message, &field));
+  }
+}
+
+}  // namespace numsim
