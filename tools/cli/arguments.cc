@@ -5,7 +5,8 @@
 #include <new>
 
 #include "cli/commands.h"
-#include "numsim/base/memory.h"
+#include "numsim/base/phase.h"
+#include "numsim/base/resources.h"
 #include "numsim/base/version.h"
 #include "numsim/formats/scenario/scenario.h"
 #include "numsim/formats/scenario/schema.h"
@@ -263,9 +264,10 @@ class Program {
 int Main(int argc, char** argv, const std::vector<Method>& own_methods) {
   try {
     return cli::Program(cli::AllMethods(own_methods)).Run(argc, argv);
-  } catch (const std::bad_alloc&) {
-    return cli::ExitCode(absl::ResourceExhaustedError(
-        Cat("out of memory: this process may use ", ShowBytes(MemoryLimitBytes()))));
+  } catch (const std::bad_alloc& error) {
+    return cli::ExitCode(absl::ResourceExhaustedError(Describe(error)));
+  } catch (const Stopped&) {
+    return pb::Result::INTERRUPTED;
   }
 }
 

@@ -5,6 +5,7 @@
 
 #include "cli/explain.h"
 #include "cli/summary.h"
+#include "numsim/base/resources.h"
 #include "numsim/engine/serve.h"
 #include "numsim/engine/signals.h"
 #include "numsim/formats/scenario/export.h"
@@ -26,38 +27,81 @@ absl::StatusOr<ScenarioText> OpenText(const ScenarioArguments& arguments, Method
   return text;
 }
 
+bool IsFinished(const pb::Result& result) {
+  return result.status() != pb::Result::FAILED && result.status() != pb::Result::INTERRUPTED;
+}
+
+// A report that a signal or limits.time overtakes is left out.
+absl::Status AddReport(const Scenario& scenario, const Path& files, const pb::Result& result,
+                       const Path& home, Methods methods) {
+  const pb::Scenario& settings = scenario.settings;
+  if (!IsFinished(result) || result.fingerprint().empty() ||
+      !(settings.has_report() ? settings.report() : report::IsSmall(scenario.problem))) {
+    return absl::OkStatus();
+  }
+  try {
+    const Supervisor supervisor;
+    return report::Write({files}, files / kReportFile, methods, home);
+  } catch (const Stopped&) {
+    Say("there was no time for the report; numsim report writes it");
+    return absl::OkStatus();
+  } catch (const std::bad_alloc& error) {
+    return absl::ResourceExhaustedError(Cat("the report ran ", Describe(error)));
+  }
+}
+
 absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text, Crew& crew,
-                           RunContext options) {
+                           ProgressLine& line, RunContext options) {
+  CatchSignals();
   NUMSIM_ASSIGN_OR_RETURN(Scenario scenario,
-                          [&] { return ScenarioText(std::move(text)).Load(); }());
+                          LoadForRun(std::move(text), arguments.out, *options.supervisor));
   if (arguments.trace) scenario.settings.mutable_trace();
   const bool automatic = scenario.settings.algorithm().method() == "auto";
-
   NUMSIM_ASSIGN_OR_RETURN(const Path out,
                           arguments.out.empty() ? NewFolder(arguments.file) : Path(arguments.out));
   RunFolder folder(out, arguments.out.empty());
-  ProgressLine line(arguments.quiet);
   options.folder = &folder;
   options.on_check = [&](const Progress& now) { line.Show(now); };
-  options.say = Say;
-  CatchSignals();
-  absl::StatusOr<RunRecord> run = Run(scenario, crew, options);
+  options.say = [&](const std::string& news) {
+    line.Clear();
+    Say(news);
+  };
+  options.add_report = [&](const Path& files, const pb::Result& result) {
+    return AddReport(scenario, files, result, out, options.methods);
+  };
+  NUMSIM_ASSIGN_OR_RETURN(const RunRecord run, Run(scenario, crew, options));
   line.Clear();
-  NUMSIM_RETURN_IF_ERROR(run.status());
-  const pb::Result::Status status = run->result.status();
-  const bool finished = status != pb::Result::FAILED && status != pb::Result::INTERRUPTED;
-  const bool reported =
-      finished && (scenario.settings.has_report() ? scenario.settings.report()
-                                                  : report::IsSmall(scenario.problem));
-  if (reported) {
-    NUMSIM_RETURN_IF_ERROR(
-        report::Write({run->folder}, run->folder / kReportFile, options.methods));
+  const pb::Result::Status status = run.result.status();
+  if (status != pb::Result::CONVERGED && (arguments.quiet || !IsFinished(run.result))) {
+    Say(Headline(run.result));
   }
-  if (status != pb::Result::CONVERGED && (arguments.quiet || !finished)) Say(Headline(run->result));
-  if (!arguments.quiet) {
-    NUMSIM_RETURN_IF_ERROR(Print(Summary(scenario.problem, *run, automatic, reported)).status());
-  }
+  const absl::Status printed = arguments.quiet
+                                   ? absl::OkStatus()
+                                   : Print(Summary(scenario.problem, run, automatic)).status();
+  // After SIGHUP there may be no terminal.
+  if (!Signalled()) NUMSIM_RETURN_IF_ERROR(printed);
   return static_cast<int>(status);
+}
+
+// For a command with nothing to save: it shows its long phases, and a signal ends it at once.
+class ReadOnlyCommand {
+ public:
+  ReadOnlyCommand() { ExitOnSignals(); }
+  void ClearLine() { line_.Clear(); }
+
+ private:
+  ProgressLine line_{false};
+  Supervisor supervisor_{line_.ForPhases()};
+};
+
+// Writes the page into the first folder, beside any report.html of the user's.
+absl::StatusOr<Path> WritePageInto(const std::vector<Path>& folders, Methods methods) {
+  const Path page = folders[0] / PageNameIn(folders[0]);
+  NUMSIM_RETURN_IF_ERROR(report::Write(folders, page, methods));
+  if (page.filename() != kReportFile) {
+    Say(Cat(kReportFile, " is not numsim's, so the report is ", page.filename().string()));
+  }
+  return page;
 }
 
 // Says what the user should know of a trace that has been read.
@@ -81,7 +125,10 @@ absl::StatusOr<int> Print(const std::string& text) {
 }
 
 absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods methods) {
-  const RunContext options = {.methods = methods};
+  ExitOnSignals();
+  ProgressLine line(arguments.quiet);
+  Supervisor supervisor(line.ForPhases());
+  const RunContext options = {.methods = methods, .supervisor = &supervisor};
   // With the flag, only rank 0 needs to see the file.
   absl::StatusOr<ScenarioText> text =
       arguments.mpi ? absl::UnknownError("") : OpenText(arguments, methods);
@@ -98,7 +145,8 @@ absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods metho
   }
   Crew crew(std::move(transport));
   const absl::StatusOr<int> code =
-      text.ok() ? Launch(arguments, *std::move(text), crew, options) : text.status();
+      text.ok() ? Launch(arguments, *std::move(text), crew, line, options) : text.status();
+  line.Clear();
   if (code.ok()) return code;
   // Dismissing an MPI job may end this process.
   return ExitCode(code.status());
@@ -106,9 +154,14 @@ absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods metho
 
 absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const SweepArguments& sweep,
                                  Methods methods) {
-  SweepOptions options = {arguments.file, arguments.assignments, sweep.vary, sweep.warm,
-                          sweep.jobs,     arguments.out,         methods,    Say};
-  if (arguments.quiet) options.say = [](const std::string& /*news*/) {};
+  ProgressLine line(arguments.quiet);
+  const auto say = [&](const std::string& news) {
+    line.Clear();
+    if (!arguments.quiet) Say(news);
+  };
+  SweepOptions options = {arguments.file,  arguments.assignments, sweep.vary, sweep.warm,
+                          sweep.jobs,      arguments.out,         methods,    say,
+                          line.ForPhases()};
   if (arguments.trace) {
     options.assignments.insert(options.assignments.begin(),
                                "trace.max_bytes=" + Number(pb::Trace().max_bytes()));
@@ -125,11 +178,12 @@ absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const Sweep
     Say(Cat("interrupted; repeat the command with --out ", folder, " to go on"));
     return pb::Result::INTERRUPTED;
   }
-  NUMSIM_RETURN_IF_ERROR(report::Write({record.folder}, record.folder / kReportFile, methods));
+  NUMSIM_ASSIGN_OR_RETURN(const Path page, WritePageInto({record.folder}, methods));
   if (!arguments.quiet) {
     NUMSIM_RETURN_IF_ERROR(
         Print(Cat(count(pb::Result::CONVERGED), " of ", Count(std::ssize(record.results), "run"),
-                  " converged\nFiles: ", folder, "/", kSweepFile, " and ", kReportFile, "\n"))
+                  " converged\nFiles: ", folder, "/", kSweepFile, " and ", page.filename().string(),
+                  "\n"))
             .status());
   }
   for (const pb::Result::Status status :
@@ -140,8 +194,10 @@ absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const Sweep
 }
 
 absl::StatusOr<int> ExportCommand(const ScenarioArguments& arguments) {
+  ReadOnlyCommand command;
   NUMSIM_ASSIGN_OR_RETURN(const Scenario scenario,
                           LoadScenario(arguments.file, arguments.assignments));
+  command.ClearLine();
   for (const std::string& warning : ExportWarnings(scenario)) Say("warning: " + warning);
   OutputFile out = OutputFile::StandardOutput();
   NUMSIM_RETURN_IF_ERROR(Export(scenario, out));
@@ -149,12 +205,14 @@ absl::StatusOr<int> ExportCommand(const ScenarioArguments& arguments) {
 }
 
 absl::StatusOr<int> TraceCommand(const TraceArguments& arguments, Methods methods) {
+  ReadOnlyCommand command;
   std::vector<FoundTrace> traces;
   for (const std::string& folder : arguments.folders) {
     NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
     NUMSIM_ASSIGN_OR_RETURN(FoundTrace trace, run.FindTrace(arguments.query, methods));
     traces.push_back(std::move(trace));
   }
+  command.ClearLine();
   OutputFile out = OutputFile::StandardOutput();
   TraceReader& reader = traces[0].reader;
   NUMSIM_RETURN_IF_ERROR(traces.size() == 2  ? Print(DiffTraces(reader, traces[1].reader)).status()
@@ -168,9 +226,11 @@ absl::StatusOr<int> TraceCommand(const TraceArguments& arguments, Methods method
 }
 
 absl::StatusOr<int> ExplainCommand(const std::string& folder, const std::string& agent) {
+  ReadOnlyCommand command;
   NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
   NUMSIM_ASSIGN_OR_RETURN(const StoredAnswer answer, run.ReadAnswer());
   NUMSIM_ASSIGN_OR_RETURN(const std::string text, Explain(answer, agent));
+  command.ClearLine();
   if (run.result()->status() != pb::Result::CONVERGED) {
     Say("the run did not converge, so these rates and prices are not the optimum");
   }
@@ -179,8 +239,14 @@ absl::StatusOr<int> ExplainCommand(const std::string& folder, const std::string&
 
 absl::StatusOr<int> ReportCommand(const std::vector<std::string>& folders, const std::string& out,
                                   Methods methods) {
-  const Path page = out.empty() ? Path(folders[0]) / kReportFile : Path(out);
-  NUMSIM_RETURN_IF_ERROR(report::Write({folders.begin(), folders.end()}, page, methods));
+  ReadOnlyCommand command;
+  Path page = out;
+  if (out.empty()) {
+    NUMSIM_ASSIGN_OR_RETURN(page, WritePageInto({folders.begin(), folders.end()}, methods));
+  } else {
+    NUMSIM_RETURN_IF_ERROR(report::Write({folders.begin(), folders.end()}, page, methods));
+  }
+  command.ClearLine();
   return Print(Printable(page.string()) + "\n");
 }
 

@@ -70,17 +70,19 @@ absl::StatusOr<Answer> RunScenario(const pb::Scenario& scenario, const RunOption
         "RunScenario starts no workers; use execution.threads, execution.listen or numsim::Main");
   }
   if (scenario.has_trace() && out.empty()) return BadInput("a trace needs a run folder");
+  Supervisor supervisor;
   // As text, the scenario meets every check that a file does.
   NUMSIM_ASSIGN_OR_RETURN(
       ScenarioText text,
       ScenarioText::Parse({"scenario.json", ToJson(scenario, {.spread = 3})}, "", {}));
-  NUMSIM_ASSIGN_OR_RETURN(Scenario loaded, std::move(text).Load());
+  NUMSIM_ASSIGN_OR_RETURN(Scenario loaded, LoadForRun(std::move(text), out, supervisor));
   const std::vector<Method> methods = cli::AllMethods(options.methods);
   RunFolder folder(out, false);
   Crew crew;
-  NUMSIM_ASSIGN_OR_RETURN(
-      const RunRecord run,
-      Run(loaded, crew, {.methods = methods, .folder = out.empty() ? nullptr : &folder}));
+  NUMSIM_ASSIGN_OR_RETURN(const RunRecord run, Run(loaded, crew,
+                                                   {.methods = methods,
+                                                    .folder = out.empty() ? nullptr : &folder,
+                                                    .supervisor = &supervisor}));
   Answer answer = {run.result};
   for (size_t flow = 0; run.solution && flow < loaded.problem.flows(); ++flow) {
     AddFlow(loaded.problem, run, flow, answer);

@@ -131,16 +131,26 @@ std::string Findings(const pb::Result& r) {
 
 ProgressLine::ProgressLine(bool quiet) : quiet_(quiet), terminal_(isatty(STDERR_FILENO) != 0) {}
 
+bool ProgressLine::Due() const {
+  return !quiet_ && (!shown_ || since_shown_.seconds() >= (terminal_ ? 0.1 : 2));
+}
+
 void ProgressLine::Show(const Progress& now) {
-  if (quiet_ || (shown_ && since_shown_.seconds() < (terminal_ ? 0.1 : 2))) return;
+  if (!Due()) return;
+  Show(absl::StrFormat("round %d: gap %.2e, %s", now.rounds, Gap(now.sums),
+                       Count(now.tally.messages(), "message")));
+}
+
+void ProgressLine::Show(const std::string& line) {
+  const std::lock_guard lock(mutex_);
+  if (!Due()) return;
   shown_ = true;
   since_shown_ = {};
-  const std::string line = absl::StrFormat("round %d: gap %.2e, %s", now.rounds, Gap(now.sums),
-                                           Count(now.tally.messages(), "message"));
   std::fprintf(stderr, terminal_ ? "\r%s\033[K" : "%s\n", line.c_str());
 }
 
-void ProgressLine::Clear() const {
+void ProgressLine::Clear() {
+  const std::lock_guard lock(mutex_);
   if (shown_ && terminal_) std::fputs("\r\033[K", stderr);
 }
 
@@ -161,7 +171,7 @@ std::string Headline(const pb::Result& result) {
                  : Cat(". In conflict: ", absl::StrJoin(result.conflict(), ", ")));
 }
 
-std::string Summary(const Problem& problem, const RunRecord& run, bool automatic, bool reported) {
+std::string Summary(const Problem& problem, const RunRecord& run, bool automatic) {
   const pb::Result& r = run.result;
   std::string text = Cat(
       Headline(r), "\n  problem   ", Count(r.flows(), "flow"), ", ", Count(r.links(), "link"),
@@ -182,7 +192,7 @@ std::string Summary(const Problem& problem, const RunRecord& run, bool automatic
   }
   for (const std::string& warning : r.warnings()) text += Cat("warning: ", warning, "\n");
   return Cat(text, "Files: ", Printable(run.folder.string()),
-             reported ? Cat(" (open ", kReportFile, ")") : "", "\n");
+             run.page.empty() ? "" : Cat(" (open ", run.page, ")"), "\n");
 }
 
 }  // namespace numsim::cli

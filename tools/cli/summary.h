@@ -1,6 +1,7 @@
 // What a person sees during a run, and after it.
 #pragma once
 
+#include <mutex>
 #include <string>
 
 #include "numsim/study/run.h"
@@ -11,10 +12,21 @@ namespace numsim::cli {
 class ProgressLine {
  public:
   explicit ProgressLine(bool quiet);
+  ~ProgressLine() { Clear(); }
+
   void Show(const Progress& now);
-  void Clear() const;
+  // From any thread.
+  void Show(const std::string& line);
+  void Clear();
+  // For a Supervisor.
+  Supervisor::Show ForPhases() {
+    return [this](const std::string& phase) { Show(phase); };
+  }
 
  private:
+  bool Due() const;
+
+  std::mutex mutex_;
   bool quiet_;
   bool terminal_;
   bool shown_ = false;
@@ -27,6 +39,6 @@ std::string Short(double value);
 // The status and the reason.
 std::string Headline(const pb::Result& result);
 
-std::string Summary(const Problem& problem, const RunRecord& run, bool automatic, bool reported);
+std::string Summary(const Problem& problem, const RunRecord& run, bool automatic);
 
 }  // namespace numsim::cli

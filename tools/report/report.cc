@@ -1,10 +1,11 @@
 #include "report/report.h"
 
 #include <algorithm>
+#include <map>
 
 #include "absl/strings/numbers.h"
 #include "numsim/base/embed.h"
-#include "numsim/formats/syntax/csv.h"
+#include "numsim/formats/table/csv.h"
 #include "numsim/study/run_folder.h"
 #include "numsim/study/sweep.h"
 #include "report/answer_data.h"
@@ -29,6 +30,7 @@ constexpr std::string_view kHead = R"(<!doctype html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:">
 <link rel="icon" href="data:,">
+<meta name="generator" content="numsim">
 <title>numsim report</title>
 )";
 
@@ -81,9 +83,9 @@ absl::StatusOr<std::string> RunData(const Path& folder, const std::string& name,
                  {"progress", TableData(ReadRows(folder / kProgressTable.file), progress_rows)}});
 }
 
-absl::StatusOr<std::string> OneRun(const Path& folder, std::span<const Method> methods) {
-  NUMSIM_ASSIGN_OR_RETURN(const std::string about,
-                          RunData(folder, NameOf(folder), kMostProgressRows));
+absl::StatusOr<std::string> OneRun(const Path& folder, const std::string& name,
+                                   std::span<const Method> methods) {
+  NUMSIM_ASSIGN_OR_RETURN(const std::string about, RunData(folder, name, kMostProgressRows));
   NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
   std::string answer_data = "null";
   std::string message_data = "null";
@@ -98,7 +100,7 @@ absl::StatusOr<std::string> OneRun(const Path& folder, std::span<const Method> m
       if (trace.ok() && trace->faithful) message_data = MessageData(trace->reader);
     }
   }
-  return Object({{"title", JsonString(NameOf(folder))},
+  return Object({{"title", JsonString(name)},
                  {"runs", Cat("[", about, "]")},
                  {"answer", answer_data},
                  {"messages", message_data},
@@ -109,10 +111,12 @@ absl::StatusOr<std::string> OneRun(const Path& folder, std::span<const Method> m
 
 absl::StatusOr<std::string> SeveralRuns(const std::vector<Path>& folders) {
   std::vector<std::string> runs;
+  std::map<std::string, int> uses;
+  for (const Path& folder : folders) ++uses[NameOf(folder)];
+  Phase phase("reading the runs", folders.size());
   for (const Path& folder : folders) {
-    const bool unique = std::count_if(folders.begin(), folders.end(), [&](const Path& other) {
-                          return NameOf(other) == NameOf(folder);
-                        }) == 1;
+    phase.Advance();
+    const bool unique = uses[NameOf(folder)] == 1;
     NUMSIM_ASSIGN_OR_RETURN(
         runs.emplace_back(),
         RunData(folder, unique ? NameOf(folder) : folder.string(), kMostProgressRows / 4));
@@ -154,17 +158,29 @@ absl::StatusOr<std::string> SweepData(const Path& folder) {
 }  // namespace
 
 absl::Status Write(const std::vector<Path>& folders, const Path& page,
-                   std::span<const Method> methods) {
+                   std::span<const Method> methods, const Path& home) {
   std::error_code ignored;
+  const bool empty =
+      std::filesystem::is_regular_file(std::filesystem::symlink_status(page, ignored)) &&
+      std::filesystem::is_empty(page, ignored);
+  if (Exists(page) && !empty && !IsOwnPage(page)) {
+    return BadInput("cannot write the report to ", Printable(page.string()),
+                    ": numsim did not write that file, or it has changed since; move it away, or "
+                    "choose another --out");
+  }
+  const Phase phase("writing the report");
   const bool sweep = std::filesystem::exists(folders[0] / kSweepFile, ignored) &&
                      !std::filesystem::exists(folders[0] / kResultFile, ignored);
-  NUMSIM_ASSIGN_OR_RETURN(const std::string data, folders.size() > 1 ? SeveralRuns(folders)
-                                                  : sweep            ? SweepData(folders[0])
-                                                                     : OneRun(folders[0], methods));
+  NUMSIM_ASSIGN_OR_RETURN(
+      const std::string data,
+      folders.size() > 1 ? SeveralRuns(folders)
+      : sweep            ? SweepData(folders[0])
+                         : OneRun(folders[0], NameOf(home.empty() ? folders[0] : home), methods));
   return WriteFile(
-      page, Cat(kHead, "<style>\n", Style(),
-                "</style>\n<main></main>\n<script type=\"application/json\" id=\"data\">", data,
-                "</script>\n<script>\n", Script(), "</script>\n</html>\n"));
+      page,
+      WithChecksum(Cat(kHead, "<style>\n", Style(),
+                       "</style>\n<main></main>\n<script type=\"application/json\" id=\"data\">",
+                       data, "</script>\n<script>\n", Script(), "</script>\n</html>\n")));
 }
 
 }  // namespace numsim::report

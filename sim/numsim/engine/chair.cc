@@ -5,6 +5,7 @@
 #include <thread>
 #include <utility>
 
+#include "numsim/base/phase.h"
 #include "numsim/engine/signals.h"
 #include "numsim/engine/tally.h"
 #include "numsim/transport/control.h"
@@ -19,7 +20,11 @@ pb::Reply Chair::Decide(pb::Dispatch own, const RowType& order,
   Ledger& ledger = tree_.ledger();
   Brief(ledger);
   std::vector<double> row(order.columns);
-  decide(tree_, row.data());
+  try {
+    decide(tree_, row.data());
+  } catch (const Stopped&) {
+    return Abandon();
+  }
   const std::optional<Certificate> check = std::exchange(ledger.check, std::nullopt);
   if (check) {
     curtain_.progress.sums = *check;
@@ -37,6 +42,39 @@ pb::Reply Chair::Decide(pb::Dispatch own, const RowType& order,
     site_.Fail(SendControl(site_.transport, rank, reply_to(rank)));
   }
   return reply_to(0);
+}
+
+pb::Reply Chair::Poll() {
+  // Often enough for a prompt stop, and too seldom to slow the workers.
+  constexpr double kSecondsBetweenPolls = 0.1;
+  constexpr uint32_t kMostStepsToPoll = 256;
+  for (int rank = 1; rank < site_.transport.size(); ++rank) {
+    site_.Fail(site_.transport.Receive(rank, Transport::kControl).status());
+  }
+  if (watch_.abandon(courier_.waves())) return Abandon();
+  // A replay has one process, and must be able to stop after whichever step the run did.
+  if (site_.transport.size() > 1) {
+    const double seconds = std::exchange(since_poll_, {}).seconds();
+    const double steps = steps_to_poll_ * std::min(2.0, kSecondsBetweenPolls / seconds);
+    steps_to_poll_ = std::clamp(static_cast<uint32_t>(steps), 1U, kMostStepsToPoll);
+  }
+  pb::Reply reply;
+  reply.set_steps_to_poll(steps_to_poll_);
+  return Broadcast(std::move(reply));
+}
+
+pb::Reply Chair::Abandon() {
+  curtain_.abandoned_at_wave = courier_.waves();
+  pb::Reply reply;
+  reply.set_abandon(true);
+  return Broadcast(std::move(reply));
+}
+
+pb::Reply Chair::Broadcast(pb::Reply reply) {
+  for (int rank = 1; rank < site_.transport.size(); ++rank) {
+    site_.Fail(SendControl(site_.transport, rank, reply));
+  }
+  return reply;
 }
 
 void Chair::TakeAnswer(pb::Dispatch own, bool final) {

@@ -29,9 +29,15 @@ class Chair {
                    absl::FunctionRef<void(Office&, double*)> decide);
   void TakeAnswer(pb::Dispatch own, bool final);
 
+  // A poll is a meeting of the processes between trips, at which they can agree to abandon the
+  // solve. It is no message of any agent's.
+  pb::Reply Poll();
+
  private:
   // Brings the progress up to date. Empty if a process is lost.
   Dispatches Gather(pb::Dispatch own);
+  pb::Reply Abandon();
+  pb::Reply Broadcast(pb::Reply reply);
   void NoteSignal(int rank);
   void Record(Dispatches& all);
   void Brief(Ledger& ledger);
@@ -43,6 +49,8 @@ class Chair {
   const Watch& watch_;
   Curtain& curtain_;
   Stopwatch stopwatch_;
+  Stopwatch since_poll_;
+  uint32_t steps_to_poll_ = 1;
   bool tracing_ = true;
 };
 

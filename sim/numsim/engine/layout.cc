@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "numsim/base/phase.h"
 #include "numsim/base/text.h"
 
 namespace numsim {
@@ -18,6 +19,7 @@ constexpr size_t kMostHopsToSearch = 2'000'000;
 
 template <typename Visit>
 void ForEachLink(const Problem& problem, size_t flow, const Visit& visit) {
+  Phase::Poll();
   for (size_t lane = problem.first_lane(flow); lane < problem.first_lane(flow + 1); ++lane) {
     for (const uint32_t link : problem.route(lane)) visit(link);
   }
@@ -61,6 +63,7 @@ void Cut(std::vector<uint32_t>& order, const std::vector<uint32_t>& ports, const
   std::vector<uint64_t> keys;
   uint64_t weight = 0;
   for (size_t begin = 0, cuts = 1; begin < order.size(); begin += keys.size()) {
+    Phase::PollNow();
     pb::Group& group = *groups.Add();
     group.set_links(links);
     keys.clear();
@@ -81,6 +84,7 @@ void Cut(std::vector<uint32_t>& order, const std::vector<uint32_t>& ports, const
 }  // namespace
 
 Layout::Layout(const Problem& problem, const Ragged<uint32_t>& classes) {
+  const Phase phase("ordering the agents");
   std::vector<uint32_t> class_of(classes.size() > 0 ? problem.flows() : 0);
   flows_.resize(classes.size() > 0 ? classes.size() : problem.flows());
   std::iota(flows_.begin(), flows_.end(), 0);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "numsim/base/memory.h"
+#include "numsim/base/resources.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
 #include "numsim/engine/briefing.h"
@@ -39,7 +39,7 @@ class LocalStage final : public internal::Backstage {
   int64_t rounds() const override { return site_.rounds(); }
   int64_t round_limit() const override { return site_.round_limit(); }
   void CountRound() override { ++site_.round; }
-  bool alive() const override { return site_.status.ok(); }
+  bool alive() const override { return site_.status.ok() && !abandoned_; }
   Notes& notes() override { return curtain_.progress.notes; }
   void DiscardRows(Role sender, const RowType& type) override { mailroom_.Discard(sender, type); }
   const Cast& cast(Role role) const override { return company_.cast(role); }
@@ -66,10 +66,10 @@ class LocalStage final : public internal::Backstage {
   }
 
   void Prepare(Role role, bool tick) override {
-    if (tick && !timers_) Blame("calls Tick, which needs algorithm.asynchronous");
-    CatchRunaway();
+    if (alive() && tick && !timers_) Blame("calls Tick, which needs algorithm.asynchronous");
+    if (alive()) CatchRunaway();
     role_ = role;
-    tick_ = tick && timers_;
+    tick_ = tick && timers_ && alive();
     upload_ = nullptr;
     outgoing_.clear();
     if (tick_) timers_->Open(role);
@@ -93,6 +93,7 @@ class LocalStage final : public internal::Backstage {
         role_ == kFlows) {
       ++site_.round;
     }
+    const int64_t waves_before = courier_.waves();
     const RowType* consigned = report != nullptr ? report : upload_;
     std::vector<Wave> waves;
     for (size_t i = 0; i < outgoing_.size() && !observed; ++i) {
@@ -105,9 +106,11 @@ class LocalStage final : public internal::Backstage {
       mailroom_.Exchange(role_, mailroom_.Batch(role_, *type), type->columns);
     }
     if (!waves.empty()) Deliver(waves);
+    if (courier_.waves() > waves_before) PollIfDue();
   }
 
   void Ask(const RowType& order, absl::FunctionRef<void(Office&, double*)> decide) override {
+    if (!alive()) return;
     order_ = &order;
     pb::Dispatch dispatch;
     tree_.Load(dispatch);
@@ -119,21 +122,25 @@ class LocalStage final : public internal::Backstage {
     if (site_.transport.rank() != 0 && alive()) {
       site_.Fail(ReceiveControl(site_.transport, 0, reply_));
     }
-    if (!alive()) return;
+    const RowType* order = std::exchange(order_, nullptr);
+    abandoned_ |= reply_.abandon();
+    if (!alive() || order == nullptr) return;
     if (reply_.stop_tracing()) courier_.StopRecording();
     checkpoint_ |= reply_.checkpoint();
-    tree_.Distribute(*order_, reply_);
+    tree_.Distribute(*order, reply_);
     if (pacer_.real() && !timers_) pacer_.Reach(LatestClock());
   }
 
   void Conclude(bool keep, bool last) override {
     curtain_.concluded = last;
-    if (keep && alive()) company_.KeepClaims();
+    if (!alive()) return;
+    curtain_.answered |= keep;
+    if (keep) company_.KeepClaims();
     if (std::exchange(checkpoint_, false)) Answer(false);
   }
 
   void Answer(bool final) {
-    if (!alive()) return;
+    if (!site_.status.ok()) return;
     if (final && timers_) {
       for (std::vector<double>& clocks : site_.clocks) {
         std::fill(clocks.begin(), clocks.end(), timers_->seconds());
@@ -162,6 +169,20 @@ class LocalStage final : public internal::Backstage {
     if (rounds() - kMostRoundsOver > round_limit()) {
       Blame("ran past limits.rounds; its loop should end when Certifier::Continue returns false");
     }
+  }
+
+  // While a trip is open, its reply has the control stream.
+  void PollIfDue() {
+    if (!alive() || order_ != nullptr || --steps_to_poll_ > 0) return;
+    pb::Reply reply;
+    if (site_.transport.rank() == 0) {
+      reply = chair_.Poll();
+    } else {
+      site_.Fail(site_.transport.Send(0, Transport::kControl, ""));
+      site_.Fail(ReceiveControl(site_.transport, 0, reply));
+    }
+    steps_to_poll_ = reply.steps_to_poll();
+    abandoned_ = reply.abandon();
   }
 
   Shift ShiftOf(const Squad& squad) const {
@@ -255,7 +276,7 @@ class LocalStage final : public internal::Backstage {
 
   // Returns true on the launcher, which is to hand its dispatch to the chair instead.
   bool SendUp(pb::Dispatch& dispatch) {
-    if (!alive()) return false;
+    if (!site_.status.ok()) return false;
     AddNews(dispatch);
     if (site_.transport.rank() == 0) return true;
     site_.Fail(SendControl(site_.transport, 0, dispatch));
@@ -286,6 +307,9 @@ class LocalStage final : public internal::Backstage {
   const RowType* order_ = nullptr;
   pb::Reply reply_;
   bool checkpoint_ = false;
+
+  int64_t steps_to_poll_ = 1;
+  bool abandoned_ = false;
 };
 
 // A thread repays its wake-ups once it has this many ports.
@@ -317,11 +341,11 @@ absl::Status AwaitEveryone(Transport& transport) {
 
 }  // namespace
 
-absl::Status Perform(const Method& method, const pb::Briefing& briefing, pb::Shard shard,
-                     std::vector<const FlowTerms*> terms, Transport& transport, int threads,
-                     const Watch& watch, Curtain& curtain) {
+absl::Status Perform(const Method& method, const pb::Briefing& briefing, const Outages& outages,
+                     pb::Shard shard, std::vector<const FlowTerms*> terms, Transport& transport,
+                     int threads, const Watch& watch, Curtain& curtain) {
   if (threads == 0) threads = ThreadsFor(briefing, shard, transport);
-  Site site(briefing, std::move(shard), transport, threads);
+  Site site(briefing, outages, std::move(shard), transport, threads);
   NUMSIM_RETURN_IF_ERROR(AwaitEveryone(transport));
   LocalStage stage(site, std::move(terms), watch, curtain);
   try {

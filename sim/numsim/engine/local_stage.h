@@ -5,6 +5,7 @@
 
 #include "numsim/agent/method.h"
 #include "numsim/engine/progress.h"
+#include "numsim/network/outages.h"
 #include "numsim/transport/transport.h"
 
 namespace numsim {
@@ -12,8 +13,8 @@ namespace numsim {
 // Starts once every process has called it. `threads` overrides the scenario's, unless it is 0.
 // `watch` and `curtain` serve rank 0 alone. An error means that a process was lost or the method is
 // at fault; `curtain` then has the counts so far.
-absl::Status Perform(const Method& method, const pb::Briefing& briefing, pb::Shard shard,
-                     std::vector<const FlowTerms*> terms, Transport& transport, int threads,
-                     const Watch& watch, Curtain& curtain);
+absl::Status Perform(const Method& method, const pb::Briefing& briefing, const Outages& outages,
+                     pb::Shard shard, std::vector<const FlowTerms*> terms, Transport& transport,
+                     int threads, const Watch& watch, Curtain& curtain);
 
 }  // namespace numsim

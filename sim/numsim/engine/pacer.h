@@ -23,13 +23,17 @@ class Pacer {
   void Reach(double seconds) {
     if (!real_) return;
     behind_seconds_ = std::max(behind_seconds_, Now() - seconds);
-    while (Now() < seconds && site_.status.ok() && !Signalled()) {
+    while (Now() < seconds && site_.status.ok() && !Signalled() && !OutOfTime()) {
       std::this_thread::sleep_for(std::chrono::duration<double>(std::min(seconds - Now(), 0.05)));
       site_.Fail(site_.transport.status());
     }
   }
 
  private:
+  bool OutOfTime() const {
+    const pb::Limits& limits = site_.briefing.scenario().limits();
+    return limits.has_time() && stopwatch_.seconds() >= limits.time();
+  }
   double Now() const { return site_.briefing.start_seconds() + stopwatch_.seconds(); }
 
   Site& site_;

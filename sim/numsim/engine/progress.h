@@ -33,6 +33,8 @@ struct Progress {
 struct Watch {
   // Whether the solve is to end at its next check.
   std::function<bool(const Progress&)> halt = [](const Progress& /*now*/) { return false; };
+  // Whether it is to end at once, now that this many waves have been sent.
+  std::function<bool(int64_t waves)> abandon = [](int64_t /*waves*/) { return false; };
   std::function<void(const Progress&)> on_check = [](const Progress& /*now*/) {};
   // Returns whether to go on recording.
   std::function<absl::StatusOr<bool>(std::vector<pb::TraceRecord>)> on_records;
@@ -46,6 +48,8 @@ struct Curtain {
   Progress progress;
   absl::Status failure;    // Of the method or of the study. The processes are still in step.
   bool concluded = false;  // A check told the program to return.
+  bool answered = false;   // A check has kept an answer.
+  std::optional<int64_t> abandoned_at_wave;
   std::optional<pb::Stall> stall;
   double behind_seconds = 0;
   int64_t worker_peak_memory_bytes = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "numsim/base/resources.h"
 #include "numsim/engine/local_stage.h"
 #include "numsim/engine/shard_check.h"
 #include "numsim/engine/site.h"
@@ -11,7 +12,7 @@
 namespace numsim {
 namespace {
 
-absl::Status ServeOne(const pb::Briefing& briefing, Transport& transport,
+absl::Status ServeOne(const pb::Briefing& briefing, const Outages& outages, Transport& transport,
                       std::span<const Method> methods, int threads) {
   const std::string& name = briefing.scenario().algorithm().method();
   const auto method = std::ranges::find(methods, name, &Method::name);
@@ -32,19 +33,26 @@ absl::Status ServeOne(const pb::Briefing& briefing, Transport& transport,
   flows.reserve(terms.size());
   for (const FlowTerms& flow : terms) flows.push_back(&flow);
   Curtain unused;
-  return Perform(*method, briefing, std::move(shard), std::move(flows), transport, threads, {},
-                 unused);
+  return Perform(*method, briefing, outages, std::move(shard), std::move(flows), transport, threads,
+                 {}, unused);
 }
 
 }  // namespace
 
 absl::Status Serve(Transport& transport, std::span<const Method> methods, int threads) {
   absl::Status status;
+  Outages outages;
   while (status.ok()) {
     pb::Briefing briefing;
     status = ReceiveControl(transport, 0, briefing);
     if (briefing.dismiss()) return status;
-    if (status.ok()) status = ServeOne(briefing, transport, methods, threads);
+    if (!briefing.outages().empty()) outages = Outages(briefing.outages());
+    try {
+      if (status.ok()) status = ServeOne(briefing, outages, transport, methods, threads);
+    } catch (const std::bad_alloc& error) {
+      status = absl::ResourceExhaustedError(
+          Cat(transport.NameOf(transport.rank()), " ran ", Describe(error)));
+    }
   }
   transport.Abort(status);
   return status;

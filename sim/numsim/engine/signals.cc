@@ -9,29 +9,48 @@
 namespace numsim {
 namespace {
 
+constexpr int kInterrupted = 130;
+
 std::atomic<double> first_signal = 0;
 
-void OnSignal(int signal) {
+// Never 0.
+double MonotonicSeconds() {
   timespec now{};
   clock_gettime(CLOCK_MONOTONIC, &now);
-  const double seconds =
-      1 + static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
-  if (first_signal == 0) first_signal = seconds;
-  if (signal == SIGINT && seconds > first_signal + 1) _exit(130);
+  return 1 + static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
-}  // namespace
+void NoteSignal(int signal) {
+  if (first_signal == 0) first_signal = MonotonicSeconds();
+  if (signal == SIGINT && SecondsSinceSignal() > 1) _exit(kInterrupted);
+  // Whoever read the output has gone, and the results are still to be written.
+  if (signal == SIGHUP) std::signal(SIGPIPE, SIG_IGN);
+}
 
-void CatchSignals() {
+void Handle(void (*handler)(int)) {
   struct sigaction action {};
-  action.sa_handler = OnSignal;
+  sigaction(SIGHUP, nullptr, &action);
+  const bool detached = action.sa_handler == SIG_IGN;
+  action = {};
+  action.sa_handler = handler;
   action.sa_flags = SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
+  if (!detached) sigaction(SIGHUP, &action, nullptr);
   // A limit on file size is then an error like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
+}  // namespace
+
+void ExitOnSignals() {
+  Handle([](int /*signal*/) { _exit(kInterrupted); });
+}
+
+void CatchSignals() { Handle(NoteSignal); }
+
 bool Signalled() { return first_signal != 0; }
+
+double SecondsSinceSignal() { return Signalled() ? MonotonicSeconds() - first_signal : 0; }
 
 }  // namespace numsim

@@ -1,11 +1,18 @@
-// Ctrl-C and SIGTERM, as a request to end the run at its next check.
+// Ctrl-C, SIGTERM and SIGHUP. A process that was started with SIGHUP ignored, as by nohup, goes on
+// ignoring it.
 #pragma once
 
 namespace numsim {
 
-// A second Ctrl-C, a second or more after the first, ends the process at once.
+// For as long as there is nothing to save: a signal ends the process at once, with exit code 130.
+void ExitOnSignals();
+
+// A signal is a request to stop. A second Ctrl-C, a second or more after the first, ends the
+// process at once.
 void CatchSignals();
 
 bool Signalled();
+// Since the first signal, or 0.
+double SecondsSinceSignal();
 
 }  // namespace numsim

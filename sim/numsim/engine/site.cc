@@ -4,13 +4,13 @@
 
 namespace numsim {
 
-Site::Site(const pb::Briefing& its_briefing, pb::Shard its_shard, Transport& its_transport,
-           int threads)
+Site::Site(const pb::Briefing& its_briefing, const Outages& outages, pb::Shard its_shard,
+           Transport& its_transport, int threads)
     : briefing(its_briefing),
       shard(std::move(its_shard)),
       transport(its_transport),
       numbering(briefing.groups()),
-      network(briefing),
+      network(briefing, outages),
       asynchronous(briefing.scenario().algorithm().asynchronous()),
       timed(IsTimed(briefing)),
       pool(threads),

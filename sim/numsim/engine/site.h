@@ -39,8 +39,8 @@ struct alignas(64) Squad {
 };
 
 struct Site {
-  Site(const pb::Briefing& its_briefing, pb::Shard its_shard, Transport& its_transport,
-       int threads);
+  Site(const pb::Briefing& its_briefing, const Outages& outages, pb::Shard its_shard,
+       Transport& its_transport, int threads);
 
   const pb::Side& side(Role role) const { return role == kFlows ? shard.flows() : shard.links(); }
 

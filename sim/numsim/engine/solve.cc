@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "numsim/base/phase.h"
+#include "numsim/base/resources.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
 #include "numsim/engine/briefing.h"
@@ -78,15 +80,9 @@ absl::StatusOr<Solution> SolutionOf(const Job& job, const Dispatches& answers,
 absl::StatusOr<pb::Shard> Distribute(const Job& job, const pb::Shard& whole, Transport& transport) {
   const Sharder sharder(job.problem, job.layout, whole, job.briefing.groups(), transport.size());
   for (int rank = 1; rank < transport.size(); ++rank) {
-    const pb::Shard shard = sharder.ShardOf(rank);
-    if (shard.ByteSizeLong() > kMostMessageBytes) {
-      const absl::Status too_large =
-          BadInput("one worker's share of the problem exceeds 2 GiB; use more workers");
-      transport.Abort(too_large);
-      return too_large;
-    }
     NUMSIM_RETURN_IF_ERROR(SendControl(transport, rank, job.briefing));
-    NUMSIM_RETURN_IF_ERROR(SendControl(transport, rank, shard));
+    const absl::Status sent = SendControl(transport, rank, sharder.ShardOf(rank));
+    NUMSIM_RETURN_IF_ERROR(absl::IsResourceExhausted(sent) ? BadInput(sent.message()) : sent);
   }
   return sharder.ShardOf(0);
 }
@@ -107,7 +103,7 @@ std::vector<const FlowTerms*> OwnTerms(const Job& job) {
 
 absl::Status Launch(Job& job, Transport& transport, SolveOutcome& outcome) {
   pb::Briefing& briefing = job.briefing;
-
+  std::optional<Phase> phase(std::in_place, "wiring the agents");
   pb::Shard shard = Wire(job.problem, job.layout, IsTimed(briefing), job.geography, job.warm);
   briefing.set_warm(job.warm != nullptr);
   NUMSIM_RETURN_IF_ERROR(CompleteBriefing(job.problem, job.layout, shard, briefing));
@@ -138,8 +134,9 @@ absl::Status Launch(Job& job, Transport& transport, SolveOutcome& outcome) {
     return final ? absl::OkStatus() : job.on_checkpoint(*outcome.solution);
   };
 
-  return Perform(job.method, briefing, std::move(shard), OwnTerms(job), transport, 0, job.watch,
-                 outcome);
+  phase.emplace("solving");
+  return Perform(job.method, briefing, job.outages, std::move(shard), OwnTerms(job), transport, 0,
+                 job.watch, outcome);
 }
 
 }  // namespace
@@ -149,9 +146,17 @@ SolveOutcome Solve(Job job, Transport& transport) {
   outcome.progress.rounds = job.briefing.first_round();
   outcome.progress.waves = job.briefing.first_wave();
   outcome.progress.simulated_seconds = job.briefing.start_seconds();
-  if (const absl::Status status = Launch(job, transport, outcome); !status.ok()) {
-    outcome.failure = status;
+  try {
+    if (job.watch.abandon(outcome.progress.waves)) throw Stopped();
+    if (const absl::Status status = Launch(job, transport, outcome); !status.ok())
+      outcome.failure = status;
+  } catch (const Stopped&) {
+    outcome.abandoned_at_wave = outcome.progress.waves;
+  } catch (const std::bad_alloc& error) {
+    outcome.failure = absl::ResourceExhaustedError(Describe(error));
+    transport.Abort(outcome.failure);
   }
+  if (outcome.abandoned_at_wave && !outcome.answered) outcome.solution.reset();
   return outcome;
 }
 

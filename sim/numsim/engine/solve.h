@@ -5,6 +5,7 @@
 #include "numsim/engine/layout.h"
 #include "numsim/engine/progress.h"
 #include "numsim/network/geography.h"
+#include "numsim/network/outages.h"
 #include "numsim/transport/transport.h"
 
 namespace numsim {
@@ -13,8 +14,9 @@ struct Job {
   const Problem& problem;
   const Layout& layout;
   const Method& method;
-  // With the scenario, the starting counts and any outages and changes. The rest is filled in.
+  // With the scenario, the starting counts and any changes. The rest is filled in.
   pb::Briefing briefing;
+  const Outages& outages;  // The briefing lists them only if the workers have not had them yet.
   const Solution* warm = nullptr;
   const Geography* geography = nullptr;
   Watch watch;

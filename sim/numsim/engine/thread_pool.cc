@@ -1,9 +1,9 @@
 #include "numsim/engine/thread_pool.h"
 
-#include <sched.h>
-
-#include <algorithm>
 #include <utility>
+
+#include "numsim/base/resources.h"
+#include "numsim/base/text.h"
 
 namespace numsim {
 namespace {
@@ -16,25 +16,28 @@ void AwaitChange(const std::atomic<uint32_t>& value, uint32_t old) {
 
 }  // namespace
 
-int AvailableCores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof(cores), &cores) == 0 ? std::max(1, CPU_COUNT(&cores)) : 1;
-}
-
 ThreadPool::ThreadPool(int threads) {
-  for (int i = 1; i < threads; ++i) {
-    helpers_.emplace_back([this] {
-      for (uint32_t seen = 0;; ++seen) {
-        AwaitChange(generation_, seen);
-        if (task_ == nullptr) return;
-        Work();
-        if (--working_ == 0) working_.notify_one();
-      }
-    });
+  helpers_.reserve(threads);
+  try {
+    for (int i = 1; i < threads; ++i) helpers_.emplace_back([this] { Help(); });
+  } catch (const std::exception&) {
+    const size_t started = helpers_.size() + 1;
+    EndHelpers();
+    throw OutOfMemory(Cat(" or processes after ", started, " of ", threads,
+                          " threads, each of which needs a stack; ask for fewer"));
   }
 }
 
-ThreadPool::~ThreadPool() {
+void ThreadPool::Help() {
+  for (uint32_t seen = 0;; ++seen) {
+    AwaitChange(generation_, seen);
+    if (task_ == nullptr) return;
+    Work();
+    if (--working_ == 0) working_.notify_one();
+  }
+}
+
+void ThreadPool::EndHelpers() {
   task_ = nullptr;
   ++generation_;
   generation_.notify_all();

@@ -12,20 +12,19 @@
 
 namespace numsim {
 
-// The cores that this process may run on.
-int AvailableCores();
-
 class ThreadPool {
  public:
-  // The caller is one of the threads.
+  // The caller is one of the threads. Throws OutOfMemory if the others cannot be had.
   explicit ThreadPool(int threads);
-  ~ThreadPool();
+  ~ThreadPool() { EndHelpers(); }
 
   // What a task throws comes out here.
   void ForEach(size_t tasks, absl::FunctionRef<void(size_t)> task);
 
  private:
+  void Help();
   void Work();
+  void EndHelpers();
 
   std::vector<std::thread> helpers_;
   const absl::FunctionRef<void(size_t)>* task_ = nullptr;  // Null tells the helpers to end.

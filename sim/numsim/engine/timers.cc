@@ -53,7 +53,7 @@ void Timers::Open(Role role) {
       next += period_[role][agent];
       const uint32_t number = squad.first_agent + agent - squad.begin;
       if (changes.empty() ||
-          !(absent_.contains(number) || site_.network.Silent(number, Seconds(time)))) {
+          !(absent_.contains(number) || site_.network.outages().Silent(number, Seconds(time)))) {
         times_[agent] = time;
       }
     }

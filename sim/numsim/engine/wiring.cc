@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "numsim/base/fields.h"
+#include "numsim/base/phase.h"
 
 namespace numsim {
 namespace {
@@ -16,6 +17,7 @@ void WireFlows(const Problem& problem, const Layout& layout, pb::Side& flows) {
   flows.add_first_lane(0);
   flows.add_first_port(0);
   for (const uint32_t flow : layout.flows()) {
+    Phase::Poll();
     problem.ForEachLane(flow, [&](size_t lane, size_t period) {
       const std::span<const uint32_t> route = problem.route(lane);
       uint32_t* source =
@@ -39,6 +41,7 @@ void WireLinks(const pb::Side& flows, size_t links, size_t periods, pb::Side& si
   const uint32_t* const first_port = flows.first_port().data();
   const uint32_t* const targets = flows.source().data();
   for (uint32_t lane = 0; lane + 1 < SizeOf(flows.first_port()); ++lane) {
+    Phase::Poll();
     for (uint32_t port = first_port[lane]; port < first_port[lane + 1]; ++port) {
       sources[ends[targets[port] + 1]++] = lane;
     }
@@ -64,6 +67,7 @@ void FindContacts(const Groups& groups, bool links, const pb::Side& other, uint3
   int contacts = 0;
   for (const pb::Group& group : groups) {
     if (group.links() != links) continue;
+    Phase::PollNow();
     const int before = contacts;
     for (const int end = agent + static_cast<int>(group.agents()); agent < end; ++agent) {
       if (owner.empty()) {

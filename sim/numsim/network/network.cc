@@ -54,7 +54,7 @@ bool IsIdeal(const pb::Network& network) {
 bool IsTimed(const pb::Briefing& briefing) {
   const pb::Scenario& scenario = briefing.scenario();
   return scenario.algorithm().asynchronous() || !IsIdeal(scenario.network()) ||
-         !briefing.outages().empty();
+         briefing.has_outages();
 }
 
 double MeanLoss(const pb::Network& network) {
@@ -77,8 +77,10 @@ Network::Profile::Profile(const pb::Network& settings)
       distribution(settings.distribution()),
       lossy(MeanLoss(settings) > 0) {}
 
-Network::Network(const pb::Briefing& briefing)
-    : seed_(HashPair(briefing.scenario().seed(), kForNetwork)), profile_of_(briefing.profiles()) {
+Network::Network(const pb::Briefing& briefing, const Outages& outages)
+    : seed_(HashPair(briefing.scenario().seed(), kForNetwork)),
+      profile_of_(briefing.profiles()),
+      outages_(outages) {
   const pb::Network& network = briefing.scenario().network();
   profiles_.emplace_back(network);
   for (const pb::Network& entry : network.overrides()) {
@@ -89,28 +91,6 @@ Network::Network(const pb::Briefing& briefing)
   for (const Profile& profile : profiles_) {
     stateful_ |= profile.to_bad > 0 || profile.seconds_per_byte > 0;
   }
-  for (const pb::Outage& outage : briefing.outages()) {
-    outages_.push_back({outage.from(),
-                        outage.until(),
-                        {outage.agents().begin(), outage.agents().end()},
-                        outage.silent()});
-  }
-}
-
-bool Network::Silent(uint32_t agent, double seconds) const {
-  return std::any_of(outages_.begin(), outages_.end(), [&](const Outage& outage) {
-    return outage.silent && outage.from <= seconds && seconds < outage.until &&
-           outage.agents.contains(agent);
-  });
-}
-
-bool Network::Blocked(const Message& message) const {
-  return std::any_of(outages_.begin(), outages_.end(), [&](const Outage& outage) {
-    if (message.sent < outage.from || message.sent >= outage.until) return false;
-    const bool from = outage.agents.contains(message.from);
-    const bool to = outage.agents.contains(message.to);
-    return outage.silent ? from || to : from != to;
-  });
 }
 
 const Network::Profile& Network::ProfileOf(const Message& message) const {
@@ -129,7 +109,7 @@ Network::Copies Network::Transmit(const Message& message, const Profile& profile
   }
   if (Happens(profile.loss, random) ||
       Happens(bad ? profile.bad_loss : profile.good_loss, random) ||
-      (!outages_.empty() && Blocked(message))) {
+      (!outages_.empty() && outages_.Between(message.from, message.to, message.sent))) {
     return {kInfinity, kInfinity};
   }
   const auto arrival = [&] {

@@ -8,9 +8,9 @@
 #include <string>
 #include <vector>
 
-#include "absl/container/flat_hash_set.h"
 #include "numsim/base/random.h"
 #include "numsim/control.pb.h"
+#include "numsim/network/outages.h"
 
 namespace numsim {
 
@@ -50,12 +50,11 @@ struct Logbook {
 
 class Network {
  public:
-  explicit Network(const pb::Briefing& briefing);
+  Network(const pb::Briefing& briefing, const Outages& outages);
 
   // Whether any channel needs its ChannelState.
   bool stateful() const { return stateful_; }
-  // Whether the agent has crashed and not yet restarted.
-  bool Silent(uint32_t agent, double seconds) const;
+  const Outages& outages() const { return outages_; }
 
   // Returns when the first copy arrives, or infinity.
   double SendOnce(const Message& message, ChannelState& state, Logbook& log) const;
@@ -74,13 +73,6 @@ class Network {
     bool lossy;
   };
 
-  struct Outage {
-    double from;
-    double until;
-    absl::flat_hash_set<uint32_t> agents;
-    bool silent;
-  };
-
   // The arrivals of a message and of its duplicate, in order. Infinity stands for none.
   struct Copies {
     double first;
@@ -89,15 +81,13 @@ class Network {
 
   const Profile& ProfileOf(const Message& message) const;
   Random DrawsOf(const Message& message) const;
-  bool Blocked(const Message& message) const;
   Copies Transmit(const Message& message, const Profile& profile, double& busy_until, bool& bad,
                   Random& random) const;
 
   uint64_t seed_;
   std::vector<Profile> profiles_;
   const std::string& profile_of_;  // By agent, or empty.
-  std::vector<Outage> outages_;
-
+  const Outages& outages_;
   bool stateful_ = false;
 };
 

@@ -5,7 +5,7 @@
 
 #include "numsim/agent/names.h"
 #include "numsim/base/random.h"
-#include "numsim/formats/syntax/csv.h"
+#include "numsim/formats/table/csv.h"
 #include "numsim/methods/first_guess.h"
 #include "numsim/model/audit.h"
 #include "numsim/study/run_folder.h"

@@ -21,9 +21,10 @@ class Player {
         happenings_(timeline.happenings) {}
 
   Ending Play(pb::Result& result) {
+    series_.SetOutages(timeline_.outages);
     Ending ending =
         scenario_.settings.algorithm().asynchronous() ? PlayInOneSolve() : PlayWithRestarts();
-    for (size_t i = 0; i < happenings_.size(); ++i) *result.add_events() = OutcomeOf(i);
+    for (size_t i = 0; i < happenings_.size();) i = AddOutcomes(i, result);
     if (std::string warning = CutOffWarning(problem_);
         !warning.empty() && !std::ranges::count(scenario_.warnings, warning)) {
       scenario_.warnings.push_back(warning);
@@ -40,8 +41,8 @@ class Player {
  private:
   Ending PlayInOneSolve() {
     const std::vector<PlannedChange> changes = PlanChanges(scenario_, timeline_);
-    SolvePlan plan = {scenario_.warm ? &*scenario_.warm : nullptr, timeline_.schedule};
-    for (const PlannedChange& planned : changes) *plan.schedule.add_changes() = planned.change;
+    SolvePlan plan = {scenario_.warm ? &*scenario_.warm : nullptr};
+    for (const PlannedChange& planned : changes) *plan.changes.Add() = planned.change;
     Ending ending = series_.Solve(problem_, timeline_.layout, std::move(plan));
     const auto events_after = [&](size_t count) {
       return count == 0 ? 0 : changes[count - 1].events;
@@ -63,8 +64,8 @@ class Player {
       const double next =
           applied_ < happenings_.size() ? happenings_[applied_].event.at() : kInfinity;
       const size_t first_check = series_.checks().size();
-      Ending ending = series_.Solve(problem_, timeline_.layout,
-                                    {warm ? &*warm : nullptr, timeline_.schedule, now, next});
+      Ending ending =
+          series_.Solve(problem_, timeline_.layout, {warm ? &*warm : nullptr, {}, now, next});
       for (size_t i = first_check; i < series_.checks().size(); ++i) {
         series_.checks()[i].changes = applied_;
       }
@@ -82,7 +83,7 @@ class Player {
       }
       now = std::max(next, series_.total().simulated_seconds);
       while (scenario_.settings.network().clock() == pb::Network::REAL && wall.seconds() < now) {
-        if (Signalled()) return ending;
+        if (series_.stop_requested()) return ending;
         std::this_thread::sleep_for(
             std::chrono::duration<double>(std::min(now - wall.seconds(), 0.05)));
       }
@@ -117,27 +118,31 @@ class Player {
     }
   }
 
-  // The answer counts as back once every check is certified until the next event.
-  pb::EventOutcome OutcomeOf(size_t i) {
-    const double at = happenings_[i].event.at();
-    size_t end = i;
+  // For the events that happen at the same time as `first`; returns the end of those. The answer
+  // counts as back once every check is certified until the next event.
+  size_t AddOutcomes(size_t first, pb::Result& result) {
+    const double at = happenings_[first].event.at();
+    size_t end = first;
     while (end < happenings_.size() && happenings_[end].event.at() == at) ++end;
     const double next = end < happenings_.size() ? happenings_[end].event.at() : kInfinity;
     double back = kNan;
-    double overload = i < applied_ ? std::max(1.0, first_overload_[i]) : kNan;
-    for (const Progress& check : series_.checks()) {
-      if (check.changes != end || check.simulated_seconds > next) continue;
+    double overload = 1;
+    for (const Progress& check :
+         std::ranges::equal_range(series_.checks(), end, {}, &Progress::changes)) {
+      if (check.simulated_seconds > next) continue;
       overload = std::max(overload, check.sums.overload);
       back = ProvesOptimal(check.sums, scenario_.settings.algorithm().tolerance())
                  ? std::fmin(back, check.simulated_seconds)
                  : kNan;
     }
-    pb::EventOutcome outcome;
-    outcome.set_at(at);
-    outcome.set_description(Describe(happenings_[i].event));
-    outcome.set_seconds_to_converge(back - at);
-    outcome.set_worst_overload(overload - 1);
-    return outcome;
+    for (size_t i = first; i < end; ++i) {
+      pb::EventOutcome& outcome = *result.add_events();
+      outcome.set_at(at);
+      outcome.set_description(Describe(happenings_[i].event));
+      outcome.set_seconds_to_converge(back - at);
+      outcome.set_worst_overload(i < applied_ ? std::max(overload, first_overload_[i]) - 1 : kNan);
+    }
+    return end;
   }
 
   Scenario& scenario_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "numsim/base/memory.h"
+#include "numsim/base/resources.h"
 #include "numsim/methods/methods.h"
 #include "numsim/network/network.h"
 
@@ -13,6 +13,8 @@ namespace {
 // Below these, Newton steps reach the tolerance sooner than the rules of `dual`.
 constexpr double kFinestForLogarithmic = 1e-5;
 constexpr double kFinestForProximal = 1e-4;
+
+constexpr int64_t kMostNamedParameters = 10;
 
 std::string Refusal(const Method& method, const Traits& traits, const pb::Algorithm& options) {
   if (options.asynchronous() && !method.asynchronous) return "algorithm.asynchronous";
@@ -45,12 +47,17 @@ absl::Status SetParameters(const Method& method, std::span<const Method> methods
   for (const Method& any : methods) {
     for (const auto& [name, otherwise] : any.parameters) declared.push_back(name);
   }
+  int64_t unknowns = 0;
   for (const auto& [name, value] : std::map<std::string, double>(given.begin(), given.end())) {
-    if (std::ranges::count(declared, name) > 0) continue;
+    if (std::ranges::count(declared, name) > 0 || ++unknowns > kMostNamedParameters) continue;
     const std::string unknown =
         Cat("algorithm.parameters: no method declares ", Quoted(name), DidYouMean(name, declared));
     if (!method.parameters.empty()) return BadInput(unknown);
     scenario.warnings.push_back(unknown);
+  }
+  if (unknowns > kMostNamedParameters) {
+    scenario.warnings.push_back(Cat("algorithm.parameters: no method declares ",
+                                    Count(unknowns - kMostNamedParameters, "more name")));
   }
   for (const auto& [name, otherwise] : method.parameters) given.insert({name, otherwise});
   return absl::OkStatus();
@@ -73,8 +80,9 @@ absl::Status CheckMemory(const Scenario& scenario) {
                                     lane_factor * static_cast<double>(problem.link_lanes()), hops) +
                        more_per_hop * hops;
   if (bytes <= MemoryLimitBytes()) return absl::OkStatus();
-  return BadInput("the problem is too large for ", method, " on this machine: it would need about ",
-                  ShowBytes(bytes), " of ", ShowBytes(MemoryLimitBytes()),
+  return BadInput("the problem is too large for ", method, ": it would need about ",
+                  ShowBytes(bytes), " of memory, and this process may use ",
+                  ShowBytes(MemoryLimitBytes()),
                   "; use synchronous dual, or workers on more hosts");
 }
 

@@ -1,12 +1,12 @@
 #include "numsim/study/run.h"
 
 #include "absl/strings/str_format.h"
-#include "numsim/base/memory.h"
+#include "numsim/base/resources.h"
 #include "numsim/base/version.h"
 #include "numsim/engine/signals.h"
 #include "numsim/formats/results/solution_tables.h"
-#include "numsim/formats/syntax/csv.h"
 #include "numsim/formats/syntax/json_writer.h"
+#include "numsim/formats/table/csv.h"
 #include "numsim/study/control.h"
 #include "numsim/study/events.h"
 #include "numsim/study/method_choice.h"
@@ -47,27 +47,45 @@ absl::Status WriteProgress(const std::vector<Progress>& checks, const Path& path
   return file.Close();
 }
 
+// The tables and traces that a run of this scenario writes.
+std::vector<std::string> OutputNames(const Scenario& scenario) {
+  std::vector<std::string> names = {kProgressTable.file, kFlowTable.file, kLinkTable.file};
+  if (scenario.problem.traits().multipath) names.emplace_back(kPathTable.file);
+  if (scenario.problem.contracts() > 0) names.emplace_back(kContractTable.file);
+  if (scenario.settings.has_control()) names.emplace_back(kControlTable.file);
+  if (scenario.settings.has_trace()) names.insert(names.end(), {kTraceIndex, kTraceData});
+  return names;
+}
+
 class Runner {
  public:
-  Runner(Scenario& scenario, const Method& method, Crew& crew, const RunContext& options)
+  Runner(Scenario& scenario, const Method& method, Crew& crew, Supervisor& supervisor,
+         const RunContext& options)
       : scenario_(scenario),
         method_(method),
         crew_(crew),
+        supervisor_(supervisor),
         options_(options),
         folder_(options.folder) {}
 
   absl::StatusOr<RunRecord> Run() {
     if (folder_ != nullptr) {
-      NUMSIM_RETURN_IF_ERROR(folder_->Open(scenario_.inputs));
+      NUMSIM_RETURN_IF_ERROR(folder_->Open(OutputNames(scenario_), scenario_.inputs));
       NUMSIM_RETURN_IF_ERROR(WriteInputs(scenario_, folder_->staging()));
     }
     if (scenario_.settings.has_trace()) {
-      trace_.emplace(folder_ != nullptr ? folder_->staging() : options_.trace_folder,
+      trace_.emplace(folder_ != nullptr ? TraceFiles::In(folder_->staging()) : options_.trace_files,
                      scenario_.settings.trace());
     }
-    Ending ending = {.failure = crew_.Assemble(scenario_.settings.execution(), options_.say)};
-    Series series(scenario_, method_, crew_.transport(), Hooks());
-    if (ending.failure.ok()) ending = Study(series);
+    Ending ending = {.failure = scenario_.stopped ? absl::OkStatus() : AssembleCrew()};
+    Series series(scenario_, method_, crew_.transport(), supervisor_, Hooks());
+    try {
+      if (ending.failure.ok()) ending = scenario_.stopped ? series.Abandon() : Study(series);
+    } catch (const Stopped&) {
+      ending = series.Abandon();
+    }
+    supervisor_.StopNothingMore();
+    const Phase phase("writing the results");
     if (absl::IsInvalidArgument(ending.failure)) return ending.failure;
     if (trace_) ending.failure.Update(trace_->Close(ending.failure.ok()));
     if (!ending.failure.ok()) {
@@ -86,6 +104,13 @@ class Runner {
   }
 
  private:
+  absl::Status AssembleCrew() {
+    const Stopwatch waited;
+    absl::Status status = crew_.Assemble(scenario_.settings.execution(), options_.say);
+    supervisor_.ExtendTimeLimit(waited.seconds());
+    return status;
+  }
+
   Series::Hooks Hooks() {
     return {.on_check = options_.on_check,
             .on_records =
@@ -96,15 +121,18 @@ class Runner {
                 [this](const Solution& solution) {
                   if (folder_ == nullptr) return absl::OkStatus();
                   const Problem& problem = scenario_.problem;
-                  NUMSIM_RETURN_IF_ERROR(WriteSolution(folder_->staging(), problem, solution,
-                                                       AuditSolution(problem, solution)));
-                  return folder_->Checkpoint();
+                  const Phase phase("saving a checkpoint");
+                  return folder_->Checkpoint([&](const Path& folder) {
+                    return WriteSolution(folder, problem, solution,
+                                         AuditSolution(problem, solution));
+                  });
                 },
-            .abandon =
+            .cut_short =
                 [this](const Progress& now) {
                   return now.waves >= options_.stop_at_wave ||
                          (options_.stop_at_trace_cap && trace_ && trace_->capped_at());
-                }};
+                },
+            .abandon_at_wave = options_.abandon_at_wave};
   }
 
   Ending Study(Series& series) {
@@ -165,22 +193,24 @@ class Runner {
       result.set_status(pb::Result::FAILED);
       result.set_reason(std::string(written.message()));
     }
-    result.set_peak_memory_bytes(PeakMemoryBytes());
-    result.set_wall_seconds(options_.since_start.seconds());
+    result.set_peak_memory_bytes(std::max(PeakMemoryBytes(), supervisor_.isolated_peak_bytes()));
+    result.set_wall_seconds(supervisor_.seconds());
     NUMSIM_RETURN_IF_ERROR(WriteFile(staging / kResultFile,
                                      ToJson(result, {.spread = 2, .empty_lists = true}) + "\n"));
+    // The results stand even if their report fails.
+    absl::Status reported =
+        options_.add_report ? options_.add_report(staging, result) : absl::OkStatus();
     NUMSIM_ASSIGN_OR_RETURN(const RunFolder::Places places, folder_->Commit(result.status()));
     record_.folder = places.home;
-    if (!places.aside.empty()) {
-      options_.say(
-          Cat("the files that were in the way are now in ", Printable(places.aside.string())));
-    }
-    return absl::OkStatus();
+    record_.page = places.page;
+    if (!places.news.empty()) options_.say(places.news);
+    return reported;
   }
 
   Scenario& scenario_;
   const Method& method_;
   Crew& crew_;
+  Supervisor& supervisor_;
   const RunContext& options_;
   RunFolder* folder_;
   std::optional<TraceWriter> trace_;
@@ -188,13 +218,27 @@ class Runner {
   RunRecord record_;
 };
 
+void StartTimeLimit(const pb::Scenario& settings, Supervisor& supervisor) {
+  if (settings.limits().has_time()) supervisor.SetTimeLimit(settings.limits().time());
+}
+
 }  // namespace
+
+absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Path& out, Supervisor& supervisor) {
+  StartTimeLimit(text.settings(), supervisor);
+  // The text can be far larger than the problem, so it goes before the run starts.
+  return ScenarioText(std::move(text)).Load(CopiesFolderIn(out));
+}
 
 absl::StatusOr<RunRecord> Run(Scenario& scenario, Crew& crew, const RunContext& options) {
   NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(scenario, options.methods));
-  if (scenario.settings.algorithm().asynchronous()) NUMSIM_RETURN_IF_ERROR(SetTimers(scenario));
+  if (scenario.settings.algorithm().asynchronous() && !scenario.stopped)
+    NUMSIM_RETURN_IF_ERROR(SetTimers(scenario));
   NUMSIM_RETURN_IF_ERROR(TraceFilter::Parse(scenario.settings.trace()).status());
-  return Runner(scenario, *method, crew, options).Run();
+  std::optional<Supervisor> own;
+  Supervisor& supervisor = options.supervisor != nullptr ? *options.supervisor : own.emplace();
+  if (own) StartTimeLimit(scenario.settings, supervisor);
+  return Runner(scenario, *method, crew, supervisor, options).Run();
 }
 
 }  // namespace numsim

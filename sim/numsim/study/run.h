@@ -9,18 +9,23 @@
 #include "numsim/model/audit.h"
 #include "numsim/study/run_folder.h"
 #include "numsim/study/series.h"
+#include "numsim/trace/record.h"
 
 namespace numsim {
 
 struct RunContext {
   std::span<const Method> methods;
   RunFolder* folder = nullptr;  // Null writes nothing but a trace.
-  Path trace_folder;            // For a trace without a run folder.
+  TraceFiles trace_files;       // For a trace without a run folder.
   bool stop_at_trace_cap = false;
   int64_t stop_at_wave = INT64_MAX;
+  int64_t abandon_at_wave = INT64_MAX;
   std::function<void(const Progress&)> on_check = [](const Progress& /*now*/) {};
   Crew::Say say = [](const std::string& /*news*/) {};
-  Stopwatch since_start;
+  // Has watched the run since its start. Null starts one now.
+  Supervisor* supervisor = nullptr;
+  // May add a report to the run's files, in the folder that it is given, before they are moved.
+  std::function<absl::Status(const Path& files, const pb::Result& result)> add_report;
 };
 
 struct RunRecord {
@@ -29,7 +34,11 @@ struct RunRecord {
   Audit audit;
   std::vector<Progress> checks;
   Path folder;
+  std::string page;  // The name of its report, if it has one.
 };
+
+// Loads a scenario for a run in `out`, which may be empty, and starts its limits.time.
+absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Path& out, Supervisor& supervisor);
 
 // Bad input is an error, and leaves no folder. A run that fails has that status in its result; if
 // even the result cannot be written, that is an error too.

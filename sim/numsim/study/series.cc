@@ -10,6 +10,32 @@
 
 namespace numsim {
 
+Series::Series(Scenario& scenario, const Method& method, Transport& transport,
+               Supervisor& supervisor, Hooks hooks)
+    : scenario_(scenario),
+      method_(method),
+      transport_(transport),
+      supervisor_(supervisor),
+      hooks_(std::move(hooks)),
+      briefed_settings_(scenario.settings) {
+  briefed_settings_.clear_events();
+}
+
+void Series::SetOutages(const OutageList& outages) {
+  outages_ = Outages(outages);
+  unsent_outages_ = outages;
+}
+
+Ending Series::Abandon() {
+  exhausted_ = true;
+  abandoned_at_wave_ = abandoned_at_wave_.value_or(total_.waves);
+  return {.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED,
+          .reason = Signalled()
+                        ? "it was told to stop before it had an answer"
+                        : Cat("it reached limits.time, ", scenario_.settings.limits().time(),
+                              " s, before it had an answer")};
+}
+
 Layout Series::LayOut(const Problem& problem, const std::vector<bool>& apart) {
   if (!scenario_.settings.algorithm().aggregate()) return {problem, {}};
   Layout layout(
@@ -38,8 +64,8 @@ std::string Series::Limit(const Progress& now) {
     CutShort(now);
     return "it was told to stop, and has its best answer so far";
   }
-  if (hooks_.abandon(now)) return "it was cut short";
-  if (limits.has_time() && now.solve_seconds >= limits.time()) {
+  if (hooks_.cut_short(now)) return "it was cut short";
+  if (supervisor_.out_of_time()) {
     CutShort(now);
     return Cat("it reached limits.time, ", limits.time(), " s");
   }
@@ -57,10 +83,13 @@ std::string Series::WhyExhausted() {
 
 Ending Series::Solve(const Problem& problem, const Layout& layout, SolvePlan plan) {
   const pb::Scenario& settings = scenario_.settings;
-  Job job = {problem, layout, method_, std::move(plan.schedule), plan.warm};
+  Job job = {problem, layout, method_, {}, outages_, plan.warm};
   const int64_t round_limit =
       settings.limits().rounds() + (plan.own_round_limit ? total_.rounds : 0);
-  *job.briefing.mutable_scenario() = settings;
+  *job.briefing.mutable_scenario() = briefed_settings_;
+  job.briefing.mutable_changes()->Swap(&plan.changes);
+  job.briefing.mutable_outages()->Swap(&unsent_outages_);
+  job.briefing.set_has_outages(!outages_.empty());
   job.briefing.mutable_scenario()->mutable_limits()->set_rounds(round_limit - total_.rounds);
   job.briefing.set_first_round(total_.rounds);
   job.briefing.set_first_wave(total_.waves);
@@ -77,21 +106,38 @@ Ending Series::Solve(const Problem& problem, const Layout& layout, SolvePlan pla
                                        ": taken to be 0 s long"));
     }
   }
-  job.watch = {
-      .halt =
-          [&](const Progress& now) {
-            return now.simulated_seconds >= plan.until_seconds || !Limit(Cumulative(now)).empty();
-          },
-      .on_check =
-          [&](const Progress& now) { hooks_.on_check(checks_.emplace_back(Cumulative(now))); },
-      .on_records = hooks_.on_records,
-      .checkpoint_due =
-          [&] {
-            return plan.checkpoints &&
-                   since_checkpoint_.seconds() >= settings.execution().checkpoint_every();
-          }};
+  job.watch = {.halt =
+                   [&](const Progress& now) {
+                     return now.simulated_seconds >= plan.until_seconds ||
+                            !Limit(Cumulative(now)).empty();
+                   },
+               .abandon =
+                   [&](int64_t waves) {
+                     try {
+                       Phase::PollNow();
+                     } catch (const Stopped&) {
+                       return true;
+                     }
+                     return waves >= hooks_.abandon_at_wave || supervisor_.overdue();
+                   },
+               .on_check =
+                   [&](const Progress& now) {
+                     supervisor_.NoteProgress();
+                     hooks_.on_check(checks_.emplace_back(Cumulative(now)));
+                   },
+               .on_records = hooks_.on_records,
+               .checkpoint_due =
+                   [&] {
+                     return plan.checkpoints &&
+                            since_checkpoint_.seconds() >= settings.execution().checkpoint_every();
+                   }};
   job.on_checkpoint = [&](const Solution& solution) {
-    absl::Status saved = hooks_.on_checkpoint(solution);
+    absl::Status saved;
+    try {
+      saved = hooks_.on_checkpoint(solution);
+    } catch (const Stopped&) {
+      // The solve is abandoned at its next poll, and the answer is then written anyway.
+    }
     since_checkpoint_ = {};
     return saved;
   };
@@ -100,6 +146,8 @@ Ending Series::Solve(const Problem& problem, const Layout& layout, SolvePlan pla
   cross_worker_share_ = std::max(cross_worker_share_, outcome.cross_worker_share);
   behind_seconds_ = std::max(behind_seconds_, outcome.behind_seconds);
   worker_peak_memory_bytes_ = std::max(worker_peak_memory_bytes_, outcome.worker_peak_memory_bytes);
+  abandoned_at_wave_ = outcome.abandoned_at_wave;
+  if (abandoned_at_wave_ && outcome.failure.ok() && !outcome.solution) return Abandon();
   Ending ending = {.failure = outcome.failure, .solution = std::move(outcome.solution)};
   Judge(problem, layout, outcome, round_limit, ending);
   return ending;
@@ -110,7 +158,8 @@ void Series::Judge(const Problem& problem, const Layout& layout, const SolveOutc
   const bool asynchronous = scenario_.settings.algorithm().asynchronous();
   const bool stalled = outcome.stall && !asynchronous;
   const std::string limit = Limit(total_);
-  exhausted_ = !ending.failure.ok() || stalled || !limit.empty() || total_.rounds >= round_limit;
+  exhausted_ = !ending.failure.ok() || abandoned_at_wave_ || stalled || !limit.empty() ||
+               total_.rounds >= round_limit;
   const Certificate& sums = outcome.progress.sums;
   if (!ending.failure.ok()) {
     ending.reason = std::string(ending.failure.message());
@@ -119,7 +168,7 @@ void Series::Judge(const Problem& problem, const Layout& layout, const SolveOutc
     ending.status = pb::Result::CONVERGED;
   } else if (!stalled && ProvesInfeasible(sums)) {
     ending.status = pb::Result::INFEASIBLE;
-  } else if (!outcome.concluded) {
+  } else if (!outcome.concluded && !abandoned_at_wave_) {
     exhausted_ = true;
     ending.reason = Cat("the method ", method_.name,
                         " returned without a certificate; its loop should go on until "
@@ -154,6 +203,7 @@ void Series::Describe(pb::Result& result) const {
   result.set_solve_seconds(total_.solve_seconds);
   result.set_hubs(hubs_);
   if (cut_short_at_wave_) result.set_cut_short_at_wave(*cut_short_at_wave_);
+  if (abandoned_at_wave_) result.set_abandoned_at_wave(*abandoned_at_wave_);
   result.set_workers(transport_.size() > 1 ? transport_.size() - transport_.first_worker() : 0);
   result.set_cross_worker_share(cross_worker_share_);
   result.set_worker_peak_memory_bytes(worker_peak_memory_bytes_);

@@ -9,6 +9,7 @@
 
 #include "numsim/engine/solve.h"
 #include "numsim/engine/stopwatch.h"
+#include "numsim/engine/supervisor.h"
 #include "numsim/formats/scenario/scenario.h"
 #include "numsim/result.pb.h"
 
@@ -24,7 +25,7 @@ struct Ending {
 
 struct SolvePlan {
   const Solution* warm = nullptr;
-  pb::Briefing schedule;     // Its outages and changes.
+  google::protobuf::RepeatedPtrField<pb::Change> changes;
   double start_seconds = 0;  // If later than the last solve's end.
   double until_seconds = kInfinity;
   bool own_round_limit = false;  // Earlier solves' rounds do not count against it.
@@ -38,11 +39,16 @@ class Series {
     std::function<absl::StatusOr<bool>(std::vector<pb::TraceRecord>)> on_records;
     std::function<absl::Status(const Solution&)> on_checkpoint;
     // Whether the rest of the run is of no interest.
-    std::function<bool(const Progress&)> abandon;
+    std::function<bool(const Progress&)> cut_short;
+    // For a replay of a run that was abandoned.
+    int64_t abandon_at_wave = INT64_MAX;
   };
 
-  Series(Scenario& scenario, const Method& method, Transport& transport, Hooks hooks)
-      : scenario_(scenario), method_(method), transport_(transport), hooks_(std::move(hooks)) {}
+  Series(Scenario& scenario, const Method& method, Transport& transport, Supervisor& supervisor,
+         Hooks hooks);
+
+  // For all solves.
+  void SetOutages(const OutageList& outages);
 
   // Flows for which `apart` is set stay out of classes.
   Layout LayOut(const Problem& problem, const std::vector<bool>& apart = {});
@@ -50,6 +56,10 @@ class Series {
   // The status follows the agents' own certificate.
   Ending Solve(const Problem& problem, const Layout& layout, SolvePlan plan);
 
+  // The ending of a run that was stopped between solves, or before the first.
+  Ending Abandon();
+
+  bool stop_requested() const { return supervisor_.stop_requested(); }
   // Whether no further solve may start.
   bool exhausted() const { return exhausted_; }
   // Which limit that is due to.
@@ -74,12 +84,17 @@ class Series {
   Scenario& scenario_;
   const Method& method_;
   Transport& transport_;
+  Supervisor& supervisor_;
   Hooks hooks_;
+  pb::Scenario briefed_settings_;  // Without the events, which no agent may know of.
+  Outages outages_;
+  OutageList unsent_outages_;
   Progress total_;
   std::vector<Progress> checks_;
   Stopwatch since_checkpoint_;
   bool exhausted_ = false;
   std::optional<int64_t> cut_short_at_wave_;
+  std::optional<int64_t> abandoned_at_wave_;
   int64_t hubs_ = 0;
   double cross_worker_share_ = 0;
   double behind_seconds_ = 0;

@@ -1,11 +1,15 @@
 #include "numsim/study/stored_run.h"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
+#include <cerrno>
 #include <cstdlib>
 
-#include "absl/cleanup/cleanup.h"
 #include "google/protobuf/util/json_util.h"
 #include "numsim/base/version.h"
+#include "numsim/formats/io/decode.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/study/run.h"
 
@@ -33,14 +37,29 @@ absl::StatusOr<pb::Result> ReadResult(const Path& path) {
   return result;
 }
 
-absl::StatusOr<Path> MakeScratch() {
-  std::error_code ignored;
-  std::string name = fs::temp_directory_path(ignored) / "numsim-replay-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr) {
-    return absl::UnavailableError(Cat("cannot make the folder ", name));
+// A file without a name, so that nothing is left behind however the process ends.
+class ScratchFile {
+ public:
+  ScratchFile() {
+    std::error_code ignored;
+    std::string name = fs::temp_directory_path(ignored) / "numsim-replay-XXXXXX";
+    descriptor_ = mkostemp(name.data(), O_CLOEXEC);
+    if (descriptor_ < 0) status_ = CannotWrite(name, {errno, std::generic_category()});
+    if (descriptor_ >= 0) unlink(name.c_str());
   }
-  return Path(name);
-}
+  ~ScratchFile() {
+    if (descriptor_ >= 0) close(descriptor_);
+  }
+  ScratchFile(const ScratchFile&) = delete;
+  ScratchFile& operator=(const ScratchFile&) = delete;
+
+  const absl::Status& status() const { return status_; }
+  Path path() const { return Cat("/proc/self/fd/", descriptor_); }
+
+ private:
+  int descriptor_;
+  absl::Status status_;
+};
 
 }  // namespace
 
@@ -92,7 +111,14 @@ absl::StatusOr<FoundTrace> StoredRun::FindTrace(const pb::Trace& query,
                                                 std::span<const Method> methods,
                                                 bool only_start) const {
   NUMSIM_ASSIGN_OR_RETURN(const TraceFilter filter, TraceFilter::Parse(query));
-  absl::StatusOr<TraceReader> recorded = TraceReader::Open(folder_, filter);
+  if (result_ && result_->has_abandoned_at_wave() && result_->abandoned_at_wave() == 0) {
+    return BadInput(Printable(folder_.string()), ": the run was stopped before its first message");
+  }
+  // Files that the manifest does not list are the user's, whatever they are called.
+  const Manifest manifest(folder_, kRunManifest);
+  absl::StatusOr<TraceReader> recorded = manifest.present() && !manifest.Lists(kTraceIndex)
+                                             ? absl::NotFoundError("no trace")
+                                             : TraceReader::Open(TraceFiles::In(folder_), filter);
   if (!recorded.ok() && !absl::IsNotFound(recorded.status())) return recorded.status();
   if (recorded.ok() && (recorded->Covers() || !result_)) return FoundTrace{*std::move(recorded)};
   if (!result_) {
@@ -115,21 +141,23 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
   settings.mutable_algorithm()->set_method(result_->method());
   settings.mutable_network()->clear_clock();
   settings.mutable_limits()->clear_time();
-  NUMSIM_ASSIGN_OR_RETURN(const Path scratch, MakeScratch());
-  // The reader keeps its file open, so the folder can go at once.
-  const absl::Cleanup remove = [&] {
-    std::error_code ignored;
-    fs::remove_all(scratch, ignored);
-  };
+  // The reader keeps the data open for itself.
+  const ScratchFile index;
+  const ScratchFile data;
+  NUMSIM_RETURN_IF_ERROR(index.status());
+  NUMSIM_RETURN_IF_ERROR(data.status());
+  const TraceFiles scratch = {index.path(), data.path()};
   Crew crew;
   NUMSIM_ASSIGN_OR_RETURN(
       const RunRecord again,
       Run(scenario, crew,
           {.methods = methods,
-           .trace_folder = scratch,
+           .trace_files = scratch,
            .stop_at_trace_cap = only_start,
            .stop_at_wave =
-               result_->has_cut_short_at_wave() ? result_->cut_short_at_wave() : INT64_MAX}));
+               result_->has_cut_short_at_wave() ? result_->cut_short_at_wave() : INT64_MAX,
+           .abandon_at_wave =
+               result_->has_abandoned_at_wave() ? result_->abandoned_at_wave() : INT64_MAX}));
   NUMSIM_ASSIGN_OR_RETURN(TraceReader reader, TraceReader::Open(scratch, query));
   FoundTrace found = {std::move(reader)};
   if (only_start && found.reader.ending() == TraceReader::kCapped) return found;

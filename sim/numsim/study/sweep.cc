@@ -5,10 +5,13 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "numsim/base/resources.h"
+#include "numsim/base/version.h"
 #include "numsim/engine/signals.h"
 #include "numsim/engine/thread_pool.h"
-#include "numsim/formats/syntax/csv.h"
 #include "numsim/formats/syntax/json_writer.h"
+#include "numsim/formats/table/csv.h"
+#include "numsim/study/folder_lock.h"
 #include "numsim/study/run.h"
 #include "numsim/study/stored_run.h"
 #include "numsim/study/sweep_plan.h"
@@ -26,6 +29,9 @@ std::optional<pb::Result> Finished(const Path& folder, const Scenario& scenario)
     return std::nullopt;
   }
   for (const Inputs::Copy& copy : scenario.inputs.copies()) {
+    // An earlier format may have read the same bytes otherwise.
+    if (!copy.origin.empty() && run->result()->format_version() != kFormatVersion)
+      return std::nullopt;
     if (!holds(copy.name, copy.bytes)) return std::nullopt;
   }
   const pb::Result::Status status = run->result()->status();
@@ -53,6 +59,24 @@ void ForEachFigure(const google::protobuf::Message& message, const std::string& 
   }
 }
 
+// A sweep of format 1 left no manifest.
+bool IsOwnTable(const Path& folder, const Manifest& manifest) {
+  if (manifest.present()) return manifest.Proves(kSweepFile);
+  const std::string table = ReadFile(folder / kSweepFile).value_or("");
+  return table.starts_with("run,") &&
+         table.find(",format_version,status,reason,") < table.find('\n') &&
+         table.find(",cut_short_at_wave,warnings\nrun-") != std::string::npos;
+}
+
+absl::Status CheckFree(const Path& folder, const Manifest& manifest) {
+  if (!manifest.displaced() && (!Exists(folder / kSweepFile) || IsOwnTable(folder, manifest))) {
+    return absl::OkStatus();
+  }
+  return BadInput("cannot write the sweep to ", Printable(folder.string()),
+                  ": numsim did not write its ", manifest.displaced() ? kSweepManifest : kSweepFile,
+                  ", or that has changed since; move it away, or choose another --out");
+}
+
 class Sweeper {
  public:
   explicit Sweeper(const SweepOptions& options) : options_(options) {}
@@ -65,7 +89,13 @@ class Sweeper {
     ThreadPool(static_cast<int>(jobs_)).ForEach(chains, [&](size_t first) {
       Path previous;
       for (size_t i = first * chain; i < (first + 1) * chain && !Signalled(); ++i) {
-        Note(i, RunPoint(i, previous));
+        try {
+          Note(i, RunPoint(i, previous));
+        } catch (const Stopped&) {
+          return;
+        } catch (const std::bad_alloc& error) {
+          Note(i, absl::ResourceExhaustedError(Describe(error)));
+        }
       }
     });
     if (refused_ == points_.size()) {
@@ -105,7 +135,9 @@ class Sweeper {
     fresh_ = !std::filesystem::exists(options_.out, ignored);
     NUMSIM_ASSIGN_OR_RETURN(record_.folder,
                             options_.out.empty() ? NewFolder(options_.file) : options_.out);
-    return MakeFolder(record_.folder);
+    NUMSIM_RETURN_IF_ERROR(MakeFolder(record_.folder));
+    const FolderLock lock(record_.folder);
+    return CheckFree(record_.folder, Manifest(record_.folder, kSweepManifest));
   }
 
   static std::string NameOf(size_t point) { return absl::StrFormat("run-%04d", point + 1); }
@@ -120,7 +152,8 @@ class Sweeper {
 
   // `previous` is the folder to start warm from, and becomes this run's if it converges.
   absl::StatusOr<pb::Result> RunPoint(size_t point, Path& previous) const {
-    const Stopwatch since_start;
+    Supervisor supervisor(
+        [&](const std::string& phase) { options_.show(Cat(NameOf(point), ": ", phase)); });
     std::vector<std::string> assignments = options_.assignments;
     for (std::string& assignment : AssignmentsOf(point)) {
       assignments.push_back(std::move(assignment));
@@ -130,13 +163,16 @@ class Sweeper {
       assignments.push_back(
           TextAssignment("warm_start", std::filesystem::absolute(previous).string()));
     }
-    NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, LoadScenario(options_.file, assignments));
+    const Path folder = record_.folder / NameOf(point);
+    NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::Open(options_.file, assignments));
+    NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, LoadForRun(std::move(text), folder, supervisor));
+    // A finished run that is there already is worth more than the news that this one never began.
+    if (scenario.stopped && Signalled()) throw Stopped();
     pb::Execution& execution = *scenario.settings.mutable_execution();
     if (execution.has_listen() || execution.transport() == pb::Execution::MPI) {
       return BadInput("a sweep runs on this machine, without execution.listen or MPI");
     }
     if (jobs_ > 1 && !execution.has_threads()) execution.set_threads(1);
-    const Path folder = record_.folder / NameOf(point);
     std::optional<pb::Result> result = Finished(folder, scenario);
     if (!result) {
       RunFolder files(folder, false);
@@ -144,7 +180,7 @@ class Sweeper {
       NUMSIM_ASSIGN_OR_RETURN(
           const RunRecord run,
           numsim::Run(scenario, crew,
-                      {.methods = options_.methods, .folder = &files, .since_start = since_start}));
+                      {.methods = options_.methods, .folder = &files, .supervisor = &supervisor}));
       result = run.result;
     }
     if (result->status() == pb::Result::CONVERGED) previous = folder;
@@ -181,7 +217,8 @@ class Sweeper {
       const pb::Result& result = record_.results[point];
       if (!result.has_status()) continue;
       AppendCsvCells(table, NameOf(point));
-      for (const std::string& value : points_[point]) AppendCsvCells(table, value);
+      for (const std::string& value : points_[point])
+        AppendCsvCells(table, IsUtf8(value) ? value : Printable(value));
       ForEachFigure(result, "",
                     [&](const std::string& /*name*/, const std::string& text, bool is_number) {
                       if (is_number) {
@@ -193,7 +230,10 @@ class Sweeper {
       AppendCsvText(absl::StrJoin(result.warnings(), "; "), table);
       table += '\n';
     }
-    return WriteFile(record_.folder / kSweepFile, table);
+    const FolderLock lock(record_.folder);
+    Manifest manifest(record_.folder, kSweepManifest);
+    NUMSIM_RETURN_IF_ERROR(CheckFree(record_.folder, manifest));
+    return manifest.Replace(kSweepFile, table);
   }
 
   const SweepOptions& options_;

@@ -23,6 +23,8 @@ struct SweepOptions {
   Path out;      // Empty for a new folder.
   std::span<const Method> methods;
   std::function<void(const std::string&)> say;
+  // Told of a run's long phases, on that run's thread.
+  std::function<void(const std::string&)> show = [](const std::string& /*phase*/) {};
 };
 
 struct SweepRecord {

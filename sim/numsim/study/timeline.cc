@@ -9,10 +9,11 @@
 namespace numsim {
 namespace {
 
-absl::StatusOr<Happening> HappeningOf(const pb::Event& event, const Names& names, size_t flows) {
+absl::StatusOr<Happening> HappeningOf(const pb::Event& event, const AgentMatcher& names,
+                                      size_t flows) {
   Happening happening = {event};
   for (const std::string& pattern : event.agents()) {
-    const auto agents = MatchAgents(names, Patterns(&pattern, &pattern + 1), "events");
+    const auto agents = names.Match(Patterns(&pattern, &pattern + 1), "events");
     // An outage may also name hubs, relays and the coordinator, which the layout will know.
     if (!agents.ok() && happening.outage()) continue;
     NUMSIM_RETURN_IF_ERROR(agents.status());
@@ -29,15 +30,15 @@ absl::StatusOr<Happening> HappeningOf(const pb::Event& event, const Names& names
   return BadInput("events: ", Quoted(Describe(event)), " names no ", of_flows ? "flow" : "link");
 }
 
-void PlanOutage(const Happening& happening, pb::Briefing& schedule) {
+// No split before `first_open` is still to be healed.
+void PlanOutage(const Happening& happening, OutageList& outages, int& first_open) {
   const pb::Event& event = happening.event;
-  for (pb::Outage& outage : *schedule.mutable_outages()) {
-    if (event.kind() == pb::Event::HEAL && !outage.silent()) {
-      outage.set_until(std::min(outage.until(), event.at()));
-    }
+  for (; event.kind() == pb::Event::HEAL && first_open < outages.size(); ++first_open) {
+    pb::Outage& outage = outages[first_open];
+    if (!outage.silent()) outage.set_until(std::min(outage.until(), event.at()));
   }
   if (!happening.outage()) return;
-  pb::Outage& outage = *schedule.add_outages();
+  pb::Outage& outage = *outages.Add();
   outage.set_from(event.at());
   outage.set_silent(event.kind() == pb::Event::CRASH);
   outage.set_until(event.has_duration() || outage.silent() ? event.at() + event.duration()
@@ -56,7 +57,8 @@ std::vector<uint32_t> AgentNumbers(std::span<const uint32_t> order, size_t count
 
 absl::StatusOr<Timeline> PlanEvents(const Scenario& scenario, Series& series) {
   const Problem& problem = scenario.problem;
-  const Names names = FlowAndLinkNames(problem);
+  const Names flows_and_links = FlowAndLinkNames(problem);
+  const AgentMatcher names(flows_and_links);
   std::vector<Happening> happenings;
   std::vector<bool> apart(problem.flows());
   for (const pb::Event& event : scenario.settings.events()) {
@@ -67,11 +69,12 @@ absl::StatusOr<Timeline> PlanEvents(const Scenario& scenario, Series& series) {
       happenings.begin(), happenings.end(),
       [](const Happening& a, const Happening& b) { return a.event.at() < b.event.at(); });
   Timeline timeline = {std::move(happenings), series.LayOut(problem, apart)};
-  const Names agents = timeline.layout.AgentNames(problem);
+  const Names all_names = timeline.layout.AgentNames(problem);
+  const AgentMatcher agents(all_names);
+  int first_open = 0;
   for (Happening& happening : timeline.happenings) {
-    NUMSIM_ASSIGN_OR_RETURN(happening.agents,
-                            MatchAgents(agents, happening.event.agents(), "events"));
-    PlanOutage(happening, timeline.schedule);
+    NUMSIM_ASSIGN_OR_RETURN(happening.agents, agents.Match(happening.event.agents(), "events"));
+    PlanOutage(happening, timeline.outages, first_open);
   }
   return timeline;
 }
@@ -106,7 +109,7 @@ std::vector<PlannedChange> PlanChanges(const Scenario& scenario, const Timeline&
   }
   // The run goes on until each outage has ended, or has at least been noticed.
   const pb::Algorithm& options = scenario.settings.algorithm();
-  for (const pb::Outage& outage : timeline.schedule.outages()) {
+  for (const pb::Outage& outage : timeline.outages) {
     const double end =
         outage.until() < kInfinity ? outage.until() : outage.from() + options.timeout();
     changes.emplace_back().change.set_at(end + 5 * options.interval());

@@ -12,7 +12,7 @@ namespace numsim {
 struct Timeline {
   std::vector<Happening> happenings;  // In order of time.
   Layout layout;                      // No flow that an event names is in a class.
-  pb::Briefing schedule;              // The outages.
+  OutageList outages;
 };
 
 absl::StatusOr<Timeline> PlanEvents(const Scenario& scenario, Series& series);

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "absl/container/flat_hash_map.h"
-#include "numsim/formats/syntax/csv.h"
 #include "numsim/formats/syntax/json_writer.h"
+#include "numsim/formats/table/csv.h"
 #include "numsim/trace/shown.h"
 
 namespace numsim {

@@ -11,7 +11,6 @@
 #include "numsim/base/fields.h"
 #include "numsim/base/version.h"
 #include "numsim/trace/record.h"
-#include "numsim/trace/writer.h"
 
 namespace numsim {
 namespace {
@@ -151,14 +150,14 @@ class TraceReader::Expander {
   absl::flat_hash_map<uint32_t, std::span<const double>> rows_;
 };
 
-absl::StatusOr<TraceReader> TraceReader::Open(const Path& folder, const TraceFilter& query) {
+absl::StatusOr<TraceReader> TraceReader::Open(const TraceFiles& files, const TraceFilter& query) {
   std::error_code missing;
-  const uint64_t data_bytes = std::filesystem::file_size(folder / kTraceData, missing);
+  const uint64_t data_bytes = std::filesystem::file_size(files.data, missing);
   if (missing) return absl::NotFoundError("no trace");
-  NUMSIM_ASSIGN_OR_RETURN(const std::string index, ReadFile(folder / kTraceIndex, INT32_MAX));
+  NUMSIM_ASSIGN_OR_RETURN(const std::string index, ReadFile(files.index, INT32_MAX));
   TraceReader reader;
   reader.query_ = query;
-  reader.data_.open(folder / kTraceData, std::ios::binary);
+  reader.data_.open(files.data, std::ios::binary);
   google::protobuf::io::ArrayInputStream stream(index.data(), static_cast<int>(index.size()));
   for (pb::TraceEntry entry;
        google::protobuf::util::ParseDelimitedFromZeroCopyStream(&entry, &stream, nullptr);
@@ -171,12 +170,12 @@ absl::StatusOr<TraceReader> TraceReader::Open(const Path& folder, const TraceFil
     if (entry.size() > data_bytes || entry.offset() > data_bytes - entry.size()) break;
     reader.entries_.push_back(entry);
   }
-  const std::string name = Printable((folder / kTraceIndex).string());
+  const std::string name = Printable(files.index.string());
   pb::TraceHeader header;
   if (reader.entries_.size() < 2 || !reader.Load(reader.entries_[0], header)) {
     return BadInput(name, ": the trace is damaged, or cut off before its first message");
   }
-  if (header.format_version() > kFormatVersion) {
+  if (header.format_version() > kTraceFormatVersion) {
     return BadInput(name, ": the trace has format version ", header.format_version(),
                     "; use a newer numsim");
   }

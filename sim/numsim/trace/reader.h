@@ -12,6 +12,7 @@
 #include "numsim/formats/io/file.h"
 #include "numsim/trace.pb.h"
 #include "numsim/trace/filter.h"
+#include "numsim/trace/record.h"
 
 namespace numsim {
 
@@ -52,8 +53,8 @@ class TraceReader {
  public:
   enum Ending { kWhole, kCapped, kCutOff };
 
-  // kNotFound if the folder has no trace.
-  static absl::StatusOr<TraceReader> Open(const Path& folder, const TraceFilter& query);
+  // kNotFound if there are no such files.
+  static absl::StatusOr<TraceReader> Open(const TraceFiles& files, const TraceFilter& query);
 
   // Whether all that the query asks for was to be recorded, and fitted under the cap.
   bool Covers() const;

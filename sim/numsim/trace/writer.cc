@@ -22,10 +22,10 @@ size_t AppendDelimited(const std::string& bytes, std::string& out) {
 
 }  // namespace
 
-TraceWriter::TraceWriter(const Path& folder, const pb::Trace& filter)
-    : index_(folder / kTraceIndex), data_(folder / kTraceData), most_bytes_(filter.max_bytes()) {
+TraceWriter::TraceWriter(const TraceFiles& files, const pb::Trace& filter)
+    : index_(files.index), data_(files.data), most_bytes_(filter.max_bytes()) {
   pb::TraceHeader header;
-  header.set_format_version(kFormatVersion);
+  header.set_format_version(kTraceFormatVersion);
   *header.mutable_filter() = filter;
   Append(Pack({}, header));
 }

@@ -7,15 +7,13 @@
 
 #include "numsim/formats/io/output_file.h"
 #include "numsim/trace.pb.h"
+#include "numsim/trace/record.h"
 
 namespace numsim {
 
-inline constexpr const char* kTraceIndex = "trace.index";
-inline constexpr const char* kTraceData = "trace.data";
-
 class TraceWriter {
  public:
-  TraceWriter(const Path& folder, const pb::Trace& filter);
+  TraceWriter(const TraceFiles& files, const pb::Trace& filter);
 
   // Takes whole waves, and leaves them on disk. Returns false once the cap is reached.
   absl::StatusOr<bool> Write(std::vector<pb::TraceRecord> records);

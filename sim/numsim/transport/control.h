@@ -14,8 +14,13 @@ inline absl::Status Malformed(const Transport& transport, int sender, const char
   return absl::UnavailableError(Cat(transport.NameOf(sender), " sent a malformed ", what));
 }
 
+// Protobuf would write nothing at all for a message that is too large, so that ends the run.
 inline absl::Status SendControl(Transport& transport, int to,
                                 const google::protobuf::MessageLite& message) {
+  if (absl::Status fits = CheckMessageSize(message.ByteSizeLong()); !fits.ok()) {
+    transport.Abort(fits);
+    return fits;
+  }
   return transport.Send(to, Transport::kControl, message.SerializeAsString());
 }
 

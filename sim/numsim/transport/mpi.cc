@@ -1,5 +1,6 @@
 #include "numsim/transport/mpi.h"
 
+#include "numsim/base/resources.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
 
@@ -28,7 +29,11 @@ class Mpi final : public Transport {
     peers_.resize(size_);
     thread_ = std::thread([this] {
       std::unique_lock lock(mutex_);
-      while (!wake_.wait_for(lock, kHeartbeatTick, [&] { return closing_; })) Tick();
+      try {
+        while (!wake_.wait_for(lock, kHeartbeatTick, [&] { return closing_; })) Tick();
+      } catch (const std::bad_alloc& error) {
+        failure_.Update(absl::ResourceExhaustedError(Describe(error)));
+      }
     });
   }
 
@@ -71,6 +76,7 @@ class Mpi final : public Transport {
   }
 
   absl::Status Send(int to, Stream stream, std::string&& message) override {
+    Abort(CheckMessageSize(message.size()));
     NUMSIM_RETURN_IF_ERROR(Await([&] { return peers_[to].queued < kMostQueuedBytes; }));
     const std::lock_guard lock(mutex_);
     Post(to, stream, std::move(message));
@@ -205,7 +211,11 @@ absl::StatusOr<std::unique_ptr<Transport>> JoinOverMpi() {
   if (level < MPI_THREAD_SERIALIZED) {
     return BadInput("this MPI does not support MPI_THREAD_SERIALIZED");
   }
-  return std::make_unique<Mpi>();
+  try {
+    return std::make_unique<Mpi>();
+  } catch (const std::system_error&) {
+    throw OutOfMemory(" or processes for the thread that sends heartbeats");
+  }
 }
 
 }  // namespace numsim

@@ -10,6 +10,7 @@
 
 #include "boost/asio/post.hpp"
 #include "boost/asio/steady_timer.hpp"
+#include "numsim/base/resources.h"
 #include "numsim/transport/control.h"
 #include "numsim/transport/gate.h"
 
@@ -121,6 +122,7 @@ class Mesh final : public Gate::Owner {
 
   absl::Status Send(int to, Stream stream, std::string&& message) override {
     std::unique_lock lock(mutex_);
+    if (const absl::Status fits = CheckMessageSize(message.size()); !fits.ok()) Fail(fits);
     Peer& peer = peers_.at(to);
     changed_.wait(lock,
                   [&] { return !failure_.ok() || peer.closed || peer.queued < kMostQueuedBytes; });
@@ -189,8 +191,17 @@ class Mesh final : public Gate::Owner {
           Cat("cannot listen on ", options_.address, ": ", error.message()));
     }
     Tick();
-    thread_ = std::thread([this] { io_.run(); });
+    thread_ = std::thread([this] { RunHandlers(); });
     return absl::OkStatus();
+  }
+
+  void RunHandlers() {
+    try {
+      io_.run();
+    } catch (const std::bad_alloc& error) {
+      Abort(absl::ResourceExhaustedError(Cat(NameOf(rank_), " ran ", Describe(error))));
+      RunHandlers();  // To tell the others.
+    }
   }
 
   absl::StatusOr<Tcp::socket> Dial(const Tcp::endpoint& endpoint, bool retry) {
@@ -335,7 +346,8 @@ absl::StatusOr<std::unique_ptr<Transport>> Open(const TcpOptions& options,
     mesh->Abort(status);
     return status;
   } catch (const std::runtime_error& error) {
-    return absl::UnavailableError(Cat("cannot set up TCP: ", error.what()));
+    return absl::UnavailableError(
+        Cat("cannot set up TCP, for lack of memory or descriptors: ", error.what()));
   }
 }
 

@@ -12,7 +12,7 @@
 
 namespace numsim {
 
-// Protobuf's own limit.
+// Protobuf's own limit, and that of a count in MPI.
 inline constexpr size_t kMostMessageBytes = INT32_MAX;
 
 // A sender waits while more than this is on its way to one receiver.
@@ -23,6 +23,12 @@ inline constexpr std::chrono::duration<double> kHeartbeatTick(0.125);
 
 inline absl::Status Lost(const std::string& process, const std::string& why) {
   return absl::UnavailableError("lost " + process + ": " + why);
+}
+
+inline absl::Status CheckMessageSize(size_t bytes) {
+  if (bytes <= kMostMessageBytes) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      "what one worker must send or receive at once exceeds the limit of 2 GiB; use more workers");
 }
 
 // This class is the transport of a single process, whose agents hand their batches over in memory.

@@ -14,6 +14,7 @@ class Gathered {
  public:
   explicit Gathered(std::span<const double> values) : values_(values) {}
   size_t size() const { return values_.size() / kColumns<Row>; }
+  std::span<const double> values() const { return values_; }
   Row operator[](size_t row) const { return LoadRow<Row>(values_.data() + row * kColumns<Row>); }
 
  private:

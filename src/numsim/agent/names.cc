@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "numsim/base/status.h"
 #include "numsim/base/text.h"
 
 namespace numsim {
@@ -18,6 +19,11 @@ std::string SuggestAgents(const std::string& pattern, const Names& agents) {
     if (std::string hint = DidYouMean(prefix + pattern, agents); !hint.empty()) return hint;
   }
   return Cat("; names look like ", Quoted(agents[0]));
+}
+
+void SortAndDropRepeats(std::vector<uint32_t>& numbers) {
+  std::sort(numbers.begin(), numbers.end());
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
 }
 
 }  // namespace
@@ -48,8 +54,33 @@ absl::StatusOr<std::vector<uint32_t>> MatchAgents(const Names& agents, const Pat
       return BadInput(key, ": no agent is named ", Quoted(pattern), SuggestAgents(pattern, agents));
     }
   }
-  std::sort(numbers.begin(), numbers.end());
-  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  SortAndDropRepeats(numbers);
+  return numbers;
+}
+
+AgentMatcher::AgentMatcher(const Names& agents) : agents_(agents) {
+  numbers_.reserve(agents.size());
+  for (size_t agent = 0; agent < agents.size(); ++agent) numbers_.try_emplace(agents[agent], agent);
+}
+
+absl::StatusOr<std::vector<uint32_t>> AgentMatcher::Match(const Patterns& patterns,
+                                                          std::string_view key) const {
+  std::vector<uint32_t> numbers;
+  Patterns others;
+  for (const std::string& pattern : patterns) {
+    const size_t before = numbers.size();
+    for (const std::string& name : {pattern, "flow:" + pattern, "link:" + pattern}) {
+      if (const auto found = numbers_.find(name); found != numbers_.end())
+        numbers.push_back(found->second);
+      if (name == pattern &&
+          (numbers.size() > before || pattern.find_first_of("*?") != std::string::npos))
+        break;
+    }
+    if (numbers.size() == before) *others.Add() = pattern;
+  }
+  NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> matched, MatchAgents(agents_, others, key));
+  numbers.insert(numbers.end(), matched.begin(), matched.end());
+  SortAndDropRepeats(numbers);
   return numbers;
 }
 

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "google/protobuf/repeated_ptr_field.h"
 #include "numsim/model/problem.h"
@@ -21,5 +22,18 @@ Names FlowAndLinkNames(const Problem& problem);
 // starts with `key` and suggests a near name.
 absl::StatusOr<std::vector<uint32_t>> MatchAgents(const Names& agents, const Patterns& patterns,
                                                   std::string_view key);
+
+// The same for many patterns: a plain name is looked up, and not compared with every agent.
+class AgentMatcher {
+ public:
+  // `agents` must outlive it.
+  explicit AgentMatcher(const Names& agents);
+
+  absl::StatusOr<std::vector<uint32_t>> Match(const Patterns& patterns, std::string_view key) const;
+
+ private:
+  const Names& agents_;
+  absl::flat_hash_map<std::string_view, uint32_t> numbers_;
+};
 
 }  // namespace numsim

@@ -34,8 +34,8 @@ class Stage {
   virtual int64_t round_limit() const = 0;
   // For an iteration in which flows send nothing to links, and which is otherwise not counted.
   virtual void CountRound() = 0;
-  // False once the run has failed. Steps then do nothing, so every loop must end. A limit or a
-  // proof does not make it false: Certifier::Continue tells of those.
+  // False once the run has failed, or has been abandoned. Steps then do nothing, so every loop must
+  // end. A limit or a proof does not make it false: Certifier::Continue tells of those.
   virtual bool alive() const = 0;
   virtual Notes& notes() = 0;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <charconv>
 #include <cmath>
 #include <numeric>
@@ -10,6 +11,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "google/protobuf/stubs/common.h"
 
 namespace numsim {
 namespace {
@@ -43,18 +45,29 @@ size_t EditDistance(std::string_view a, std::string_view b) {
 
 std::string_view Trim(std::string_view text) { return Std(absl::StripAsciiWhitespace(Absl(text))); }
 
+bool IsUtf8(std::string_view text) {
+  return google::protobuf::internal::IsStructurallyValidUTF8(text.data(),
+                                                             static_cast<int>(text.size()));
+}
+
+size_t CharacterBytes(std::string_view text) {
+  const auto first = static_cast<unsigned char>(text[0]);
+  if (first < 0x80) return 1;
+  const size_t size = std::countl_one(first);
+  return size <= text.size() && IsUtf8(text.substr(0, size)) ? size : 0;
+}
+
 std::string Printable(std::string_view text) {
   std::string out;
-  for (size_t i = 0; i < text.size(); ++i) {
-    const auto byte = static_cast<unsigned char>(text[i]);
-    const auto next = static_cast<unsigned char>(i + 1 < text.size() ? text[i + 1] : 0);
-    if (byte < 0x20 || byte == 0x7f) {
+  for (size_t size = 0; !text.empty(); text.remove_prefix(std::max<size_t>(size, 1))) {
+    size = CharacterBytes(text);
+    const auto byte = static_cast<unsigned char>(text[0]);
+    if (size == 0 || byte < 0x20 || byte == 0x7f) {
       absl::StrAppendFormat(&out, "\\x%02x", byte);
-    } else if (byte == 0xc2 && next >= 0x80 && next <= 0xa0) {
-      absl::StrAppendFormat(&out, "\\u%04x", next);
-      ++i;
+    } else if (byte == 0xc2 && static_cast<unsigned char>(text[1]) <= 0xa0) {
+      absl::StrAppendFormat(&out, "\\u%04x", static_cast<unsigned char>(text[1]));
     } else {
-      out += text[i];
+      out += text.substr(0, size);
     }
   }
   return out;

@@ -1,7 +1,9 @@
 // Showing users' names and our numbers in messages and files.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <initializer_list>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -18,8 +20,13 @@ inline std::string_view Std(absl::string_view text) { return {text.data(), text.
 
 std::string_view Trim(std::string_view text);
 
+bool IsUtf8(std::string_view text);
+
+// The length of the UTF-8 character that `text` starts with, or 0 if it starts with none.
+size_t CharacterBytes(std::string_view text);
+
 // `text` with control characters spelt out, so that it cannot steer a terminal, and no-break spaces
-// too, which look like spaces and are not.
+// too, which look like spaces and are not. So are bytes that are not UTF-8, as in a file's name.
 std::string Printable(std::string_view text);
 
 // Printable, in double quotes, and shortened if it is long.
@@ -46,6 +53,10 @@ std::string Cat(const Pieces&... pieces) {
 template <typename... Pieces>
 absl::Status BadInput(const Pieces&... pieces) {
   return absl::InvalidArgumentError(Cat(pieces...));
+}
+
+inline bool IsOneOf(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::find(words.begin(), words.end(), word) != words.end();
 }
 
 // "1 flow", "1,806 flows".

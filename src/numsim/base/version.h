@@ -2,8 +2,9 @@
 
 namespace numsim {
 
-// Of run folders and traces.
-inline constexpr int kFormatVersion = 1;
+// Of run folders. docs/compatibility.md says how the versions differ.
+inline constexpr int kFormatVersion = 2;
+inline constexpr int kTraceFormatVersion = 1;
 
 const char* Version();
 

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "numsim/base/phase.h"
 #include "numsim/base/random.h"
 #include "numsim/base/text.h"
 
@@ -35,6 +36,7 @@ void DrawRoute(size_t links, double chance, Random& random, std::vector<uint32_t
   const double any = count * -log_miss < 1e-8 ? count * -log_miss : 1 - Exp(count * log_miss);
   double link = std::min(count - 1, std::floor(LogOfComplement(any * random.Uniform()) / log_miss));
   while (link < count) {
+    Phase::Poll();
     route.push_back(static_cast<uint32_t>(link));
     link += 1 + std::floor(Log(random.Uniform()) / log_miss);
   }
@@ -48,7 +50,9 @@ Ragged<uint32_t> DrawRoutes(const RandomProblemSpec& spec) {
   Ragged<uint32_t> routes;
   routes.Reserve(spec.flows, static_cast<size_t>(1.01 * ExpectedHops(spec)));
   std::vector<uint32_t> route;
+  Phase phase("drawing routes", spec.flows);
   for (size_t flow = 0; flow < spec.flows; ++flow) {
+    phase.Advance();
     const bool is_long = congested && flow >= spec.flows - OnePerThousand(spec.flows);
     const double length = is_long ? LongRouteLength(spec) : spec.route_length;
     DrawRoute(spec.links, length / static_cast<double>(spec.links), random, route);
@@ -70,6 +74,7 @@ void AddLinks(const RandomProblemSpec& spec, const std::vector<double>& users, P
   Random random(spec.seed, kForCapacities);
   std::vector<double> capacity(spec.family == RandomProblemSpec::kContracts ? spec.periods : 1);
   for (size_t link = 0; link < spec.links; ++link) {
+    Phase::Poll();
     for (double& value : capacity) value = random.Uniform(0.1, 1);
     if (spec.family == RandomProblemSpec::kCongested &&
         link >= spec.links - OnePerThousand(spec.links)) {
@@ -117,12 +122,14 @@ Problem GenerateProblem(const RandomProblemSpec& spec) {
       for (const uint32_t link : routes[flow]) ++users[link];
     }
   }
+  Phase phase("generating links and flows", spec.flows);
   Problem problem(spec.periods);
   AddLinks(spec, users, problem);
   problem.Reserve(spec.flows, routes.total() * spec.periods);
   Random utilities(spec.seed, kForUtilities);
   Random spans(spec.seed, kForContractSpans);
   for (size_t flow = 0; flow < spec.flows; ++flow) {
+    phase.Advance();
     FlowTerms terms = spec.terms;
     if (spec.family == RandomProblemSpec::kMixed && utilities.Uniform() < 0.4) {
       terms.kind = Curve::kLinear;

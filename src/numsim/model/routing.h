@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "numsim/base/ragged.h"
@@ -20,6 +21,8 @@ class Router {
   // `costs` has one entry per link, none negative; infinity bars a link. `links` must outlive the
   // router.
   Router(size_t nodes, std::span<const Edge> links, std::vector<double> costs);
+  Router(const Router&) = delete;
+  Router& operator=(const Router&) = delete;
 
   // The `count` shortest loop-free paths, or as many as exist. Valid until the next call.
   // Consecutive calls with one source share a search.
@@ -28,11 +31,36 @@ class Router {
  private:
   static constexpr uint32_t kNone = UINT32_MAX;
 
-  // The last link of the best path to each node.
-  using Tree = std::vector<uint32_t>;
+  // Dijkstra's algorithm, which goes only as far as it is asked to. Its cost, and that of starting
+  // it again, follows the nodes that it reaches and not the size of the graph.
+  class Search {
+   public:
+    explicit Search(const Router& router) : router_(router), labels_(router.leaving_.size()) {}
 
-  void Search(uint32_t source, uint32_t stop_at, Tree& tree);
-  bool AppendPath(const Tree& tree, uint32_t source, uint32_t target, Route& route) const;
+    uint32_t source() const { return source_; }
+    void Start(uint32_t source);
+    // False if there is no path.
+    bool AppendPath(uint32_t target, Route& route);
+
+   private:
+    using Distance = std::pair<double, uint32_t>;  // Cost, then links.
+    using Entry = std::pair<Distance, uint32_t>;
+
+    struct Label {
+      Distance distance = {kInfinity, 0};
+      uint32_t last_link = kNone;  // Of the best path so far.
+    };
+
+    void Reach(uint32_t node, const Label& label);
+    void SettleNext();
+
+    const Router& router_;
+    uint32_t source_ = kNone;
+    std::vector<Label> labels_;  // By node.
+    std::vector<uint32_t> reached_;
+    std::vector<Entry> heap_;
+  };
+
   void AddDetours(uint32_t target, size_t count);
   double Cost(const Route& route) const;
 
@@ -40,8 +68,8 @@ class Router {
   std::vector<double> costs_;
   Ragged<uint32_t> leaving_;
   std::vector<bool> barred_;  // By link.
-  uint32_t source_ = kNone;
-  Tree tree_;
+  Search shortest_;
+  Search detours_;
   std::vector<Route> found_;
 };
 

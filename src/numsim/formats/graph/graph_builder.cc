@@ -1,44 +1,17 @@
 #include "numsim/formats/graph/graph_builder.h"
 
 #include <algorithm>
-#include <span>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_join.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
+#include "numsim/base/phase.h"
+#include "numsim/formats/graph/node_names.h"
 #include "numsim/formats/syntax/units.h"
 
 namespace numsim {
 namespace {
-
-using Aliases = std::vector<std::string>;
-
-// As Title spells them; the first that an edge has counts.
-Aliases CapacityNames(const pb::Topology& options) {
-  if (options.has_capacity_attribute()) return {Title(options.capacity_attribute()).name};
-  return {"capacity", "linkspeedraw", "bandwidth", "bw", "cap", "speed", "linkcapacity"};
-}
-Aliases WeightNames(const pb::Topology& options) {
-  if (options.has_weight_attribute()) return {Title(options.weight_attribute()).name};
-  return {"weight", "cost", "metric"};
-}
-Aliases DelayNames() { return {"delay", "latency"}; }
-Aliases LengthNames() { return {"dist", "distance", "length", "km"}; }
-
-const Attribute* Find(const Attributes& attributes, const Aliases& names) {
-  for (const std::string& name : names) {
-    for (const Attribute& attribute : attributes) {
-      if (attribute.title.name == name && !Trim(attribute.text).empty()) return &attribute;
-    }
-  }
-  return nullptr;
-}
-
-// The title's unit goes with a bare number.
-std::string WithUnit(const Attribute& attribute) {
-  const bool bare = ParseQuantity(attribute.text, pb::Rule::NONE).ok();
-  return bare && !attribute.title.unit.empty() ? Cat(attribute.text, " ", attribute.title.unit)
-                                               : attribute.text;
-}
 
 // Coordinates that are not on the globe are a drawing's, and are left out.
 double Coordinate(const Attribute* attribute, double most) {
@@ -47,110 +20,276 @@ double Coordinate(const Attribute* attribute, double most) {
   return std::abs(value) <= most ? value : kNan;
 }
 
-// The Topology Zoo's speed in words. A range or a bound states no capacity.
-double ZooSpeed(const Attributes& attributes) {
-  const Attribute* speed = Find(attributes, {"linkspeed"});
-  const Attribute* unit = Find(attributes, {"linkspeedunits"});
-  if (speed == nullptr) return kNan;
-  const double value =
-      ParseQuantity(unit != nullptr ? speed->text + unit->text : WithUnit(*speed), pb::Rule::RATE)
-          .value_or(kNan);
-  return value >= 0 ? value : kNan;
+// Gephi's "Type", Graphviz's "dir", and what people write under "direction".
+Direction DirectionInWords(const Attribute& attribute) {
+  const std::string word =
+      absl::AsciiStrToLower(absl::StrReplaceAll(attribute.text, {{" ", ""}, {"-", ""}, {"_", ""}}));
+  if (IsOneOf(word, {"directed", "forward", "oneway", "unidirectional", "simplex", ">"})) {
+    return Direction::kOneWay;
+  }
+  if (IsOneOf(word, {"back", "backward", "reverse", "<"})) return Direction::kReversed;
+  const bool two_way = IsOneOf(word, {"undirected", "mutual", "both", "bothways", "twoway",
+                                      "bidirectional", "duplex", "fullduplex", "<>"}) ||
+                       (word == "none" && attribute.heading->title.name == "dir");
+  return two_way ? Direction::kTwoWay : Direction::kUnstated;
 }
 
 }  // namespace
 
-bool IsNumericAttribute(const Title& title, const pb::Topology& options) {
-  for (const Aliases& names : {CapacityNames(options), WeightNames(options), DelayNames(),
-                               LengthNames(), Aliases{"linkspeed"}}) {
-    if (std::find(names.begin(), names.end(), title.name) != names.end()) return true;
-  }
-  return false;
+Direction DirectionOfArrows(bool at_source, bool at_target) {
+  return at_source == at_target ? Direction::kTwoWay
+         : at_target            ? Direction::kOneWay
+                                : Direction::kReversed;
 }
 
+int64_t CountListedBothWays(std::span<const Edge> edges) {
+  absl::flat_hash_set<std::pair<uint32_t, uint32_t>> listed;
+  int64_t count = 0;
+  for (const Edge& edge : edges) {
+    Phase::Poll();
+    if (edge.directed || edge.from == edge.to) continue;
+    count += listed.contains({edge.to, edge.from}) ? 1 : 0;
+    listed.insert({edge.from, edge.to});
+  }
+  return count;
+}
+
+std::string BothWaysWarning(int64_t count) {
+  return Cat(Count(count, "edge"), count == 1 ? " is" : " are",
+             " listed in both directions: read as parallel two-way edges, whose capacities add up; "
+             "set problem.topology.directed to true if each is one direction");
+}
+
+GraphBuilder::GraphBuilder(const Reading& reading)
+    : reading_(reading),
+      capacities_(reading, kCapacityUnitKey, reading.topology().capacity_unit()) {}
+
 absl::Status GraphBuilder::AddNode(size_t line, std::string_view id, const Attributes& attributes) {
-  if (!graph_.ids.try_emplace(std::string(id), graph_.topology.nodes.size()).second) {
+  Phase::Poll();
+  std::vector<Node>& nodes = graph_.topology.nodes;
+  if (!graph_.ids.try_emplace(std::string(id), nodes.size()).second) {
     return reading_.source.Error(line, "two nodes have the id ", Quoted(id));
   }
-  const Attribute* label = Find(attributes, {"label", "name"});
+  const Attribute* label = Find(attributes, Term::kName);
   Node node = {std::string(label != nullptr ? Trim(label->text) : id),
-               Coordinate(Find(attributes, {"latitude", "lat"}), 90),
-               Coordinate(Find(attributes, {"longitude", "lon", "lng", "long"}), 360)};
+               Coordinate(Find(attributes, Term::kLatitude), 90),
+               Coordinate(Find(attributes, Term::kLongitude), 360)};
   if (node.name.empty() || !IsUtf8(node.name) || node.name.find('\0') != std::string::npos) {
     return reading_.source.Error(line, "a node has no name, or one that is not text");
   }
   if (std::isnan(node.latitude + node.longitude)) node.latitude = node.longitude = kNan;
-  graph_.topology.nodes.push_back(std::move(node));
+  const Attribute* type = Find(attributes, Term::kType);
+  if (type != nullptr && absl::EqualsIgnoreCase(type->text, "host")) {
+    graph_.hosts.push_back(nodes.size());
+  }
+  nodes.push_back(std::move(node));
   return absl::OkStatus();
+}
+
+absl::Status GraphBuilder::AddNodeIfNew(size_t line, std::string_view id,
+                                        const Attributes& attributes) {
+  if (graph_.ids.contains(Absl(id))) return absl::OkStatus();
+  const std::string plain = reading_.format_1() ? std::string(id) : WithoutFraction(id);
+  const auto [known, fresh] = implied_.try_emplace(plain, graph_.topology.nodes.size());
+  if (fresh) return AddNode(line, id, attributes);
+  std::string& name = graph_.topology.nodes[known->second].name;
+  if (implied_.size() == graph_.ids.size()) {
+    reading_.Warn(line, Quoted(id), " and ", Quoted(name),
+                  " are read as one node, and so on for others");
+  }
+  graph_.ids[Absl(id)] = known->second;
+  if (WithoutFraction(name) == plain) name = plain;
+  return absl::OkStatus();
+}
+
+bool GraphBuilder::HasNode(std::string_view id) const {
+  return graph_.ids.contains(Absl(id)) || graph_.ids.contains(WithoutFraction(id));
 }
 
 absl::StatusOr<uint32_t> GraphBuilder::NodeOf(size_t line, std::string_view id) const {
   auto found = graph_.ids.find(Absl(id));
-  // pandas turns the 7 of a row into 7.0 if the row also has fractions.
-  if (found == graph_.ids.end() && id.ends_with(".0")) {
-    found = graph_.ids.find(Absl(id.substr(0, id.size() - 2)));
-  }
+  if (found == graph_.ids.end()) found = graph_.ids.find(WithoutFraction(id));
   if (found != graph_.ids.end()) return found->second;
   return reading_.source.Error(line, "there is no node with the id ", Quoted(id));
 }
 
-absl::StatusOr<double> GraphBuilder::NumberOf(size_t line, const Attribute* attribute,
-                                              pb::Rule::Unit unit) const {
-  if (attribute == nullptr) return kNan;
-  return reading_.Quantity(line, attribute->title.name,
-                           unit == pb::Rule::NONE ? attribute->text : WithUnit(*attribute), unit);
+std::string GraphBuilder::UnitOf(const Attribute& value, Term term, const Attributes& attributes) {
+  return edge_titles_.UnitOf(value, term, attributes, graph_attributes_);
+}
+
+absl::StatusOr<double> GraphBuilder::CapacityOf(size_t line, const Attributes& attributes) {
+  if (const Attribute* capacity = Find(attributes, Term::kCapacity)) {
+    return capacities_.Read(line, capacity->heading->title.name, capacity->text,
+                            UnitOf(*capacity, Term::kCapacity, attributes));
+  }
+  return reading_.topology().has_capacity_attribute() ? kNan : CapacityInWords(line, attributes);
+}
+
+// The Topology Zoo's speed, or a label that is nothing but one. A range or a bound states none.
+double GraphBuilder::CapacityInWords(size_t line, const Attributes& attributes) {
+  if (const Attribute* speed = Find(attributes, Term::kZooSpeed)) {
+    const Attribute* unit = Find(attributes, Term::kZooSpeedUnit);
+    const absl::StatusOr<double> capacity = capacities_.Read(
+        line, "", speed->text,
+        unit != nullptr ? unit->text : UnitOf(*speed, Term::kZooSpeed, attributes));
+    if (capacity.ok()) return *capacity;
+  }
+  for (const Attribute& label : attributes) {
+    if (!label.heading->Is(Term::kSpeedLabel) || !LineRate(label.text)) continue;
+    ++capacities_from_labels_;
+    return capacities_.Read(line, "", label.text, "").value_or(kNan);
+  }
+  return kNan;
+}
+
+absl::StatusOr<double> GraphBuilder::DelayOf(size_t line, const Attributes& attributes) {
+  const Attribute* delay = Find(attributes, Term::kDelay);
+  if (delay == nullptr) return kNan;
+  std::string unit = UnitOf(*delay, Term::kDelay, attributes);
+  if (unit.empty()) unit = reading_.topology().delay_unit();
+  if (unit.empty() && ParseQuantity(delay->text, pb::Rule::NONE).value_or(0) != 0) {
+    ++delays_without_unit_;
+    return kNan;
+  }
+  return ReadQuantity(reading_.source, line, delay->heading->title.name, delay->text,
+                      pb::Rule::TIME, unit);
+}
+
+bool GraphBuilder::Needs(Term term) const {
+  const pb::Routing::Metric metric = reading_.context.spec.routing().metric();
+  return term == Term::kWeight   ? metric == pb::Routing::WEIGHT
+         : term == Term::kLength ? metric == pb::Routing::DISTANCE
+                                 : true;
+}
+
+// Routing by a weight or a length that is missing or unreadable says so itself.
+double GraphBuilder::RoutingNumber(Term term, const Attributes& attributes) {
+  const Attribute* value = Needs(term) ? Find(attributes, term) : nullptr;
+  if (value == nullptr) return kNan;
+  const bool measured = term == Term::kLength && !reading_.format_1();
+  return ReadQuantity(reading_.source, 0, "", value->text,
+                      measured ? pb::Rule::LENGTH : pb::Rule::NONE,
+                      measured ? UnitOf(*value, term, attributes) : "")
+      .value_or(kNan);
+}
+
+absl::StatusOr<Direction> GraphBuilder::DirectionIn(size_t line,
+                                                    const Attributes& attributes) const {
+  for (const Term term : {Term::kDirected, Term::kTwoWay}) {
+    const Attribute* flag = Find(attributes, term);
+    if (flag == nullptr || IsMissing(flag->text)) continue;
+    bool set = false;
+    if (!absl::SimpleAtob(WithoutFraction(Trim(flag->text)), &set)) {
+      return reading_.source.Error(line, flag->heading->title.name, " is ", Quoted(flag->text),
+                                   ", but must be true or false");
+    }
+    return set == (term == Term::kDirected) ? Direction::kOneWay : Direction::kTwoWay;
+  }
+  for (const Attribute& attribute : attributes) {
+    const Direction direction =
+        attribute.heading->Is(Term::kType) ? DirectionInWords(attribute) : Direction::kUnstated;
+    if (direction == Direction::kUnstated) continue;
+    attribute.heading->used = true;
+    return direction;
+  }
+  return Direction::kUnstated;
 }
 
 absl::Status GraphBuilder::AddEdge(size_t line, std::string_view from, std::string_view to,
-                                   bool directed, const Attributes& attributes) {
-  const pb::Topology& options = reading_.options;
-  Edge edge = {.directed = directed};
+                                   Direction stated, const Attributes& attributes) {
+  Phase::Poll();
+  if (!reading_.format_1()) {
+    NUMSIM_ASSIGN_OR_RETURN(const Direction own, DirectionIn(line, attributes));
+    if (own != Direction::kUnstated) stated = own;
+  }
+  unstated_directions_ += stated == Direction::kUnstated ? 1 : 0;
+  Edge edge = {.directed = stated == Direction::kUnstated ? reading_.topology().directed()
+                                                          : stated != Direction::kTwoWay,
+               .weight = RoutingNumber(Term::kWeight, attributes),
+               .length_km = RoutingNumber(Term::kLength, attributes)};
   NUMSIM_ASSIGN_OR_RETURN(edge.from, NodeOf(line, from));
   NUMSIM_ASSIGN_OR_RETURN(edge.to, NodeOf(line, to));
-  NUMSIM_ASSIGN_OR_RETURN(edge.capacity,
-                          NumberOf(line, Find(attributes, CapacityNames(options)), pb::Rule::RATE));
-  if (std::isnan(edge.capacity) && !options.has_capacity_attribute()) {
-    edge.capacity = ZooSpeed(attributes);
-  }
-  // Routing by a weight or a length that is missing says so, and otherwise neither matters.
-  edge.weight =
-      NumberOf(line, Find(attributes, WeightNames(options)), pb::Rule::NONE).value_or(kNan);
-  edge.length_km = NumberOf(line, Find(attributes, LengthNames()), pb::Rule::NONE).value_or(kNan);
-  if (const Attribute* delay = Find(attributes, DelayNames())) {
-    const bool bare = ParseQuantity(WithUnit(*delay), pb::Rule::NONE).value_or(0) != 0;
-    delays_without_unit_ += bare ? 1 : 0;
-    NUMSIM_ASSIGN_OR_RETURN(edge.delay_seconds,
-                            NumberOf(line, bare ? nullptr : delay, pb::Rule::TIME));
-  }
-  for (const Attribute& attribute : attributes) edge_attributes_.insert(attribute.title.name);
+  if (stated == Direction::kReversed) std::swap(edge.from, edge.to);
+  NUMSIM_ASSIGN_OR_RETURN(edge.capacity, CapacityOf(line, attributes));
+  NUMSIM_ASSIGN_OR_RETURN(edge.delay_seconds, DelayOf(line, attributes));
   graph_.topology.edges.push_back(edge);
   return absl::OkStatus();
 }
 
-absl::Status GraphBuilder::AddDemand(size_t line, std::string_view from, std::string_view to,
-                                     std::string_view size) {
-  Demand demand{};
-  NUMSIM_ASSIGN_OR_RETURN(demand.from, NodeOf(line, from));
-  NUMSIM_ASSIGN_OR_RETURN(demand.to, NodeOf(line, to));
-  NUMSIM_ASSIGN_OR_RETURN(demand.size, reading_.Quantity(line, "the demand", size));
-  if (!graph_.demands) graph_.demands.emplace();
-  graph_.demands->push_back(demand);
-  return absl::OkStatus();
+void GraphBuilder::WarnOfDirections() const {
+  const std::vector<Edge>& edges = graph_.topology.edges;
+  const pb::Topology& options = reading_.topology();
+  const int64_t one_way = std::ranges::count(edges, true, &Edge::directed);
+  if (options.has_directed() && !edges.empty() &&
+      one_way == (options.directed() ? 0 : std::ssize(edges))) {
+    reading_.Warn(0, "the file says that its edges are ", one_way == 0 ? "undirected" : "directed",
+                  ", so problem.topology.directed has no effect");
+  }
+  const int64_t doubled = options.has_directed() ? 0 : CountListedBothWays(edges);
+  if (doubled > 0 && unstated_directions_ > 0) {
+    reading_.Warn(0, BothWaysWarning(doubled));
+  } else if (doubled > 0 && 2 * doubled >= std::ssize(edges) - one_way) {
+    reading_.Warn(
+        0,
+        "its edges are undirected, yet each is listed in both directions: their capacities "
+        "add up; mark them as directed in the file if each is one direction");
+  }
 }
 
-absl::StatusOr<GraphFile> GraphBuilder::Finish() {
-  for (const std::string& name :
-       {reading_.options.capacity_attribute(), reading_.options.weight_attribute()}) {
-    if (name.empty() || edge_attributes_.contains(Title(name).name)) continue;
-    return reading_.source.Error(
-        0, "no edge has the attribute ", Quoted(name), "; they have ",
-        edge_attributes_.empty() ? "none" : Printable(absl::StrJoin(edge_attributes_, ", ")));
+void GraphBuilder::WarnOfUnused() {
+  std::vector<const Heading*> unused = edge_titles_.TakeUnused();
+  const auto routes = [](const Heading* h) { return h->Is(Term::kWeight) || h->Is(Term::kLength); };
+  // Whoever chose a metric knows that the others do not count.
+  if (reading_.context.spec.routing().has_metric()) std::erase_if(unused, routes);
+  const auto any = [&](Term term) {
+    return std::ranges::any_of(unused, [&](const Heading* heading) { return heading->Is(term); });
+  };
+  std::string hints;
+  if (!unused.empty() &&
+      (graph_.scale.bare + graph_.scale.with_unit == 0 || any(Term::kCapacity))) {
+    hints += "; problem.topology.capacity_attribute names the one that holds capacities";
+  }
+  if (std::ranges::any_of(unused, routes))
+    hints += "; routes go by hops unless problem.routing.metric is set";
+  if (any(Term::kPeriod)) {
+    hints += "; the rows of all periods add up, and only problem.links takes a capacity per period";
+  }
+  for (Vocabulary* titles : {&node_titles_, &graph_titles_}) {
+    for (const Heading* heading : titles->TakeUnused()) {
+      if (heading->title.name != "type") unused.push_back(heading);
+    }
+  }
+  if (!unused.empty()) reading_.Warn(0, "not used: ", ListTitles(unused), hints);
+}
+
+absl::StatusOr<GraphFile> GraphBuilder::FinishFixed(std::span<const TableRow> notes) {
+  const pb::Topology& options = reading_.topology();
+  for (const auto& [name, term] : {std::pair(options.capacity_attribute(), Term::kCapacity),
+                                   std::pair(options.weight_attribute(), Term::kWeight)}) {
+    if (name.empty() || edge_titles_.Has(term)) continue;
+    return reading_.source.Error(0, "no edge has the attribute ", Quoted(name), "; they have ",
+                                 edge_titles_.ListAll());
   }
   if (delays_without_unit_ > 0) {
-    reading_.warnings.push_back(Cat(reading_.source.name, ": ignored ",
-                                    Count(delays_without_unit_, "delay"),
-                                    " without a unit; write 5 ms, or name the attribute delay_ms"));
+    reading_.Warn(0, "ignored ", Count(delays_without_unit_, "delay"),
+                  " without a unit; set problem.topology.delay_unit");
   }
+  if (capacities_from_labels_ > 0) {
+    reading_.Warn(0, "took the capacity of ", Count(capacities_from_labels_, "edge"),
+                  " from the speed in a label");
+  }
+  graph_.scale = capacities_.Finish(notes);
+  MakeNodeNamesUnique(graph_.topology.nodes);
+  return std::move(graph_);
+}
+
+absl::StatusOr<GraphFile> GraphBuilder::Finish(std::span<const TableRow> notes) {
+  WarnOfDirections();
+  if (!implied_.empty()) {
+    WarnOfLookalikes(reading_.source.At(0), graph_.topology.nodes, reading_.context.warnings);
+  }
+  NUMSIM_ASSIGN_OR_RETURN(graph_, FinishFixed(notes));
+  WarnOfUnused();
   return std::move(graph_);
 }
 

@@ -1,52 +1,15 @@
 #include "numsim/formats/io/file.h"
 
-#include <iconv.h>
-
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
 #include <memory>
-#include <optional>
 
-#include "absl/strings/str_replace.h"
-#include "google/protobuf/stubs/common.h"
+#include "numsim/base/phase.h"
 
 namespace numsim {
-namespace {
-
-using std::string_view_literals::operator""sv;
-
-std::optional<std::string> Convert(std::string_view bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
-  std::string text(3 * bytes.size(), 0);
-  char* in = const_cast<char*>(bytes.data());
-  char* out = text.data();
-  size_t in_left = bytes.size();
-  size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  text.resize(text.size() - out_left);
-  return in_left == 0 ? std::optional(std::move(text)) : std::nullopt;
-}
-
-// By its byte-order mark, or else by where the zero bytes of its first character lie.
-const char* WideEncoding(std::string_view bytes) {
-  if (bytes.size() < 4) return bytes == "\xff\xfe" || bytes == "\xfe\xff" ? "UTF-16" : nullptr;
-  if (bytes.starts_with("\xff\xfe\0\0"sv) || (bytes[0] != 0 && bytes.substr(1, 3) == "\0\0\0"sv)) {
-    return "UTF-32LE";
-  }
-  if (bytes.starts_with("\0\0\xfe\xff"sv) || (bytes.starts_with("\0\0\0"sv) && bytes[3] != 0)) {
-    return "UTF-32BE";
-  }
-  if (bytes.starts_with("\xff\xfe") || (bytes[0] != 0 && bytes[1] == 0)) return "UTF-16LE";
-  if (bytes.starts_with("\xfe\xff") || (bytes[0] == 0 && bytes[1] != 0)) return "UTF-16BE";
-  return nullptr;
-}
-
-}  // namespace
 
 size_t Source::LineAt(size_t offset) const {
   const std::string_view before = std::string_view(text).substr(0, offset);
@@ -78,41 +41,40 @@ absl::StatusOr<std::string> ReadFile(const Path& path, size_t most_bytes) {
   std::array<char, 1 << 16> block;
   while (const size_t size = std::fread(block.data(), 1, block.size(), file.get())) {
     if (bytes.append(block.data(), size).size() > most_bytes) return error(too_large);
+    Phase::PollNow();
   }
   if (std::ferror(file.get()) != 0) return error(std::strerror(errno));
   return bytes;
 }
 
-bool IsUtf8(std::string_view text) {
-  return google::protobuf::internal::IsStructurallyValidUTF8(text.data(),
-                                                             static_cast<int>(text.size()));
+bool Exists(const Path& path) {
+  std::error_code ignored;
+  return std::filesystem::exists(std::filesystem::symlink_status(path, ignored));
 }
 
-absl::StatusOr<Source> Decode(const std::string& name, std::string bytes, Warnings& warnings) {
-  Source source{Printable(name), std::move(bytes)};
-  std::string& text = source.text;
-  if (text.starts_with("\x1f\x8b") || text.starts_with("PK\x03\x04")) {
-    return source.Error(0, "this is a compressed file or a workbook; unpack it, or save it as CSV");
+std::string TextOfPath(std::string_view bytes) {
+  std::string text;
+  for (size_t size = 0; !bytes.empty(); bytes.remove_prefix(std::max<size_t>(size, 1))) {
+    size = CharacterBytes(bytes);
+    text += bytes.substr(0, size);
+    if (size > 0) continue;
+    const auto byte = static_cast<unsigned char>(bytes[0]);
+    text += {'\xef', static_cast<char>(0x9c | byte >> 6), static_cast<char>(byte & 0xbf)};
   }
-  if (const char* encoding = WideEncoding(text)) {
-    std::optional<std::string> converted = Convert(text, encoding);
-    if (!converted) {
-      return source.Error(0, "this is not text, or is ", encoding, " text that is cut off");
+  return text;
+}
+
+Path PathOfText(std::string_view text) {
+  std::string bytes;
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (i + 2 < text.size() && text[i] == '\xef' && (text[i + 1] & 0xfe) == 0x9e) {
+      bytes += static_cast<char>((text[i + 1] & 3) << 6 | (text[i + 2] & 0x3f));
+      i += 2;
+    } else {
+      bytes += text[i];
     }
-    text = *std::move(converted);
   }
-  while (text.starts_with("\xef\xbb\xbf")) text.erase(0, 3);
-  if (text.ends_with('\x1a')) text.pop_back();  // The end-of-file mark of DOS.
-  if (text.find('\0') != std::string::npos) return source.Error(0, "this is not a text file");
-  if (!IsUtf8(text)) {
-    std::optional<std::string> converted = Convert(text, "WINDOWS-1252");
-    text = converted ? *std::move(converted) : Convert(text, "ISO-8859-1").value_or("");
-    warnings.push_back(Cat(source.name, " is not UTF-8: read as Latin-1 (Windows-1252)"));
-  }
-  if (text.find('\r') != std::string::npos) {
-    text = absl::StrReplaceAll(text, {{"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}});
-  }
-  return source;
+  return bytes;
 }
 
 }  // namespace numsim

@@ -1,4 +1,4 @@
-// Reading text, however it was saved.
+// Reading files, and naming them in a scenario.
 #pragma once
 
 #include <filesystem>
@@ -14,6 +14,7 @@ namespace numsim {
 using Path = std::filesystem::path;
 using Warnings = std::vector<std::string>;
 
+// Of a file, and of what it unpacks to.
 inline constexpr size_t kMostInputBytes = size_t{1} << 30;
 
 // A file's text, in UTF-8 with "\n" line ends.
@@ -21,19 +22,24 @@ struct Source {
   std::string name;  // For messages.
   std::string text;
 
-  // Bad input at a line, or with 0 in the file as a whole.
+  // Such as "net.csv:3: ". Line 0 is the file as a whole.
+  std::string At(size_t line) const { return Cat(name, line > 0 ? Cat(":", line) : "", ": "); }
+
   template <typename... Pieces>
   absl::Status Error(size_t line, const Pieces&... pieces) const {
-    return BadInput(name, line > 0 ? Cat(":", line) : "", ": ", pieces...);
+    return BadInput(At(line), pieces...);
   }
   size_t LineAt(size_t offset) const;
 };
 
 absl::StatusOr<std::string> ReadFile(const Path& path, size_t most_bytes = kMostInputBytes);
 
-// Takes UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, and else assumes Windows-1252.
-absl::StatusOr<Source> Decode(const std::string& name, std::string bytes, Warnings& warnings);
+// Whether anything has this name, even a link that leads nowhere.
+bool Exists(const Path& path);
 
-bool IsUtf8(std::string_view text);
+// A file's name may hold any bytes, but a scenario only UTF-8. So each other byte stands there as
+// a character for private use, from U+F780 to U+F7FF.
+std::string TextOfPath(std::string_view bytes);
+Path PathOfText(std::string_view text);
 
 }  // namespace numsim

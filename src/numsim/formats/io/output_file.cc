@@ -1,5 +1,6 @@
 #include "numsim/formats/io/output_file.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -31,7 +32,10 @@ absl::Status OutputFile::Close() {
 }
 
 absl::Status WriteFile(const Path& path, std::string_view bytes) {
-  const Path partial = path.parent_path() / Cat(".", path.filename().string(), ".", getpid());
+  Path partial;
+  for (int number = getpid(); partial.empty() || Exists(partial); ++number) {
+    partial = path.parent_path() / Cat(".", path.filename().string(), ".", number);
+  }
   OutputFile file(partial);
   file.text() = bytes;
   absl::Status status = file.Close();
@@ -46,6 +50,14 @@ absl::Status MakeFolder(const Path& folder) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
   return CannotWrite(folder, error);
+}
+
+absl::StatusOr<Path> MakeNumberedFolder(const std::string& stem) {
+  for (int number = 1;; ++number) {
+    const Path folder = Cat(stem, number);
+    if (mkdir(folder.c_str(), ACCESSPERMS) == 0) return folder;
+    if (errno != EEXIST) return CannotWrite(folder, {errno, std::generic_category()});
+  }
 }
 
 absl::Status CannotWrite(const Path& path, const std::error_code& error) {

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <system_error>
 
+#include "numsim/base/phase.h"
 #include "numsim/formats/io/file.h"
 
 namespace numsim {
@@ -20,7 +21,9 @@ class OutputFile {
   std::string& text() { return buffer_; }
   // Call between records.
   void Drain() {
-    if (buffer_.size() > 1 << 18) Flush().IgnoreError();
+    if (buffer_.size() <= 1 << 18) return;
+    Flush().IgnoreError();
+    Phase::PollNow();
   }
   absl::Status Flush();
   absl::Status Close();
@@ -35,10 +38,13 @@ class OutputFile {
   absl::Status status_;
 };
 
-// The file appears whole or not at all.
+// The file appears whole or not at all. It replaces whatever has its name.
 absl::Status WriteFile(const Path& path, std::string_view bytes);
 
 absl::Status MakeFolder(const Path& folder);
+
+// Makes the first of STEM1, STEM2, ... that does not exist.
+absl::StatusOr<Path> MakeNumberedFolder(const std::string& stem);
 
 // OK if there is no error.
 absl::Status CannotWrite(const Path& path, const std::error_code& error);

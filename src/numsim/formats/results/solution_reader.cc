@@ -2,11 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
+#include <fstream>
+#include <functional>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/numbers.h"
+#include "numsim/formats/results/manifest.h"
 #include "numsim/formats/results/solution_tables.h"
-#include "numsim/formats/syntax/csv.h"
+#include "numsim/formats/table/csv.h"
 
 namespace numsim {
 namespace {
@@ -50,6 +54,7 @@ class TableReader {
     }
     std::vector<double> numbers(columns.size());
     while (reader.Next(cells)) {
+      Phase::Poll();
       if (cells.size() == 1 && Trim(cells[0]).empty()) continue;
       for (size_t i = 0; i < columns.size(); ++i) {
         if (cells.size() != width || !absl::SimpleAtod(cells[positions[i]], &numbers[i]) ||
@@ -63,7 +68,7 @@ class TableReader {
       }
     }
     if (reader.cut_off()) return source.Error(reader.line(), "the file is cut off");
-    if (copies_ != nullptr) copies_->Keep(Cat("warm_start/", table), std::move(source.text));
+    if (copies_ != nullptr) copies_->Keep(Cat(kWarmStartCopy, "/", table), std::move(source.text));
     return absl::OkStatus();
   }
 
@@ -80,6 +85,32 @@ bool Within(double number, size_t count) {
 size_t From0(double number) { return static_cast<size_t>(number) - 1; }
 
 }  // namespace
+
+bool HasTable(const Path& folder, const Table& table) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(folder / table.file, ignored)) return false;
+  std::string start(table.header.size(), 0);
+  std::ifstream(folder / table.file).read(start.data(), std::ssize(start));
+  return start == table.header;
+}
+
+std::vector<Path> CheckpointsIn(const Path& run) {
+  std::vector<Path> folders;
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(run / ".", ignored)) {
+    const std::string name = entry.path().filename();
+    if (name.starts_with(kCheckpointFolder) && !entry.is_symlink(ignored) &&
+        name.find_first_not_of("-0123456789", std::strlen(kCheckpointFolder)) ==
+            std::string::npos &&
+        Manifest(run / name, kCheckpointManifest).present()) {
+      folders.push_back(run / name);
+    }
+  }
+  std::ranges::sort(folders, std::greater(), [&](const Path& folder) {
+    return std::filesystem::last_write_time(folder / kCheckpointManifest, ignored);
+  });
+  return folders;
+}
 
 absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem, Inputs* copies,
                                       std::vector<double>* capacities) {
@@ -124,11 +155,15 @@ absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem
 
 absl::StatusOr<Solution> ReadWarmStart(const Path& run, const Problem& problem, Inputs& copies,
                                        Warnings& warnings) {
-  std::error_code ignored;
   // A run that ends removes its checkpoint, so one that is there is the latest word.
-  const Path folder = std::filesystem::exists(run / kCheckpointFolder / kLinkTable.file, ignored)
-                          ? run / kCheckpointFolder
-                          : run;
+  std::vector<Path> folders = CheckpointsIn(run);
+  // Format 1 had no manifests.
+  if (!Manifest(run, kRunManifest).present() && HasTable(run / kCheckpointFolder, kFlowTable) &&
+      HasTable(run / kCheckpointFolder, kLinkTable)) {
+    folders.push_back(run / kCheckpointFolder);
+  }
+  const Path folder = folders.empty() ? run : folders[0];
+  std::error_code ignored;
   if (!std::filesystem::exists(folder / kFlowTable.file, ignored)) {
     return BadInput("cannot start warm from ", Printable(run.string()),
                     ": it has neither a flows.csv nor a checkpoint");

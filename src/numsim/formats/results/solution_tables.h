@@ -4,7 +4,7 @@
 #include <array>
 
 #include "numsim/formats/scenario/inputs.h"
-#include "numsim/formats/syntax/csv.h"
+#include "numsim/formats/table/csv.h"
 #include "numsim/model/audit.h"
 
 namespace numsim {
@@ -16,7 +16,14 @@ inline constexpr Table kContractTable = {"contracts.csv", "flow,contract,amount,
 inline constexpr std::array kSolutionTables = {kFlowTable, kLinkTable, kPathTable, kContractTable};
 
 inline constexpr const char* kCheckpointFolder = "checkpoint";
-inline constexpr const char* kWarmStartCopy = "inputs/warm_start";
+inline constexpr const char* kWarmStartCopy = "warm_start";
+
+// Whether the folder has a file of that name which starts with the table's header.
+bool HasTable(const Path& folder, const Table& table);
+
+// The folders of checkpoints that numsim left in a run's folder. There is more than one name for
+// them, since a user may have a folder called "checkpoint". The latest comes first.
+std::vector<Path> CheckpointsIn(const Path& run);
 
 // The last two are written only for a problem that has rows for them.
 absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution,

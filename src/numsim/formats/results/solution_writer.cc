@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "numsim/formats/results/solution_tables.h"
-#include "numsim/formats/syntax/csv.h"
+#include "numsim/formats/table/csv.h"
 
 namespace numsim {
 namespace {

@@ -4,11 +4,13 @@
 #include <cstring>
 
 #include "absl/strings/ascii.h"
+#include "numsim/formats/io/decode.h"
 
 namespace numsim {
 
-Path Inputs::Locate(const std::string& name, const Spot& spot) const {
+Path Inputs::Locate(const std::string& text, const Spot& spot) const {
   std::error_code ignored;
+  const std::string name = PathOfText(text);
   const Path beside = folder_ / name;
   const bool pattern = name.find_first_of("*?") != std::string::npos;
   const auto exists = [&](const Path& path) {
@@ -38,7 +40,7 @@ absl::StatusOr<std::vector<Path>> Inputs::Expand(const std::string& pattern,
   return found;
 }
 
-absl::StatusOr<Source> Inputs::Read(const Path& path, const Spot& spot, Warnings& warnings) {
+absl::StatusOr<Source> Inputs::Read(const Path& path, const Spot& spot, ReadContext& context) {
   const absl::StatusOr<std::string> bytes = ReadFile(path);
   if (!bytes.ok()) return spot.Error(bytes.status().message());
   std::string name = path.filename().string().substr(0, 200);
@@ -47,11 +49,11 @@ absl::StatusOr<Source> Inputs::Read(const Path& path, const Spot& spot, Warnings
       [](char c) { return !absl::ascii_isalnum(c) && c != '.' && c != '-'; }, '_');
   Keep(Cat(copies_.size() + 1, "-", name), *bytes);
   copies_.back().origin = path;
-  return Decode(path, *bytes, warnings);
+  return Decode(path, *bytes, context.warnings, context.spec.format_version() == 1);
 }
 
 void Inputs::Keep(const std::string& name, std::string bytes) {
-  copies_.push_back({"inputs/" + name, std::move(bytes)});
+  copies_.push_back({NameOfCopy(name), std::move(bytes)});
 }
 
 }  // namespace numsim

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "numsim/formats/graph/reading.h"
 #include "numsim/formats/syntax/document.h"
 
 namespace numsim {
@@ -16,23 +17,29 @@ class Inputs {
     Path origin;  // Empty for a table of an earlier run.
   };
 
-  // Names are relative to `folder`, the scenario's.
-  explicit Inputs(Path folder = {}) : folder_(std::move(folder)) {}
+  static constexpr const char* kCopiesFolder = "inputs";
+
+  // Names are relative to `folder`, the scenario's. The copies go to `copies_folder` within the run
+  // folder.
+  explicit Inputs(Path folder = {}, std::string copies_folder = kCopiesFolder)
+      : folder_(std::move(folder)), copies_folder_(std::move(copies_folder)) {}
 
   // A name from the command line may also be relative to the working folder.
-  Path Locate(const std::string& name, const Spot& spot) const;
+  Path Locate(const std::string& text, const Spot& spot) const;
 
   // The files that a name with `*` or `?` in its last part stands for, in natural order.
   absl::StatusOr<std::vector<Path>> Expand(const std::string& pattern, const Spot& spot) const;
 
   // Reads and keeps a file. Its copy is then copies().back().
-  absl::StatusOr<Source> Read(const Path& path, const Spot& spot, Warnings& warnings);
+  absl::StatusOr<Source> Read(const Path& path, const Spot& spot, ReadContext& context);
   void Keep(const std::string& name, std::string bytes);
+  std::string NameOfCopy(const std::string& name) const { return Cat(copies_folder_, "/", name); }
 
   const std::vector<Copy>& copies() const { return copies_; }
 
  private:
   Path folder_;
+  std::string copies_folder_;
   std::vector<Copy> copies_;
 };
 

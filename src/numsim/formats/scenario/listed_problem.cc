@@ -5,6 +5,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "numsim/base/fields.h"
+#include "numsim/base/phase.h"
 #include "numsim/formats/scenario/problem_reader.h"
 
 namespace numsim {
@@ -45,10 +46,13 @@ class ListedReader {
       NUMSIM_RETURN_IF_ERROR(Enrol("node", node.name(), spot_["nodes"][i++], nodes_));
       problem_.AddNode(ReadNode(node));
     }
+    Phase phase("listing links and flows", SizeOf(spec_.links()) + SizeOf(spec_.flows()));
     for (size_t i = 0; const pb::Link& link : spec_.links()) {
+      phase.Advance();
       NUMSIM_RETURN_IF_ERROR(AddLink(link, spot_["links"][i++]));
     }
     for (size_t i = 0; const pb::Flow& flow : spec_.flows()) {
+      phase.Advance();
       NUMSIM_RETURN_IF_ERROR(AddFlow(flow, spot_["flows"][i++]));
     }
     return std::move(problem_);

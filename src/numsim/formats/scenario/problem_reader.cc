@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <memory>
 
-#include "numsim/base/memory.h"
+#include "numsim/base/resources.h"
 #include "numsim/model/generators.h"
 
 namespace numsim {
@@ -123,7 +123,7 @@ absl::Status CheckSize(double flow_lanes, double link_lanes, double hops, const 
   const std::string size = Cat("the problem is too large: about ", Number(std::round(hops)),
                                " route entries would need ", ShowBytes(bytes), " of memory");
   if (bytes > MemoryLimitBytes()) {
-    return spot.Error(size, ", and this machine has ", ShowBytes(MemoryLimitBytes()));
+    return spot.Error(size, ", and this process may use ", ShowBytes(MemoryLimitBytes()));
   }
   if (std::max({flow_lanes, link_lanes, hops}) > 2e9) {
     return spot.Error(size, ", and the limit is 2 billion entries");

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numsim/base/phase.h"
 #include "numsim/base/random.h"
+#include "numsim/formats/scenario/demand_reader.h"
 #include "numsim/formats/scenario/problem_reader.h"
 #include "numsim/formats/scenario/topology_reader.h"
 #include "numsim/formats/scenario/traffic.h"
@@ -19,7 +21,7 @@ class RoutedReader {
       : spec_(spec), spot_(spot), seed_(seed), inputs_(inputs), warnings_(warnings) {}
 
   absl::StatusOr<Problem> Read() {
-    NUMSIM_RETURN_IF_ERROR(ReadTopology(spec_, spot_, inputs_, warnings_, graph_, shape_));
+    NUMSIM_RETURN_IF_ERROR(ReadTopology(spec_, spot_, inputs_, context_, graph_, shape_));
     const pb::Topology& options = spec_.topology();
     links_ = LinksOf(
         shape_.topology,
@@ -29,7 +31,6 @@ class RoutedReader {
       return spot_["topology"].Error("the topology has no edges between two nodes");
     }
     NUMSIM_RETURN_IF_ERROR(ReadTraffic());
-    WarnOfUnits();
     NUMSIM_ASSIGN_OR_RETURN(common_, CommonTerms(spec_, spot_));
     Problem problem(spec_.periods());
     for (const Node& node : shape_.topology.nodes) problem.AddNode(node);
@@ -50,35 +51,16 @@ class RoutedReader {
     return Cat(shape_.topology.nodes[from].name, "->", shape_.topology.nodes[to].name);
   }
 
-  absl::StatusOr<std::vector<std::vector<Demand>>> ReadSeries() {
-    pb::Demands& demands = *spec_.mutable_demands();
-    const Spot spot = spot_["demands"][demands.has_file() ? "file" : "files"];
-    if (demands.has_file()) demands.add_files(demands.file());
-    std::vector<std::vector<Demand>> series;
-    pb::Demands copies;
-    for (const std::string& pattern : demands.files()) {
-      NUMSIM_ASSIGN_OR_RETURN(const std::vector<Path> paths, inputs_.Expand(pattern, spot));
-      for (const Path& path : paths) {
-        NUMSIM_ASSIGN_OR_RETURN(const Source source, inputs_.Read(path, spot, warnings_));
-        NUMSIM_ASSIGN_OR_RETURN(series.emplace_back(), ReadDemands(source, graph_, warnings_));
-        copies.add_files(inputs_.copies().back().name);
-        if (!series.back().empty()) continue;
-        if (paths.size() == 1 && demands.files_size() == 1) {
-          return source.Error(0, "the file is empty, or has no demands");
-        }
-        warnings_.push_back(
-            Cat(source.name, " has no demands: no flow sends in period ", series.size()));
-      }
+  absl::Status TakeDemands(DemandSeries series) {
+    NUMSIM_RETURN_IF_ERROR(MatchPeriods(series, spec_, spot_["demands"]));
+    if (series.periods > 1) {
+      absl::flat_hash_set<std::pair<uint32_t, uint32_t>> pairs;
+      for (const Demand& demand : series.demands) pairs.insert({demand.from, demand.to});
+      NUMSIM_RETURN_IF_ERROR(CheckPairs(static_cast<double>(pairs.size()), 1));
     }
-    demands.clear_file();
-    *demands.mutable_files() = copies.files();
-    if (series.size() == 1) return series;
-    if (spec_.has_periods() && spec_.periods() != std::ssize(series)) {
-      return spot.Error("there are ", series.size(), " demand files, but problem.periods is ",
-                        spec_.periods());
-    }
-    spec_.set_periods(static_cast<int>(series.size()));
-    return series;
+    traffic_ = TrafficOf(series, warnings_);
+    if (!WarnOfUnitOnOneSide(graph_.scale, series.scale, context_)) WarnOfTinyDemands();
+    return absl::OkStatus();
   }
 
   absl::Status ReadTraffic() {
@@ -93,32 +75,36 @@ class RoutedReader {
       return spot.Error("max_flows_per_pair is below flows_per_pair");
     }
     if (demands.has_file() || !demands.files().empty()) {
-      NUMSIM_ASSIGN_OR_RETURN(const auto series, ReadSeries());
-      traffic_ = TrafficOf(series, warnings_);
-    } else if (!modelled && graph_.demands && !graph_.demands->empty()) {
-      traffic_ = TrafficOf({*graph_.demands}, warnings_);
-    } else {
-      if (demands.model() == pb::Demands::SAMPLE && !demands.has_pairs()) {
-        return spot.Error("the model \"sample\" needs \"pairs\"");
-      }
-      if (demands.pairs() > PairsOf(shape_)) {
-        return spot["pairs"].Error("pairs is ", demands.pairs(), ", but there are only ",
-                                   Number(PairsOf(shape_)));
-      }
-      NUMSIM_RETURN_IF_ERROR(
-          CheckPairs(demands.has_pairs() ? demands.pairs() : PairsOf(shape_), 1));
-      traffic_ = ModelTraffic(demands, shape_, links_, seed_);
+      NUMSIM_ASSIGN_OR_RETURN(DemandSeries series, ReadDemandFiles(*spec_.mutable_demands(), spot,
+                                                                   graph_, inputs_, context_));
+      return TakeDemands(std::move(series));
     }
+    const bool own = !modelled && graph_.demands && !graph_.demands->demands.empty();
+    if (!demands.order().empty() || demands.has_order_file() || demands.has_sheet() ||
+        (demands.has_unit() && !own)) {
+      return spot.Error("unit, order, order_file and sheet go with a file of demands");
+    }
+    if (own) return TakeDemands(*std::move(graph_.demands));
+    if (demands.model() == pb::Demands::SAMPLE && !demands.has_pairs()) {
+      return spot.Error("the model \"sample\" needs \"pairs\"");
+    }
+    if (demands.pairs() > PairsOf(shape_)) {
+      return spot["pairs"].Error("pairs is ", demands.pairs(), ", but there are only ",
+                                 Number(PairsOf(shape_)));
+    }
+    NUMSIM_RETURN_IF_ERROR(CheckPairs(demands.has_pairs() ? demands.pairs() : PairsOf(shape_), 1));
+    traffic_ = ModelTraffic(demands, shape_, links_, seed_);
+    WarnOfTinyDemands();
     return absl::OkStatus();
   }
 
-  void WarnOfUnits() const {
+  void WarnOfTinyDemands() const {
     if (traffic_.sizes.empty() || spec_.demands().use() == pb::Demands::WEIGHT) return;
     const double largest = std::ranges::max(traffic_.sizes) * spec_.demands().scale();
     if (largest >= 1e-6 * std::ranges::min(links_, {}, &Edge::capacity).capacity) return;
     warnings_.emplace_back(
         "every demand is under a millionth of every capacity; if their units differ, set "
-        "problem.demands.scale");
+        "problem.demands.unit or scale");
   }
 
   double FlowsPerPair() const {
@@ -197,6 +183,7 @@ class RoutedReader {
 
   absl::Status Route(Problem& problem) {
     NUMSIM_ASSIGN_OR_RETURN(std::vector<double> costs, Costs());
+    Phase phase("routing", traffic_.pairs.size());
     const size_t nodes = shape_.topology.nodes.size();
     Router router(nodes, links_, costs);
     for (size_t link = 0; link < links_.size(); ++link) {
@@ -214,6 +201,7 @@ class RoutedReader {
     Random weights(seed_, kForWeights);
     int64_t unreachable = 0;
     for (size_t pair = 0; pair < traffic_.pairs.size(); ++pair) {
+      phase.Advance();
       const auto [from, to] = traffic_.pairs[pair];
       std::span<const Router::Route> paths =
           over_live_links.Paths(from, to, spec_.routing().paths());
@@ -221,6 +209,7 @@ class RoutedReader {
       unreachable += paths.empty() ? 1 : 0;
       const int flows = paths.empty() ? 0 : counts.Integer(demands.flows_per_pair(), most);
       for (int i = 1; i <= flows; ++i) {
+        Phase::Poll();
         FlowTerms terms =
             TermsOf(pair, 1.0 / flows, demands.random_weights() ? weights.Uniform() : 1);
         terms.multipath = spec_.routing().paths() > 1;
@@ -245,6 +234,7 @@ class RoutedReader {
   uint64_t seed_;
   Inputs& inputs_;
   Warnings& warnings_;
+  ReadContext context_{spec_, warnings_};
   GraphFile graph_;
   Shape shape_;
   std::vector<Edge> links_;

@@ -3,10 +3,16 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_set.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/strip.h"
+#include "numsim/base/phase.h"
+#include "numsim/formats/io/decode.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/scenario/problem_reader.h"
 #include "numsim/formats/syntax/binder.h"
 #include "numsim/formats/syntax/json_writer.h"
+#include "numsim/formats/syntax/units.h"
 #include "numsim/formats/topology/graph_file.h"
 #include "numsim/model/audit.h"
 
@@ -65,7 +71,23 @@ absl::Status CheckDistribution(const pb::CapacityDistribution& entry, const Spot
   return entry.low() <= entry.high() ? absl::OkStatus() : spot.Error("low is above high");
 }
 
+absl::Status CheckUnits(const pb::Problem& problem, const Spot& spot) {
+  const auto check = [&](const char* holder, const char* key, const std::string& unit,
+                         pb::Rule::Unit kind) {
+    if (unit.empty() || IsUnit(unit, kind)) return absl::OkStatus();
+    return spot[holder][key].Error("problem.", holder, ".", key, " is ", Quoted(unit),
+                                   ", which is not a unit such as ",
+                                   kind == pb::Rule::RATE ? "Mbit/s" : "ms");
+  };
+  const pb::Topology& topology = problem.topology();
+  NUMSIM_RETURN_IF_ERROR(
+      check("topology", "capacity_unit", topology.capacity_unit(), pb::Rule::RATE));
+  NUMSIM_RETURN_IF_ERROR(check("topology", "delay_unit", topology.delay_unit(), pb::Rule::TIME));
+  return check("demands", "unit", problem.demands().unit(), pb::Rule::RATE);
+}
+
 absl::Status CheckSettings(const pb::Scenario& scenario, const Spot& spot) {
+  NUMSIM_RETURN_IF_ERROR(CheckUnits(scenario.problem(), spot["problem"]));
   NUMSIM_RETURN_IF_ERROR(CheckNetwork(scenario.network(), spot["network"]));
   for (size_t i = 0; const pb::Event& event : scenario.events()) {
     NUMSIM_RETURN_IF_ERROR(CheckEvent(event, spot["events"][i++]));
@@ -95,11 +117,18 @@ absl::StatusOr<ScenarioText> ScenarioText::Open(const Path& path,
   if (std::filesystem::exists(path / kResolvedScenario, ignored)) {
     return Open(path / kResolvedScenario, assignments);
   }
+  const Phase phase("reading the scenario");
   NUMSIM_ASSIGN_OR_RETURN(std::string bytes, ReadFile(path));
   Warnings warnings;
   NUMSIM_ASSIGN_OR_RETURN(const Source source, Decode(path, std::move(bytes), warnings));
   NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, Parse(source, path, assignments));
   text.warnings_ = std::move(warnings);
+  pb::Problem& problem = *text.bound_->mutable_problem();
+  const bool has_files = problem.topology().has_file() || !problem.demands().files().empty();
+  if (has_files && !problem.has_format_version() && path.filename() == kResolvedScenario &&
+      FormatVersionOf(path.parent_path()) == 1) {
+    problem.set_format_version(1);
+  }
   return text;
 }
 
@@ -107,10 +136,11 @@ absl::StatusOr<ScenarioText> ScenarioText::Open(const Path& path,
 absl::StatusOr<Item> ScenarioText::ParseRoot(const Source& source) {
   const Syntax syntax = SyntaxOf(source);
   if (syntax != Syntax::kJson && syntax != Syntax::kOther) return Item();
-  const bool named_yaml = source.name.ends_with(".yaml") || source.name.ends_with(".yml");
+  const absl::string_view name = absl::StripSuffix(source.name, ".gz");
+  const bool named_yaml = absl::EndsWith(name, ".yaml") || absl::EndsWith(name, ".yml");
   absl::StatusOr<Item> root =
       syntax == Syntax::kJson ? ParseJson(source, document_) : ParseYaml(source, document_);
-  if (!root.ok() && syntax == Syntax::kJson && !source.name.ends_with(".json")) {
+  if (!root.ok() && syntax == Syntax::kJson && !absl::EndsWith(name, ".json")) {
     if (absl::StatusOr<Item> yaml = ParseYaml(source, document_); yaml.ok() || named_yaml) {
       root = yaml;
     }
@@ -118,8 +148,10 @@ absl::StatusOr<Item> ScenarioText::ParseRoot(const Source& source) {
   const bool meant =
       syntax == Syntax::kJson || named_yaml || source.text.find("problem:") != std::string::npos;
   if (!root.ok()) return meant ? root : Item();
-  if (root->Find("problem") == nullptr && root->Find("nodes") != nullptr &&
-      syntax == Syntax::kJson) {
+  const bool graph =
+      root->Find("nodes") != nullptr ||
+      (root->size == 1 && (root->Find("links") != nullptr || root->Find("edges") != nullptr));
+  if (root->Find("problem") == nullptr && graph && syntax == Syntax::kJson) {
     return Item();
   }
   if (root->Find("fingerprint") != nullptr) {
@@ -140,7 +172,7 @@ absl::StatusOr<ScenarioText> ScenarioText::Parse(const Source& source, const Pat
       NUMSIM_CHECK(document.Open(Item::kMap, 1));
       document.Key(key, 1);
     }
-    document.Text(path.filename().string(), 1);
+    document.Text(TextOfPath(path.filename().string()), 1);
     while (document.depth() > 0) document.Close();
     root = document.Take();
   }
@@ -153,8 +185,8 @@ absl::StatusOr<ScenarioText> ScenarioText::Parse(const Source& source, const Pat
   return text;
 }
 
-absl::StatusOr<Scenario> ScenarioText::Load() && {
-  Scenario scenario{.inputs = Inputs(folder_), .warnings = std::move(warnings_)};
+absl::Status ScenarioText::FollowFiles(Scenario& scenario) {
+  const Phase phase("building the problem");
   NUMSIM_ASSIGN_OR_RETURN(scenario.problem,
                           ReadProblem(*bound_->mutable_problem(), spot()["problem"], bound_->seed(),
                                       scenario.inputs, scenario.warnings));
@@ -162,10 +194,21 @@ absl::StatusOr<Scenario> ScenarioText::Load() && {
     const Path folder = scenario.inputs.Locate(bound_->warm_start(), spot()["warm_start"]);
     NUMSIM_ASSIGN_OR_RETURN(
         scenario.warm, ReadWarmStart(folder, scenario.problem, scenario.inputs, scenario.warnings));
-    bound_->set_warm_start(kWarmStartCopy);
+    bound_->set_warm_start(scenario.inputs.NameOfCopy(kWarmStartCopy));
   }
   if (std::string warning = CutOffWarning(scenario.problem); !warning.empty()) {
     scenario.warnings.push_back(std::move(warning));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Scenario> ScenarioText::Load(const std::string& copies_folder) && {
+  Scenario scenario{.inputs = Inputs(folder_, copies_folder), .warnings = std::move(warnings_)};
+  try {
+    NUMSIM_RETURN_IF_ERROR(FollowFiles(scenario));
+  } catch (const Stopped&) {
+    scenario.problem = {};
+    scenario.stopped = true;
   }
   absl::flat_hash_set<std::string> said;
   std::erase_if(scenario.warnings,
@@ -181,13 +224,24 @@ absl::StatusOr<Scenario> ScenarioText::Load() && {
   return scenario;
 }
 
+int FormatVersionOf(const Path& folder) {
+  const Source source = {"", ReadFile(folder / kResultFile).value_or("")};
+  Document document;
+  const Item root = ParseJson(source, document).value_or(Item());
+  const Item* version = root.Find("fingerprint") != nullptr ? root.Find("format_version") : nullptr;
+  int number = 0;
+  return version != nullptr && absl::SimpleAtoi(Absl(version->text()), &number) ? number : 0;
+}
+
 absl::StatusOr<Scenario> LoadScenario(const Path& path, std::span<const std::string> assignments) {
   NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::Open(path, assignments));
-  return std::move(text).Load();
+  NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, std::move(text).Load());
+  if (scenario.stopped) throw Stopped();
+  return scenario;
 }
 
 std::string TextAssignment(std::string_view key, std::string_view text) {
-  return Cat(key, "=", JsonString(text));
+  return Cat(key, "=", JsonString(TextOfPath(text)));
 }
 
 }  // namespace numsim

@@ -21,6 +21,8 @@ struct Scenario {
   std::optional<Solution> warm;
   Inputs inputs;
   Warnings warnings;
+  // Reading it was stopped, so the problem is empty.
+  bool stopped = false;
 };
 
 // A scenario's text once it is parsed and the assignments are made, before any file is followed.
@@ -35,11 +37,13 @@ class ScenarioText {
   const pb::Scenario& settings() const { return *bound_; }
   Spot spot() const { return {*name_, *root_}; }
 
-  absl::StatusOr<Scenario> Load() &&;
+  // `copies_folder` is where in the run folder the files that it names are to go.
+  absl::StatusOr<Scenario> Load(const std::string& copies_folder = Inputs::kCopiesFolder) &&;
 
  private:
   ScenarioText() = default;
   absl::StatusOr<Item> ParseRoot(const Source& source);
+  absl::Status FollowFiles(Scenario& scenario);
 
   std::unique_ptr<std::string> name_;
   Path folder_;
@@ -51,10 +55,14 @@ class ScenarioText {
 };
 
 inline constexpr const char* kResolvedScenario = "scenario.resolved.json";
+inline constexpr const char* kResultFile = "result.json";
+
+// That of the run in this folder, or 0 if it holds no result.
+int FormatVersionOf(const Path& folder);
 
 absl::StatusOr<Scenario> LoadScenario(const Path& path, std::span<const std::string> assignments);
 
-// KEY=VALUE for a value that is text, whatever it holds.
+// KEY=VALUE for a value that is text or a path, whatever it holds.
 std::string TextAssignment(std::string_view key, std::string_view text);
 
 }  // namespace numsim

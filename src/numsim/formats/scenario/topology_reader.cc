@@ -1,11 +1,41 @@
 #include "numsim/formats/scenario/topology_reader.h"
 
+#include "numsim/base/phase.h"
+#include "numsim/formats/graph/graph_builder.h"
 #include "numsim/formats/scenario/problem_reader.h"
+#include "numsim/formats/syntax/units.h"
 
 namespace numsim {
 namespace {
 
-absl::StatusOr<GraphFile> WrittenGraph(const pb::Topology& spec, const Spot& spot) {
+// The checks that a file's edges get, for edges that are written out.
+void ReviewWritten(const pb::Topology& spec, const Spot& spot, GraphFile& graph,
+                   Warnings& warnings) {
+  const Spot edges = spot["edges"];
+  RateSurvey survey;
+  bool unstated = false;
+  for (size_t i = 0; const pb::Edge& edge : spec.edges()) {
+    survey.Note(edge.capacity(), IsBareNumber(edges[i]["capacity"].text()), i);
+    unstated |= !edge.has_directed() && !spec.has_directed();
+    ++i;
+  }
+  graph.scale = survey.scale();
+  if (const auto suspect = survey.Suspect()) {
+    warnings.push_back(Cat(edges[suspect->first].At(), "the capacity ", Number(suspect->second),
+                           " has no unit, while others have one: read as bit/s"));
+  }
+  if (const int64_t doubled = unstated ? CountListedBothWays(graph.topology.edges) : 0) {
+    warnings.push_back(edges.At() + BothWaysWarning(doubled));
+  }
+  if (spec.nodes().empty()) WarnOfLookalikes(edges.At(), graph.topology.nodes, warnings);
+}
+
+absl::StatusOr<GraphFile> WrittenGraph(const pb::Topology& spec, const Spot& spot,
+                                       Warnings& warnings) {
+  if (spec.has_capacity_unit() || spec.has_delay_unit() || spec.has_sheet()) {
+    return spot.Error(
+        "capacity_unit, delay_unit and sheet go with a file; write 10 Gbit/s or 5 ms in an edge");
+  }
   GraphFile graph;
   std::vector<Node>& nodes = graph.topology.nodes;
   for (const pb::Node& node : spec.nodes()) {
@@ -31,6 +61,7 @@ absl::StatusOr<GraphFile> WrittenGraph(const pb::Topology& spec, const Spot& spo
                                     edge.has_delay() ? edge.delay() : kNan,
                                     edge.has_weight() ? edge.weight() : kNan});
   }
+  ReviewWritten(spec, spot, graph, warnings);
   MakeNodeNamesUnique(nodes);
   return graph;
 }
@@ -48,13 +79,14 @@ absl::StatusOr<Shape> GeneratedShape(const pb::Generate& spec, const Spot& spot)
 }
 
 absl::StatusOr<GraphFile> StoredGraph(pb::Topology& spec, const Spot& spot, Inputs& inputs,
-                                      Warnings& warnings) {
+                                      ReadContext& context) {
   if (!spec.nodes().empty() || !spec.edges().empty()) {
     return spot.Error("a topology is a file, or nodes and edges, but not both");
   }
+  const Phase phase("reading the topology");
   NUMSIM_ASSIGN_OR_RETURN(const Source source, inputs.Read(inputs.Locate(spec.file(), spot["file"]),
-                                                           spot["file"], warnings));
-  NUMSIM_ASSIGN_OR_RETURN(GraphFile graph, ReadGraph(source, spec, warnings));
+                                                           spot["file"], context));
+  NUMSIM_ASSIGN_OR_RETURN(GraphFile graph, ReadGraph({source, context}));
   if (graph.topology.edges.empty()) return source.Error(0, "the file has no edges");
   spec.set_file(inputs.copies().back().name);
   return graph;
@@ -62,17 +94,18 @@ absl::StatusOr<GraphFile> StoredGraph(pb::Topology& spec, const Spot& spot, Inpu
 
 }  // namespace
 
-absl::Status ReadTopology(pb::Problem& spec, const Spot& spot, Inputs& inputs, Warnings& warnings,
+absl::Status ReadTopology(pb::Problem& spec, const Spot& spot, Inputs& inputs, ReadContext& context,
                           GraphFile& graph, Shape& shape) {
   if (spec.has_generate()) {
     NUMSIM_ASSIGN_OR_RETURN(shape, GeneratedShape(spec.generate(), spot["generate"]));
     graph.topology.nodes = shape.topology.nodes;
+    graph.hosts = shape.terminals;
     return absl::OkStatus();
   }
   pb::Topology& topology = *spec.mutable_topology();
   NUMSIM_ASSIGN_OR_RETURN(graph, topology.has_file()
-                                     ? StoredGraph(topology, spot["topology"], inputs, warnings)
-                                     : WrittenGraph(topology, spot["topology"]));
+                                     ? StoredGraph(topology, spot["topology"], inputs, context)
+                                     : WrittenGraph(topology, spot["topology"], context.warnings));
   shape.topology = graph.topology;
   return absl::OkStatus();
 }

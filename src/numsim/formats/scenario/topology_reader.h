@@ -9,7 +9,7 @@ namespace numsim {
 
 // `graph` takes the nodes' ids and the file's own demands, and `shape` the edges. A file's name in
 // `spec` is changed to that of its copy.
-absl::Status ReadTopology(pb::Problem& spec, const Spot& spot, Inputs& inputs, Warnings& warnings,
+absl::Status ReadTopology(pb::Problem& spec, const Spot& spot, Inputs& inputs, ReadContext& context,
                           GraphFile& graph, Shape& shape);
 
 }  // namespace numsim

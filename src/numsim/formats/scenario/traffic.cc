@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "absl/container/flat_hash_set.h"
+#include "numsim/base/phase.h"
 #include "numsim/base/random.h"
 
 namespace numsim {
@@ -50,6 +51,7 @@ std::vector<uint64_t> Sample(uint64_t count, uint64_t among, uint64_t seed) {
   Random random(seed, kForPairs);
   absl::flat_hash_set<uint64_t> drawn;
   for (uint64_t top = among - count; top < among; ++top) {
+    Phase::Poll();
     if (!drawn.insert(random.Bits() % (top + 1)).second) drawn.insert(top);
   }
   std::vector<uint64_t> sorted(drawn.begin(), drawn.end());
@@ -59,23 +61,22 @@ std::vector<uint64_t> Sample(uint64_t count, uint64_t among, uint64_t seed) {
 
 }  // namespace
 
-Traffic TrafficOf(const std::vector<std::vector<Demand>>& series, Warnings& warnings) {
+Traffic TrafficOf(const DemandSeries& series, Warnings& warnings) {
   std::map<Pair, std::vector<double>> sizes;
   int64_t skipped = 0;
   int64_t repeated = 0;
-  bool sized = series.size() > 1;
-  for (size_t period = 0; period < series.size(); ++period) {
-    for (const Demand& demand : series[period]) {
-      if (demand.from == demand.to || demand.size == 0) {
-        ++skipped;
-        continue;
-      }
-      double& size =
-          sizes.try_emplace({demand.from, demand.to}, series.size()).first->second[period];
-      repeated += size > 0 ? 1 : 0;
-      size += std::isnan(demand.size) ? kInfinity : demand.size;
-      sized |= !std::isnan(demand.size);
+  bool sized = series.periods > 1;
+  for (const Demand& demand : series.demands) {
+    Phase::Poll();
+    if (demand.from == demand.to || demand.size == 0) {
+      ++skipped;
+      continue;
     }
+    double& size =
+        sizes.try_emplace({demand.from, demand.to}, series.periods).first->second[demand.period];
+    repeated += size > 0 ? 1 : 0;
+    size += std::isnan(demand.size) ? kInfinity : demand.size;
+    sized |= !std::isnan(demand.size);
   }
   if (skipped > 0) {
     warnings.push_back(
@@ -85,7 +86,7 @@ Traffic TrafficOf(const std::vector<std::vector<Demand>>& series, Warnings& warn
     warnings.push_back(
         Cat("added ", Count(repeated, "demand"), " to an earlier one between the same nodes"));
   }
-  Traffic traffic{.columns = sized ? series.size() : 0};
+  Traffic traffic{.columns = sized ? series.periods : 0};
   for (const auto& [pair, values] : sizes) {
     traffic.pairs.push_back(pair);
     if (sized) traffic.sizes.insert(traffic.sizes.end(), values.begin(), values.end());

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "numsim/formats/topology/graph_file.h"
+#include "numsim/formats/graph/reading.h"
 #include "numsim/model/shapes.h"
 
 namespace numsim {
@@ -18,7 +18,7 @@ struct Traffic {
 };
 
 // Adds up repeated pairs, and skips demands of size 0 and from a node to itself, with warnings.
-Traffic TrafficOf(const std::vector<std::vector<Demand>>& series, Warnings& warnings);
+Traffic TrafficOf(const DemandSeries& series, Warnings& warnings);
 
 // The number of ordered pairs that a model can choose from.
 double PairsOf(const Shape& shape);

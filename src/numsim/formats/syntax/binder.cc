@@ -4,10 +4,12 @@
 #include <cmath>
 #include <vector>
 
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "numsim/base/phase.h"
 #include "numsim/formats/syntax/units.h"
 
 namespace numsim {
@@ -59,6 +61,7 @@ class Binder {
   explicit Binder(const std::string& file) : file_(file) {}
 
   absl::Status BindMessage(const Trail& trail, Message& message) const {
+    Phase::Poll();
     const Descriptor& type = *message.GetDescriptor();
     if (trail.item.kind != Item::kMap) {
       return Error(trail, " must be a map, as in {", type.field(0)->name(), ": ...}; the keys are ",
@@ -112,9 +115,10 @@ class Binder {
   // A map from names to numbers.
   absl::Status BindNumbers(const Trail& trail, Message& message) const {
     if (trail.item.kind != Item::kMap) return Error(trail, " must be a map of names and numbers");
+    absl::flat_hash_set<std::string_view> names;
     for (const Item& item : trail.item.items()) {
       const Trail inner = {trail.parent, item, trail.field};
-      if (trail.item.Find(item.key) != &item) {
+      if (!names.insert(item.key).second) {
         return Error(inner, " has ", Quoted(item.key), " twice");
       }
       if (item.kind == Item::kNull) continue;

@@ -5,6 +5,7 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
+#include "numsim/base/phase.h"
 
 namespace numsim {
 namespace {
@@ -92,6 +93,7 @@ Item& Document::Text(std::string_view text, size_t line) {
 }
 
 Item& Document::Add(Item item) {
+  Phase::Poll();
   item.key = has_key_ ? key_ : std::string_view();
   if (std::exchange(has_key_, false)) item.line = key_line_;
   return stack_.emplace_back(item);
@@ -123,13 +125,16 @@ absl::StatusOr<Item> Assign(Item root, std::string_view assignment, Document& do
   const size_t equals = assignment.find('=');
   const std::string key =
       absl::StrReplaceAll(Absl(Trim(assignment.substr(0, equals))), {{"[", "."}, {"]", ""}});
-  const Source value{Cat("--set ", Printable(key)), std::string(assignment.substr(equals + 1))};
+  const std::string_view text = assignment.substr(equals + 1);
+  const bool names_file = key.ends_with("file") || key.ends_with("files") || key == "warm_start";
+  const Source value{Cat("--set ", Printable(key)),
+                     names_file ? TextOfPath(text) : std::string(text)};
   if (equals == std::string_view::npos || key.empty() ||
       static_cast<size_t>(std::count(key.begin(), key.end(), '.')) > kMostNesting) {
     return BadInput("--set takes KEY=VALUE, such as network.loss=1%, but got ", Quoted(assignment));
   }
   if (Trim(value.text).empty()) return value.Error(0, "the value is missing; null removes a key");
-  if (!IsUtf8(assignment)) return value.Error(0, "the text is not UTF-8");
+  if (!IsUtf8(key) || !IsUtf8(value.text)) return value.Error(0, "the text is not UTF-8");
   NUMSIM_ASSIGN_OR_RETURN(const Item parsed, ParseYaml(value, document, false));
   absl::StatusOr<Item> result = Replace(root, key, parsed, document);
   return result.ok() ? result : value.Error(0, result.status().message());

@@ -90,12 +90,18 @@ class Spot {
                ? Spot(*file_, item_->items()[position])
                : *this;
   }
+  // As it was written, if this is a single value.
+  std::string_view text() const { return item_->text(); }
   bool on_command_line() const { return item_->line == 0; }
+
+  // Such as "net.yaml:3: ".
+  std::string At() const {
+    return on_command_line() ? "command line: " : Cat(*file_, ":", item_->line, ": ");
+  }
 
   template <typename... Pieces>
   absl::Status Error(const Pieces&... pieces) const {
-    return BadInput(on_command_line() ? "command line" : Cat(*file_, ":", item_->line), ": ",
-                    pieces...);
+    return BadInput(At(), pieces...);
   }
 
  private:

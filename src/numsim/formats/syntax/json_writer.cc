@@ -85,18 +85,19 @@ void AppendList(const Message& message, const FieldDescriptor* field, const Json
 
 void AppendJsonString(std::string_view text, std::string& out) {
   out += '"';
-  for (size_t i = 0; i < text.size(); ++i) {
-    const auto byte = static_cast<unsigned char>(text[i]);
-    const auto next = static_cast<unsigned char>(i + 1 < text.size() ? text[i + 1] : 0);
+  for (size_t size = 0; !text.empty(); text.remove_prefix(std::max<size_t>(size, 1))) {
+    const auto byte = static_cast<unsigned char>(text[0]);
+    size = byte < 0x80 ? 1 : CharacterBytes(text);
     if (byte == '"' || byte == '\\') {
-      (out += '\\') += text[i];
-    } else if (byte < 0x20 || byte == 0x7f || byte == '<') {
+      (out += '\\') += text[0];
+    } else if (size == 0 || byte < 0x20 || byte == 0x7f || byte == '<') {
       absl::StrAppendFormat(&out, "\\u%04x", byte);
-    } else if (byte == 0xc2 && next >= 0x80 && next < 0xa0) {
-      absl::StrAppendFormat(&out, "\\u%04x", next);
-      ++i;
+    } else if (size == 1) {
+      out += text[0];
+    } else if (byte == 0xc2 && static_cast<unsigned char>(text[1]) < 0xa0) {
+      absl::StrAppendFormat(&out, "\\u%04x", static_cast<unsigned char>(text[1]));
     } else {
-      out += text[i];
+      out += text.substr(0, size);
     }
   }
   out += '"';

@@ -8,6 +8,7 @@
 
 namespace numsim {
 
+// A byte that is not UTF-8 is taken for Latin-1.
 void AppendJsonString(std::string_view text, std::string& out);
 inline std::string JsonString(std::string_view text) {
   std::string out;

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
 #include "numsim/base/text.h"
@@ -21,39 +22,58 @@ struct Scale {
   double factor = 1;
 };
 
-bool IsOneOf(std::string_view word, std::initializer_list<std::string_view> words) {
-  return std::find(words.begin(), words.end(), word) != words.end();
+// Takes a prefix such as "G", "Gi" or "giga" off `unit`.
+Scale TakePrefix(std::string_view& unit) {
+  constexpr std::array<std::string_view, 5> kPrefixes = {"kilo", "mega", "giga", "tera", "peta"};
+  for (int power = 1; const std::string_view prefix : kPrefixes) {
+    if (absl::ascii_tolower(unit[0]) == prefix[0]) {
+      const bool binary = absl::StartsWithIgnoreCase(Absl(unit.substr(1)), "i");
+      const bool spelt = absl::StartsWithIgnoreCase(Absl(unit), Absl(prefix));
+      unit.remove_prefix(spelt ? prefix.size() : binary ? 2 : 1);
+      return binary && !spelt ? Scale{0, std::ldexp(1, 10 * power)} : Scale{3 * power};
+    }
+    ++power;
+  }
+  return {};
 }
 
+// Case matters in one place: a "B" by itself is a byte, unless the whole unit is in capitals as in
+// "GBPS".
 std::optional<Scale> BitScale(std::string_view unit) {
-  Scale scale;
-  const size_t prefix = std::string_view("kmgtp").find(absl::ascii_tolower(unit[0]));
   if (unit == "m") return std::nullopt;  // Milli or mega.
-  if (prefix != std::string_view::npos) {
-    const bool binary = unit.substr(1).starts_with('i');
-    const int power = static_cast<int>(prefix) + 1;
-    scale = binary ? Scale{0, std::ldexp(1, 10 * power)} : Scale{3 * power};
-    unit.remove_prefix(binary ? 2 : 1);
-  }
+  const Scale scale = TakePrefix(unit);
   const std::string lower = absl::AsciiStrToLower(Absl(unit));
-  if (IsOneOf(unit, {"B", "B/s", "Bps"}) ||
-      IsOneOf(lower, {"byte", "bytes", "byte/s", "bytes/s"})) {
-    return Scale{scale.exponent, 8 * scale.factor};
-  }
-  if (IsOneOf(unit, {"", "b", "b/s"}) || IsOneOf(lower, {"bps", "bit", "bits", "bit/s", "bits/s",
-                                                         "bit/sec", "bits/sec", "bitpersec"})) {
-    return scale;
+  if (unit == "BPS" || lower.empty()) return scale;
+  for (const std::string_view word : {"b", "bit", "bits", "byte", "bytes"}) {
+    if (!lower.starts_with(word) ||
+        !IsOneOf(lower.substr(word.size()), {"", "ps", "/s", "/sec", "/second", "pers", "persec",
+                                             "persecond", "_s", "_per_s", "_per_sec"})) {
+      continue;
+    }
+    const bool bytes = word == "b" ? unit[0] == 'B' : word.starts_with("byte");
+    return Scale{scale.exponent, (bytes ? 8 : 1) * scale.factor};
   }
   return std::nullopt;
 }
 
-std::optional<Scale> TimeScale(std::string_view unit) {
+std::optional<Scale> TimeScale(std::string_view written) {
+  const std::string unit = absl::AsciiStrToLower(Absl(written));
   if (IsOneOf(unit, {"s", "sec", "secs", "second", "seconds"})) return Scale{};
-  if (IsOneOf(unit, {"ms", "msec", "msecs"})) return Scale{-3};
-  if (IsOneOf(unit, {"us", "usec", "usecs", "\u00b5s", "\u03bcs"})) return Scale{-6};
-  if (unit == "ns") return Scale{-9};
+  if (IsOneOf(unit, {"ms", "msec", "msecs", "millisecond", "milliseconds"})) return Scale{-3};
+  if (IsOneOf(unit, {"us", "usec", "usecs", "\u00b5s", "\u03bcs", "microsecond", "microseconds"})) {
+    return Scale{-6};
+  }
+  if (IsOneOf(unit, {"ns", "nanosecond", "nanoseconds"})) return Scale{-9};
   if (unit == "min") return Scale{0, 60};
   if (unit == "h") return Scale{0, 3600};
+  return std::nullopt;
+}
+
+std::optional<Scale> LengthScale(std::string_view written) {
+  const std::string unit = absl::AsciiStrToLower(Absl(written));
+  if (IsOneOf(unit, {"km", "kms", "kilometres", "kilometers"})) return Scale{};
+  if (IsOneOf(unit, {"m", "metres", "meters"})) return Scale{-3};
+  if (IsOneOf(unit, {"mi", "mile", "miles"})) return Scale{0, 1.609344};
   return std::nullopt;
 }
 
@@ -65,6 +85,10 @@ absl::StatusOr<Scale> ScaleOf(std::string_view unit, pb::Rule::Unit kind) {
   if (kind == pb::Rule::TIME) {
     if (const std::optional<Scale> scale = TimeScale(unit)) return *scale;
     return BadInput("which is not a time such as 5 ms; the units are ns, us, ms, s, min and h");
+  }
+  if (kind == pb::Rule::LENGTH) {
+    if (const std::optional<Scale> scale = LengthScale(unit)) return *scale;
+    return BadInput("which is not a length such as 120 km");
   }
   if (kind == pb::Rule::PROBABILITY && unit == "%") return Scale{-2};
   return BadInput("which is not a number");
@@ -111,6 +135,28 @@ absl::StatusOr<double> ParseQuantity(std::string_view text, pb::Rule::Unit unit)
     return BadInput("which is not a finite number");
   }
   return value * scale->factor + 0.0;
+}
+
+bool IsUnit(std::string_view word, pb::Rule::Unit kind) {
+  const std::string unit = absl::StrReplaceAll(Absl(word), {{" ", ""}, {"\u00a0", ""}});
+  return !unit.empty() && ScaleOf(unit, kind).ok();
+}
+
+bool IsBareNumber(std::string_view text) {
+  text = Trim(text);
+  if (text.starts_with('+')) text.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  return error == std::errc() && end == text.data() + text.size() && std::isfinite(value);
+}
+
+bool IsMissing(std::string_view text) {
+  text = Trim(text);
+  return text.empty() ||
+         (!absl::ascii_isdigit(text[0]) &&
+          IsOneOf(absl::AsciiStrToLower(Absl(text)),
+                  {"nan", "-nan", ".nan", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none",
+                   "\\n", "unknown", "?", "-", "--", "\u2013", "\u2014"}));
 }
 
 }  // namespace numsim

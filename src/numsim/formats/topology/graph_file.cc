@@ -1,9 +1,16 @@
 #include "numsim/formats/topology/graph_file.h"
 
+#include <algorithm>
+#include <functional>
+
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
-#include "numsim/formats/syntax/units.h"
+#include "numsim/formats/demands/demand_formats.h"
+#include "numsim/formats/io/decode.h"
+#include "numsim/formats/table/workbook.h"
+#include "numsim/formats/topology/dot_tokens.h"
+#include "numsim/formats/topology/graph_formats.h"
 
 namespace numsim {
 namespace {
@@ -22,26 +29,54 @@ std::vector<std::string> FirstWords(std::string_view text) {
   return words;
 }
 
-absl::StatusOr<GraphFile> ReadAnyGraph(const Reading& reading) {
-  switch (SyntaxOf(reading.source)) {
-    case Syntax::kEmpty:
-      return reading.source.Error(0, "the file is empty");
-    case Syntax::kWebPage:
-      return reading.source.Error(0, "this is a web page, not a network; download the raw file");
-    case Syntax::kXml:
-      return ReadXmlGraph(reading);
-    case Syntax::kJson:
-      return ReadNodeLinkGraph(reading);
-    case Syntax::kGml:
-      return ReadGmlGraph(reading);
-    case Syntax::kSndlib:
-      return ReadSndlibGraph(reading);
-    case Syntax::kRepetita:
-      return ReadRepetitaGraph(reading);
-    default:
-      break;
+// Reads the sheet that the scenario's `key` names, or else the likeliest that can be read: first
+// those with one of `hints` in their titles.
+template <typename Read>
+auto ReadFromWorkbook(const Reading& reading, const char* key, const std::string& chosen,
+                      std::initializer_list<const char*> hints, const Read& read)
+    -> decltype(read(reading)) {
+  NUMSIM_ASSIGN_OR_RETURN(std::vector<Worksheet> sheets, ReadWorkbook(reading.source));
+  std::erase_if(sheets, [&](const Worksheet& sheet) {
+    return sheet.title != chosen && (sheet.hidden || Trim(sheet.table.text).empty());
+  });
+  std::string titles;
+  for (const Worksheet& sheet : sheets) {
+    if (sheet.title == chosen) return read({sheet.table, reading.context});
+    titles += Cat(titles.empty() ? "" : ", ", Quoted(sheet.title));
   }
-  absl::StatusOr<GraphFile> graph = ReadCsvGraph(reading);
+  if (sheets.empty()) return reading.source.Error(0, "the workbook is empty");
+  if (!chosen.empty()) {
+    return reading.source.Error(0, "there is no sheet ", Quoted(chosen), "; the sheets are ",
+                                titles);
+  }
+  const auto hinted = [&](const Worksheet& sheet) {
+    return std::ranges::any_of(hints, [&](const char* hint) {
+      return absl::StrContains(absl::AsciiStrToLower(sheet.title), hint);
+    });
+  };
+  // A mistake in a sheet with the right title is no reason to read another.
+  if (std::ranges::any_of(sheets, hinted)) std::erase_if(sheets, std::not_fn(hinted));
+  absl::Status failure;
+  for (const Worksheet& sheet : sheets) {
+    Warnings warnings;
+    ReadContext trial = {reading.context.spec, warnings, reading.context.unused_titles};
+    auto result = read({sheet.table, trial});
+    failure.Update(result.status());
+    if (!result.ok()) continue;
+    if (titles != Quoted(sheet.title)) {
+      reading.Warn(0, "read the sheet ", Quoted(sheet.title), ", of ", titles, "; set ", key,
+                   " to choose");
+    }
+    reading.context.warnings.insert(reading.context.warnings.end(), warnings.begin(),
+                                    warnings.end());
+    reading.context.unused_titles = std::move(trial.unused_titles);
+    return result;
+  }
+  return failure;
+}
+
+absl::StatusOr<GraphFile> ReadTableOrExplain(const Reading& reading) {
+  absl::StatusOr<GraphFile> graph = ReadGraphTable(reading);
   if (!absl::IsNotFound(graph.status())) return graph;
   if (reading.source.text.starts_with("version https://git-lfs")) {
     return reading.source.Error(0,
@@ -49,35 +84,86 @@ absl::StatusOr<GraphFile> ReadAnyGraph(const Reading& reading) {
   }
   return reading.source.Error(
       0,
-      "this is not a scenario or a topology; the formats are GraphML, GML, node-link JSON, "
-      "SNDlib, REPETITA, and CSV with a header such as from,to,capacity");
+      "this is not a scenario or a topology; the formats are GraphML, GML, DOT, node-link JSON, "
+      "SNDlib, REPETITA, TOTEM, and tables with a header such as from,to,capacity, or with those "
+      "cells in every row");
 }
 
-// Demands that came with nodes of their own, moved to those of `graph`.
-absl::StatusOr<std::vector<Demand>> Transfer(const Reading& reading, const GraphFile& from,
-                                             const GraphFile& graph) {
-  if (!from.demands) return reading.source.Error(0, "the file has no demands");
-  double scale = 1;
-  if (from.unit && graph.unit && std::isnan(*from.unit) != std::isnan(*graph.unit)) {
-    scale = std::isnan(*graph.unit) ? 1 / *from.unit : *graph.unit;
-    reading.warnings.emplace_back(
+absl::StatusOr<DemandSeries> ReadDemandTableOrExplain(const Reading& reading,
+                                                      const NodeFinder& nodes, NodeOrder order) {
+  DemandBuilder builder(reading, nodes);
+  absl::StatusOr<DemandSeries> series = ReadDemandTable(builder, order);
+  if (!absl::IsNotFound(series.status())) return series;
+  return reading.source.Error(
+      0,
+      "these are not demands: a list needs a header such as from,to,demand, and a matrix the "
+      "topology's node names along its top and down its side, or rows of equally many numbers");
+}
+
+bool IsTotemMatrix(const XmlFile& xml) {
+  return IsOneOf(xml.root().name(), {"TrafficMatrixFile", "IntraTM"});
+}
+
+absl::StatusOr<GraphFile> ReadXmlGraph(const Reading& reading, const XmlFile& xml) {
+  const std::string_view name = xml.root().name();
+  if (name == "graphml") return ReadGraphMl(reading, xml);
+  if (name == "network") return ReadSndlibXml(reading, xml);
+  if (name == "domain") return ReadTotemGraph(reading, xml);
+  return IsTotemMatrix(xml)
+             ? reading.source.Error(0, "these are demands; give them as problem.demands.file")
+             : reading.source.Error(0, "this XML is not GraphML, SNDlib or TOTEM: its root is ",
+                                    Quoted(name));
+}
+
+// Demands that come with a graph of their own, moved to the topology's nodes.
+absl::StatusOr<DemandSeries> Transfer(
+    DemandBuilder& builder, absl::FunctionRef<absl::StatusOr<GraphFile>(const Reading&)> read) {
+  const Reading& reading = builder.reading();
+  pb::Problem spec;
+  if (reading.demands().has_unit()) spec.mutable_demands()->set_unit(reading.demands().unit());
+  if (reading.format_1()) spec.set_format_version(1);
+  Warnings about_links;
+  ReadContext context = {spec, about_links};
+  NUMSIM_ASSIGN_OR_RETURN(const GraphFile own, read({reading.source, context}));
+  if (!own.demands) return reading.source.Error(0, "the file has no demands");
+  const GraphFile& graph = builder.nodes().graph();
+  double factor = 1;
+  RateScale scale = own.demands->scale;
+  if (own.unit && graph.unit && std::isnan(*own.unit) != std::isnan(*graph.unit) &&
+      !reading.demands().has_unit() && !reading.topology().has_capacity_unit()) {
+    factor = std::isnan(*graph.unit) ? 1 / *own.unit : *graph.unit;
+    scale = {};
+    reading.context.warnings.emplace_back(
         "only one of the topology and the demands states a unit: both are taken to be in the same");
   }
-  const NodeFinder nodes(graph);
-  std::vector<Demand> demands = *from.demands;
-  for (Demand& demand : demands) {
-    NUMSIM_ASSIGN_OR_RETURN(demand.from,
-                            nodes.Need(from.topology.nodes[demand.from].name, reading.source, 0));
-    NUMSIM_ASSIGN_OR_RETURN(demand.to,
-                            nodes.Need(from.topology.nodes[demand.to].name, reading.source, 0));
-    demand.size *= scale;
+  for (const Demand& demand : own.demands->demands) {
+    builder.Add({builder.Name(0, own.topology.nodes[demand.from].name),
+                 builder.Name(0, own.topology.nodes[demand.to].name), demand.size * factor,
+                 demand.period});
   }
-  return demands;
+  builder.SetPeriods(own.demands->periods, own.demands->numbered);
+  NUMSIM_ASSIGN_OR_RETURN(DemandSeries series, builder.Finish());
+  series.scale = scale;
+  return series;
+}
+
+absl::StatusOr<DemandSeries> ReadJsonDemandFile(DemandBuilder& builder, NodeOrder order) {
+  Document document;
+  NUMSIM_ASSIGN_OR_RETURN(const Item root, ParseJson(builder.reading().source, document));
+  if (root.Find("nodes") != nullptr) {
+    return Transfer(builder, [&](const Reading& own) { return ReadJsonGraph(own, root); });
+  }
+  const Item* demands = root.Find("demands");
+  if (const Item* unit = demands != nullptr ? root.Find("unit") : nullptr) {
+    builder.set_unit(std::string(unit->text()));
+  }
+  return ReadJsonDemands(builder, demands != nullptr ? *demands : root, order);
 }
 
 }  // namespace
 
 Syntax SyntaxOf(const Source& source) {
+  if (IsZip(source.text)) return Syntax::kWorkbook;
   const std::string_view text = Trim(source.text);
   if (text.empty()) return Syntax::kEmpty;
   if (text.starts_with('<')) {
@@ -86,7 +172,13 @@ Syntax SyntaxOf(const Source& source) {
         absl::StrContains(start, "<html") || absl::StrContains(start, "<!doctype html");
     return page && !absl::StrContains(start, "<graphml") ? Syntax::kWebPage : Syntax::kXml;
   }
-  if (text.starts_with('{') || text.starts_with("//")) return Syntax::kJson;
+  if (IsDot(text)) return Syntax::kDot;
+  // Comments may come first in JSON and in a table alike.
+  const std::string_view start = DotTokens(text).rest();
+  if (start.starts_with('{') ||
+      (start.starts_with('[') && Trim(start.substr(1)).find_first_of("[{") == 0)) {
+    return text.starts_with('#') ? Syntax::kOther : Syntax::kJson;
+  }
   const std::vector<std::string> words = FirstWords(text);
   if (words.size() < 2) return Syntax::kOther;
   if (words[0] == "?SNDlib" || ((words[0] == "NODES" || words[0] == "META") && words[1] == "(")) {
@@ -103,55 +195,65 @@ Syntax SyntaxOf(const Source& source) {
   return Syntax::kOther;
 }
 
-absl::StatusOr<GraphFile> ReadGraph(const Source& source, const pb::Topology& options,
-                                    Warnings& warnings) {
-  NUMSIM_ASSIGN_OR_RETURN(GraphFile graph, ReadAnyGraph({source, options, warnings}));
-  MakeNodeNamesUnique(graph.topology.nodes);
-  return graph;
-}
-
-absl::StatusOr<std::vector<Demand>> ReadDemands(const Source& source, const GraphFile& graph,
-                                                Warnings& warnings) {
-  const Reading reading = {source, pb::Topology::default_instance(), warnings};
-  const Syntax syntax = SyntaxOf(source);
-  if (syntax == Syntax::kEmpty) return std::vector<Demand>();
-  if (syntax == Syntax::kRepetita) return ReadRepetitaDemands(reading, graph.topology.nodes.size());
-  if (syntax == Syntax::kOther) return ReadCsvDemands(reading, NodeFinder(graph));
-  Warnings about_links;
-  NUMSIM_ASSIGN_OR_RETURN(const GraphFile own, ReadGraph(source, reading.options, about_links));
-  return Transfer(reading, own, graph);
-}
-
-NodeFinder::NodeFinder(const GraphFile& graph) : graph_(graph), names_(graph.ids) {
-  for (size_t i = 0; i < graph.topology.nodes.size(); ++i) names_[graph.topology.nodes[i].name] = i;
-}
-
-std::optional<uint32_t> NodeFinder::Find(std::string_view name) const {
-  const auto found = names_.find(Absl(name));
-  return found == names_.end() ? std::nullopt : std::optional(found->second);
-}
-
-absl::StatusOr<uint32_t> NodeFinder::Need(std::string_view name, const Source& source,
-                                          size_t line) const {
-  if (const std::optional<uint32_t> node = Find(name)) {
-    if (!names_.contains(Cat(name, "#2")) || graph_.ids.contains(Cat(name, "#2")) ||
-        graph_.ids.contains(Absl(name))) {
-      return *node;
+absl::StatusOr<GraphFile> ReadGraph(const Reading& reading) {
+  switch (SyntaxOf(reading.source)) {
+    case Syntax::kEmpty:
+      return reading.source.Error(0, "the file is empty");
+    case Syntax::kWebPage:
+      return reading.source.Error(0, "this is a web page, not a network; download the raw file");
+    case Syntax::kWorkbook:
+      return ReadFromWorkbook(reading, "problem.topology.sheet", reading.topology().sheet(),
+                              {"link", "edge", "topolog", "capacit"}, ReadTableOrExplain);
+    case Syntax::kXml: {
+      XmlFile xml;
+      NUMSIM_RETURN_IF_ERROR(xml.Parse(reading.source));
+      return ReadXmlGraph(reading, xml);
     }
-    return source.Error(line, "several nodes are labelled ", Quoted(name),
-                        "; name this one by its id");
+    case Syntax::kJson: {
+      Document document;
+      NUMSIM_ASSIGN_OR_RETURN(const Item root, ParseJson(reading.source, document));
+      return ReadJsonGraph(reading, root);
+    }
+    case Syntax::kGml:
+      return ReadGmlGraph(reading);
+    case Syntax::kDot:
+      return ReadDotGraph(reading);
+    case Syntax::kSndlib:
+      return ReadSndlibGraph(reading);
+    case Syntax::kRepetita:
+      return ReadRepetitaGraph(reading);
+    default:
+      return ReadTableOrExplain(reading);
   }
-
-  return source.Error(line, "the topology has no node ", Quoted(name),
-                      NodeHint(name, graph_.topology.nodes));
 }
 
-absl::StatusOr<double> Reading::Quantity(size_t line, std::string_view what, std::string_view text,
-                                         pb::Rule::Unit unit) const {
-  const absl::StatusOr<double> value = ParseQuantity(text, unit);
-  if (value.ok() && *value >= 0) return value;
-  return source.Error(line, what, " is ", Quoted(text), ", ",
-                      value.ok() ? "but must not be negative" : value.status().message());
+absl::StatusOr<DemandSeries> ReadDemands(const Reading& reading, const NodeFinder& nodes,
+                                         NodeOrder order) {
+  const auto read_table = [&](const Reading& table) {
+    return ReadDemandTableOrExplain(table, nodes, order);
+  };
+  DemandBuilder builder(reading, nodes);
+  switch (SyntaxOf(reading.source)) {
+    case Syntax::kEmpty:
+      return DemandSeries();
+    case Syntax::kWorkbook:
+      return ReadFromWorkbook(reading, "problem.demands.sheet", reading.demands().sheet(),
+                              {"demand", "traffic", "flow"}, read_table);
+    case Syntax::kXml: {
+      XmlFile xml;
+      NUMSIM_RETURN_IF_ERROR(xml.Parse(reading.source));
+      if (IsTotemMatrix(xml)) return ReadTotemDemands(builder, xml);
+      return Transfer(builder, [&](const Reading& own) { return ReadXmlGraph(own, xml); });
+    }
+    case Syntax::kJson:
+      return ReadJsonDemandFile(builder, order);
+    case Syntax::kRepetita:
+      return ReadRepetitaDemands(builder);
+    case Syntax::kOther:
+      return read_table(reading);
+    default:
+      return Transfer(builder, ReadGraph);
+  }
 }
 
 }  // namespace numsim

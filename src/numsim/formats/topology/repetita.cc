@@ -1,9 +1,10 @@
 // Gay, Schaus and Vissicchio, "REPETITA: Repeatable Experiments for Performance Evaluation of
-// Traffic-Engineering Algorithms". Rates are in kbit/s and delays in microseconds.
+// Traffic-Engineering Algorithms". Rates are in kbit/s and delays in microseconds, unless the
+// scenario says otherwise.
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
-#include "numsim/formats/graph/graph_builder.h"
+#include "numsim/formats/topology/graph_formats.h"
 
 namespace numsim {
 namespace {
@@ -57,6 +58,21 @@ class Blocks {
   size_t line_ = 0;
 };
 
+// The collection's Rocketfuel files have no coordinates, and delays in milliseconds. In
+// microseconds, no link of theirs would be longer than this allows: 40 km.
+void WarnOfShortDelays(const Reading& reading, const Topology& topology) {
+  constexpr double kLongestSuspectSeconds = 200e-6;
+  double longest = 0;
+  for (const Edge& edge : topology.edges) longest = std::max(longest, edge.delay_seconds);
+  if (reading.topology().has_delay_unit() || longest == 0 || longest > kLongestSuspectSeconds ||
+      std::ranges::any_of(topology.nodes,
+                          [](const Node& node) { return !std::isnan(node.latitude); })) {
+    return;
+  }
+  reading.Warn(0, "delays are read as microseconds, and the longest is only ", longest * 1e6,
+               "; REPETITA's Rocketfuel files need problem.topology.delay_unit set to ms");
+}
+
 }  // namespace
 
 absl::StatusOr<GraphFile> ReadRepetitaGraph(const Reading& reading) {
@@ -67,36 +83,44 @@ absl::StatusOr<GraphFile> ReadRepetitaGraph(const Reading& reading) {
   GraphBuilder builder(reading);
   Blocks blocks(reading.source);
   NUMSIM_RETURN_IF_ERROR(blocks.Read("NODES", 3, [&](size_t line, const Words& w) {
-    Attributes attributes = {{Title("label"), w[0]}};
+    Vocabulary& titles = builder.node_titles();
+    Attributes attributes = {titles.Make("label", w[0])};
     // Files without coordinates have zeros.
-    if (w[1] != w[2])
-      attributes.insert(attributes.end(), {{Title("longitude"), w[1]}, {Title("latitude"), w[2]}});
+    if (w[1] != w[2]) {
+      attributes.insert(attributes.end(),
+                        {titles.Make("longitude", w[1]), titles.Make("latitude", w[2])});
+    }
     return builder.AddNode(line, Cat(builder.graph().ids.size()), attributes);
   }));
+  const char* capacity = reading.topology().has_capacity_unit() ? "bw" : "bw (kbit/s)";
+  const char* delay = reading.topology().has_delay_unit() ? "delay" : "delay (us)";
   NUMSIM_RETURN_IF_ERROR(blocks.Read("EDGES", 6, [&](size_t line, const Words& w) {
+    Vocabulary& titles = builder.edge_titles();
     return builder.AddEdge(
-        line, w[1], w[2], true,
-        {{Title("weight"), w[3]}, {Title("bw (kbit/s)"), w[4]}, {Title("delay (us)"), w[5]}});
+        line, w[1], w[2], Direction::kOneWay,
+        {titles.Make("weight", w[3]), titles.Make(capacity, w[4]), titles.Make(delay, w[5])});
   }));
   NUMSIM_RETURN_IF_ERROR(blocks.End());
-  return builder.Finish();
+  WarnOfShortDelays(reading, builder.graph().topology);
+  return builder.FinishFixed();
 }
 
-absl::StatusOr<std::vector<Demand>> ReadRepetitaDemands(const Reading& reading, size_t nodes) {
-  std::vector<Demand> demands;
+absl::StatusOr<DemandSeries> ReadRepetitaDemands(DemandBuilder& builder) {
+  const Reading& reading = builder.reading();
+  const size_t nodes = builder.nodes().graph().topology.nodes.size();
   Blocks blocks(reading.source);
   NUMSIM_RETURN_IF_ERROR(blocks.Read("DEMANDS", 4, [&](size_t line, const Words& w) {
-    Demand& demand = demands.emplace_back();
-    if (!absl::SimpleAtoi(w[1], &demand.from) || !absl::SimpleAtoi(w[2], &demand.to) ||
-        std::max(demand.from, demand.to) >= nodes) {
+    uint32_t from = 0;
+    uint32_t to = 0;
+    if (!absl::SimpleAtoi(w[1], &from) || !absl::SimpleAtoi(w[2], &to) ||
+        std::max(from, to) >= nodes) {
       return reading.source.Error(line, "a demand's ends must be positions of nodes, from 0 below ",
                                   nodes);
     }
-    NUMSIM_ASSIGN_OR_RETURN(demand.size, reading.Quantity(line, "the demand", w[3] + " kbit/s"));
-    return absl::OkStatus();
+    return builder.Add(line, from, to, w[3], reading.demands().has_unit() ? "" : "kbit/s");
   }));
   NUMSIM_RETURN_IF_ERROR(blocks.End());
-  return demands;
+  return builder.Finish();
 }
 
 }  // namespace numsim

@@ -1,55 +1,162 @@
-// GML and NetworkX's node-link JSON, which both arrive as documents.
+// GML and node-link JSON, which both arrive as documents.
 
-#include "numsim/formats/graph/graph_builder.h"
+#include <algorithm>
+
+#include "absl/strings/numbers.h"
+#include "numsim/formats/demands/demand_formats.h"
+#include "numsim/formats/topology/graph_formats.h"
 
 namespace numsim {
 namespace {
 
-Attributes AttributesOf(const Item& item) {
-  Attributes attributes;
-  for (const Item& entry : item.items()) {
-    // NetworkX and pandas write NaN for a missing value.
-    if (entry.kind == Item::kText && entry.text() != "NaN" && entry.text() != "NAN") {
-      attributes.push_back({Title(entry.key), std::string(entry.text())});
-    }
-    if (entry.key == "pos" && entry.kind == Item::kList && entry.size == 2) {
-      attributes.push_back({Title("longitude"), std::string(entry.items()[0].text())});
-      attributes.push_back({Title("latitude"), std::string(entry.items()[1].text())});
-    }
+// The first of these keys that the map has.
+const Item* FindAny(const Item& map, std::initializer_list<std::string_view> keys) {
+  for (const std::string_view key : keys) {
+    if (const Item* found = map.Find(key)) return found;
   }
-  return attributes;
+  return nullptr;
 }
 
-// NetworkX writes a node that is a tuple as a list.
-absl::StatusOr<std::string> IdOf(const Reading& reading, const Item& item, std::string_view key) {
-  const Item* id = item.Find(key);
-  if (id == nullptr || id->kind == Item::kNull) {
-    return reading.source.Error(item.line, "a node or an edge has no ", Quoted(key));
+// `structural` are the keys that the reader itself takes.
+void AddAttributes(const Item& item, std::initializer_list<std::string_view> structural,
+                   Vocabulary& titles, Attributes& attributes) {
+  for (const Item& entry : item.kind == Item::kMap ? item.items() : std::span<const Item>()) {
+    if (IsOneOf(entry.key, structural)) continue;
+    if (entry.kind == Item::kText) {
+      // NetworkX and pandas write NaN for a missing value.
+      if (entry.text() != "NaN" && entry.text() != "NAN") {
+        attributes.push_back(titles.Make(entry.key, entry.text()));
+      }
+    } else if (entry.key == "pos" && entry.kind == Item::kList && entry.size == 2) {
+      attributes.push_back(titles.Make("longitude", entry.items()[0].text()));
+      attributes.push_back(titles.Make("latitude", entry.items()[1].text()));
+    } else if (entry.key == "units" && entry.kind == Item::kMap) {
+      for (const Item& unit : entry.items()) {
+        attributes.push_back(titles.Make(Cat(unit.key, " unit"), unit.text()));
+      }
+    } else if (entry.size > 0) {
+      titles.NoteUnreadable(entry.key);
+    }
   }
-  std::string text(id->text());
-  for (const Item& part : id->items()) text += Cat(text.empty() ? "" : ",", part.text());
+}
+
+// NetworkX writes a node that is a tuple as a list, and d3 may put the node itself at an end.
+std::string IdIn(const Item& id) {
+  if (const Item* inner = FindAny(id, {"id", "name"})) return std::string(inner->text());
+  std::string text(id.text());
+  for (const Item& part : id.items()) text += Cat(text.empty() ? "" : ",", part.text());
   return text;
 }
 
-absl::StatusOr<GraphBuilder> Build(const Reading& reading, const Item& graph,
-                                   std::span<const Item> nodes, std::span<const Item> edges) {
-  const Item* stated = graph.Find("directed");
-  const bool directed = stated == nullptr ? reading.options.directed()
-                                          : stated->text() == "1" || stated->text() == "true";
-  GraphBuilder builder(reading);
-  for (const Item& node : nodes) {
-    NUMSIM_ASSIGN_OR_RETURN(
-        const std::string id,
-        IdOf(reading, node,
-             node.Find("id") == nullptr && node.Find("name") != nullptr ? "name" : "id"));
-    NUMSIM_RETURN_IF_ERROR(builder.AddNode(node.line, id, AttributesOf(node)));
+class TreeReader {
+ public:
+  explicit TreeReader(const Reading& reading) : reading_(reading) {}
+
+  GraphBuilder& builder() { return builder_; }
+
+  // `drawn` says that the edges' arrows give their directions.
+  absl::StatusOr<GraphFile> Read(const Item& graph, std::span<const Item> nodes,
+                                 std::span<const Item> edges, bool drawn) {
+    for (const Item& node : nodes) NUMSIM_RETURN_IF_ERROR(AddNode(node));
+    std::vector<std::array<std::string, 2>> ends;
+    for (const Item& edge : edges) {
+      const Item* from = FindAny(edge, {"source", "from", "src"});
+      const Item* to = FindAny(edge, {"target", "to", "dst"});
+      if (from == nullptr || to == nullptr || from->kind == Item::kNull ||
+          to->kind == Item::kNull) {
+        return reading_.source.Error(edge.line, "an edge needs a \"source\" and a \"target\"");
+      }
+      ends.push_back({IdIn(*from), IdIn(*to)});
+    }
+    ReplacePositions(ends);
+    const Direction stated = StatedDirection(graph);
+    for (size_t i = 0; const Item& edge : edges) {
+      Attributes attributes;
+      AddAttributes(edge, {"source", "target", "from", "to", "src", "dst"}, builder_.edge_titles(),
+                    attributes);
+      NUMSIM_RETURN_IF_ERROR(builder_.AddEdge(edge.line, ends[i][0], ends[i][1],
+                                              drawn ? DrawnDirection(edge) : stated, attributes));
+      ++i;
+    }
+    return builder_.Finish();
   }
-  for (const Item& edge : edges) {
-    NUMSIM_ASSIGN_OR_RETURN(const std::string from, IdOf(reading, edge, "source"));
-    NUMSIM_ASSIGN_OR_RETURN(const std::string to, IdOf(reading, edge, "target"));
-    NUMSIM_RETURN_IF_ERROR(builder.AddEdge(edge.line, from, to, directed, AttributesOf(edge)));
+
+ private:
+  absl::Status AddNode(const Item& node) {
+    const Item* id = node.kind == Item::kText ? &node : FindAny(node, {"id", "name"});
+    if (id != nullptr && id->kind == Item::kNull) {
+      return reading_.source.Error(node.line, "a node has no \"id\"");
+    }
+    Attributes attributes;
+    AddAttributes(node, {}, builder_.node_titles(), attributes);
+    ids_.push_back(id != nullptr ? IdIn(*id) : Cat(ids_.size()));
+    return builder_.AddNode(node.line, ids_.back(), attributes);
   }
-  return builder;
+
+  // d3 and NetworkX before version 2 give the ends as positions in the list of nodes. That reading
+  // is taken if it fits every end, and the ids fit none; or else some, with a warning.
+  void ReplacePositions(std::vector<std::array<std::string, 2>>& ends) const {
+    size_t known = 0;
+    size_t position = 0;
+    for (const auto& pair : ends) {
+      for (const std::string& end : pair) {
+        if (!absl::SimpleAtoi(WithoutFraction(end), &position) || position >= ids_.size()) return;
+        known += builder_.HasNode(end) ? 1 : 0;
+      }
+    }
+    if (known == 2 * ends.size()) return;
+    if (known > 0)
+      reading_.Warn(0, "not every end of an edge is an id: all are read as positions from 0");
+    for (auto& pair : ends) {
+      for (std::string& end : pair) {
+        if (absl::SimpleAtoi(WithoutFraction(end), &position)) end = ids_[position];
+      }
+    }
+  }
+
+  Direction StatedDirection(const Item& graph) const {
+    const Item* stated = graph.Find("directed");
+    if (stated == nullptr) return Direction::kUnstated;
+    bool directed = stated->text() == "1" || stated->text() == "true";
+    if (!reading_.format_1() && !absl::SimpleAtob(Absl(stated->text()), &directed)) {
+      return Direction::kUnstated;
+    }
+    return directed ? Direction::kOneWay : Direction::kTwoWay;
+  }
+
+  Direction DrawnDirection(const Item& edge) const {
+    if (reading_.topology().has_directed()) return Direction::kUnstated;
+    const Item* graphics = edge.Find("graphics");
+    const auto has = [&](std::string_view key) {
+      const Item* arrow = graphics != nullptr ? graphics->Find(key) : nullptr;
+      return arrow != nullptr && arrow->text() != "none";
+    };
+    return DirectionOfArrows(has("sourceArrow"), has("targetArrow"));
+  }
+
+  const Reading& reading_;
+  GraphBuilder builder_{reading_};
+  std::vector<std::string> ids_;  // By position.
+};
+
+// Reads the graph, and then the demands that its file holds, if the scenario has no others.
+absl::StatusOr<GraphFile> WithDemands(const Reading& reading, TreeReader& reader,
+                                      const Item* demands,
+                                      absl::FunctionRef<absl::StatusOr<GraphFile>()> read_graph) {
+  GraphBuilder& builder = reader.builder();
+  std::string unit;
+  if (demands != nullptr) {
+    unit = builder.graph_titles().UnitOf(builder.graph_titles().Make("demand", ""), Term::kSize, {},
+                                         builder.graph_attributes());
+  }
+  NUMSIM_ASSIGN_OR_RETURN(GraphFile graph, read_graph());
+  if (demands == nullptr || !WantsOwnDemands(reading.demands())) return graph;
+  const NodeFinder nodes(graph);
+  DemandBuilder own(reading, nodes, true);
+  own.set_unit(unit);
+  NUMSIM_ASSIGN_OR_RETURN(DemandSeries series, ReadJsonDemands(own, *demands, {}));
+  graph.demands = std::move(series);
+  return graph;
 }
 
 }  // namespace
@@ -64,35 +171,60 @@ absl::StatusOr<GraphFile> ReadGmlGraph(const Reading& reading) {
     }
   }
   if (graph == nullptr) return reading.source.Error(0, "the GML file has no graph");
+  const bool later = !reading.format_1();
   std::vector<Item> nodes;
   std::vector<Item> edges;
+  std::vector<Item> demands;
+  absl::flat_hash_set<std::string_view> ends;
   for (const Item& item : graph->items()) {
     if (item.key == "node") nodes.push_back(item);
-    if (item.key == "edge") edges.push_back(item);
+    if (item.key == "demand" && item.kind == Item::kMap && later) demands.push_back(item);
+    if (item.key != "edge") continue;
+    edges.push_back(item);
+    for (const char* key : {"source", "target"}) {
+      if (const Item* end = item.Find(key)) ends.insert(end->text());
+    }
   }
-  NUMSIM_ASSIGN_OR_RETURN(GraphBuilder builder, Build(reading, *graph, nodes, edges));
-  return builder.Finish();
+  // A group of yEd's only gathers nodes, unless an edge ends at it.
+  std::erase_if(nodes, [&](const Item& node) {
+    const Item* id = node.Find("id");
+    return later && node.Find("isGroup") != nullptr && id != nullptr && !ends.contains(id->text());
+  });
+  const Item* creator = root.Find("Creator");
+  TreeReader reader(reading);
+  AddAttributes(*graph, {"node", "edge", "demand", "directed"}, reader.builder().graph_titles(),
+                reader.builder().graph_attributes());
+  const Item list = document.With({.kind = Item::kList, .line = graph->line}, demands);
+  return WithDemands(reading, reader, demands.empty() ? nullptr : &list, [&] {
+    return reader.Read(*graph, nodes, edges,
+                       later && creator != nullptr && creator->text() == "yFiles");
+  });
 }
 
-absl::StatusOr<GraphFile> ReadNodeLinkGraph(const Reading& reading) {
-  Document document;
-  NUMSIM_ASSIGN_OR_RETURN(const Item root, ParseJson(reading.source, document));
+absl::StatusOr<GraphFile> ReadJsonGraph(const Reading& reading, const Item& root) {
   const Item* nodes = root.Find("nodes");
-  const Item* edges = root.Find(root.Find("links") != nullptr ? "links" : "edges");
+  const Item* edges = root.kind == Item::kList ? &root : FindAny(root, {"links", "edges"});
+  if (edges != nullptr && nodes == nullptr && (edges == &root || root.size == 1)) {
+    NUMSIM_ASSIGN_OR_RETURN(Sheet sheet, Sheet::FromRecords(reading.source, edges->items()));
+    if (IsListHeader(sheet.header(), false)) return ReadEdgeList(reading, sheet);
+  }
   if (nodes == nullptr || edges == nullptr) {
     return reading.source.Error(
         0, R"(this JSON is not a node-link graph, which has "nodes", and "links" or "edges")");
   }
-  NUMSIM_ASSIGN_OR_RETURN(GraphBuilder builder,
-                          Build(reading, root, nodes->items(), edges->items()));
+  TreeReader reader(reading);
   const Item* about = root.Find("graph");
-  const Item* demands = about == nullptr ? nullptr : about->Find("demands");
-  for (const Item& from : demands == nullptr ? std::span<const Item>() : demands->items()) {
-    for (const Item& to : from.items()) {
-      NUMSIM_RETURN_IF_ERROR(builder.AddDemand(to.line, from.key, to.key, to.text()));
-    }
+  const Item* demands = about != nullptr ? about->Find("demands") : nullptr;
+  if (demands == nullptr && !reading.format_1()) demands = root.Find("demands");
+  for (const Item* holder : {&root, about}) {
+    if (holder == nullptr) continue;
+    AddAttributes(*holder, {"nodes", edges->key, "graph", "demands", "directed"},
+                  reader.builder().graph_titles(), reader.builder().graph_attributes());
   }
-  return builder.Finish();
+  const Item& stating =
+      root.Find("directed") != nullptr || about == nullptr || reading.format_1() ? root : *about;
+  return WithDemands(reading, reader, demands,
+                     [&] { return reader.Read(stating, nodes->items(), edges->items(), false); });
 }
 
 }  // namespace numsim

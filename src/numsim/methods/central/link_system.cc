@@ -1,191 +1,89 @@
 #include "numsim/methods/central/link_system.h"
 
-#include <cholmod.h>
-
 #include <algorithm>
-#include <array>
-#include <cmath>
-#include <functional>
-#include <mutex>
+#include <cstring>
+#include <memory>
 #include <vector>
 
-#include "numsim/base/memory.h"
+#include "numsim/base/resources.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
-
-// Present if the system's BLAS is OpenBLAS, whose sums depend on its number of threads.
-extern "C" [[gnu::weak]] void openblas_set_num_threads(
-    int threads);  // NOLINT(readability-identifier-naming)
+#include "numsim/methods/central/cholesky.h"
 
 namespace numsim::central {
+namespace {
 
-class LinkSystem::Cholmod {
- public:
-  Cholmod(Gathered<Hop> hops, size_t links) : links_(links) {
-    if (openblas_set_num_threads != nullptr) openblas_set_num_threads(1);
-    cholmod_l_start(&common_);
-    common_.print = 0;
-    common_.nmethods = 1;
-    common_.method[0].ordering = CHOLMOD_AMD;
-    lengths_.resize(hops.size() == 0 ? 0 : static_cast<size_t>(hops[hops.size() - 1].path) + 1);
-    routes_ = Assemble(links, lengths_.size(), hops.size(), [&](size_t i) {
-      ++lengths_[static_cast<size_t>(hops[i].path)];
-      return std::array{hops[i].link, hops[i].path, 1.0};
-    });
+// A request is three lists of numbers, each after its length: hops, couplings and equations. An
+// answer is a status code in one byte, and then the solution or the error's text.
+
+void AppendBytes(std::span<const double> numbers, std::string& out) {
+  out.append(reinterpret_cast<const char*>(numbers.data()), numbers.size_bytes());
+}
+
+void AppendList(std::span<const double> numbers, std::string& out) {
+  const auto size = static_cast<double>(numbers.size());
+  AppendBytes({&size, 1}, out);
+  AppendBytes(numbers, out);
+}
+
+std::span<const double> TakeList(std::span<const double>& numbers) {
+  const std::span<const double> list = numbers.subspan(1, static_cast<size_t>(numbers[0]));
+  numbers = numbers.subspan(1 + list.size());
+  return list;
+}
+
+std::string Answer(std::string_view request, std::shared_ptr<Cholesky>& cholesky) {
+  std::vector<double> numbers(request.size() / sizeof(double));
+  std::memcpy(numbers.data(), request.data(), request.size());
+  std::span<const double> rest = numbers;
+  const Gathered<Hop> hops(TakeList(rest));
+  const Gathered<Coupling> couplings(TakeList(rest));
+  const Gathered<Equation> equations(TakeList(rest));
+  const bool first = cholesky == nullptr;
+  if (first) cholesky = std::make_shared<Cholesky>(hops, equations.size());
+  absl::Status status;
+  if (first || couplings.size() > 0) status = cholesky->Factorise(couplings, equations);
+  std::vector<double> solution(equations.size());
+  if (status.ok()) status = cholesky->Solve(equations, solution);
+  std::string answer = Cat(std::string(1, static_cast<char>(status.code())), status.message());
+  if (status.ok()) AppendBytes(solution, answer);
+  return answer;
+}
+
+absl::Status TakeAnswer(const absl::StatusOr<std::string>& answer, std::span<double> solution) {
+  if (!answer.ok()) {
+    return absl::IsResourceExhausted(answer.status()) ? absl::ResourceExhaustedError("")
+                                                      : answer.status();
   }
+  const auto code = static_cast<absl::StatusCode>((*answer)[0]);
+  if (code != absl::StatusCode::kOk) return {code, answer->substr(1)};
+  std::memcpy(solution.data(), answer->data() + 1, solution.size_bytes());
+  return absl::OkStatus();
+}
 
-  ~Cholmod() {
-    routes_.reset();
-    cholmod_l_free_factor(&factor_, &common_);
-    cholmod_l_finish(&common_);
-  }
-
-  // Fails with the number of bytes needed, as kResourceExhausted, if they are too many.
-  absl::Status Factorise(Gathered<Coupling> couplings, Gathered<Equation> equations) {
-    NUMSIM_RETURN_IF_ERROR(Afford(ProductBytes(couplings)));
-    const Sparse matrix = Matrix(couplings, equations);
-    if (matrix == nullptr) return Afford(kInfinity);
-    const auto entries = static_cast<size_t>(cholmod_l_nnz(matrix.get(), &common_));
-    if (std::exchange(entries_, entries) != entries) {
-      cholmod_l_free_factor(&factor_, &common_);
-      factor_ = cholmod_l_analyze(matrix.get(), &common_);
-      // Supernodes pad the factor, and updating one takes room too.
-      NUMSIM_RETURN_IF_ERROR(
-          Afford(factor_ == nullptr ? kInfinity : 2.5 * sizeof(double) * common_.lnz));
-    }
-    // Near the optimum the matrix is singular to within rounding.
-    for (const double shift : {0.0, 1e-13, 1e-10, 1e-7}) {
-      std::array beta = {shift, 0.0};
-      cholmod_l_factorize_p(matrix.get(), beta.data(), nullptr, 0, factor_, &common_);
-      if (common_.status == CHOLMOD_OUT_OF_MEMORY) return Afford(kInfinity);
-      if (factor_->minor == links_) return absl::OkStatus();
-    }
-    return absl::InternalError(
-        "the numbers broke down: the links' system is not positive definite");
-  }
-
-  absl::Status Solve(Gathered<Equation> equations, std::span<double> solution) {
-    for (size_t i = 0; i < links_; ++i) solution[i] = scales_[i] * equations[i].right_side;
-    cholmod_dense right = View(solution);
-    cholmod_dense* result = cholmod_l_solve(CHOLMOD_A, factor_, &right, &common_);
-    if (result == nullptr) return Afford(kInfinity);
-    for (size_t i = 0; i < links_; ++i) {
-      solution[i] = scales_[i] * static_cast<double*>(result->x)[i];
-    }
-    cholmod_l_free_dense(&result, &common_);
-    return absl::OkStatus();
-  }
-
- private:
-  using Index = SuiteSparse_long;
-  using Sparse = std::unique_ptr<cholmod_sparse, std::function<void(cholmod_sparse*)>>;
-
-  static absl::Status Afford(double bytes) {
-    if (bytes < 0.8 * MemoryLimitBytes()) return absl::OkStatus();
-    return absl::ResourceExhaustedError(
-        Cat(std::isfinite(bytes) ? Cat("about ", ShowBytes(bytes), " of") : "more",
-            " memory, and this machine has ", ShowBytes(MemoryLimitBytes())));
-  }
-
-  static cholmod_dense View(std::span<double> values) {
-    return {values.size(), 1,       values.size(), values.size(),
-            values.data(), nullptr, CHOLMOD_REAL,  CHOLMOD_DOUBLE};
-  }
-
-  // Every CHOLMOD function passes a null matrix on as a null result.
-  Sparse Own(cholmod_sparse* matrix) {
-    return {matrix, [this](cholmod_sparse* owned) { cholmod_l_free_sparse(&owned, &common_); }};
-  }
-
-  // `entry(i)` is a row, a column and a value.
-  template <typename Entry>
-  Sparse Assemble(size_t rows, size_t columns, size_t count, const Entry& entry) {
-    cholmod_triplet* list =
-        cholmod_l_allocate_triplet(rows, columns, count, 0, CHOLMOD_REAL, &common_);
-    if (list == nullptr) return Own(nullptr);
-    for (list->nnz = 0; list->nnz < count; ++list->nnz) {
-      const auto [row, column, value] = entry(list->nnz);
-      static_cast<Index*>(list->i)[list->nnz] = static_cast<Index>(row);
-      static_cast<Index*>(list->j)[list->nnz] = static_cast<Index>(column);
-      static_cast<double*>(list->x)[list->nnz] = value;
-    }
-    Sparse matrix = Own(cholmod_l_triplet_to_sparse(list, count, &common_));
-    cholmod_l_free_triplet(&list, &common_);
-    return matrix;
-  }
-
-  Sparse Product(const Sparse& a, const Sparse& b) {
-    return Own(cholmod_l_ssmult(a.get(), b.get(), 0, 1, 0, &common_));
-  }
-
-  // An upper bound, for the copies of the matrix that forming it takes.
-  double ProductBytes(Gathered<Coupling> couplings) const {
-    double entries = 0;
-    for (size_t i = 0; i < couplings.size(); ++i) {
-      entries += lengths_[static_cast<size_t>(couplings[i].path)] *
-                 lengths_[static_cast<size_t>(couplings[i].other_path)];
-    }
-    return 3 * (sizeof(double) + sizeof(Index)) *
-           std::min(entries, Square(static_cast<double>(links_)));
-  }
-
-  // Scaled to a unit diagonal, without which rates in bit/s defeat the factorisation.
-  Sparse Matrix(Gathered<Coupling> couplings, Gathered<Equation> equations) {
-    const Sparse flows =
-        Assemble(lengths_.size(), lengths_.size(), couplings.size(), [&](size_t i) {
-          return std::array{couplings[i].path, couplings[i].other_path, couplings[i].value};
-        });
-    const Sparse own = Assemble(links_, links_, links_, [&](size_t i) {
-      return std::array{static_cast<double>(i), static_cast<double>(i), equations[i].diagonal};
-    });
-    const Sparse shared =
-        Product(Product(routes_, flows), Own(cholmod_l_transpose(routes_.get(), 1, &common_)));
-    std::array one = {1.0, 0.0};
-    Sparse matrix =
-        Own(cholmod_l_add(own.get(), shared.get(), one.data(), one.data(), 1, 1, &common_));
-    if (matrix == nullptr) return matrix;
-    const auto* starts = static_cast<const Index*>(matrix->p);
-    const auto* rows = static_cast<const Index*>(matrix->i);
-    scales_.resize(links_);
-    for (size_t i = 0; i < links_; ++i) {
-      const Index* diagonal = std::lower_bound(rows + starts[i], rows + starts[i + 1], i);
-      const double value = static_cast<const double*>(matrix->x)[diagonal - rows];
-      scales_[i] = 1 / std::sqrt(std::max(value, equations[i].diagonal));
-    }
-    cholmod_dense scales = View(scales_);
-    cholmod_l_scale(&scales, CHOLMOD_SYM, matrix.get(), &common_);
-    matrix->stype = 1;
-    return matrix;
-  }
-
-  size_t links_;
-  cholmod_common common_{};
-  Sparse routes_;
-  std::vector<double> lengths_;  // By path.
-  std::vector<double> scales_;   // By link.
-  size_t entries_ = 0;
-  cholmod_factor* factor_ = nullptr;
-};
-
-LinkSystem::LinkSystem(std::string alternative) : alternative_(std::move(alternative)) {}
-
-LinkSystem::~LinkSystem() = default;
+}  // namespace
 
 Outcome LinkSystem::Solve(Gathered<Hop> hops, Gathered<Coupling> couplings,
                           Gathered<Equation> equations, Deal<kLinks> solution, Ledger& ledger) {
-  // A serial BLAS may not be called from the threads of a sweep at once.
-  static std::mutex blas;
-  const std::lock_guard lock(blas);
-  const bool first = cholmod_ == nullptr;
-  if (first) cholmod_ = std::make_unique<Cholmod>(hops, equations.size());
-  absl::Status status = ledger.failure;
-  if (status.ok() && (first || couplings.size() > 0)) {
-    status = cholmod_->Factorise(couplings, equations);
+  const Phase phase("factorising the links' system");
+  if (solver_ == nullptr) {
+    NUMSIM_CHECK(PhaseObserver::current() != nullptr);
+    solver_ = PhaseObserver::current()->Isolate(
+        [cholesky = std::shared_ptr<Cholesky>()](std::string_view request) mutable {
+          return Answer(request, cholesky);
+        });
   }
-  if (status.ok()) status = cholmod_->Solve(equations, solution.values);
+  std::string request;
+  for (const auto list : {hops.values(), couplings.values(), equations.values()})
+    AppendList(list, request);
+  absl::Status status = ledger.failure;
+  if (status.ok()) status = TakeAnswer(solver_(request), solution.values);
   if (status.ok()) return {};
   if (absl::IsResourceExhausted(status)) {
-    status = BadInput("the Cholesky factor would need ", status.message(), "; use ", alternative_);
+    status = BadInput("memory is short: the Cholesky factorisation would need ",
+                      status.message().empty() ? "more" : Cat("about ", status.message()),
+                      ", and this process may use ", ShowBytes(MemoryLimitBytes()), "; use ",
+                      alternative_);
   }
   ledger.failure.Update(status);
   std::fill(solution.values.begin(), solution.values.end(), 0.0);

@@ -1,11 +1,10 @@
-// A coordinator that solves the links' linear system (E + R K R') y = b by sparse Cholesky, where
-// R holds the routes, K the flows' couplings and E the links' own diagonal.
+// A coordinator that solves the links' linear system, which cholesky.h describes.
 #pragma once
 
-#include <memory>
 #include <string>
 
 #include "numsim/agent/desk.h"
+#include "numsim/base/phase.h"
 #include "numsim/messages/central.rows.h"
 
 namespace numsim::central {
@@ -13,18 +12,16 @@ namespace numsim::central {
 class LinkSystem {
  public:
   // A refusal for lack of memory names the `alternative`.
-  explicit LinkSystem(std::string alternative);
-  ~LinkSystem();
+  explicit LinkSystem(std::string alternative) : alternative_(std::move(alternative)) {}
 
   // Hops come once. The matrix is factorised again whenever couplings come.
   Outcome Solve(Gathered<Hop> hops, Gathered<Coupling> couplings, Gathered<Equation> equations,
                 Deal<kLinks> solution, Ledger& ledger);
 
  private:
-  class Cholmod;
-
   std::string alternative_;
-  std::unique_ptr<Cholmod> cholmod_;
+  // A factorisation can take hours and cannot be interrupted, so it is isolated.
+  PhaseObserver::Caller solver_;
 };
 
 }  // namespace numsim::central

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numsim/base/phase.h"
+
 namespace numsim::gradient {
 namespace {
 
@@ -12,6 +14,7 @@ constexpr int kMostSweeps = 100;
 
 Outcome Projector::Project(Gathered<Hop> hops, Gathered<Capacity> capacities, Gathered<Wish> wishes,
                            Deal<kFlows> rates, Deal<kLinks> prices) {
+  const Phase phase("projecting");
   if (capacities.size() > 0) Learn(hops, capacities, wishes);
   charges_.assign(wishes.size(), 0);
   for (size_t limit = 0; limit < bounds_.size(); ++limit) {
@@ -20,6 +23,7 @@ Outcome Projector::Project(Gathered<Hop> hops, Gathered<Capacity> capacities, Ga
   for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
     double worst = 0;
     for (size_t limit = 0; limit < bounds_.size(); ++limit) {
+      Phase::Poll();
       worst = std::max(worst, Hold(limit, wishes));
     }
     if (worst < 0.01 * tolerance_) break;

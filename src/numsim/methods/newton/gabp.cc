@@ -90,7 +90,8 @@ class Gabp {
   void Solve() {
     Run<Sweep::kFirst>();
     if (stage_.options().has_sweeps()) {
-      for (int i = 1; i < stage_.options().sweeps() && stage_.rounds() + 2 < stage_.round_limit();
+      for (int i = 1; i < stage_.options().sweeps() && stage_.rounds() + 2 < stage_.round_limit() &&
+                      stage_.alive();
            ++i) {
         Run<Sweep::kPlain>();
       }

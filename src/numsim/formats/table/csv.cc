@@ -1,4 +1,4 @@
-#include "numsim/formats/syntax/csv.h"
+#include "numsim/formats/table/csv.h"
 
 #include <algorithm>
 

@@ -1,0 +1,238 @@
+// Matrices of demands. Rows are sources and columns are targets.
+
+#include <algorithm>
+#include <numeric>
+
+#include "numsim/formats/demands/demand_formats.h"
+#include "numsim/formats/graph/vocabulary.h"
+#include "numsim/formats/syntax/units.h"
+
+namespace numsim {
+namespace {
+
+bool IsTotal(const std::string& name) {
+  return IsOneOf(Title(name).name, {"total", "totals", "sum", "all", "grandtotal"});
+}
+
+bool AreDistinctNodes(std::span<const std::string> names, const NodeFinder& nodes) {
+  absl::flat_hash_set<uint32_t> seen;
+  return std::ranges::all_of(names, [&](const std::string& name) {
+    const std::optional<uint32_t> node = nodes.Find(name);
+    return node && seen.insert(*node).second;
+  });
+}
+
+absl::StatusOr<DemandSeries> ReadWithNames(DemandBuilder& builder, Sheet& sheet) {
+  const Reading& reading = builder.reading();
+  const NodeFinder& nodes = builder.nodes();
+  const Cells& header = sheet.header().cells;
+  // The sources stand in the first column, or after columns of text that lead up to the targets.
+  size_t sources = 0;
+  const auto names_nodes = [&](size_t column) {
+    return !sheet.rows().empty() && nodes.Find(sheet.rows()[0].cells[column]);
+  };
+  for (size_t i = 1; i < header.size() && !nodes.Find(header[i]); ++i) {
+    if (names_nodes(i) && (!names_nodes(sources) || !LooksLikeRate(sheet.rows()[0].cells[i]))) {
+      sources = i;
+    }
+  }
+  Vocabulary titles(reading);
+  Sheet::Numbers targets;
+  for (size_t i = 0; i < header.size(); ++i) {
+    const bool beside =
+        !nodes.Find(header[i]) && (i < sources || IsTotal(header[i]) ||
+                                   std::ranges::any_of(sheet.rows(), [&](const TableRow& row) {
+                                     return !LooksLikeRate(row.cells[i]);
+                                   }));
+    if (i != sources && !beside) targets.columns.push_back(i);
+    if (i != sources && beside && !IsTotal(header[i])) titles.NoteUnreadable(header[i]);
+  }
+  NUMSIM_RETURN_IF_ERROR(sheet.Prepare({&sources, 1}, {&targets, 1}, reading.context.warnings));
+  const std::string unit = UnitInCorner(header[sources], "demand");
+  for (const TableRow& row : sheet.rows()) {
+    if (IsTotal(row.cells[sources]) && !nodes.Find(row.cells[sources])) continue;
+    const uint32_t from = builder.Name(row.line, row.cells[sources]);
+    for (const size_t column : targets.columns) {
+      const uint32_t to = builder.Name(sheet.header().line, header[column]);
+      if (IsNothing(row.cells[column])) continue;
+      NUMSIM_RETURN_IF_ERROR(builder.Add(row.line, from, to, row.cells[column], unit));
+    }
+  }
+  if (sheet.rows().size() < targets.columns.size()) {
+    reading.Warn(0, "the matrix has fewer rows than columns; the other nodes send nothing");
+  }
+  if (const auto unused = titles.TakeUnused(); !unused.empty()) {
+    reading.Warn(0, "not used: ", ListTitles(unused));
+  }
+  return builder.Finish(sheet.notes());
+}
+
+// The numbers from column `first` on, row after row, are one matrix after another over `ends`.
+absl::StatusOr<DemandSeries> ReadInOrder(DemandBuilder& builder, Sheet& sheet, size_t first,
+                                         NodeOrder ends) {
+  Sheet::Numbers numbers = {std::vector<size_t>(sheet.header().cells.size() - first)};
+  std::iota(numbers.columns.begin(), numbers.columns.end(), first);
+  NUMSIM_RETURN_IF_ERROR(sheet.Prepare({}, {&numbers, 1}, builder.reading().context.warnings));
+  const size_t n = ends.size();
+  size_t position = 0;
+  for (const TableRow& row : sheet.rows()) {
+    for (const size_t column : numbers.columns) {
+      const size_t at = position++;
+      if (IsNothing(row.cells[column])) continue;
+      NUMSIM_RETURN_IF_ERROR(builder.Add(row.line, ends[at / n % n], ends[at % n],
+                                         row.cells[column], "", at / (n * n)));
+    }
+  }
+  builder.SetPeriods(position / (n * n), false);
+  return builder.Finish(sheet.notes());
+}
+
+// Where the numbers start, if they are whole matrices over `n` nodes: square, or flattened into
+// one row each, perhaps after a time, or into one column.
+std::optional<size_t> FirstColumn(const Sheet& sheet, size_t n) {
+  const size_t width = sheet.header().cells.size();
+  if (n < 2) return std::nullopt;
+  if (width == n * n + 1) return 1;
+  const bool whole = width * sheet.rows().size() % (n * n) == 0;
+  return whole && (width == 1 || width == n || width == n * n) ? std::optional(0) : std::nullopt;
+}
+
+bool HasEmptyDiagonal(std::span<const TableRow> rows, size_t first) {
+  const size_t n = rows[0].cells.size() - first;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    if (!IsNothing(rows[i].cells[first + i % n])) return false;
+  }
+  return true;
+}
+
+// The nodes by number if their ids, or else their names, are numbers; otherwise as listed.
+std::vector<uint32_t> DefaultOrder(const Reading& reading, const GraphFile& graph, bool hosts) {
+  const std::vector<Node>& nodes = graph.topology.nodes;
+  std::vector<uint32_t> order = graph.hosts;
+  if (!hosts) {
+    order.resize(nodes.size());
+    std::iota(order.begin(), order.end(), 0);
+  }
+  std::vector<double> numbers(nodes.size(), kNan);
+  for (const auto& [id, node] : graph.ids) {
+    numbers[node] = ParseQuantity(id, pb::Rule::NONE).value_or(kNan);
+  }
+  const auto number = [&](uint32_t node) { return numbers[node]; };
+  const bool numbered =
+      std::ranges::none_of(order, [&](uint32_t node) { return std::isnan(numbers[node]); });
+  if (numbered) std::ranges::stable_sort(order, {}, number);
+  // Where the ids are the names and count up, there is nothing else that the rows could be.
+  const bool certain =
+      numbered &&
+      std::ranges::all_of(order, [&](uint32_t node) { return IsBareNumber(nodes[node].name); }) &&
+      std::ranges::is_sorted(order, {}, [&](uint32_t node) {
+        return ParseQuantity(nodes[node].name, pb::Rule::NONE).value_or(0);
+      });
+  if (!certain) {
+    reading.context.warnings.push_back(Cat(
+        "a matrix of demands has no names: its rows are read as the ", hosts ? "hosts" : "nodes",
+        numbered ? " by id: " : " as the topology lists them: ", Quoted(nodes[order[0]].name), ", ",
+        Quoted(nodes[order[1]].name),
+        " and so on; set problem.demands.order or order_file to choose"));
+  }
+  return order;
+}
+
+// Names along the top alone, or down the side alone, hold for both.
+absl::StatusOr<DemandSeries> ReadWithHalfTheNames(DemandBuilder& builder, Sheet& sheet) {
+  const std::span<const TableRow> rows = sheet.rows();
+  const size_t width = rows[0].cells.size();
+  const NodeFinder& nodes = builder.nodes();
+  Cells side;
+  for (const TableRow& row : rows) side.push_back(row.cells[0]);
+  const bool list = IsPlainList(rows, nodes);
+  const bool top = rows.size() == width + 1 && width > 1 &&
+                   AreDistinctNodes(rows[0].cells, nodes) && LooksLikeRate(side[1]) &&
+                   (!list || HasEmptyDiagonal(rows.subspan(1), 0));
+  if (!top && !(width == rows.size() + 1 && width > 2 && AreDistinctNodes(side, nodes) &&
+                HasEmptyDiagonal(rows, 1))) {
+    return absl::NotFoundError("no matrix");
+  }
+  std::vector<uint32_t> ends;
+  for (const std::string& name : top ? rows[0].cells : side) {
+    ends.push_back(builder.Name(rows[0].line, name));
+  }
+  if (top) sheet.UseFirstRowAsHeader();
+  return ReadInOrder(builder, sheet, top ? 0 : 1, ends);
+}
+
+}  // namespace
+
+absl::StatusOr<DemandSeries> ReadNamedMatrix(DemandBuilder& builder) {
+  const Reading& reading = builder.reading();
+  const NodeFinder& nodes = builder.nodes();
+  const auto has_corner = [&](const TableRow& row) {
+    const std::span<const std::string> names = std::span(row.cells).subspan(1);
+    const int64_t known = std::ranges::count_if(
+        names, [&](const std::string& name) { return nodes.Find(name).has_value(); });
+    return !nodes.Find(row.cells[0]) && (reading.format_1() || !IsBareNumber(row.cells[0])) &&
+           2 * known > std::ssize(names) - std::ranges::count(names, "");
+  };
+  absl::StatusOr<Sheet> sheet =
+      Sheet::Read(reading.source, {.format_1 = reading.format_1()}, has_corner);
+  if (absl::IsNotFound(sheet.status())) {
+    sheet = Sheet::Read(reading.source, {.row_names = true}, [&](const TableRow& row) {
+      return row.cells.size() > 1 && AreDistinctNodes(row.cells, nodes);
+    });
+    if (!sheet.ok() || !sheet->gained_corner()) return absl::NotFoundError("no matrix");
+  }
+  return sheet.ok() ? ReadWithNames(builder, *sheet) : sheet.status();
+}
+
+absl::StatusOr<DemandSeries> ReadUnnamedMatrix(DemandBuilder& builder, Sheet& sheet,
+                                               NodeOrder order) {
+  const Reading& reading = builder.reading();
+  const GraphFile& graph = builder.nodes().graph();
+  const std::span<const TableRow> rows = sheet.rows();
+  const Cells& first_row = rows[0].cells;
+  const bool names_follow_corner =
+      first_row.size() > 2 && AreDistinctNodes(std::span(first_row).subspan(1), builder.nodes());
+  if (names_follow_corner && !IsBareNumber(first_row[0]) && !builder.nodes().Find(first_row[0])) {
+    return absl::NotFoundError("a matrix with names");
+  }
+  const bool hosts = order.empty() && !FirstColumn(sheet, graph.topology.nodes.size());
+  const std::optional<size_t> first = FirstColumn(sheet, !order.empty() ? order.size()
+                                                         : hosts        ? graph.hosts.size()
+                                                                 : graph.topology.nodes.size());
+  if (first &&
+      std::all_of(first_row.begin() + static_cast<ptrdiff_t>(*first), first_row.end(),
+                  LooksLikeRate) &&
+      (*first > 0 || LooksLikeRate(rows.back().cells[0]))) {
+    const bool list = IsPlainList(rows, builder.nodes());
+    if (list) {
+      const bool matrix = HasEmptyDiagonal(rows, 0) || !order.empty();
+      reading.Warn(0, "the numbers fit both a list and a matrix: read as a ",
+                   matrix ? "matrix" : "list",
+                   "; a header such as from,to,demand, or problem.demands.order, settles it");
+      if (!matrix) return absl::NotFoundError("a list");
+    }
+    if (!order.empty()) return ReadInOrder(builder, sheet, *first, order);
+    return ReadInOrder(builder, sheet, *first, DefaultOrder(reading, graph, hosts));
+  }
+  // NumPy has no way to leave the corner empty.
+  const auto starts = [](const TableRow& row) { return row.cells[0]; };
+  if (names_follow_corner &&
+      std::ranges::equal(rows.subspan(1), std::span(first_row).subspan(1), {}, starts)) {
+    sheet.UseFirstRowAsHeader();
+    sheet.SetTitle(0, "");
+    return ReadWithNames(builder, sheet);
+  }
+  return ReadWithHalfTheNames(builder, sheet);
+}
+
+absl::Status WrongMatrixShape(const DemandBuilder& builder, const Sheet& sheet, NodeOrder order) {
+  const size_t n = order.empty() ? builder.nodes().graph().topology.nodes.size() : order.size();
+  return builder.reading().source.Error(
+      0, "these are not demands between the topology's nodes: ",
+      Count(std::ssize(sheet.rows()), "row"), " of ",
+      Count(std::ssize(sheet.header().cells), "cell"), " are no list, and a matrix over ",
+      Count(static_cast<int64_t>(n), "node"), " has rows of ", n, " or ", n * n,
+      " numbers; problem.demands.order or order_file says which nodes a matrix has");
+}
+
+}  // namespace numsim

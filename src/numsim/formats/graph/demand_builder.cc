@@ -1,0 +1,52 @@
+#include "numsim/formats/graph/demand_builder.h"
+
+#include "numsim/base/phase.h"
+#include "numsim/formats/syntax/units.h"
+
+namespace numsim {
+
+DemandBuilder::DemandBuilder(const Reading& reading, const NodeFinder& nodes, bool within)
+    : reading_(reading),
+      nodes_(nodes),
+      within_(within),
+      sizes_(within && !reading.demands().has_unit()
+                 ? RateReader(reading, kCapacityUnitKey, reading.topology().capacity_unit())
+                 : RateReader(reading, kDemandUnitKey, reading.demands().unit())) {}
+
+uint32_t DemandBuilder::Name(size_t line, std::string_view name) {
+  if (const auto found = numbers_.find(Absl(name)); found != numbers_.end()) return found->second;
+  mentions_.push_back({std::string(name), line});
+  return numbers_[Absl(name)] = mentions_.size() - 1;
+}
+
+absl::Status DemandBuilder::Add(size_t line, uint32_t from, uint32_t to, std::string_view size,
+                                std::string_view unit, uint32_t period) {
+  Phase::Poll();
+  if (IsMissing(size)) {
+    if (missing_++ == 0) first_missing_line_ = line;
+    return absl::OkStatus();
+  }
+  NUMSIM_ASSIGN_OR_RETURN(const double rate,
+                          sizes_.Read(line, "the demand", size, unit.empty() ? unit_ : unit));
+  Add({from, to, rate, period});
+  return absl::OkStatus();
+}
+
+absl::StatusOr<DemandSeries> DemandBuilder::Finish(std::span<const TableRow> notes) {
+  if (!mentions_.empty()) {
+    NUMSIM_ASSIGN_OR_RETURN(
+        const std::vector<uint32_t> nodes,
+        nodes_.Resolve(mentions_, reading_, within_ ? pb::Demands::ID : pb::Demands::NAME));
+    for (Demand& demand : series_.demands) {
+      demand.from = nodes[demand.from];
+      demand.to = nodes[demand.to];
+    }
+  }
+  if (missing_ > 0) {
+    reading_.Warn(first_missing_line_, "skipped ", Count(missing_, "demand"), " with no size");
+  }
+  series_.scale = sizes_.Finish(notes);
+  return std::move(series_);
+}
+
+}  // namespace numsim

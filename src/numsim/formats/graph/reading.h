@@ -1,0 +1,77 @@
+// What the readers of topologies and demands are given, and what they return.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "numsim/formats/io/file.h"
+#include "numsim/model/topology.h"
+#include "numsim/scenario.pb.h"
+
+namespace numsim {
+
+// Lasts for all the files of one problem.
+struct ReadContext {
+  const pb::Problem& spec;
+  Warnings& warnings;
+  absl::flat_hash_set<std::string> unused_titles;  // Those that a warning has named.
+};
+
+// One file.
+struct Reading {
+  const Source& source;
+  ReadContext& context;
+
+  const pb::Topology& topology() const { return context.spec.topology(); }
+  const pb::Demands& demands() const { return context.spec.demands(); }
+  // Whether to read as the first release did, where that differs. Its run folders hold the files
+  // and not the problem, so only that gives the problem which their results belong to.
+  bool format_1() const { return context.spec.format_version() == 1; }
+
+  template <typename... Pieces>
+  void Warn(size_t line, const Pieces&... pieces) const {
+    context.warnings.push_back(Cat(source.At(line), pieces...));
+  }
+};
+
+// The largest of a file's rates that had a unit, in bit/s, and of those that had none.
+struct RateScale {
+  double with_unit = 0;
+  double bare = 0;
+
+  void Include(const RateScale& other) {
+    with_unit = std::max(with_unit, other.with_unit);
+    bare = std::max(bare, other.bare);
+  }
+};
+
+struct Demand {
+  uint32_t from;
+  uint32_t to;
+  double size;  // NaN if none is stated.
+  uint32_t period = 0;
+};
+
+struct DemandSeries {
+  std::vector<Demand> demands;
+  size_t periods = 1;
+  bool numbered = false;  // The file numbers its periods, so later ones may follow, empty.
+  RateScale scale;
+};
+
+struct GraphFile {
+  Topology topology;
+  absl::flat_hash_map<std::string, uint32_t> ids;  // The file's own keys of its nodes.
+  std::vector<uint32_t> hosts;                     // The nodes of the type "host".
+  std::optional<DemandSeries> demands;
+  RateScale scale;
+  // SNDlib: bit/s per number, or NaN if the file states no unit.
+  std::optional<double> unit;
+};
+
+}  // namespace numsim

@@ -1,0 +1,83 @@
+// A table as people and spreadsheets save it: any common delimiter, titles above the header,
+// comments, blank rows, stray spaces, and either decimal mark.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "numsim/formats/syntax/document.h"
+#include "numsim/formats/table/rows.h"
+
+namespace numsim {
+
+struct SheetOptions {
+  // As run folders of that format were read: a comment is data if it has all the cells, and every
+  // column follows the file's first decimal mark.
+  bool format_1 = false;
+  // The rows may start with a name for which the header has no cell.
+  bool row_names = false;
+};
+
+class Sheet {
+ public:
+  // The header is the first row, near the top, that passes `is_header`. kNotFound if there is none.
+  static absl::StatusOr<Sheet> Read(const Source& source, const SheetOptions& options,
+                                    absl::FunctionRef<bool(const TableRow&)> is_header);
+
+  // The titles are "column 1" and so on. The delimiter is the one that gives the most columns, of
+  // those under which the first rows are equally long and pass `fits`. kNotFound if there is none.
+  static absl::StatusOr<Sheet> ReadWithoutHeader(
+      const Source& source, absl::FunctionRef<bool(std::span<const TableRow>)> fits);
+
+  // A list of maps, with a column for each key; or a list of lists, without a header.
+  static absl::StatusOr<Sheet> FromRecords(const Source& source, std::span<const Item> records);
+
+  const TableRow& header() const { return header_; }
+  // Each has as many cells as the header.
+  const std::vector<TableRow>& rows() const { return rows_; }
+  // The titles and comments around the table.
+  const std::vector<TableRow>& notes() const { return notes_; }
+
+  // Whether `row_names` applied, and the header gained an empty first cell.
+  bool gained_corner() const { return gained_corner_; }
+
+  void UseFirstRowAsHeader();
+  void SetTitle(size_t column, std::string title) { header_.cells[column] = std::move(title); }
+
+  // Columns that follow one decimal mark.
+  struct Numbers {
+    std::vector<size_t> columns;
+    bool used = true;  // If not, they only help to prove the others' mark.
+  };
+
+  // Call once the columns are known. Rewrites the numbers with a decimal point and no grouping,
+  // checks that no row ends before a column in use, and warns of rows that are commented out.
+  absl::Status Prepare(std::span<const size_t> texts, std::span<const Numbers> numbers,
+                       Warnings& warnings);
+
+ private:
+  Sheet(const Source& source, char delimiter, const SheetOptions& options)
+      : source_(&source), delimiter_(delimiter), options_(options) {}
+
+  absl::Status ReadRows(RowReader& reader);
+  void SetCommentsAside();
+  void MergeRowOfUnits();
+  absl::Status FitRows();
+  absl::Status WrongWidth(size_t line, size_t cells) const;
+  char ProvenMark(std::span<const size_t> columns) const;
+  absl::Status ApplyMarks(const Numbers& numbers, char file_mark, Warnings& warnings);
+
+  const Source* source_;
+  char delimiter_;
+  SheetOptions options_;
+  TableRow header_;
+  bool gained_corner_ = false;
+  std::vector<TableRow> rows_;
+  std::vector<TableRow> notes_;
+  TableRow shortest_;                  // The row that lacked the most cells, if any did.
+  std::vector<size_t> commented_out_;  // The lines of comments that look like rows.
+};
+
+}  // namespace numsim

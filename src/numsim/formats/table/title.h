@@ -1,0 +1,25 @@
+// The title of a column or an attribute.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "numsim/options.pb.h"
+
+namespace numsim {
+
+struct Title {
+  explicit Title(std::string_view cell);
+
+  // The unit of that kind which follows `word`, however the two are joined: "CapacityMbps" and
+  // "capacity in Mbps" both have "Mbps" after "capacity". With no word, the title is only a unit.
+  std::optional<std::string> UnitAfter(std::string_view word, pb::Rule::Unit kind) const;
+
+  std::string text;  // As written.
+  // Without case, punctuation, or a unit that stands apart: "Capacity (Gbps)", "delay_ms".
+  std::string name;
+  std::string unit;  // That unit, or else what stands in brackets.
+};
+
+}  // namespace numsim

@@ -1,0 +1,130 @@
+// Tables of edges, with a header or without.
+
+#include <algorithm>
+
+#include "numsim/formats/syntax/units.h"
+#include "numsim/formats/topology/graph_formats.h"
+
+namespace numsim {
+namespace {
+
+constexpr std::array kNumericTerms = {Term::kCapacity, Term::kZooSpeed, Term::kWeight, Term::kDelay,
+                                      Term::kLength};
+
+// NetworkX's write_edgelist ends each row with a Python dictionary, which is nearly YAML.
+bool IsDictionary(const std::string& cell) { return cell.starts_with('{') && cell.ends_with('}'); }
+
+absl::Status AddDictionary(const Source& source, const TableRow& row, Vocabulary& titles,
+                           Attributes& attributes) {
+  Document document;
+  const absl::StatusOr<Item> map = ParseYaml({"", row.cells[2]}, document);
+  if (!map.ok()) return source.Error(row.line, "the attributes in braces cannot be read");
+  attributes.clear();
+  for (const Item& entry : map->items()) {
+    std::string_view text = entry.text();
+    // NumPy 2 spells out its types, as in np.float64(2.5).
+    if (text.starts_with("np.") && text.ends_with(')')) {
+      text = text.substr(0, text.size() - 1).substr(text.find('(') + 1);
+    }
+    if (entry.kind >= Item::kList) titles.NoteUnreadable(entry.key);
+    attributes.push_back(titles.Make(entry.key, text));
+  }
+  return absl::OkStatus();
+}
+
+// Prose and mistyped scenarios also fall into columns, but have no numbers in the third, and in two
+// columns name nothing twice.
+bool LooksLikeEdges(std::span<const TableRow> rows) {
+  const size_t width = rows[0].cells.size();
+  absl::flat_hash_set<std::string> names;
+  int64_t with_rates = 0;
+  for (const TableRow& row : rows) {
+    const Cells& cells = row.cells;
+    if (width < 2 || cells[0].empty() || cells[0].ends_with(':') || cells[0] == "-") return false;
+    names.insert({cells[0], cells[1]});
+    with_rates += width > 2 && (LooksLikeRate(cells[2]) || IsDictionary(cells[2])) ? 1 : 0;
+  }
+  if (width > 2) return with_rates > 0 && 2 * with_rates >= std::ssize(rows);
+  return names.size() < 2 * rows.size() || std::ranges::all_of(names, IsBareNumber);
+}
+
+// The first two columns are the ends, whatever a first row calls them.
+absl::StatusOr<GraphFile> ReadEdgesByPosition(const Reading& reading, Sheet& sheet) {
+  const Cells first = sheet.rows()[0].cells;
+  const bool dictionary = first.size() == 3 && IsDictionary(first[2]);
+  if (first.size() > 2 && !dictionary && !LooksLikeRate(first[2])) {
+    if (IsDecoration(Title(first[0]).name)) return absl::NotFoundError("no ends");
+    sheet.UseFirstRowAsHeader();
+    reading.Warn(sheet.header().line, "the columns ", Quoted(first[0]), " and ", Quoted(first[1]),
+                 " are read as from and to");
+  } else if (dictionary) {
+    sheet.SetTitle(2, "{}");
+  } else if (first.size() > 2 && !reading.topology().has_capacity_attribute() &&
+             Title(reading.topology().weight_attribute()).name != "column3") {
+    sheet.SetTitle(2, "capacity");
+    reading.Warn(
+        0, "there is no header: the columns are read as from, to and capacity",
+        first.size() > 3
+            ? "; problem.topology.capacity_attribute may name another, such as \"column 4\""
+            : "");
+  }
+  sheet.SetTitle(0, "from");
+  sheet.SetTitle(1, "to");
+  return ReadEdgeList(reading, sheet);
+}
+
+}  // namespace
+
+absl::StatusOr<GraphFile> ReadEdgeList(const Reading& reading, Sheet& sheet) {
+  GraphBuilder builder(reading);
+  Vocabulary& titles = builder.edge_titles();
+  const std::vector<Heading*> headings = titles.HeadingsOf(sheet.header().cells);
+  std::vector<Term> terms = {Term::kFrom, Term::kTo, Term::kDirected};
+  std::ranges::copy_if(kNumericTerms, std::back_inserter(terms),
+                       [&](Term term) { return builder.Needs(term); });
+  NUMSIM_RETURN_IF_ERROR(titles.CheckDistinct(headings, terms, sheet.header().line));
+  const std::array ends = {*FindColumn(headings, Term::kFrom), *FindColumn(headings, Term::kTo)};
+  for (const size_t end : ends) headings[end]->used = true;
+  std::vector<Sheet::Numbers> numbers;
+  for (size_t i = 0; i < headings.size(); ++i) {
+    const auto is = [&](Term term) { return headings[i]->Is(term); };
+    if (std::ranges::none_of(kNumericTerms, is)) continue;
+    numbers.push_back({{i}, std::ranges::any_of(terms, is)});
+  }
+  NUMSIM_RETURN_IF_ERROR(sheet.Prepare(ends, numbers, reading.context.warnings));
+  const bool dictionaries = sheet.header().cells.back() == "{}" && headings.size() == 3;
+  const bool headed = sheet.header().line > 0;
+  Attributes attributes;
+  for (const TableRow& row : sheet.rows()) {
+    if (dictionaries) {
+      NUMSIM_RETURN_IF_ERROR(AddDictionary(reading.source, row, titles, attributes));
+    } else {
+      SetAttributes(headings, row.cells, attributes);
+    }
+    std::array<std::string, 2> names;
+    for (size_t i = 0; i < 2; ++i) {
+      const std::string& cell = row.cells[ends[i]];
+      // NumPy writes every number with a fraction and an exponent.
+      const bool numpy = !reading.format_1() && (!headed || cell.find("e+") != std::string::npos);
+      names[i] = numpy ? WithoutFraction(cell) : cell;
+      NUMSIM_RETURN_IF_ERROR(builder.AddNodeIfNew(row.line, names[i]));
+    }
+    NUMSIM_ASSIGN_OR_RETURN(const Direction direction, builder.DirectionIn(row.line, attributes));
+    NUMSIM_RETURN_IF_ERROR(builder.AddEdge(row.line, names[0], names[1], direction, attributes));
+  }
+  return builder.Finish(sheet.notes());
+}
+
+absl::StatusOr<GraphFile> ReadGraphTable(const Reading& reading) {
+  absl::StatusOr<Sheet> sheet =
+      Sheet::Read(reading.source, {.format_1 = reading.format_1()},
+                  [&](const TableRow& row) { return IsListHeader(row, reading.format_1()); });
+  if (sheet.ok()) return ReadEdgeList(reading, *sheet);
+  if (!absl::IsNotFound(sheet.status())) return sheet.status();
+  absl::StatusOr<GraphFile> graph = ReadCapacityMatrix(reading);
+  if (!absl::IsNotFound(graph.status())) return graph;
+  sheet = Sheet::ReadWithoutHeader(reading.source, LooksLikeEdges);
+  return sheet.ok() ? ReadEdgesByPosition(reading, *sheet) : sheet.status();
+}
+
+}  // namespace numsim
