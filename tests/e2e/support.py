@@ -4,7 +4,7 @@ import csv
 import json
 import os
 import subprocess
-import sys
+import time
 import tempfile
 import unittest
 from pathlib import Path
@@ -14,20 +14,14 @@ BUILD = Path(os.environ.get("NUMSIM_BUILD", ROOT / "build"))
 NUMSIM = BUILD / "numsim"
 CONFIGS = ROOT / "configs"
 SAMPLES = ROOT / "tests/samples"
-SHARED = ROOT.parent / "shared"
+CASES = ROOT / "tests/cases"
+DATA = ROOT.parent / "shared/data"  # Real topologies, which are not the project's to pass on.
 
 NEWTON = ["newton-gabp", "newton-pcg", "newton-direct"]
 SPLITTING = ["admm", "chambolle-pock", "projected-gradient"]
 METHODS = ["dual", *NEWTON, *SPLITTING]
+SECRET = {**os.environ, "NUMSIM_SECRET": "known to the test"}
 LOSSY = {"delay": "5 ms", "jitter": "2 ms", "loss": "20%", "duplicate": "5%"}
-
-
-def need_shared():
-    """Returns the independent checker, or skips the module."""
-    if not (SHARED / "check_run.py").exists():
-        raise unittest.SkipTest("the reference cases in ../shared are absent")
-    sys.path.insert(0, str(SHARED))
-    return __import__("check_run")
 
 
 def sets(settings):
@@ -37,6 +31,28 @@ def sets(settings):
 def rows(path):
     with open(path, newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def needs_data(test):
+    return unittest.skipUnless(DATA.exists(), "the real topologies in ../shared/data are absent")(test)
+
+
+def until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return value
+
+
+def children(pid):
+    return [int(child) for child in subprocess.run(["pgrep", "-P", str(pid)], capture_output=True).stdout.split()]
+
+
+def alive(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
 
 
 class Run(dict):
@@ -69,9 +85,17 @@ class Case(unittest.TestCase):
         return path
 
     def numsim(self, *arguments, code=0, prefix=()):
-        done = subprocess.run([*prefix, NUMSIM, *map(str, arguments)], cwd=self.tmp, capture_output=True, text=True, timeout=600)
+        done = subprocess.run([*prefix, NUMSIM, *map(str, arguments)], cwd=self.tmp, capture_output=True, text=True, errors="surrogateescape", timeout=600)
         self.assertIn(done.returncode, code if isinstance(code, tuple) else (code,), f"{arguments}\n{done.stderr}{done.stdout[:2000]}")
         return done
+
+    def start(self, *arguments, env=SECRET, prefix=()):
+        process = subprocess.Popen([*prefix, NUMSIM, *map(str, arguments)], cwd=self.tmp, env=env, stdout=subprocess.DEVNULL,
+                                   stderr=subprocess.PIPE, text=True, start_new_session=True)
+        self.addCleanup(process.stderr.close)
+        self.addCleanup(process.wait)
+        self.addCleanup(process.kill)
+        return process
 
     def solve(self, scenario, *flags, code=0, prefix=(), **settings):
         """Keys of the scenario are given with __ for each dot."""

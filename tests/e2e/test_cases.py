@@ -3,15 +3,12 @@
 import csv
 import json
 
-from support import NEWTON, SHARED, SPLITTING, Case, need_shared, rows
+import check_run
+from support import CASES, DATA, NEWTON, SPLITTING, Case, needs_data, rows
 
 CONTRACTS = ["three_links", "contracts_many", "contracts_soft_linear", "contracts_soft_quadratic", "rerouted", "contracts_tight"]
-RENATER = SHARED / "data/zoo/Renater2010.graphml"
-
-
-def setUpModule():
-    global check_run
-    check_run = need_shared()
+BAD_NETWORK = {"delay": "10 ms", "jitter": "8 ms", "loss": "30%"}
+RENATER = DATA / "zoo/Renater2010.graphml"
 
 
 def tsv(path):
@@ -21,22 +18,21 @@ def tsv(path):
 
 class Cases(Case):
     def certified(self, case, method, tolerance=1e-4, **settings):
-        path = SHARED / f"cases/{case}.json" if isinstance(case, str) else case
+        path = CASES / f"{case}.json" if isinstance(case, str) else case
         run = self.solve(path, f"--method={method}", f"--tolerance={tolerance}", **settings)
         problem = json.loads(path.read_text()) if isinstance(case, str) else self.export(path)
         verdict = check_run.certify(check_run.Problem(problem), run.folder)
         self.assertTrue(check_run.holds(verdict, tolerance), (case, method, verdict))
-        for name, utility, stake in tsv(SHARED / "cases/optima.tsv"):
+        for name, utility, stake in tsv(CASES / "optima.tsv"):
             if name == case and case not in CONTRACTS:
                 self.assertAlmostEqual(run["utility"], float(utility), delta=2 * max(tolerance, 1e-6) * float(stake))
         return run
 
     def test_dual_needs_few_rounds_in_any_unit(self):
-        self.assertLessEqual(self.certified(RENATER, "dual", execution__workers=2)["rounds"], 60)
         for case in ["sparse", "congested", "alpha_fair", "classes"]:
             rounds = self.certified(case, "dual", execution__workers=2)["rounds"]
             self.assertLessEqual(rounds, 150)
-            scaled = self.export(SHARED / f"cases/{case}.json")
+            scaled = self.export(CASES / f"{case}.json")
             for link in scaled["problem"]["links"]:
                 link["capacity"] *= 1e9
             self.assertAlmostEqual(self.solve(scaled, "--method=dual")["rounds"], rounds, delta=10)
@@ -47,13 +43,13 @@ class Cases(Case):
                 self.certified(case, method)
                 self.certified(case, method, 1e-7)
             rates = {row["flow"]: float(row["rate"]) for row in rows(self.certified("wide_scales", method, 1e-8).folder / "flows.csv")}
-            for name, exact in tsv(SHARED / "cases/wide_scales.rates.tsv"):
+            for name, exact in tsv(CASES / "wide_scales.rates.tsv"):
                 self.assertAlmostEqual(rates[name] / float(exact), 1, delta=0.01)
 
     def test_contracts(self):
         for method in ["dual", *NEWTON]:
             runs = {case: self.certified(case, method) for case in CONTRACTS}
-            self.assertTrue(self.solve(SHARED / "cases/contracts_infeasible.json", f"--method={method}", code=4)["conflict"])
+            self.assertTrue(self.solve(CASES / "contracts_infeasible.json", f"--method={method}", code=4)["conflict"])
             self.assertLessEqual(runs["contracts_many"]["newton_steps"], 10)
             self.assertLessEqual(runs["contracts_many"]["inner_iterations"], 80 if method == "newton-gabp" else 110)
             self.assertEqual(runs["contracts_many"]["gabp_handovers"] + runs["three_links"]["gabp_handovers"], 0)
@@ -68,18 +64,24 @@ class Cases(Case):
             self.assertGreaterEqual(plain, 4 * pooled)
 
     def test_asynchronous_dual_under_loss(self):
-        for case in ["sparse", "congested", "three_links", RENATER]:
-            self.certified(case, "dual", 1e-3, algorithm__asynchronous=True, network={"delay": "10 ms", "jitter": "8 ms", "loss": "30%"})
+        for case in ["sparse", "congested", "three_links"]:
+            self.certified(case, "dual", 1e-3, algorithm__asynchronous=True, network=BAD_NETWORK)
 
+    @needs_data
+    def test_dual_on_a_real_topology(self):
+        self.assertLessEqual(self.certified(RENATER, "dual", execution__workers=2)["rounds"], 60)
+        self.certified(RENATER, "dual", 1e-3, algorithm__asynchronous=True, network=BAD_NETWORK)
+
+    @needs_data
     def test_small_topologies_load_as_stated(self):
-        for name, links, flows, hops, capacity in tsv(SHARED / "data/facts.tsv"):
+        for name, links, flows, hops, capacity in tsv(DATA / "facts.tsv"):
             if int(flows) > 30000:
                 continue
-            problem = self.export(SHARED / "data" / name)["problem"]
+            problem = self.export(DATA / name)["problem"]
             self.assertEqual([len(problem["links"]), len(problem["flows"]), sum(len(flow["route"]) for flow in problem["flows"])],
                              [int(links), int(flows), int(hops)], name)
             if capacity != "-":
                 self.assertAlmostEqual(sum(link["capacity"] for link in problem["links"]) / float(capacity), 1, places=5, msg=name)
             if name.endswith(".graphml"):
-                twin = self.export(SHARED / "data" / name.replace(".graphml", ".gml"))["problem"]
+                twin = self.export(DATA / name.replace(".graphml", ".gml"))["problem"]
                 self.assertEqual(*({link["name"]: link["capacity"] for link in p["links"]} for p in (problem, twin)), name)

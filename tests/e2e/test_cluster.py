@@ -10,9 +10,8 @@ import subprocess
 import time
 from pathlib import Path
 
-from support import BUILD, CONFIGS, LOSSY, NUMSIM, Case, Run, generated, sets
+from support import BUILD, CONFIGS, LOSSY, SECRET, Case, Run, alive, children, generated, sets, until
 
-SECRET = {**os.environ, "NUMSIM_SECRET": "known to the test"}
 VARIANTS = [(f"--method={method}", *sets(settings)) for method in ("dual", "newton-gabp", "newton-pcg") for settings in ({}, {"network": LOSSY})]
 ENDLESS = ["--method=dual", *sets({"algorithm": {"classic": True, "step": 1e-9}, "limits__rounds": 10**9,
                                    "execution": {"checkpoint_every": "50 ms", "heartbeat_timeout": "3 s"}})]
@@ -20,32 +19,7 @@ HAS_MPI = "NUMSIM_HAS_MPI" in (BUILD / "compile_commands.json").read_text()
 MPIRUN = ["mpirun", "--oversubscribe", "-n", "3", *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
 
 
-def children(pid):
-    return [int(child) for child in subprocess.check_output(["pgrep", "-P", str(pid)]).split()]
-
-
-def until(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not (value := condition()) and time.monotonic() < deadline:
-        time.sleep(0.02)
-    return value
-
-
-def alive(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-    except OSError:
-        return False
-
-
 class Processes(Case):
-    def start(self, *arguments, env=SECRET, prefix=()):
-        process = subprocess.Popen([*prefix, NUMSIM, *map(str, arguments)], cwd=self.tmp, env=env, stdout=subprocess.DEVNULL,
-                                   stderr=subprocess.PIPE, text=True, start_new_session=True)
-        self.addCleanup(process.communicate)
-        self.addCleanup(process.kill)
-        return process
-
     def host(self, *flags, workers=2, address="127.0.0.1:0", prefix=()):
         self.out = self.fresh()
         run = self.start("run", self.file(generated(200)), "--quiet", "--out", self.out, f"--listen={address}", f"--workers={workers}", *flags, prefix=prefix)

@@ -3,15 +3,15 @@
 import os
 import random
 
+import check_run
 from random_problems import random_problem
-from support import CONFIGS, LOSSY, METHODS, NEWTON, SHARED, Case, need_shared
+from support import CONFIGS, LOSSY, METHODS, NEWTON, Case
 
 SEEDS = range(int(os.environ.get("NUMSIM_SEEDS", 25)))
 
 
 class Properties(Case):
     def test_every_method_is_certified_or_says_otherwise(self):
-        check_run = need_shared() if SHARED.exists() else None
         for seed in SEEDS:
             problem = random_problem(seed)
             reference = self.solve(problem, code=(0, 4))
@@ -30,8 +30,7 @@ class Properties(Case):
                         slack = 1e-9 * abs(run["utility"]) + (1e-3 * abs(run["utility"]) + 0.1 if "contracts" in str(problem) else 0)
                         self.assertLessEqual(run["utility"], reference["dual_bound"] + slack)
                         self.assertLessEqual(reference["utility"], run["dual_bound"] + slack)
-                        if check_run:
-                            self.assertTrue(check_run.holds(check_run.certify(check_run.Problem(problem), run.folder), 1e-4))
+                        self.assertTrue(check_run.holds(check_run.certify(check_run.Problem(problem), run.folder), 1e-4))
 
     def test_asynchronous_agents_converge_beside_unused_links(self):
         for seed in SEEDS:

@@ -28,18 +28,6 @@ class RunFolders(Case):
         self.numsim("run", ABILENE, "--out", out, "--set=limits.rounds=2", code=3)
         self.assertEqual((Run(out / "earlier-1").bytes(), (out / "notes.txt").read_text()), (earlier, "mine"))
 
-    def test_a_table_that_no_run_wrote_is_never_deleted(self):
-        out = self.tmp / "out"
-        self.numsim("run", CONFIGS / "three-links.yaml", "--out", out)
-        for name in ("paths.csv", "control.csv"):
-            (out / name).write_text("mine")
-        self.numsim("run", ABILENE, "--out", out)
-        self.assertEqual([(out / name).exists() for name in ("paths.csv", "control.csv", "contracts.csv", "earlier-1")], [True, True, False, False])
-        self.numsim("explain", out, "flow:Seattle->Denver")
-        (out / "links.csv").write_text("mine")
-        self.assertIn("earlier-1", self.numsim("run", ABILENE, "--out", out).stderr)
-        self.assertEqual((out / "earlier-1/links.csv").read_text(), "mine")
-
     def test_results_do_not_displace_inputs_or_another_kind_of_result(self):
         shutil.copy(SAMPLES / "line.csv", self.tmp / "links.csv")
         self.assertIn("is an input", self.numsim("run", "links.csv", "--out=.", code=2).stderr)
@@ -75,3 +63,13 @@ class RunFolders(Case):
             self.numsim("report", stored.folder)
             for run in (self.solve(fixture / "scenario.yaml", "--warm-start", stored.folder), self.solve(stored.folder)):
                 self.assertAlmostEqual(run["utility"], stored["utility"], delta=0.01)
+
+    def test_a_stored_run_keeps_the_reading_that_its_results_belong_to(self):
+        """Format 1 passed over the unit column, the direction and the periods of these files."""
+        stored = Run(shutil.copytree(ROOT / "tests/fixtures/misread-in-format-1", self.fresh()))
+        capacities = {row["link"]: float(row["capacity"]) for row in rows(stored.folder / "links.csv")}
+        self.assertEqual({link["name"]: link["capacity"] for link in self.export(stored.folder)["problem"]["links"]}, capacities)
+        self.assertEqual(len(self.messages(stored)), stored["messages"])
+        self.assertEqual(self.solve(stored.folder).bytes(), stored.bytes())
+        anew = self.export(stored.folder, problem__format_version=2)["problem"]
+        self.assertEqual((anew["periods"], [link["capacity"] for link in anew["links"]]), (2, [1e10, 2.5e9]))

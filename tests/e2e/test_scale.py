@@ -2,7 +2,7 @@
 
 import random
 
-from support import CONFIGS, SHARED, Case, generated, rows
+from support import CONFIGS, DATA, Case, generated, needs_data, rows
 
 
 class Scale(Case):
@@ -12,17 +12,15 @@ class Scale(Case):
             self.assertLessEqual(run["newton_steps"], 9)
             self.assertLessEqual(run["inner_iterations"], most)
 
+    @needs_data
     def test_gabp_needs_no_hand_over_on_real_topologies(self):
-        if not SHARED.exists():
-            self.skipTest("the topologies in ../shared are absent")
-        for path in [SHARED / "data/teal/UsCarrier.json", *(path for path in SHARED.glob("data/zoo/*.graphml") if path.stem != "Kdl")]:
+        for path in [DATA / "teal/UsCarrier.json", *(path for path in DATA.glob("zoo/*.graphml") if path.stem != "Kdl")]:
             self.assertEqual(self.solve(path, "--method=newton-gabp")["gabp_handovers"], 0, path)
 
+    @needs_data
     def test_several_paths_and_flat_or_steep_utilities_on_a_real_topology(self):
-        if not SHARED.exists():
-            self.skipTest("the topologies in ../shared are absent")
         for utility in [{"kind": "linear"}, {"kind": "alpha_fair", "alpha": 4}]:
-            problem = {"topology": {"file": str(SHARED / "data/zoo/Geant2012.graphml")}, "demands": {"model": "gravity", "pairs": 600},
+            problem = {"topology": {"file": str(DATA / "zoo/Geant2012.graphml")}, "demands": {"model": "gravity", "pairs": 600},
                        "routing": {"paths": 3}, "utility": utility}
             self.assertLessEqual(self.solve({"problem": problem})["rounds"], 2000)
             self.assertLessEqual(self.solve({"problem": problem}, "--tolerance=1e-6")["newton_steps"], 45)

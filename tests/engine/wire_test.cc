@@ -6,6 +6,7 @@
 #include "numsim/engine/wiring.h"
 #include "numsim/messages/common.pb.h"
 #include "numsim/transport/batch.h"
+#include "numsim/transport/transport.h"
 #include "support.h"
 
 namespace numsim {
@@ -23,6 +24,11 @@ TEST(Batch, IsTheProtobufEncodingOfItsSchema) {
   EXPECT_THAT(back, ElementsAre(3, 30, 1, 10, 0, 0));
   EXPECT_FALSE(DecodeBatch(bytes, 2, 3, back.data()));
   EXPECT_FALSE(DecodeBatch(bytes.substr(0, bytes.size() - 1), 2, 2, back.data()));
+}
+
+TEST(Transport, RefusesWhatACountOf32BitsCannotHold) {
+  EXPECT_TRUE(CheckMessageSize(1'000'000'000).ok());
+  EXPECT_THAT(CheckMessageSize(size_t{1} << 31).ToString(), HasSubstr("2 GiB"));
 }
 
 TEST(Shard, IsCheckedBeforeUse) {

@@ -2,6 +2,8 @@
 
 #include "numsim/formats/scenario/scenario.h"
 
+#include "numsim/formats/io/decode.h"
+
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   numsim::Warnings warnings;
   auto source = numsim::Decode("input", {data, data + size}, warnings);

@@ -19,7 +19,8 @@ Measured Measure(const std::string& settings) {
   pb::Briefing briefing;
   EXPECT_TRUE(google::protobuf::TextFormat::ParseFromString(
       settings, briefing.mutable_scenario()->mutable_network()));
-  const Network network(briefing);
+  const Outages none;
+  const Network network(briefing, none);
   ChannelState state;
   Logbook log;
   double sum = 0;

@@ -5,6 +5,7 @@ import sys
 import time
 from pathlib import Path
 
+from growth import growth, stops
 from harness import Figures, Harness, certified, per_round, row, show
 
 MIB = 2**20
@@ -124,4 +125,4 @@ def largest(h: Harness) -> None:
             f"{run['rounds']} rounds, {run['command_seconds']:.0f} s in all, {run['peak_memory_bytes'] / MIB:,.0f} MiB")
 
 
-GROUPS = [loop, kdl, solvers, reading, network, million, periods, trace, largest]
+GROUPS = [loop, kdl, solvers, reading, network, million, periods, trace, growth, stops, largest]

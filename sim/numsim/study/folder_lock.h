@@ -25,6 +25,9 @@ class FolderLock {
   FolderLock(const FolderLock&) = delete;
   FolderLock& operator=(const FolderLock&) = delete;
 
+  // If not, another run may be making it at this moment, and its files are not to be judged.
+  bool found_folder() const { return descriptor_ >= 0; }
+
  private:
   int descriptor_;
 };

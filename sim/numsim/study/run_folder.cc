@@ -148,8 +148,8 @@ absl::StatusOr<Path> NewFolder(const Path& scenario_file) {
 }
 
 std::string CopiesFolderIn(const Path& folder) {
-  if (folder.empty()) return Inputs::kCopiesFolder;
   const FolderLock lock(folder);
+  if (!lock.found_folder()) return Inputs::kCopiesFolder;
   const EarlierRun earlier(folder);
   return FreeOrOwn(folder, Inputs::kCopiesFolder, [&](const std::string& name) {
     return HoldsOnly(folder / name,
@@ -180,7 +180,7 @@ absl::Status RunFolder::Open(std::vector<std::string> names, const Inputs& input
   }
   names.insert(names.end(), {kRunManifest, kResolvedScenario, kResultFile});
   const FolderLock lock(folder_);
-  if (const std::optional<std::string> name = EarlierRun(folder_).Obstacle(names)) {
+  if (const auto name = lock.found_folder() ? EarlierRun(folder_).Obstacle(names) : std::nullopt) {
     return refusal("numsim did not write its ", *name,
                    ", or that has changed since; move it away, or choose another --out");
   }

@@ -30,7 +30,6 @@ absl::StatusOr<Periods> PeriodsOf(const Reading& reading, const Sheet& sheet,
   for (const TableRow& row : sheet.rows()) {
     std::string label;
     for (const size_t column : columns) {
-      if (row.cells[column].empty()) return reading.source.Error(row.line, "the row has no period");
       label += Cat(label.empty() ? "" : " ", WithoutFraction(row.cells[column]));
     }
     const auto [entry, fresh] = positions.try_emplace(label, labels.size());
@@ -168,6 +167,7 @@ absl::StatusOr<DemandSeries> ReadDemandList(DemandBuilder& builder, Sheet& sheet
                                 " holds the sizes; call the column that does \"demand\"");
   }
   if (!size) reading.Warn(0, "the demands have no sizes: their flows have no limit");
+  sheet.SetFootersAside(std::array{from, to}, reading.context.warnings);
   NUMSIM_RETURN_IF_ERROR(sheet.Prepare(texts, numbers, reading.context.warnings));
   Periods periods;
   if (!times.empty()) {

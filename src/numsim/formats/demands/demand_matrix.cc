@@ -10,8 +10,13 @@
 namespace numsim {
 namespace {
 
-bool IsTotal(const std::string& name) {
-  return IsOneOf(Title(name).name, {"total", "totals", "sum", "all", "grandtotal"});
+// A column's title may have a unit after the node, as in "Oslo (Mbps)". Returns the two.
+std::pair<std::string, std::string> SplitUnit(const std::string& title, const NodeFinder& nodes) {
+  const size_t bracket = title.find_last_of("([");
+  if (bracket == std::string::npos || nodes.Find(title)) return {title, ""};
+  std::string unit = Title(title.substr(bracket)).unit;
+  if (!IsUnit(unit, pb::Rule::RATE)) return {title, ""};
+  return {std::string(Trim(title.substr(0, bracket))), std::move(unit)};
 }
 
 bool AreDistinctNodes(std::span<const std::string> names, const NodeFinder& nodes) {
@@ -25,13 +30,18 @@ bool AreDistinctNodes(std::span<const std::string> names, const NodeFinder& node
 absl::StatusOr<DemandSeries> ReadWithNames(DemandBuilder& builder, Sheet& sheet) {
   const Reading& reading = builder.reading();
   const NodeFinder& nodes = builder.nodes();
-  const Cells& header = sheet.header().cells;
-  // The sources stand in the first column, or after columns of text that lead up to the targets.
+  Cells header;
+  Cells units;
+  for (const std::string& title : sheet.header().cells) {
+    std::tie(header.emplace_back(), units.emplace_back()) = SplitUnit(title, nodes);
+  }
+  // The sources stand in the first column that is no target's, or after columns of text there.
   size_t sources = 0;
+  while (sources + 1 < header.size() && nodes.Find(header[sources])) ++sources;
   const auto names_nodes = [&](size_t column) {
     return !sheet.rows().empty() && nodes.Find(sheet.rows()[0].cells[column]);
   };
-  for (size_t i = 1; i < header.size() && !nodes.Find(header[i]); ++i) {
+  for (size_t i = sources + 1; i < header.size() && !nodes.Find(header[i]); ++i) {
     if (names_nodes(i) && (!names_nodes(sources) || !LooksLikeRate(sheet.rows()[0].cells[i]))) {
       sources = i;
     }
@@ -48,14 +58,15 @@ absl::StatusOr<DemandSeries> ReadWithNames(DemandBuilder& builder, Sheet& sheet)
     if (i != sources && beside && !IsTotal(header[i])) titles.NoteUnreadable(header[i]);
   }
   NUMSIM_RETURN_IF_ERROR(sheet.Prepare({&sources, 1}, {&targets, 1}, reading.context.warnings));
-  const std::string unit = UnitInCorner(header[sources], "demand");
+  const std::string unit = UnitInCorner(sheet.header().cells[sources], "demand");
   for (const TableRow& row : sheet.rows()) {
     if (IsTotal(row.cells[sources]) && !nodes.Find(row.cells[sources])) continue;
     const uint32_t from = builder.Name(row.line, row.cells[sources]);
     for (const size_t column : targets.columns) {
       const uint32_t to = builder.Name(sheet.header().line, header[column]);
       if (IsNothing(row.cells[column])) continue;
-      NUMSIM_RETURN_IF_ERROR(builder.Add(row.line, from, to, row.cells[column], unit));
+      NUMSIM_RETURN_IF_ERROR(builder.Add(row.line, from, to, row.cells[column],
+                                         units[column].empty() ? unit : units[column]));
     }
   }
   if (sheet.rows().size() < targets.columns.size()) {
@@ -168,20 +179,36 @@ absl::StatusOr<DemandSeries> ReadNamedMatrix(DemandBuilder& builder) {
   const NodeFinder& nodes = builder.nodes();
   const auto has_corner = [&](const TableRow& row) {
     const std::span<const std::string> names = std::span(row.cells).subspan(1);
-    const int64_t known = std::ranges::count_if(
-        names, [&](const std::string& name) { return nodes.Find(name).has_value(); });
+    const int64_t known = std::ranges::count_if(names, [&](const std::string& name) {
+      return nodes.Find(SplitUnit(name, nodes).first).has_value();
+    });
     return !nodes.Find(row.cells[0]) && (reading.format_1() || !IsBareNumber(row.cells[0])) &&
            2 * known > std::ssize(names) - std::ranges::count(names, "");
   };
   absl::StatusOr<Sheet> sheet =
       Sheet::Read(reading.source, {.format_1 = reading.format_1()}, has_corner);
-  if (absl::IsNotFound(sheet.status())) {
-    sheet = Sheet::Read(reading.source, {.row_names = true}, [&](const TableRow& row) {
-      return row.cells.size() > 1 && AreDistinctNodes(row.cells, nodes);
-    });
-    if (!sheet.ok() || !sheet->gained_corner()) return absl::NotFoundError("no matrix");
+  if (!absl::IsNotFound(sheet.status())) {
+    return sheet.ok() ? ReadWithNames(builder, *sheet) : sheet.status();
   }
-  return sheet.ok() ? ReadWithNames(builder, *sheet) : sheet.status();
+  // The corner is missing, as R leaves it, or stands above a later column.
+  const auto is_corner = [&](const std::string& cell) {
+    return !nodes.Find(cell) && !IsBareNumber(cell);
+  };
+  sheet = Sheet::Read(reading.source, {.row_names = true}, [&](const TableRow& row) {
+    Cells names = row.cells;
+    std::erase(names, "");
+    return std::erase_if(names, is_corner) <= 1 && names.size() > 1 &&
+           AreDistinctNodes(names, nodes);
+  });
+  if (sheet.ok() && !sheet->rows().empty()) {
+    const Cells& titles = sheet->header().cells;
+    const size_t corner = std::ranges::find_if(titles, is_corner) - titles.begin();
+    if (corner < titles.size() &&
+        (sheet->gained_corner() || nodes.Find(sheet->rows()[0].cells[corner]))) {
+      return ReadWithNames(builder, *sheet);
+    }
+  }
+  return absl::NotFoundError("no matrix");
 }
 
 absl::StatusOr<DemandSeries> ReadUnnamedMatrix(DemandBuilder& builder, Sheet& sheet,

@@ -8,6 +8,7 @@
 #include "absl/strings/str_replace.h"
 #include "numsim/base/phase.h"
 #include "numsim/formats/graph/node_names.h"
+#include "numsim/formats/io/unicode.h"
 #include "numsim/formats/syntax/units.h"
 
 namespace numsim {
@@ -89,7 +90,7 @@ absl::Status GraphBuilder::AddNode(size_t line, std::string_view id, const Attri
 absl::Status GraphBuilder::AddNodeIfNew(size_t line, std::string_view id,
                                         const Attributes& attributes) {
   if (graph_.ids.contains(Absl(id))) return absl::OkStatus();
-  const std::string plain = reading_.format_1() ? std::string(id) : WithoutFraction(id);
+  const std::string plain = reading_.format_1() ? std::string(id) : Composed(WithoutFraction(id));
   const auto [known, fresh] = implied_.try_emplace(plain, graph_.topology.nodes.size());
   if (fresh) return AddNode(line, id, attributes);
   std::string& name = graph_.topology.nodes[known->second].name;

@@ -71,7 +71,7 @@ class GraphBuilder {
   Vocabulary edge_titles_{reading_};
   Attributes graph_attributes_;
   RateReader capacities_;
-  // Names that declared their nodes, without any fraction.
+  // Names that declared their nodes, composed and without any fraction.
   absl::flat_hash_map<std::string, uint32_t> implied_;
   int64_t delays_without_unit_ = 0;
   int64_t capacities_from_labels_ = 0;

@@ -1,12 +1,10 @@
 #include "numsim/formats/graph/node_names.h"
 
 #include <algorithm>
-#include <clocale>
 #include <cmath>
-#include <cwctype>
 
-#include "absl/strings/ascii.h"
 #include "numsim/base/phase.h"
+#include "numsim/formats/io/unicode.h"
 #include "numsim/formats/syntax/units.h"
 
 namespace numsim {
@@ -21,23 +19,8 @@ std::optional<std::string> WholeNumber(std::string_view name) {
   return Number(value);
 }
 
-// A key that lookalikes share. It is not text.
-std::string Folded(std::string_view name) {
-  if (const std::optional<std::string> number = WholeNumber(name)) return *number;
-  static const locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-  std::string key;
-  for (size_t size = 0; !name.empty(); name.remove_prefix(std::max<size_t>(size, 1))) {
-    size = CharacterBytes(name);
-    if (size <= 1) {
-      key += absl::ascii_tolower(name[0]);
-      continue;
-    }
-    wint_t character = static_cast<unsigned char>(name[0]) & 0x7f >> size;
-    for (const char c : name.substr(1, size - 1)) character = character << 6 | (c & 0x3f);
-    key += Cat("\xff", unicode != nullptr ? towlower_l(character, unicode) : character, ";");
-  }
-  return key;
-}
+// What lookalikes share.
+std::string Folded(std::string_view name) { return WholeNumber(name).value_or(Caseless(name)); }
 
 }  // namespace
 
@@ -115,6 +98,7 @@ absl::StatusOr<std::vector<uint32_t>> NodeFinder::Resolve(std::span<const Mentio
     std::optional<uint32_t> node = by_id ? keyed : named;
     if (!node && chosen == pb::Demands::EITHER) node = keyed;
     if (!named && !keyed && (node = FindLookalike(name)) && !IsBareNumber(name) &&
+        Composed(name) != Composed(graph_.topology.nodes[*node].name) &&
         !std::exchange(spelling_told, true)) {
       reading.Warn(line, Quoted(name), " is taken for the node ",
                    Quoted(graph_.topology.nodes[*node].name), ", and so on for others");

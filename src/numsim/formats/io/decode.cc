@@ -89,6 +89,16 @@ absl::Status ApplyDeclaration(Source& source, Warnings& warnings) {
   return absl::OkStatus();
 }
 
+// Text that was copied out of Markdown. The lines keep their numbers.
+void RemoveFence(std::string& text) {
+  const std::string_view all = Trim(text);
+  const size_t first_end = all.find('\n');
+  if (!all.starts_with("```") || !all.ends_with("\n```")) return;
+  const auto start = static_cast<size_t>(all.data() - text.data());
+  text.resize(start + all.size() - 3);
+  text.erase(start, first_end);
+}
+
 absl::Status RefuseOtherContainers(const Source& source) {
   if (source.text.starts_with("\xd0\xcf\x11\xe0")) {
     return source.Error(
@@ -139,6 +149,7 @@ absl::StatusOr<Source> Decode(const std::string& name, std::string bytes, Warnin
   if (text.find('\r') != std::string::npos) {
     text = absl::StrReplaceAll(text, {{"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}});
   }
+  RemoveFence(text);
   return source;
 }
 

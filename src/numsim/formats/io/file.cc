@@ -52,10 +52,19 @@ bool Exists(const Path& path) {
   return std::filesystem::exists(std::filesystem::symlink_status(path, ignored));
 }
 
+namespace {
+
+bool StartsWithEscape(std::string_view text) {
+  return text.size() > 2 && text[0] == '\xef' && (text[1] & 0xfe) == 0x9e;
+}
+
+}  // namespace
+
 std::string TextOfPath(std::string_view bytes) {
   std::string text;
   for (size_t size = 0; !bytes.empty(); bytes.remove_prefix(std::max<size_t>(size, 1))) {
-    size = CharacterBytes(bytes);
+    // Those characters themselves go byte by byte, so that they too come back as they were.
+    size = StartsWithEscape(bytes) ? 0 : CharacterBytes(bytes);
     text += bytes.substr(0, size);
     if (size > 0) continue;
     const auto byte = static_cast<unsigned char>(bytes[0]);
@@ -67,7 +76,7 @@ std::string TextOfPath(std::string_view bytes) {
 Path PathOfText(std::string_view text) {
   std::string bytes;
   for (size_t i = 0; i < text.size(); ++i) {
-    if (i + 2 < text.size() && text[i] == '\xef' && (text[i + 1] & 0xfe) == 0x9e) {
+    if (StartsWithEscape(text.substr(i))) {
       bytes += static_cast<char>((text[i + 1] & 3) << 6 | (text[i + 2] & 0x3f));
       i += 2;
     } else {

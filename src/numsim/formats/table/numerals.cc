@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_replace.h"
+#include "numsim/formats/io/unicode.h"
 
 namespace numsim {
 namespace {
@@ -27,6 +28,7 @@ bool CouldGroup(std::string_view digits, char mark) {
 }  // namespace
 
 void Ungroup(std::string& cell) {
+  if (cell.starts_with('\xef')) cell = Plain(cell);  // Full-width digits.
   if (cell.find('\xe2') != std::string::npos) {
     cell = absl::StrReplaceAll(cell, {{"\u202f", " "}, {"\u2009", " "}, {"\u2019", "'"}});
   }

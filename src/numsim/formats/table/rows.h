@@ -14,6 +14,7 @@ using Cells = std::vector<std::string>;
 struct TableRow {
   size_t line = 0;
   Cells cells;
+  size_t missing = 0;      // How many empty cells a Sheet has added at its end.
   bool commented = false;  // It starts with "#", "%" or "//".
   bool spaced = false;     // Spaces divide its cells, so it may also be a sentence.
 };

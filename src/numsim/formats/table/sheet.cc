@@ -9,6 +9,7 @@
 #include "numsim/base/phase.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/formats/table/numerals.h"
+#include "numsim/formats/table/title.h"
 
 namespace numsim {
 namespace {
@@ -142,11 +143,17 @@ absl::Status Sheet::ReadRows(RowReader& reader) {
   }
   SetCommentsAside();
   MergeRowOfUnits();
-  if (options_.row_names && !rows_.empty() && rows_[0].cells.size() == header_.cells.size() + 1) {
-    header_.cells.insert(header_.cells.begin(), "");
-    gained_corner_ = true;
-  }
+  if (options_.row_names) AddCorner();
   return FitRows();
+}
+
+void Sheet::AddCorner() {
+  Cells& titles = header_.cells;
+  if (rows_.empty() || rows_[0].cells.size() != titles.size() + 1) return;
+  const bool names_last = std::ranges::count(titles, rows_[0].cells.front()) == 0 &&
+                          std::ranges::count(titles, rows_[0].cells.back()) > 0;
+  titles.insert(names_last ? titles.end() : titles.begin(), "");
+  gained_corner_ = true;
 }
 
 // A first cell such as "#1" may also be a name. It is one if every row starts so, or if it stands
@@ -174,18 +181,22 @@ void Sheet::SetCommentsAside() {
   });
 }
 
-// The row below the header may hold nothing but units.
+// The row below the header may hold nothing but units, and titles that span both rows.
 void Sheet::MergeRowOfUnits() {
-  if (rows_.empty() || rows_[0].cells.size() > header_.cells.size()) return;
-  const Cells& units = rows_[0].cells;
+  if (header_.line == 0 || rows_.empty() || rows_[0].cells.size() > header_.cells.size()) return;
+  Cells units = rows_[0].cells;
+  for (size_t i = 0; i < units.size(); ++i) {
+    if (units[i] == header_.cells[i]) units[i].clear();
+  }
   const auto is_unit = [](const std::string& cell) {
     const std::string_view unit = WithoutBrackets(cell);
     return IsMissing(cell) || IsUnit(unit, pb::Rule::RATE) || IsUnit(unit, pb::Rule::TIME) ||
            IsUnit(unit, pb::Rule::LENGTH);
   };
-  if (std::ranges::none_of(units, IsMissing) || std::ranges::all_of(units, IsMissing) ||
-      !std::ranges::all_of(units, is_unit) ||
-      std::ranges::none_of(units, [](const std::string& cell) { return cell.size() > 3; })) {
+  // Nodes may be called "us" or "G", but a row of data starts with something.
+  const auto is_long = [](const std::string& cell) { return cell.size() > 3 && !IsMissing(cell); };
+  if (std::ranges::none_of(units, IsMissing) || !std::ranges::all_of(units, is_unit) ||
+      (!units[0].empty() && std::ranges::none_of(units, is_long))) {
     return;
   }
   for (size_t i = 0; i < units.size(); ++i) {
@@ -199,15 +210,36 @@ absl::Status Sheet::FitRows() {
   if (width * rows_.size() > kMostCells) {
     return source_->Error(0, "the table has more than ", Count(kMostCells, "cell"));
   }
+  size_t fewest = width;
   for (TableRow& row : rows_) {
     const size_t cells = row.cells.size();
-    const size_t fewest = shortest_.line > 0 ? shortest_.cells.size() : width;
     const bool unfinished = &row == &rows_.back() && !source_->text.ends_with('\n');
     if (cells > width || (cells < fewest && unfinished)) return WrongWidth(row.line, cells);
-    if (cells < fewest) shortest_ = row;
+    fewest = std::min(fewest, cells);
+    row.missing = width - cells;
     row.cells.resize(width);
   }
   return absl::OkStatus();
+}
+
+void Sheet::SetFootersAside(std::span<const size_t> needed, Warnings& warnings) {
+  const auto incomplete = [&](const TableRow& row) {
+    return std::ranges::any_of(needed, [&](size_t column) { return row.cells[column].empty(); });
+  };
+  std::erase_if(rows_, [&](const TableRow& row) {
+    return incomplete(row) && std::ranges::any_of(row.cells, IsTotal);
+  });
+  // A remark has words, which tells it from a row that was cut off after its first name.
+  const auto is_remark = [&](const TableRow& row) {
+    return incomplete(row) && std::ranges::count(row.cells, "") + 1 == std::ssize(row.cells) &&
+           std::ranges::max(row.cells).find(' ') != std::string::npos;
+  };
+  const auto first = std::find_if_not(rows_.rbegin(), rows_.rend(), is_remark).base();
+  if (first == rows_.begin() || first == rows_.end()) return;
+  warnings.push_back(Cat(source_->At(first->line), "skipped ", Count(rows_.end() - first, "line"),
+                         " of text below the table"));
+  notes_.insert(notes_.end(), first, rows_.end());
+  rows_.erase(first, rows_.end());
 }
 
 absl::Status Sheet::WrongWidth(size_t line, size_t cells) const {
@@ -229,8 +261,15 @@ absl::Status Sheet::Prepare(std::span<const size_t> texts, std::span<const Numbe
     numeric.insert(numeric.end(), group.columns.begin(), group.columns.end());
     if (group.used) used.insert(used.end(), group.columns.begin(), group.columns.end());
   }
-  if (shortest_.line > 0 && !used.empty() && std::ranges::max(used) >= shortest_.cells.size()) {
-    return WrongWidth(shortest_.line, shortest_.cells.size());
+  const size_t last_used = used.empty() ? 0 : std::ranges::max(used);
+  for (const TableRow& row : rows_) {
+    const size_t cells = row.cells.size() - row.missing;
+    if (cells <= last_used) return WrongWidth(row.line, cells);
+    for (const size_t column : texts) {
+      if (!row.cells[column].empty()) continue;
+      return source_->Error(row.line, "the row has nothing in column ", column + 1, ", ",
+                            Quoted(header_.cells[column]));
+    }
   }
   if (!commented_out_.empty()) {
     warnings.push_back(Cat(source_->At(commented_out_[0]), "skipped ",

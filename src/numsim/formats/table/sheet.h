@@ -40,11 +40,15 @@ class Sheet {
   // The titles and comments around the table.
   const std::vector<TableRow>& notes() const { return notes_; }
 
-  // Whether `row_names` applied, and the header gained an empty first cell.
+  // Whether `row_names` applied, and the header gained an empty cell above the names.
   bool gained_corner() const { return gained_corner_; }
 
   void UseFirstRowAsHeader();
   void SetTitle(size_t column, std::string title) { header_.cells[column] = std::move(title); }
+
+  // For a list, whose rows need a cell in each of these columns: takes out rows of totals, and
+  // remarks below the table.
+  void SetFootersAside(std::span<const size_t> needed, Warnings& warnings);
 
   // Columns that follow one decimal mark.
   struct Numbers {
@@ -53,7 +57,8 @@ class Sheet {
   };
 
   // Call once the columns are known. Rewrites the numbers with a decimal point and no grouping,
-  // checks that no row ends before a column in use, and warns of rows that are commented out.
+  // checks that no row ends before a column in use or leaves one of the `texts` empty, and warns of
+  // rows that are commented out.
   absl::Status Prepare(std::span<const size_t> texts, std::span<const Numbers> numbers,
                        Warnings& warnings);
 
@@ -64,6 +69,7 @@ class Sheet {
   absl::Status ReadRows(RowReader& reader);
   void SetCommentsAside();
   void MergeRowOfUnits();
+  void AddCorner();
   absl::Status FitRows();
   absl::Status WrongWidth(size_t line, size_t cells) const;
   char ProvenMark(std::span<const size_t> columns) const;
@@ -76,7 +82,6 @@ class Sheet {
   bool gained_corner_ = false;
   std::vector<TableRow> rows_;
   std::vector<TableRow> notes_;
-  TableRow shortest_;                  // The row that lacked the most cells, if any did.
   std::vector<size_t> commented_out_;  // The lines of comments that look like rows.
 };
 

@@ -3,6 +3,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "numsim/base/text.h"
+#include "numsim/formats/io/unicode.h"
 #include "numsim/formats/syntax/units.h"
 
 namespace numsim {
@@ -19,7 +20,9 @@ std::string_view WithoutPunctuation(std::string_view text) {
 
 }  // namespace
 
-Title::Title(std::string_view cell) : text(Trim(cell)) {
+Title::Title(std::string_view written) : text(Trim(written)) {
+  const std::string plain = Plain(written);
+  const std::string_view cell = plain;
   size_t split = cell.find_first_of("([");
   if (split != std::string_view::npos) {
     unit = Trim(cell.substr(split + 1, cell.find_first_of(")]", split) - split - 1));
@@ -54,6 +57,10 @@ std::optional<std::string> Title::UnitAfter(std::string_view word, pb::Rule::Uni
   if (absl::StartsWithIgnoreCase(Absl(rest), "in")) rest = WithoutPunctuation(rest.substr(2));
   if (rest.size() < (word.empty() ? 4 : apart ? 1 : 2) || !IsUnit(rest, kind)) return std::nullopt;
   return std::string(rest);
+}
+
+bool IsTotal(std::string_view title) {
+  return IsOneOf(Title(title).name, {"total", "totals", "sum", "all", "grandtotal", "subtotal"});
 }
 
 }  // namespace numsim

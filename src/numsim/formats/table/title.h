@@ -10,7 +10,7 @@
 namespace numsim {
 
 struct Title {
-  explicit Title(std::string_view cell);
+  explicit Title(std::string_view written);
 
   // The unit of that kind which follows `word`, however the two are joined: "CapacityMbps" and
   // "capacity in Mbps" both have "Mbps" after "capacity". With no word, the title is only a unit.
@@ -21,5 +21,8 @@ struct Title {
   std::string name;
   std::string unit;  // That unit, or else what stands in brackets.
 };
+
+// Whether it heads a row or a column of sums.
+bool IsTotal(std::string_view title);
 
 }  // namespace numsim

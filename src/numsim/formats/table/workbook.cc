@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <memory>
 #include <new>
 
@@ -11,6 +12,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "numsim/base/phase.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/formats/syntax/xml.h"
@@ -51,6 +53,44 @@ size_t ColumnOf(std::string_view reference, size_t previous) {
   }
   return std::max(column, previous + 1);
 }
+
+size_t RowOf(std::string_view reference) {
+  size_t row = 0;
+  const size_t digits = std::min(reference.find_first_of("0123456789"), reference.size());
+  return absl::SimpleAtoi(Absl(reference.substr(digits)), &row) ? row : 0;
+}
+
+// A cell that is merged with those below it stands in each of their rows.
+class MergedCells {
+ public:
+  explicit MergedCells(const pugi::xml_node& sheet) {
+    for (const pugi::xml_node range : sheet.child("mergeCells").children("mergeCell")) {
+      const std::pair<std::string, std::string> corners =
+          absl::StrSplit(range.attribute("ref").value(), ':');
+      if (ColumnOf(corners.first, 0) != ColumnOf(corners.second, 0)) continue;
+      last_rows_[{RowOf(corners.first), ColumnOf(corners.first, 0)}] = RowOf(corners.second);
+    }
+  }
+
+  // `cells` are those with text, by column. Rows must come in order.
+  void Fill(size_t row, std::map<size_t, std::string>& cells) {
+    std::erase_if(open_, [&](const auto& entry) { return entry.second.last_row < row; });
+    for (const auto& [column, text] : cells) {
+      const auto found = last_rows_.find({row, column});
+      if (found != last_rows_.end()) open_[column] = {found->second, text};
+    }
+    for (const auto& [column, merged] : open_) cells.try_emplace(column, merged.text);
+  }
+
+ private:
+  struct Merged {
+    size_t last_row;
+    std::string text;
+  };
+
+  absl::flat_hash_map<std::pair<size_t, size_t>, size_t> last_rows_;  // By first row and column.
+  std::map<size_t, Merged> open_;                                     // By column.
+};
 
 class WorkbookReader {
  public:
@@ -165,19 +205,22 @@ class WorkbookReader {
   }
 
   // The cells with text in one row, as CSV, and how many columns they reach.
-  absl::StatusOr<std::pair<std::string, size_t>> ReadRow(const pugi::xml_node& row) {
-    std::string line;
-    size_t filled = 1;
-    size_t column = 0;
-    for (const pugi::xml_node cell : row.children("c")) {
+  absl::StatusOr<std::pair<std::string, size_t>> ReadRow(const pugi::xml_node& row, size_t number,
+                                                         MergedCells& merged) {
+    std::map<size_t, std::string> cells;
+    for (size_t column = 0; const pugi::xml_node cell : row.children("c")) {
       Phase::Poll();
       column = ColumnOf(cell.attribute("r").value(), column);
       if (column > kMostColumns) return archive_.Error(0, "a sheet has too many columns");
-      const std::string text = TextOfCell(cell);
-      if (text.empty()) continue;
+      std::string text = TextOfCell(cell);
       NUMSIM_RETURN_IF_ERROR(Spend(text.size()));
-      line.append(column - filled, ',');
-      filled = column;
+      if (!text.empty()) cells[column] = std::move(text);
+    }
+    merged.Fill(number, cells);
+    std::string line;
+    size_t filled = 1;
+    for (const auto& [column, text] : cells) {
+      line.append(column - std::exchange(filled, column), ',');
       line += Cat("\"", absl::StrReplaceAll(text, {{"\"", "\"\""}}), "\"");
     }
     return std::pair(std::move(line), filled);
@@ -189,12 +232,13 @@ class WorkbookReader {
     std::string text;
     size_t lines = 0;
     size_t width = 0;
+    MergedCells merged(xml.root());
     for (const pugi::xml_node row : xml.root().child("sheetData").children("row")) {
       const size_t number = std::max<size_t>(row.attribute("r").as_uint(), lines + 1);
       if (number > kMostRows) return archive_.Error(0, "a sheet has too many rows");
-      NUMSIM_ASSIGN_OR_RETURN(const auto cells, ReadRow(row));
+      NUMSIM_ASSIGN_OR_RETURN(const auto cells, ReadRow(row, number, merged));
       width = std::max(width, cells.second);
-      NUMSIM_RETURN_IF_ERROR(Spend(width + number - lines));
+      NUMSIM_RETURN_IF_ERROR(Spend(cells.first.size() + width + number - lines));
       text.append(number - 1 - lines, '\n');
       lines = number;
       if (!cells.first.empty()) (text += cells.first).append(width - cells.second, ',');

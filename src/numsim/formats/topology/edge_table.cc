@@ -54,6 +54,14 @@ absl::StatusOr<GraphFile> ReadEdgesByPosition(const Reading& reading, Sheet& she
   const bool dictionary = first.size() == 3 && IsDictionary(first[2]);
   if (first.size() > 2 && !dictionary && !LooksLikeRate(first[2])) {
     if (IsDecoration(Title(first[0]).name)) return absl::NotFoundError("no ends");
+    Vocabulary titles(reading);
+    for (const std::string& title : std::span(first).first(2)) {
+      if (std::ranges::none_of(kNumericTerms, [&](Term term) { return titles[title]->Is(term); }))
+        continue;
+      return reading.source.Error(
+          sheet.rows()[0].line,
+          "the header needs columns for both ends of an edge, such as \"from\" and \"to\"");
+    }
     sheet.UseFirstRowAsHeader();
     reading.Warn(sheet.header().line, "the columns ", Quoted(first[0]), " and ", Quoted(first[1]),
                  " are read as from and to");
@@ -91,6 +99,7 @@ absl::StatusOr<GraphFile> ReadEdgeList(const Reading& reading, Sheet& sheet) {
     if (std::ranges::none_of(kNumericTerms, is)) continue;
     numbers.push_back({{i}, std::ranges::any_of(terms, is)});
   }
+  sheet.SetFootersAside(ends, reading.context.warnings);
   NUMSIM_RETURN_IF_ERROR(sheet.Prepare(ends, numbers, reading.context.warnings));
   const bool dictionaries = sheet.header().cells.back() == "{}" && headings.size() == 3;
   const bool headed = sheet.header().line > 0;

@@ -56,12 +56,16 @@ auto ReadFromWorkbook(const Reading& reading, const char* key, const std::string
   };
   // A mistake in a sheet with the right title is no reason to read another.
   if (std::ranges::any_of(sheets, hinted)) std::erase_if(sheets, std::not_fn(hinted));
-  absl::Status failure;
+  absl::Status failure;  // Of the largest sheet, since a small one may be a cover.
+  size_t largest = 0;
   for (const Worksheet& sheet : sheets) {
     Warnings warnings;
     ReadContext trial = {reading.context.spec, warnings, reading.context.unused_titles};
     auto result = read({sheet.table, trial});
-    failure.Update(result.status());
+    if (sheet.table.text.size() > largest) {
+      largest = sheet.table.text.size();
+      failure = result.status();
+    }
     if (!result.ok()) continue;
     if (titles != Quoted(sheet.title)) {
       reading.Warn(0, "read the sheet ", Quoted(sheet.title), ", of ", titles, "; set ", key,
