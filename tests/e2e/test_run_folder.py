@@ -59,7 +59,8 @@ class RunFolders(Case):
         for fixture in fixtures:
             stored = Run(shutil.copytree(fixture / "run", self.fresh()))
             self.assertEqual(len(self.messages(stored)), stored["messages"])
-            self.assertIn("contract 1", self.numsim("explain", stored.folder, "flow:video").stdout)
+            flow, fact = {1: ("video", "contract 1"), 2: ("A->C", "B->C")}[stored["format_version"]]
+            self.assertIn(fact, self.numsim("explain", stored.folder, f"flow:{flow}").stdout)
             self.numsim("report", stored.folder)
             for run in (self.solve(fixture / "scenario.yaml", "--warm-start", stored.folder), self.solve(stored.folder)):
                 self.assertAlmostEqual(run["utility"], stored["utility"], delta=0.01)
