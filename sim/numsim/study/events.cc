@@ -127,8 +127,10 @@ class Player {
     const double next = end < happenings_.size() ? happenings_[end].event.at() : kInfinity;
     double back = kNan;
     double overload = 1;
+    const std::vector<Progress>& checks = series_.checks();
     for (const Progress& check :
-         std::ranges::equal_range(series_.checks(), end, {}, &Progress::changes)) {
+         std::span(std::ranges::lower_bound(checks, end, {}, &Progress::changes),
+                   std::ranges::upper_bound(checks, end, {}, &Progress::changes))) {
       if (check.simulated_seconds > next) continue;
       overload = std::max(overload, check.sums.overload);
       back = ProvesOptimal(check.sums, scenario_.settings.algorithm().tolerance())
