@@ -17,8 +17,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(GNUInstallDirs)
-include(cmake/NumsimDependencies.cmake)
-include(cmake/NumsimProto.cmake)
+include(tools/cmake/NumsimDependencies.cmake)
+include(tools/cmake/NumsimProto.cmake)
 
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
                     $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized> $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> -fno-math-errno
@@ -35,8 +35,7 @@ numsim_add_protos(numsim_options ROOT "${PROJECT_SOURCE_DIR}/proto" FILES numsim
 target_link_libraries(numsim_options PUBLIC protobuf::libprotobuf)
 target_link_libraries(numsim_rowgen PRIVATE numsim_options absl::strings)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cc sim/*.cc tools/cli/*.cc tools/report/*.cc)
-list(FILTER sources EXCLUDE REGEX "/tools/cli/main\\.cc$")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cc sim/*.cc)
 add_library(numsim_library STATIC ${sources})
 add_library(numsim::numsim ALIAS numsim_library)
 set_target_properties(numsim_library PROPERTIES OUTPUT_NAME numsim EXPORT_NAME numsim)
@@ -47,7 +46,6 @@ numsim_add_protos(numsim_library ROOT "${PROJECT_SOURCE_DIR}/proto" FILES
 target_include_directories(numsim_library PUBLIC
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>"
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/sim>"
-  "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/tools>"
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 target_compile_features(numsim_library PUBLIC cxx_std_20)
 # A fused multiply-add would give other bits on other processors.
@@ -62,13 +60,15 @@ if(TARGET MPI::MPI_CXX)
   target_link_libraries(numsim_library PRIVATE MPI::MPI_CXX)
   set_source_files_properties(sim/numsim/transport/mpi.cc PROPERTIES COMPILE_DEFINITIONS NUMSIM_HAS_MPI)
 endif()
-include(cmake/NumsimEmbedded.cmake)
+include(tools/cmake/NumsimEmbedded.cmake)
 
 # Compiling each folder as one unit halves the time of a first build, most of which goes on headers.
+# The small folders within agent/, engine/, newton/ and study/ go together.
 set_target_properties(numsim_library PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 get_target_property(sources numsim_library SOURCES)
 foreach(source IN LISTS sources)
   cmake_path(GET source PARENT_PATH folder)
+  string(REGEX REPLACE "/numsim/(agent|engine|methods/newton|study)/.*" "/\\1" folder "${folder}")
   cmake_path(GET folder FILENAME group)
   # Where no round and no large input passes, less optimisation costs nothing.
   if(source MATCHES "/arguments\\.cc$")
@@ -81,7 +81,7 @@ endforeach()
 add_executable(numsim tools/cli/main.cc)
 target_link_libraries(numsim PRIVATE numsim::numsim)
 
-include(cmake/NumsimInstall.cmake)
+include(tools/cmake/NumsimInstall.cmake)
 if(NUMSIM_TESTS OR NUMSIM_FUZZ)
   enable_testing()
   add_subdirectory(tests)

@@ -8,7 +8,7 @@
 
 #include "numsim/formats/scenario/scenario.h"
 #include "numsim/methods/methods.h"
-#include "numsim/study/run.h"
+#include "numsim/study/run/run.h"
 
 namespace numsim {
 
@@ -29,8 +29,8 @@ inline absl::StatusOr<RunRecord> RunText(const std::string& text,
                                          const std::vector<std::string>& assignments = {}) {
   NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, FromText(text, assignments));
   const std::vector<Method> methods = BuiltInMethods();
-  Crew crew;
-  return Run(scenario, crew, {.methods = methods});
+  WorkerPool workers;
+  return Run(scenario, workers, {.methods = methods});
 }
 
 }  // namespace numsim

@@ -17,9 +17,9 @@ using numsim::Inbox, numsim::Inboxes, numsim::Outbox, numsim::Outboxes, numsim::
 class Flow {
  public:
   // One object for the whole flow. With one path, its lanes are its periods.
-  using Brief = numsim::FlowBrief;
+  using Spec = numsim::FlowSpec;
 
-  explicit Flow(const Brief& flow)
+  explicit Flow(const Spec& flow)
       : terms_(&flow.terms),
         bounds_(flow.arena.Make<double>(flow.lanes)),
         rates_(flow.arena.Make<double>(flow.lanes)) {}
@@ -37,7 +37,9 @@ class Flow {
     }
   }
 
-  void PutForward(numsim::FlowClaim claim) const { std::ranges::copy(rates_, claim.rates.begin()); }
+  void WriteEstimate(numsim::FlowEstimate estimate) const {
+    std::ranges::copy(rates_, estimate.rates.begin());
+  }
 
  private:
   const numsim::FlowTerms* terms_;
@@ -47,9 +49,9 @@ class Flow {
 
 class Link {
  public:
-  using Brief = numsim::LinkBrief;
+  using Spec = numsim::LinkSpec;
 
-  explicit Link(const Brief& link)
+  explicit Link(const Spec& link)
       : capacity_(link.capacity), price_(capacity_ > 0 ? 1 / capacity_ : 0) {}
 
   // What a step returns is its report to the coordinator.
@@ -64,7 +66,7 @@ class Link {
     out.Send({price_});
   }
 
-  void PutForward(numsim::Claim claim) const { claim.value = price_; }
+  void WriteEstimate(numsim::Estimate estimate) const { estimate.value = price_; }
 
  private:
   double capacity_;
@@ -77,16 +79,16 @@ struct Coordinator {
   Gain Decide(const Imbalance& links) const { return {0.5 / std::max(links.worst, 1.0)}; }
 };
 
-void Run(numsim::Stage& stage) {
-  numsim::Team<Flow> flows(stage);
-  numsim::Team<Link> links(stage);
-  numsim::Desk<Coordinator> desk(stage);
-  numsim::Certifier certifier(stage);
+void Run(numsim::MethodContext& context) {
+  numsim::AgentSet<Flow> flows(context);
+  numsim::AgentSet<Link> links(context);
+  numsim::CoordinatorHandle<Coordinator> coordinator(context);
+  numsim::Certifier certifier(context);
   flows.Step<&Flow::Open>();
   do {
     flows.Step<&Flow::Answer>();
     links.Step<&Link::Measure>();
-    desk.Consult<&Coordinator::Decide>();
+    coordinator.Consult<&Coordinator::Decide>();
     links.Step<&Link::Update>();
   } while (certifier.Continue(flows, links));
 }

@@ -9,14 +9,14 @@
 namespace {
 
 using damped::Demand;
-using numsim::Claim, numsim::Inbox, numsim::Outbox, numsim::Price;
+using numsim::Estimate, numsim::Inbox, numsim::Outbox, numsim::Price;
 
 class Flow {
  public:
   // One object for each path and period, built from the flow's own data.
-  using Brief = numsim::PathBrief;
+  using Spec = numsim::PathSpec;
 
-  explicit Flow(const Brief& path) : curve_(path.terms.utility(path.period).part(0)) {
+  explicit Flow(const Spec& path) : curve_(path.terms.utility(path.period).part(0)) {
     curve_.width = path.terms.max_rate[path.period];
   }
 
@@ -31,7 +31,7 @@ class Flow {
   }
 
   // The certifier makes the rates feasible, and proves the gap.
-  void PutForward(Claim claim) const { claim.value = rate_; }
+  void WriteEstimate(Estimate estimate) const { estimate.value = rate_; }
 
  private:
   numsim::Curve curve_;
@@ -40,9 +40,9 @@ class Flow {
 
 class Link {
  public:
-  using Brief = numsim::LinkBrief;
+  using Spec = numsim::LinkSpec;
 
-  Link(const Brief& link, double gain) : capacity_(link.capacity), gain_(gain) {}
+  Link(const Spec& link, double gain) : capacity_(link.capacity), gain_(gain) {}
 
   void Update(Inbox<Demand> in, Outbox<Price> out) {
     const double slope = in.Sum(&Demand::slope);
@@ -51,7 +51,7 @@ class Link {
     out.Send({price_});
   }
 
-  void PutForward(Claim claim) const { claim.value = price_; }
+  void WriteEstimate(Estimate estimate) const { estimate.value = price_; }
 
  private:
   double capacity_;
@@ -60,10 +60,10 @@ class Link {
 };
 
 // Every process of a run executes this, each over its own agents.
-void Run(numsim::Stage& stage) {
-  numsim::Team<Flow> flows(stage);
-  numsim::Team<Link> links(stage, stage.Parameter("gain"));
-  numsim::Certifier certifier(stage);
+void Run(numsim::MethodContext& context) {
+  numsim::AgentSet<Flow> flows(context);
+  numsim::AgentSet<Link> links(context, context.Parameter("gain"));
+  numsim::Certifier certifier(context);
   flows.Step<&Flow::Open>();
   do {
     flows.Step<&Flow::Answer>();

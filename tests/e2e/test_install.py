@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-from support import BUILD, Case, Run
+from support import BUILD, ROOT, Case, Run
 
 
 class Install(Case):
@@ -11,6 +11,17 @@ class Install(Case):
         done = subprocess.run(command, cwd=self.tmp, capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         return done.stdout
+
+    def test_the_example_of_the_first_release_builds_unchanged_and_runs(self):
+        prefix = self.tmp / "prefix"
+        self.call("cmake", "--install", BUILD, "--prefix", prefix)
+        for header in "backstage binding brief certifier desk jury ledger mail method route stage team".split():
+            self.assertTrue((prefix / f"include/numsim/agent/{header}.h").exists(), header)
+        self.call("cmake", "-S", ROOT / "tests/fixtures/release-1/own_method", "-B", "own", "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_BUILD_TYPE=None")
+        self.call("cmake", "--build", "own", "-j2")
+        self.assertEqual(self.call("own/in_code").split(), ["f1", "2", "f2", "4", "f3", "6"])
+        for method in ("damped", "coordinated"):
+            self.assertIn("converged", self.call(f"own/{method}", "run", prefix / "share/numsim/configs/abilene.yaml", f"--method={method}", "--workers=2"))
 
     def test_the_program_and_the_tutorial(self):
         prefix = self.tmp / "prefix"

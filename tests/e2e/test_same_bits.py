@@ -2,6 +2,17 @@
 
 from support import CONFIGS, LOSSY, METHODS, SAMPLES, Case, generated
 
+FINGERPRINTS = {
+    "dual": "3a60eed752e91ff7",
+    "dual, on timers": "fd032acf4a690114",
+    "newton-gabp": "abaaa5fb41536c2b",
+    "newton-pcg": "c632d6c99b04a3ef",
+    "newton-direct": "36ef6c9ca55ebee6",
+    "admm": "af9b67ae2338d9ac",
+    "chambolle-pock": "cc6f0cb7e9f54ee3",
+    "projected-gradient": "57aaf5bb47b3ea4e",
+}
+
 
 def outcome(run):
     return run.bytes(), run.bytes("links.csv"), run["messages"], run["simulated_seconds"], run["rounds"]
@@ -21,6 +32,13 @@ class SameBits(Case):
             self.assertEqual(lossy.bytes(), ideal.bytes())
             self.assertGreater(lossy["messages"], ideal["messages"])
             self.assertGreater(lossy["simulated_seconds"], ideal["simulated_seconds"])
+
+    def test_on_every_machine(self):
+        """The problem is small enough that CHOLMOD needs no BLAS."""
+        problem = generated(20, route_length=4)
+        found = {method: self.solve(problem, f"--method={method}")["fingerprint"] for method in METHODS}
+        found["dual, on timers"] = self.solve(problem, "--method=dual", algorithm__asynchronous=True, network=LOSSY)["fingerprint"]
+        self.assertEqual(found, FINGERPRINTS)
 
     def test_periods_hubs_paths_events_and_control(self):
         self.same_everywhere(SAMPLES / "everything.yaml")

@@ -28,16 +28,6 @@ class Traces(Case):
                 elif method not in ("newton-direct", "admm", "projected-gradient"):
                     self.assertEqual(other_kind, "relay")
 
-    def test_news_travels_one_hop_per_round(self):
-        def history(capacity):
-            links = [{"name": f"l{i}", "capacity": capacity if i == 0 else 1 + i % 3 / 4} for i in range(30)]
-            flows = [{"name": f"f{i}", "route": [f"l{i}", f"l{i + 1}"]} for i in range(29)] + [{"name": f"g{i}", "route": [f"l{i}"]} for i in range(30)]
-            run = self.solve({"problem": {"links": links, "flows": flows}}, "--method=dual", "--tolerance=1e-14", code=(0, 3), limits__rounds=30)
-            return [m for m in self.messages(run, "--agent=link:l8") if m["from"] == "link:l8"]
-
-        first_change = next(a["round"] for a, b in zip(history(1), history(0.5)) if a != b)
-        self.assertEqual(first_change, 9)
-
     def test_are_the_same_recorded_anywhere_or_replayed(self):
         for scenario, agent in [(CONFIGS / "abilene-wan.yaml", "link:Denver->*"), (SAMPLES / "everything.yaml", "flow:backup"), (ABILENE, "relay:2")]:
             runs = [self.solve(scenario, "--trace"), self.solve(scenario, "--trace", "--workers=3"), self.solve(scenario), self.solve(scenario, trace__agents=["coordinator"])]

@@ -1,9 +1,9 @@
-#include "numsim/engine/placement.h"
-#include "numsim/engine/shard_check.h"
-#include "numsim/engine/sharding.h"
-#include "numsim/engine/site.h"
-#include "numsim/engine/terms_codec.h"
-#include "numsim/engine/wiring.h"
+#include "numsim/engine/partition/placement.h"
+#include "numsim/engine/partition/shard_check.h"
+#include "numsim/engine/partition/sharding.h"
+#include "numsim/engine/partition/terms_codec.h"
+#include "numsim/engine/partition/wiring.h"
+#include "numsim/engine/state/worker_state.h"
 #include "numsim/messages/common.pb.h"
 #include "numsim/transport/batch.h"
 #include "numsim/transport/transport.h"
@@ -35,16 +35,16 @@ TEST(Shard, IsCheckedBeforeUse) {
   const Problem problem = FromText("problem: {generate: {flows: 50}}")->problem;
   const Layout layout(problem, {});
   const pb::Shard whole = Wire(problem, layout, false, nullptr, nullptr);
-  pb::Briefing briefing;
-  briefing.set_periods(1);
-  *briefing.mutable_groups() = layout.groups();
-  Place(whole, 0, 2, *briefing.mutable_groups());
-  pb::Shard shard = Sharder(problem, layout, whole, briefing.groups(), 2).ShardOf(1);
-  EXPECT_TRUE(IsSound(briefing, shard, 1, 2));
+  pb::SolveSetup setup;
+  setup.set_periods(1);
+  *setup.mutable_groups() = layout.groups();
+  Place(whole, 0, 2, *setup.mutable_groups());
+  pb::Shard shard = Sharder(problem, layout, whole, setup.groups(), 2).ShardOf(1);
+  EXPECT_TRUE(IsSound(setup, shard, 1, 2));
   EXPECT_LT(UnpackTerms(SpanOf(shard.terms()), 1)->size(), 40);
   EXPECT_FALSE(UnpackTerms(SpanOf(shard.terms()).first(shard.terms_size() - 1), 1).ok());
   shard.mutable_links()->set_source(0, 1000);
-  EXPECT_FALSE(IsSound(briefing, shard, 1, 2));
+  EXPECT_FALSE(IsSound(setup, shard, 1, 2));
 }
 
 TEST(Placement, KeepsNeighboursTogether) {

@@ -10,33 +10,36 @@ namespace {
 
 // Sends 6 at a price of 1 / 6, which is the optimum of SixOnOneLink.
 struct SteadyFlow {
-  using Brief = PathBrief;
-  explicit SteadyFlow(const Brief& /*path*/) {}
+  using Spec = PathSpec;
+  explicit SteadyFlow(const Spec& /*path*/) {}
   void Send(Outbox<Rate> out) const { out.Send({6}); }
   void Throw() const { throw std::runtime_error("no luck"); }
-  void PutForward(Claim claim) const { claim.value = 6; }
+  void WriteEstimate(Estimate estimate) const { estimate.value = 6; }
 };
 
 struct SteadyLink {
-  using Brief = LinkBrief;
-  SteadyLink(const Brief& /*link*/, double its_price) : price(its_price) {}
+  using Spec = LinkSpec;
+  SteadyLink(const Spec& /*link*/, double its_price) : price(its_price) {}
   void Send(Outbox<Price> out) const { out.Send({price}); }
-  void PutForward(Claim claim) const { claim.value = price; }
+  void WriteEstimate(Estimate estimate) const { estimate.value = price; }
   double price;
 };
 
 struct Parts {
-  explicit Parts(Stage& its_stage)
-      : stage(its_stage), flows(stage), links(stage, stage.Parameter("price")), certifier(stage) {}
+  explicit Parts(MethodContext& its_context)
+      : context(its_context),
+        flows(context),
+        links(context, context.Parameter("price")),
+        certifier(context) {}
   void Round() {
     flows.Step<&SteadyFlow::Send>();
     links.Step<&SteadyLink::Send>();
   }
   bool Continue() { return certifier.Continue(flows, links); }
 
-  Stage& stage;
-  Team<SteadyFlow> flows;
-  Team<SteadyLink> links;
+  MethodContext& context;
+  AgentSet<SteadyFlow> flows;
+  AgentSet<SteadyLink> links;
   Certifier certifier;
 };
 
@@ -53,8 +56,8 @@ absl::StatusOr<Answer> SixOnOneLink(void (*program)(Parts&), const std::string& 
   if (!parameter.empty()) (*scenario.mutable_algorithm()->mutable_parameters())[parameter] = value;
   scenario.mutable_limits()->set_rounds(50);
   scenario.mutable_execution()->set_threads(2);
-  const auto run = [program](Stage& stage) {
-    Parts parts(stage);
+  const auto run = [program](MethodContext& context) {
+    Parts parts(context);
     program(parts);
   };
   return RunScenario(
@@ -81,14 +84,14 @@ TEST(Library, AMistakeInAMethodFailsTheRunAndIsNamed) {
       {"without a certificate", [](Parts& parts) { parts.Round(); }},
       {"past limits.rounds",
        [](Parts& parts) {
-         while (parts.stage.alive()) parts.Round();
+         while (parts.context.alive()) parts.Round();
        }},
       {"without a round",
        [](Parts& parts) {
          while (parts.Continue()) parts.links.Step<&SteadyLink::Send>();
        }},
       {"needs algorithm.asynchronous", [](Parts& parts) { parts.flows.Tick<&SteadyFlow::Send>(); }},
-      {"does not declare", [](Parts& parts) { parts.stage.Parameter("gain"); }},
+      {"does not declare", [](Parts& parts) { parts.context.Parameter("gain"); }},
       {"no luck", [](Parts& parts) { parts.flows.Step<&SteadyFlow::Throw>(); }}};
   for (const auto& [cause, program] : mistakes) {
     const pb::Result result = SixOnOneLink(program)->result;

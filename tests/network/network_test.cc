@@ -16,13 +16,13 @@ struct Measured {
 
 Measured Measure(const std::string& settings) {
   constexpr int kMessages = 100000;
-  pb::Briefing briefing;
+  pb::SolveSetup setup;
   EXPECT_TRUE(google::protobuf::TextFormat::ParseFromString(
-      settings, briefing.mutable_scenario()->mutable_network()));
+      settings, setup.mutable_scenario()->mutable_network()));
   const Outages none;
-  const Network network(briefing, none);
+  const Network network(setup, none);
   ChannelState state;
-  Logbook log;
+  MessageLog log;
   double sum = 0;
   double squares = 0;
   double bursts = 0;
@@ -33,10 +33,10 @@ Measured Measure(const std::string& settings) {
     sum += losing ? 0 : delay;
     squares += losing ? 0 : delay * delay;
   }
-  const auto lost = static_cast<double>(log.tally.lost());
+  const auto lost = static_cast<double>(log.counts.lost());
   const double mean = sum / (kMessages - lost);
   return {lost / kMessages, mean, std::sqrt(std::abs(squares / (kMessages - lost) - mean * mean)),
-          log.tally.duplicates() / (kMessages - lost), lost / bursts};
+          log.counts.duplicates() / (kMessages - lost), lost / bursts};
 }
 
 TEST(Network, LossAndDuplicationMatchTheirSettings) {

@@ -6,7 +6,7 @@
 #include <IpTNLP.hpp>
 #include <string>
 
-#include "benchmarks/peer.h"
+#include "peer.h"
 
 namespace {
 

@@ -5,8 +5,8 @@
 
 #include <string>
 
-#include "benchmarks/peer.h"
-#include "numsim/engine/stopwatch.h"
+#include "numsim/process/stopwatch.h"
+#include "peer.h"
 
 int main(int argc, char** argv) {
   NUMSIM_CHECK(argc == 5);

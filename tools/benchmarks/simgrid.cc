@@ -6,8 +6,8 @@
 #include <simgrid/s4u.hpp>
 #include <string>
 
-#include "benchmarks/peer.h"
-#include "numsim/engine/stopwatch.h"
+#include "numsim/process/stopwatch.h"
+#include "peer.h"
 
 int main(int argc, char** argv) {
   namespace s4u = simgrid::s4u;
@@ -16,7 +16,7 @@ int main(int argc, char** argv) {
   s4u::Engine::set_config("network/model:Constant");
   const numsim::bench::Arrays problem(argv[1]);
   const int rounds = std::stoi(argv[2]);
-  s4u::NetZone* zone = s4u::create_empty_zone("world");
+  s4u::NetZone* zone = s4u::create_empty_zone("changing");
   std::vector<std::vector<size_t>> neighbours(problem.flows() + problem.links());
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     for (const uint32_t link : problem.route(flow)) {

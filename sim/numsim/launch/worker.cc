@@ -6,9 +6,9 @@
 #include <csignal>
 
 #include "numsim/base/status.h"
-#include "numsim/engine/serve.h"
-#include "numsim/engine/signals.h"
-#include "numsim/launch/crew.h"
+#include "numsim/engine/runtime/serve.h"
+#include "numsim/launch/worker_pool.h"
+#include "numsim/process/signals.h"
 #include "numsim/transport/tcp.h"
 
 namespace numsim {

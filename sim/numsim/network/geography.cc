@@ -34,20 +34,20 @@ absl::StatusOr<Geography> Geography::Survey(const Problem& problem,
     edges.push_back({edges.back().to, edges.back().from});
     costs.resize(edges.size(), geography.link_seconds_.back());
   }
-  const auto seat =
+  const auto home =
       static_cast<size_t>(std::find_if(nodes.begin(), nodes.end(),
                                        [&](const Node& node) {
                                          return coordinator.empty() || node.name == coordinator;
                                        }) -
                           nodes.begin());
-  if (seat == nodes.size() && !coordinator.empty()) {
+  if (home == nodes.size() && !coordinator.empty()) {
     return BadInput("network.coordinator names node ", Quoted(coordinator),
                     ", which does not exist", NodeHint(coordinator, nodes));
   }
   Router router(nodes.size(), edges, costs);
   geography.node_seconds_.resize(nodes.size());
   for (uint32_t node = 0; node < nodes.size(); ++node) {
-    for (const Router::Route& route : router.Paths(seat, node, 1)) {
+    for (const Router::Route& route : router.Paths(home, node, 1)) {
       for (const uint32_t edge : route) geography.node_seconds_[node] += costs[edge];
     }
   }

@@ -25,15 +25,15 @@ double Scatter(pb::Network::Distribution distribution, Random& random) {
 
 bool Happens(double chance, Random& random) { return chance > 0 && random.Uniform() < chance; }
 
-void Note(const Message& message, double received, bool first, bool ack, Logbook& log) {
+void Note(const Message& message, double received, bool first, bool ack, MessageLog& log) {
   const pb::Transits::Fate fate = received == kInfinity ? pb::Transits::LOST
                                   : first               ? pb::Transits::DELIVERED
                                                         : pb::Transits::DUPLICATE;
-  pb::Tally& tally = log.tally;
-  tally.set_messages(tally.messages() + 1);
-  tally.set_lost(tally.lost() + (fate == pb::Transits::LOST ? 1 : 0));
-  tally.set_duplicates(tally.duplicates() + (fate == pb::Transits::DUPLICATE ? 1 : 0));
-  tally.set_acknowledgements(tally.acknowledgements() + (ack ? 1 : 0));
+  pb::MessageCounts& counts = log.counts;
+  counts.set_messages(counts.messages() + 1);
+  counts.set_lost(counts.lost() + (fate == pb::Transits::LOST ? 1 : 0));
+  counts.set_duplicates(counts.duplicates() + (fate == pb::Transits::DUPLICATE ? 1 : 0));
+  counts.set_acknowledgements(counts.acknowledgements() + (ack ? 1 : 0));
   if (log.transits == nullptr) return;
   log.transits->add_from(message.from);
   log.transits->add_to(message.to);
@@ -51,10 +51,9 @@ bool IsIdeal(const pb::Network& network) {
          std::all_of(network.overrides().begin(), network.overrides().end(), IsIdeal);
 }
 
-bool IsTimed(const pb::Briefing& briefing) {
-  const pb::Scenario& scenario = briefing.scenario();
-  return scenario.algorithm().asynchronous() || !IsIdeal(scenario.network()) ||
-         briefing.has_outages();
+bool IsTimed(const pb::SolveSetup& setup) {
+  const pb::Scenario& scenario = setup.scenario();
+  return scenario.algorithm().asynchronous() || !IsIdeal(scenario.network()) || setup.has_outages();
 }
 
 double MeanLoss(const pb::Network& network) {
@@ -77,11 +76,11 @@ Network::Profile::Profile(const pb::Network& settings)
       distribution(settings.distribution()),
       lossy(MeanLoss(settings) > 0) {}
 
-Network::Network(const pb::Briefing& briefing, const Outages& outages)
-    : seed_(HashPair(briefing.scenario().seed(), kForNetwork)),
-      profile_of_(briefing.profiles()),
+Network::Network(const pb::SolveSetup& setup, const Outages& outages)
+    : seed_(HashPair(setup.scenario().seed(), kForNetwork)),
+      profile_of_(setup.profiles()),
       outages_(outages) {
-  const pb::Network& network = briefing.scenario().network();
+  const pb::Network& network = setup.scenario().network();
   profiles_.emplace_back(network);
   for (const pb::Network& entry : network.overrides()) {
     pb::Network merged = network;
@@ -128,7 +127,7 @@ Network::Copies Network::Transmit(const Message& message, const Profile& profile
   return {std::min(one, other), std::max(one, other)};
 }
 
-double Network::SendOnce(const Message& message, ChannelState& state, Logbook& log) const {
+double Network::SendOnce(const Message& message, ChannelState& state, MessageLog& log) const {
   Random random = DrawsOf(message);
   const Copies copies = Transmit(message, ProfileOf(message), state.busy_until, state.bad, random);
   Note(message, copies.first, true, false, log);
@@ -136,7 +135,7 @@ double Network::SendOnce(const Message& message, ChannelState& state, Logbook& l
   return copies.first;
 }
 
-double Network::SendReliably(const Message& message, ChannelState& state, Logbook& log) const {
+double Network::SendReliably(const Message& message, ChannelState& state, MessageLog& log) const {
   const Profile& profile = ProfileOf(message);
   if (!profile.lossy && outages_.empty()) return SendOnce(message, state, log);
   Random random = DrawsOf(message);
@@ -165,7 +164,7 @@ double Network::SendReliably(const Message& message, ChannelState& state, Logboo
       acknowledged = std::min(acknowledged, back.first);
     }
   }
-  log.tally.set_retransmissions(log.tally.retransmissions() + attempts - 1);
+  log.counts.set_retransmissions(log.counts.retransmissions() + attempts - 1);
   const auto* const first =
       std::min_element(copies.begin(), copies.end(),
                        [](const auto& a, const auto& b) { return a.second < b.second; });

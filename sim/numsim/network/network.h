@@ -18,7 +18,7 @@ namespace numsim {
 bool IsIdeal(const pb::Network& network);
 
 // Whether a solve must follow its messages one by one.
-bool IsTimed(const pb::Briefing& briefing);
+bool IsTimed(const pb::SolveSetup& setup);
 
 // The long-run share of messages that a channel with these settings loses.
 double MeanLoss(const pb::Network& network);
@@ -43,25 +43,25 @@ struct Message {
 };
 
 // Takes the counts, and each copy's fate if `transits` is set.
-struct Logbook {
-  pb::Tally tally;
+struct MessageLog {
+  pb::MessageCounts counts;
   pb::Transits* transits = nullptr;
 };
 
 class Network {
  public:
-  Network(const pb::Briefing& briefing, const Outages& outages);
+  Network(const pb::SolveSetup& setup, const Outages& outages);
 
   // Whether any channel needs its ChannelState.
   bool stateful() const { return stateful_; }
   const Outages& outages() const { return outages_; }
 
   // Returns when the first copy arrives, or infinity.
-  double SendOnce(const Message& message, ChannelState& state, Logbook& log) const;
+  double SendOnce(const Message& message, ChannelState& state, MessageLog& log) const;
 
   // Sends again until a copy is acknowledged. Returns when the first copy arrives, or, if the
   // channel gives up before any does, minus the time at which it does so.
-  double SendReliably(const Message& message, ChannelState& state, Logbook& log) const;
+  double SendReliably(const Message& message, ChannelState& state, MessageLog& log) const;
 
  private:
   // The settings of pb::Network, with the defaults worked out.

@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "numsim/trace/export.h"
-#include "numsim/trace/shown.h"
+#include "numsim/trace/message_view.h"
 
 namespace numsim {
 namespace {
@@ -17,7 +17,7 @@ class Cursor {
     position_ = 0;
     return reader_.Next(wave_);
   }
-  Shown shown() const { return {reader_.names(), wave_, wave_.messages[position_]}; }
+  MessageView shown() const { return {reader_.names(), wave_, wave_.messages[position_]}; }
 
  private:
   TraceReader& reader_;
@@ -26,7 +26,7 @@ class Cursor {
 };
 
 // What differs, or null.
-const char* Difference(const Shown& a, const Shown& b) {
+const char* Difference(const MessageView& a, const MessageView& b) {
   if (a.wave.about.round() != b.wave.about.round() || a.from() != b.from() || a.to() != b.to() ||
       a.type() != b.type()) {
     return "another message is sent";

@@ -5,12 +5,12 @@
 #include "absl/container/flat_hash_map.h"
 #include "numsim/formats/syntax/json_writer.h"
 #include "numsim/formats/table/csv.h"
-#include "numsim/trace/shown.h"
+#include "numsim/trace/message_view.h"
 
 namespace numsim {
 namespace {
 
-void AppendJsonLine(const Shown& m, std::string& out) {
+void AppendJsonLine(const MessageView& m, std::string& out) {
   out += Cat(R"({"round": )", m.wave.about.round(), R"(, "from": )", JsonString(m.from()),
              R"(, "to": )", JsonString(m.to()), R"(, "type": )", JsonString(m.type()),
              R"(, "payload": )", m.Payload(), R"(, "sent": )");
@@ -29,7 +29,7 @@ class Perfetto {
             R"({"ph": "M", "pid": 1, "name": "process_name", "args": {"name": "numsim"}})";
   }
 
-  void Add(const Shown& m) {
+  void Add(const MessageView& m) {
     // An ideal network takes no time, so each wave is shown as a millisecond. Whole microseconds
     // keep slices from overlapping in part.
     const bool timed = m.wave.about.timed();
@@ -42,7 +42,8 @@ class Perfetto {
   }
 
  private:
-  void End(const Shown& m, std::string_view agent, double time, int64_t arrow, const char* phase) {
+  void End(const MessageView& m, std::string_view agent, double time, int64_t arrow,
+           const char* phase) {
     const auto [track, fresh] = tracks_.try_emplace(std::string(agent), tracks_.size() + 1);
     if (fresh) {
       out_ += Cat(",\n", R"({"ph": "M", "pid": 1, "tid": )", track->second,
@@ -72,7 +73,7 @@ absl::Status ExportTrace(TraceReader& reader, TraceFormat format, OutputFile& ou
   if (format == TraceFormat::kTable) text += kTableHeader;
   if (format == TraceFormat::kCsv) text += "round,from,to,type,payload,sent,received,fate\n";
   if (format == TraceFormat::kPerfetto) perfetto.emplace(text);
-  ForEachMessage(reader, [&](const Shown& m) {
+  ForEachMessage(reader, [&](const MessageView& m) {
     if (format == TraceFormat::kTable) text += TableRow(m, false);
     if (format == TraceFormat::kJsonl) AppendJsonLine(m, text);
     if (format == TraceFormat::kCsv) {

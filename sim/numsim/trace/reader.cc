@@ -7,7 +7,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "google/protobuf/util/delimited_message_util.h"
-#include "numsim/agent/names.h"
+#include "numsim/agent/detail/names.h"
 #include "numsim/base/fields.h"
 #include "numsim/base/version.h"
 #include "numsim/trace/record.h"

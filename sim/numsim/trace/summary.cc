@@ -7,7 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "numsim/network/network.h"
 #include "numsim/trace/export.h"
-#include "numsim/trace/shown.h"
+#include "numsim/trace/message_view.h"
 
 namespace numsim {
 
@@ -19,7 +19,7 @@ absl::Status SummariseTrace(TraceReader& reader, OutputFile& out) {
   std::map<std::string, Traffic> types;
   absl::flat_hash_map<std::string, std::array<Traffic, 2>> agents;  // Sent and received.
   Traffic all;
-  ForEachMessage(reader, [&](const Shown& m) {
+  ForEachMessage(reader, [&](const MessageView& m) {
     const auto add = [&](Traffic& sum) {
       ++sum.messages;
       sum.bytes += static_cast<int64_t>(MessageBytes(static_cast<double>(m.message.values)));

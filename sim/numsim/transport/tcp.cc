@@ -11,8 +11,8 @@
 #include "boost/asio/post.hpp"
 #include "boost/asio/steady_timer.hpp"
 #include "numsim/base/resources.h"
+#include "numsim/transport/acceptor.h"
 #include "numsim/transport/control.h"
-#include "numsim/transport/gate.h"
 
 namespace numsim {
 namespace {
@@ -26,9 +26,9 @@ Clock::duration Seconds(double seconds) {
       std::chrono::duration<double>(std::min(seconds, 1e9)));
 }
 
-class Mesh final : public Gate::Owner {
+class Mesh final : public Acceptor::Owner {
  public:
-  explicit Mesh(const TcpOptions& options) : gate_(io_, options, *this), options_(options) {}
+  explicit Mesh(const TcpOptions& options) : acceptor_(io_, options, *this), options_(options) {}
 
   // Closing at once could reset a connection before the other end has read the last of it.
   ~Mesh() override {
@@ -57,18 +57,18 @@ class Mesh final : public Gate::Owner {
     NUMSIM_RETURN_IF_ERROR(Listen(endpoint));
     const std::string host = endpoint.address().to_string();
     NUMSIM_RETURN_IF_ERROR(on_listening(
-        Cat(endpoint.address().is_v6() ? Cat("[", host, "]") : host, ":", gate_.port())));
+        Cat(endpoint.address().is_v6() ? Cat("[", host, "]") : host, ":", acceptor_.port())));
     NUMSIM_RETURN_IF_ERROR(AwaitPeers(size_));
-    pb::Roll roll;
-    roll.set_heartbeat_timeout_seconds(options_.heartbeat_timeout_seconds);
-    roll.set_join_timeout_seconds(options_.join_timeout_seconds);
-    roll.add_entries();
+    pb::WorkerList list;
+    list.set_heartbeat_timeout_seconds(options_.heartbeat_timeout_seconds);
+    list.set_join_timeout_seconds(options_.join_timeout_seconds);
+    list.add_entries();
     for (const std::lock_guard lock(mutex_); const auto& [rank, peer] : peers_) {
-      *roll.add_entries() = peer.entry;
+      *list.add_entries() = peer.entry;
     }
     for (int rank = 1; rank < size_; ++rank) {
-      roll.set_rank(rank);
-      NUMSIM_RETURN_IF_ERROR(SendControl(*this, rank, roll));
+      list.set_rank(rank);
+      NUMSIM_RETURN_IF_ERROR(SendControl(*this, rank, list));
     }
     return absl::OkStatus();
   }
@@ -83,21 +83,21 @@ class Mesh final : public Gate::Owner {
     rank_ = rank;
     Greet(std::move(socket), 0);
     NUMSIM_RETURN_IF_ERROR(AwaitPeers(1));
-    pb::Roll roll;
-    NUMSIM_RETURN_IF_ERROR(ReceiveControl(*this, 0, roll));
-    if (roll.rank() == 0 || std::cmp_greater_equal(roll.rank(), roll.entries_size())) {
-      return Malformed(*this, 0, "roll");
+    pb::WorkerList list;
+    NUMSIM_RETURN_IF_ERROR(ReceiveControl(*this, 0, list));
+    if (list.rank() == 0 || std::cmp_greater_equal(list.rank(), list.entries_size())) {
+      return Malformed(*this, 0, "list of workers");
     }
     {
       const std::lock_guard lock(mutex_);
-      rank_ = static_cast<int>(roll.rank());
-      size_ = roll.entries_size();
-      roll_ = roll;
-      options_.heartbeat_timeout_seconds = roll.heartbeat_timeout_seconds();
-      options_.join_timeout_seconds = roll.join_timeout_seconds();
+      rank_ = static_cast<int>(list.rank());
+      size_ = list.entries_size();
+      workers_ = list;
+      options_.heartbeat_timeout_seconds = list.heartbeat_timeout_seconds();
+      options_.join_timeout_seconds = list.join_timeout_seconds();
     }
     for (int other = 1; other < rank_; ++other) {
-      const pb::Roll::Entry& entry = roll.entries(other);
+      const pb::WorkerList::Entry& entry = list.entries(other);
       NUMSIM_ASSIGN_OR_RETURN(const Tcp::endpoint there,
                               Resolve(io_, Cat(entry.host(), ":", entry.port())));
       NUMSIM_ASSIGN_OR_RETURN(socket, Dial(there, false));
@@ -156,7 +156,7 @@ class Mesh final : public Gate::Owner {
  private:
   struct Peer {
     std::shared_ptr<Connection> connection;
-    pb::Roll::Entry entry;
+    pb::WorkerList::Entry entry;
     std::array<std::deque<std::string>, 2> received;
     size_t queued = 0;
     bool leaving = false;
@@ -186,7 +186,7 @@ class Mesh final : public Gate::Owner {
   void Lose(int rank, const std::string& why) { Fail(Lost(Name(rank), why)); }
 
   absl::Status Listen(const Tcp::endpoint& endpoint) {
-    if (const SocketError error = gate_.Listen(endpoint)) {
+    if (const SocketError error = acceptor_.Listen(endpoint)) {
       return absl::UnavailableError(
           Cat("cannot listen on ", options_.address, ": ", error.message()));
     }
@@ -245,11 +245,11 @@ class Mesh final : public Gate::Owner {
 
   void Greet(Tcp::socket socket, int rank) {
     asio::post(io_, [this, rank, connection = std::make_shared<Connection>(std::move(socket))] {
-      gate_.Greet(connection, rank);
+      acceptor_.Greet(connection, rank);
     });
   }
 
-  absl::StatusOr<int> Seat(uint32_t wanted) override {
+  absl::StatusOr<int> RankFor(uint32_t wanted) override {
     const std::lock_guard lock(mutex_);
     int rank = static_cast<int>(std::min(wanted, kMostRanks));
     while (launcher_ && wanted == 0 && (rank == 0 || peers_.contains(rank))) ++rank;
@@ -269,7 +269,8 @@ class Mesh final : public Gate::Owner {
     peer.connection = std::move(connection);
     peer.entry.set_host(peer.connection->address());
     peer.entry.set_port(other.port());
-    peer.entry.set_name(rank < roll_.entries_size() ? roll_.entries(rank).name() : other.name());
+    peer.entry.set_name(rank < workers_.entries_size() ? workers_.entries(rank).name()
+                                                       : other.name());
     peer.connection->on_sent = [this, &peer](Connection::Kind kind, size_t bytes) {
       const std::lock_guard lock(mutex_);
       if (kind > Connection::kControl) return;
@@ -306,7 +307,7 @@ class Mesh final : public Gate::Owner {
   void Tick() {
     timer_.expires_after(Seconds(kHeartbeatTick.count()));
     timer_.async_wait([this](const SocketError& /*error*/) {
-      gate_.Tick();
+      acceptor_.Tick();
       const std::lock_guard lock(mutex_);
       for (auto& [rank, peer] : peers_) {
         if (peer.closed || peer.leaving) continue;
@@ -321,7 +322,7 @@ class Mesh final : public Gate::Owner {
   }
 
   asio::io_context io_;
-  Gate gate_;
+  Acceptor acceptor_;
   asio::steady_timer timer_{io_};
   std::thread thread_;
   bool launcher_ = true;
@@ -331,7 +332,7 @@ class Mesh final : public Gate::Owner {
   TcpOptions options_;
   std::atomic<int> rank_ = 0;
   std::atomic<int> size_ = 0;
-  pb::Roll roll_;
+  pb::WorkerList workers_;
   std::map<int, Peer> peers_;
   absl::Status failure_;
 };

@@ -5,17 +5,17 @@
 #include <map>
 #include <string>
 
-#include "numsim/agent/certifier.h"
-#include "numsim/agent/desk.h"
+#include "numsim/agent/agent_set.h"
+#include "numsim/agent/certificate/certifier.h"
+#include "numsim/agent/coordinator_handle.h"
 #include "numsim/agent/route.h"
-#include "numsim/agent/team.h"
 
 namespace numsim {
 
 struct Method {
   std::string name;
   // The program that every process of a run executes.
-  std::function<void(Stage& stage)> run;
+  std::function<void(MethodContext& context)> run;
   // What the method cannot take of a problem, such as "delay_weight", or nothing.
   std::function<std::string(const Traits& traits, const pb::Algorithm& options)> refuses;
   // The entries of `algorithm.parameters` that it reads, with their defaults.

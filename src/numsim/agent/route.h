@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "numsim/agent/mail.h"
+#include "numsim/agent/step_parameters.h"
 #include "numsim/base/math.h"
 #include "numsim/messages/common.rows.h"
 

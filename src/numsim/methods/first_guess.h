@@ -8,7 +8,7 @@
 namespace numsim {
 
 // The most that the flow could want in a period, if it wants anything.
-inline double Appetite(const FlowTerms& terms, size_t period) {
+inline double MostWanted(const FlowTerms& terms, size_t period) {
   const double satiation = terms.utility(period).Demand(0);
   return std::min(terms.max_rate[period], satiation > 0 ? satiation : kInfinity);
 }

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <span>
 
-#include "numsim/agent/brief.h"
 #include "numsim/agent/route.h"
+#include "numsim/agent/spec.h"
 #include "numsim/methods/first_guess.h"
 
 namespace numsim {
@@ -14,7 +14,7 @@ namespace numsim {
 template <typename Lane>
 class Lanes {
  public:
-  explicit Lanes(const FlowBrief& flow)
+  explicit Lanes(const FlowSpec& flow)
       : terms_(&flow.terms), lanes_(flow.arena.Make<Lane>(flow.lanes)) {}
 
   const FlowTerms& terms() const { return *terms_; }
@@ -34,14 +34,14 @@ class Lanes {
   double GuessRates(size_t period) {
     double total = 0;
     for (Lane& path : paths(period)) {
-      path.guess = std::min(path.route.equal_share, Appetite(*terms_, period) / terms_->paths);
+      path.guess = std::min(path.route.equal_share, MostWanted(*terms_, period) / terms_->paths);
       total += path.guess;
     }
     return total > 0 ? WorthOf(terms_->utility(period), total) / total : 0;
   }
 
-  void PutForward(FlowClaim claim) const {
-    for (size_t i = 0; i < size(); ++i) claim.rates[i] = lanes_[i].rate;
+  void WriteEstimate(FlowEstimate estimate) const {
+    for (size_t i = 0; i < size(); ++i) estimate.rates[i] = lanes_[i].rate;
   }
 
  private:

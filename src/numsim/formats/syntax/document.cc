@@ -128,7 +128,7 @@ absl::StatusOr<Item> Assign(Item root, std::string_view assignment, Document& do
   const std::string_view text = assignment.substr(equals + 1);
   const bool names_file = key.ends_with("file") || key.ends_with("files") || key == "warm_start";
   const Source value{Cat("--set ", Printable(key)),
-                     names_file ? TextOfPath(text) : std::string(text)};
+                     names_file && !IsUtf8(text) ? TextOfPath(text) : std::string(text)};
   if (equals == std::string_view::npos || key.empty() ||
       static_cast<size_t>(std::count(key.begin(), key.end(), '.')) > kMostNesting) {
     return BadInput("--set takes KEY=VALUE, such as network.loss=1%, but got ", Quoted(assignment));

@@ -1,32 +1,38 @@
-// ADMM as in Gupta, Vandenberghe and Gerla, "Centralized Network Utility Maximization over
-// Aggregate Flows". Flows and links each propose a value; the coordinator finds the nearest rates
-// and loads that agree with the routes, by a linear system that it factorises once.
+// `admm`, as in Gupta, Vandenberghe and Gerla, "Centralized Network Utility Maximization over
+// Aggregate Flows", in the form of Douglas-Rachford splitting. Each agent keeps a centre:
+//
+//   flow          rate = argmax U(rate) - (rate - centre)^2 / (2 step)
+//   link          load = min(centre, capacity)
+//   coordinator   the copies nearest to 2 * (rate, load) - centre for which loads = routes * rates
+//   agent         centre += relaxation * (its copy - its own value)
+//
+// The coordinator's part is a linear system whose matrix never changes, so it is factorised once.
 
 #include "numsim/methods/admm/flow.h"
 #include "numsim/methods/admm/link.h"
 #include "numsim/methods/central/link_system.h"
-#include "numsim/methods/central/wiring.h"
+#include "numsim/methods/central/routes.h"
 #include "numsim/methods/methods.h"
 
 namespace numsim {
 namespace admm {
 namespace {
 
-void Run(Stage& stage) {
-  const Settings settings = {stage.options().classic(), stage.options().penalty()};
-  stage.notes().rule = settings.classic ? "classic" : "scaled";
-  Team<Flow> flows(stage, &settings);
-  Team<Link> links(stage, &settings);
-  Desk<central::LinkSystem> desk(stage, "chambolle-pock");
-  Certifier certifier(stage);
-  central::UploadRoutes(stage);
+void Run(MethodContext& context) {
+  const Settings settings = {context.options().classic(), context.options().penalty()};
+  context.notes().rule = settings.classic ? "classic" : "scaled";
+  AgentSet<Flow> flows(context, &settings);
+  AgentSet<Link> links(context, &settings);
+  CoordinatorHandle<central::LinkSystem> coordinator(context, "chambolle-pock");
+  Certifier certifier(context);
+  central::UploadRoutes(context);
   flows.Step<&Flow::Bid>();
   links.Step<&Link::Start>();
   flows.Step<&Flow::Start>();
   do {
     flows.Step<&Flow::Propose>();
     links.Step<&Link::Propose>();
-    desk.Consult<&central::LinkSystem::Solve>();
+    coordinator.Consult<&central::LinkSystem::Solve>();
     links.Step<&Link::Correct>();
     flows.Step<&Flow::Correct>();
   } while (certifier.Continue(flows, links));

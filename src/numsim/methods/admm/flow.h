@@ -2,7 +2,7 @@
 // multiplier of their difference.
 #pragma once
 
-#include "numsim/agent/brief.h"
+#include "numsim/agent/spec.h"
 #include "numsim/messages/central.rows.h"
 #include "numsim/messages/dual.rows.h"
 #include "numsim/methods/admm/settings.h"
@@ -13,9 +13,9 @@ namespace numsim::admm {
 
 class Flow {
  public:
-  using Brief = FlowBrief;
+  using Spec = FlowSpec;
 
-  Flow(const FlowBrief& flow, const Settings* settings)
+  Flow(const FlowSpec& flow, const Settings* settings)
       : settings_(settings), address_(flow.address), lanes_(flow) {
     for (size_t i = 0; i < flow.warm_rates.size(); ++i) lanes_[i].rate = flow.warm_rates[i];
   }
@@ -59,7 +59,7 @@ class Flow {
     }
   }
 
-  void PutForward(FlowClaim claim) const { lanes_.PutForward(claim); }
+  void WriteEstimate(FlowEstimate estimate) const { lanes_.WriteEstimate(estimate); }
 
  private:
   struct Lane {

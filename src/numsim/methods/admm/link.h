@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "numsim/agent/brief.h"
-#include "numsim/agent/mail.h"
+#include "numsim/agent/spec.h"
+#include "numsim/agent/step_parameters.h"
 #include "numsim/messages/central.rows.h"
 #include "numsim/messages/common.rows.h"
 #include "numsim/messages/dual.rows.h"
@@ -14,9 +14,9 @@ namespace numsim::admm {
 
 class Link {
  public:
-  using Brief = LinkBrief;
+  using Spec = LinkSpec;
 
-  Link(const LinkBrief& link, const Settings* settings)
+  Link(const LinkSpec& link, const Settings* settings)
       : settings_(settings), capacity_(link.capacity), warm_price_(link.warm_price) {}
 
   void Start(Inbox<Bid> in, Outbox<Price> out) {
@@ -38,7 +38,7 @@ class Link {
     out.Send({price.values[0]});
   }
 
-  void PutForward(Claim claim) const { claim.value = (centre_ - load()) / step_; }
+  void WriteEstimate(Estimate estimate) const { estimate.value = (centre_ - load()) / step_; }
 
  private:
   double load() const { return std::min(centre_, capacity_); }

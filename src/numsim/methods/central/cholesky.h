@@ -5,7 +5,7 @@
 #include <memory>
 #include <span>
 
-#include "numsim/agent/desk.h"
+#include "numsim/agent/coordinator_handle.h"
 #include "numsim/messages/central.rows.h"
 
 namespace numsim::central {

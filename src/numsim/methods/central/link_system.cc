@@ -64,7 +64,8 @@ absl::Status TakeAnswer(const absl::StatusOr<std::string>& answer, std::span<dou
 }  // namespace
 
 Outcome LinkSystem::Solve(Gathered<Hop> hops, Gathered<Coupling> couplings,
-                          Gathered<Equation> equations, Deal<kLinks> solution, Ledger& ledger) {
+                          Gathered<Equation> equations, Scattered<kLinks> solution,
+                          RunStatus& run_status) {
   const Phase phase("factorising the links' system");
   if (solver_ == nullptr) {
     NUMSIM_CHECK(PhaseObserver::current() != nullptr);
@@ -76,7 +77,7 @@ Outcome LinkSystem::Solve(Gathered<Hop> hops, Gathered<Coupling> couplings,
   std::string request;
   for (const auto list : {hops.values(), couplings.values(), equations.values()})
     AppendList(list, request);
-  absl::Status status = ledger.failure;
+  absl::Status status = run_status.failure;
   if (status.ok()) status = TakeAnswer(solver_(request), solution.values);
   if (status.ok()) return {};
   if (absl::IsResourceExhausted(status)) {
@@ -85,7 +86,7 @@ Outcome LinkSystem::Solve(Gathered<Hop> hops, Gathered<Coupling> couplings,
                       ", and this process may use ", ShowBytes(MemoryLimitBytes()), "; use ",
                       alternative_);
   }
-  ledger.failure.Update(status);
+  run_status.failure.Update(status);
   std::fill(solution.values.begin(), solution.values.end(), 0.0);
   return {.failed = 1};
 }

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "numsim/agent/desk.h"
+#include "numsim/agent/coordinator_handle.h"
 #include "numsim/base/phase.h"
 #include "numsim/messages/central.rows.h"
 
@@ -16,7 +16,7 @@ class LinkSystem {
 
   // Hops come once. The matrix is factorised again whenever couplings come.
   Outcome Solve(Gathered<Hop> hops, Gathered<Coupling> couplings, Gathered<Equation> equations,
-                Deal<kLinks> solution, Ledger& ledger);
+                Scattered<kLinks> solution, RunStatus& run_status);
 
  private:
   std::string alternative_;

@@ -1,22 +1,27 @@
 // Dual decomposition with one constant step, as in section 2 of Trichakis, Zymnis and Boyd,
-// "Dynamic Network Utility Maximization with Delivery Contracts".
+// "Dynamic Network Utility Maximization with Delivery Contracts". It is gradient descent on the
+// dual.
+//
+//   flow       rate = argmax U(rate) - rate * (its links' prices - its subsidies)
+//   link       price <- max(0, price + step * (load - capacity))
+//   contract   subsidy <- max(0, subsidy + step * (amount - delivered))
 #pragma once
 
 #include <algorithm>
 #include <numeric>
 #include <span>
 
-#include "numsim/agent/brief.h"
 #include "numsim/agent/route.h"
+#include "numsim/agent/spec.h"
 #include "numsim/messages/dual.rows.h"
 
 namespace numsim::dual {
 
 class ClassicFlow {
  public:
-  using Brief = FlowBrief;
+  using Spec = FlowSpec;
 
-  explicit ClassicFlow(const FlowBrief& flow)
+  explicit ClassicFlow(const FlowSpec& flow)
       : terms_(&flow.terms),
         bounds_(flow.arena.Make<double>(flow.lanes)),
         rates_(flow.arena.Make<double>(flow.lanes)),
@@ -60,9 +65,9 @@ class ClassicFlow {
     }
   }
 
-  void PutForward(FlowClaim claim) const {
-    std::copy(rates_.begin(), rates_.end(), claim.rates.begin());
-    std::copy(subsidies_.begin(), subsidies_.end(), claim.subsidies.begin());
+  void WriteEstimate(FlowEstimate estimate) const {
+    std::copy(rates_.begin(), rates_.end(), estimate.rates.begin());
+    std::copy(subsidies_.begin(), subsidies_.end(), estimate.subsidies.begin());
   }
 
  private:
@@ -74,9 +79,9 @@ class ClassicFlow {
 
 class ClassicLink {
  public:
-  using Brief = LinkBrief;
+  using Spec = LinkSpec;
 
-  ClassicLink(const LinkBrief& link, double initial_price)
+  ClassicLink(const LinkSpec& link, double initial_price)
       : capacity_(link.capacity),
         ports_(static_cast<double>(link.ports)),
         price_(link.warm_price >= 0 ? link.warm_price : initial_price) {}
@@ -91,7 +96,7 @@ class ClassicLink {
     out.Send({price_});
   }
 
-  void PutForward(Claim claim) const { claim.value = price_; }
+  void WriteEstimate(Estimate estimate) const { estimate.value = price_; }
 
  private:
   double capacity_;
@@ -107,10 +112,13 @@ class StepChooser {
   StepSize Choose(const Sensitivity& most) const {
     const double curvature =
         2 * (most.routing + most.contracts) * std::max(most.routing, most.contracts) * most.slope;
-    return {given_ > 0 ? given_ : curvature > 0 ? 1.99 / curvature : 1};
+    return {given_ > 0 ? given_ : curvature > 0 ? kStepTimesCurvature / curvature : 1};
   }
 
  private:
+  // Just inside the bound of 2, at which prices would swing for ever.
+  static constexpr double kStepTimesCurvature = 1.99;
+
   double given_;
 };
 

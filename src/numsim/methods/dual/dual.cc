@@ -1,4 +1,10 @@
-// Dual decomposition: links set prices, and flows answer with rates.
+// `dual`: links set prices, and each flow answers with the rate that maximises its utility less its
+// payment. Low and Lapsley, "Optimization Flow Control, I: Basic Algorithm and Convergence".
+//
+//   flow   rate = argmax U(rate) - rate * (the sum of its links' prices)
+//   link   raises its price if its load exceeds its capacity, and else lowers it
+//
+// The rules differ in how far a link moves: fair_link.h, classic.h and proximal/proximal.h.
 
 #include "numsim/methods/dual/classic.h"
 #include "numsim/methods/dual/fair_flow.h"
@@ -11,21 +17,21 @@ namespace dual {
 namespace {
 
 // The certificate rides on the rounds that are sent anyway.
-void RunLogarithmic(Stage& stage) {
-  Team<FairFlow> flows(stage);
-  Team<FairLink> links(stage, stage.options().momentum(), stage.options().tolerance());
-  Jury jury(stage);
+void RunLogarithmic(MethodContext& context) {
+  AgentSet<FairFlow> flows(context);
+  AgentSet<FairLink> links(context, context.options().momentum());
+  TerminationCheck termination(context);
   links.Step<&FairLink::Open>();
   flows.Step<&FairFlow::Bid>();
   links.Step<&FairLink::Start>();
-  stage.Discard<Ceiling>(kLinks);
-  stage.Discard<FairBid>(kFlows);
+  context.Discard<Ceiling>(kLinks);
+  context.Discard<FairBid>(kFlows);
   flows.Step<&FairFlow::Answer>();
   while (true) {
-    if (jury.Due(0)) {
+    if (termination.Due(0)) {
       links.Step<&FairLink::Attest>();
       flows.Step<&FairFlow::Attest>();
-      if (!jury.Judge()) return;
+      if (!termination.Judge()) return;
       flows.Step<&FairFlow::Resume>();
     } else {
       links.Step<&FairLink::Update>();
@@ -34,40 +40,40 @@ void RunLogarithmic(Stage& stage) {
   }
 }
 
-void RunLogarithmicOnTimers(Stage& stage) {
-  Team<FairFlow> flows(stage);
-  Team<TimedFairLink> links(stage, stage.options().tolerance());
-  Certifier certifier(stage);
+void RunLogarithmicOnTimers(MethodContext& context) {
+  AgentSet<FairFlow> flows(context);
+  AgentSet<TimedFairLink> links(context);
+  Certifier certifier(context);
   do {
     flows.Tick<&FairFlow::Tick>();
     links.Tick<&TimedFairLink::Tick>();
   } while (certifier.Continue(flows, links));
 }
 
-void RunClassic(Stage& stage) {
-  Team<ClassicFlow> flows(stage);
-  Team<ClassicLink> links(stage, stage.options().initial_price());
-  Desk<StepChooser> desk(stage, stage.options().step());
-  Certifier certifier(stage);
+void RunClassic(MethodContext& context) {
+  AgentSet<ClassicFlow> flows(context);
+  AgentSet<ClassicLink> links(context, context.options().initial_price());
+  CoordinatorHandle<StepChooser> coordinator(context, context.options().step());
+  Certifier certifier(context);
   flows.Step<&ClassicFlow::Open>();
   links.Step<&ClassicLink::Start>();
-  desk.Consult<&StepChooser::Choose>();
+  coordinator.Consult<&StepChooser::Choose>();
   do {
     flows.Step<&ClassicFlow::Answer>();
     links.Step<&ClassicLink::Update>();
   } while (certifier.Continue(flows, links));
 }
 
-void Run(Stage& stage) {
-  if (stage.options().classic()) {
-    stage.notes().rule = "classic";
-    RunClassic(stage);
-  } else if (SuitsLogarithmicRule(stage.traits())) {
-    stage.notes().rule = "logarithmic";
-    if (stage.options().asynchronous()) return RunLogarithmicOnTimers(stage);
-    RunLogarithmic(stage);
+void Run(MethodContext& context) {
+  if (context.options().classic()) {
+    context.notes().rule = "classic";
+    RunClassic(context);
+  } else if (SuitsLogarithmicRule(context.traits())) {
+    context.notes().rule = "logarithmic";
+    if (context.options().asynchronous()) return RunLogarithmicOnTimers(context);
+    RunLogarithmic(context);
   } else {
-    proximal::Run(stage);
+    proximal::Run(context);
   }
 }
 

@@ -1,18 +1,22 @@
-// A flow under the logarithmic rule: it answers the price of its path with its demand.
+// A flow under the logarithmic rule: it answers the price of its path with its demand. For the
+// utility weight * rate^(1 - alpha) / (1 - alpha) of Mo and Walrand, "Fair End-to-End Window-Based
+// Congestion Control", that is
+//
+//   rate = (weight / price)^(1 / alpha)
 #pragma once
 
 #include <algorithm>
 
-#include "numsim/agent/witness.h"
+#include "numsim/agent/certificate/agent_terms.h"
 #include "numsim/messages/dual.rows.h"
 
 namespace numsim::dual {
 
 class FairFlow {
  public:
-  using Brief = PathBrief;
+  using Spec = PathSpec;
 
-  explicit FairFlow(const PathBrief& path) : curve_(path.terms.utility(path.period).part(0)) {
+  explicit FairFlow(const PathSpec& path) : curve_(path.terms.utility(path.period).part(0)) {
     curve_.width = path.terms.max_rate[path.period];
   }
 
@@ -29,11 +33,11 @@ class FairFlow {
   }
 
   // In a certified round, the answer waits for the verdict.
-  Certificate Attest(Inbox<Quote> in, Claim claim) {
+  Certificate Attest(Inbox<Quote> in, Estimate estimate) {
     const Quote path = ReadQuotes(in);
-    claim.value = rate_;
+    estimate.value = rate_;
     rate_ = Demand(path.price);
-    return AttestPath(curve_, path, claim.value);
+    return AttestPath(curve_, path, estimate.value);
   }
   void Resume(Outbox<Rate> out) const { out.Send({rate_}); }
 
@@ -46,7 +50,7 @@ class FairFlow {
     out.Send({rate_, rate_ > 0 ? curve_.weight / hops : 0, curve_.shape,
               in.Sum(&TimedPrice::sent) / hops});
   }
-  void PutForward(Claim claim) const { claim.value = rate_; }
+  void WriteEstimate(Estimate estimate) const { estimate.value = rate_; }
 
  private:
   double Demand(double price) const {

@@ -1,9 +1,9 @@
-// A flow under projected gradient: it steps uphill, and takes the rates that the coordinator deals.
+// A flow under projected gradient: it steps uphill, and takes the rates that the coordinator sends.
 #pragma once
 
 #include <algorithm>
 
-#include "numsim/agent/brief.h"
+#include "numsim/agent/spec.h"
 #include "numsim/messages/central.rows.h"
 #include "numsim/methods/lanes.h"
 
@@ -11,10 +11,10 @@ namespace numsim::gradient {
 
 class Flow {
  public:
-  using Brief = FlowBrief;
+  using Spec = FlowSpec;
 
   // With a `fixed_step` of 0, each step is the inverse of the utility's curvature.
-  Flow(const FlowBrief& flow, double fixed_step) : fixed_step_(fixed_step), lanes_(flow) {
+  Flow(const FlowSpec& flow, double fixed_step) : fixed_step_(fixed_step), lanes_(flow) {
     for (size_t i = 0; i < flow.warm_rates.size(); ++i) lanes_[i].rate = flow.warm_rates[i];
   }
 
@@ -23,7 +23,7 @@ class Flow {
     for (size_t period = 0; period < lanes_.periods(); ++period) {
       const double marginal = lanes_.GuessRates(period);
       for (Lane& lane : lanes_.paths(period)) {
-        lane.longest_step = lane.guess > 0 ? 10 * lane.route.narrowest / marginal : 0;
+        lane.longest_step = lane.guess > 0 ? kLongestMove * lane.route.narrowest / marginal : 0;
         lane.rate = lane.rate > 0 && lane.guess > 0 ? lane.rate : lane.guess;
       }
     }
@@ -43,9 +43,9 @@ class Flow {
           const double own_step = std::isfinite(flatness) ? flatness : lane.longest_step;
           wish.step = fixed_step_ > 0 ? fixed_step_ : own_step;
           wish.rate = lane.rate + wish.step * marginal;
-          // At rate 0, a fair utility has no gradient.
-          wish.least =
-              fixed_step_ > 0 ? 1e-6 * lane.guess : std::max(0.25 * lane.rate, 1e-100 * lane.guess);
+          wish.least = fixed_step_ > 0
+                           ? kLeastClassicRate * lane.guess
+                           : std::max(kLeastShareKept * lane.rate, kLeastRate * lane.guess);
         }
         up.Send(wish);
       }
@@ -56,9 +56,18 @@ class Flow {
     for (size_t i = 0; i < lanes_.size(); ++i) lanes_[i].rate = rates.values[i];
   }
 
-  void PutForward(FlowClaim claim) const { lanes_.PutForward(claim); }
+  void WriteEstimate(FlowEstimate estimate) const { lanes_.WriteEstimate(estimate); }
 
  private:
+  // In narrowest capacities. A utility without curvature would otherwise take an infinite step.
+  static constexpr double kLongestMove = 10;
+  // At rate 0 a fair utility has no gradient, so a rate keeps these shares of its first guess.
+  static constexpr double kLeastClassicRate = 1e-6;
+  static constexpr double kLeastRate = 1e-100;
+  // A scaled step at most doubles a small rate, so one that fell further would take long to
+  // recover.
+  static constexpr double kLeastShareKept = 0.25;
+
   struct Lane {
     Route route;
     double guess = 0;

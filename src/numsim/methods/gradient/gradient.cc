@@ -1,7 +1,12 @@
-// Projected gradient, as in Gupta, Vandenberghe and Gerla, "Centralized Network Utility
-// Maximization over Aggregate Flows", by default with each flow's step scaled to its curvature.
+// `projected-gradient`, as in Gupta, Vandenberghe and Gerla, "Centralized Network Utility
+// Maximization over Aggregate Flows".
+//
+//   flow          wish = rate + step * U'(rate)
+//   coordinator   the feasible rates that minimise the sum of (rate - wish)^2 / step
+//
+// By default each flow's step is the inverse of its utility's curvature, so no unit matters.
 
-#include "numsim/methods/central/wiring.h"
+#include "numsim/methods/central/routes.h"
 #include "numsim/methods/gradient/flow.h"
 #include "numsim/methods/gradient/projector.h"
 #include "numsim/methods/methods.h"
@@ -10,34 +15,38 @@ namespace numsim {
 namespace gradient {
 namespace {
 
+constexpr double kPapersStep = 0.006;
+
 // A link only states its capacity and takes its price.
 class Link {
  public:
-  using Brief = LinkBrief;
-  explicit Link(const LinkBrief& link) : capacity_(link.capacity) {}
+  using Spec = LinkSpec;
+  explicit Link(const LinkSpec& link) : capacity_(link.capacity) {}
   void Describe(Upload<Capacity> up) const { up.Send({capacity_}); }
   void Accept(Download price) { price_ = price.values[0]; }
-  void PutForward(Claim claim) const { claim.value = price_; }
+  void WriteEstimate(Estimate estimate) const { estimate.value = price_; }
 
  private:
   double capacity_;
   double price_ = 0;
 };
 
-void Run(Stage& stage) {
-  const pb::Algorithm& options = stage.options();
-  stage.notes().rule = options.classic() ? "classic" : "scaled";
-  Team<Flow> flows(stage, !options.classic() ? 0 : options.has_step() ? options.step() : 0.006);
-  Team<Link> links(stage);
-  Desk<Projector> desk(stage, options.tolerance());
-  Certifier certifier(stage);
-  central::UploadRoutes(stage);
+void Run(MethodContext& context) {
+  const pb::Algorithm& options = context.options();
+  context.notes().rule = options.classic() ? "classic" : "scaled";
+  AgentSet<Flow> flows(context, !options.classic()   ? 0
+                                : options.has_step() ? options.step()
+                                                     : kPapersStep);
+  AgentSet<Link> links(context);
+  CoordinatorHandle<Projector> coordinator(context, options.tolerance());
+  Certifier certifier(context);
+  central::UploadRoutes(context);
   links.Step<&Link::Describe>();
   flows.Step<&Flow::Start>();
   do {
-    stage.CountRound();
+    context.CountRound();
     flows.Step<&Flow::Climb>();
-    desk.Consult<&Projector::Project>();
+    coordinator.Consult<&Projector::Project>();
     flows.Step<&Flow::Accept>();
     links.Step<&Link::Accept>();
   } while (certifier.Continue(flows, links));

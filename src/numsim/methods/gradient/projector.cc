@@ -8,12 +8,17 @@
 namespace numsim::gradient {
 namespace {
 
+// An unfinished projection is no harm: its prices are the start of the next.
 constexpr int kMostSweeps = 100;
+constexpr int kMostNewtonSteps = 20;
+// Shares of the tolerance, so that neither the projection's error nor one limit's shows in the gap.
+constexpr double kSweepAccuracy = 0.01;
+constexpr double kLimitAccuracy = 1e-3;
 
 }  // namespace
 
 Outcome Projector::Project(Gathered<Hop> hops, Gathered<Capacity> capacities, Gathered<Wish> wishes,
-                           Deal<kFlows> rates, Deal<kLinks> prices) {
+                           Scattered<kFlows> rates, Scattered<kLinks> prices) {
   const Phase phase("projecting");
   if (capacities.size() > 0) Learn(hops, capacities, wishes);
   charges_.assign(wishes.size(), 0);
@@ -26,7 +31,7 @@ Outcome Projector::Project(Gathered<Hop> hops, Gathered<Capacity> capacities, Ga
       Phase::Poll();
       worst = std::max(worst, Hold(limit, wishes));
     }
-    if (worst < 0.01 * tolerance_) break;
+    if (worst < kSweepAccuracy * tolerance_) break;
   }
   for (size_t path = 0; path < wishes.size(); ++path) {
     const Wish wish = wishes[path];
@@ -65,7 +70,7 @@ double Projector::Hold(size_t limit, Gathered<Wish> wishes) {
   const double bound = bounds_[limit];
   double price = prices_[limit];
   double error = 0;
-  for (int i = 0; i < 20 && bound > 0; ++i) {
+  for (int i = 0; i < kMostNewtonSteps && bound > 0; ++i) {
     double excess = -bound;
     double slope = 0;
     for (const uint32_t path : paths_[limit]) {
@@ -74,7 +79,8 @@ double Projector::Hold(size_t limit, Gathered<Wish> wishes) {
       excess += std::max(rate, wish.least);
       slope += rate > wish.least ? wish.step : 0;
     }
-    if ((price == 0 && excess <= 0) || std::abs(excess) < 1e-3 * tolerance_ * bound) break;
+    if ((price == 0 && excess <= 0) || std::abs(excess) < kLimitAccuracy * tolerance_ * bound)
+      break;
     if (i == 0) error = std::abs(excess) / bound;
     if (slope == 0 && excess > 0) break;
     price = slope > 0 ? std::max(0.0, price + excess / slope) : 0;

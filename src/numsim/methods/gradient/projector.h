@@ -4,21 +4,21 @@
 #include <cstdint>
 #include <vector>
 
-#include "numsim/agent/desk.h"
+#include "numsim/agent/coordinator_handle.h"
 #include "numsim/base/ragged.h"
 #include "numsim/messages/central.rows.h"
 
 namespace numsim::gradient {
 
 // Hildreth, "A Quadratic Programming Procedure": each limit in turn takes the price that just holds
-// it. The prices are kept from one projection to the next, and those of the links are dealt too.
+// it. The prices are kept from one projection to the next, and those of the links are sent out too.
 class Projector {
  public:
   explicit Projector(double tolerance) : tolerance_(tolerance) {}
 
   // Hops and capacities come once.
   Outcome Project(Gathered<Hop> hops, Gathered<Capacity> capacities, Gathered<Wish> wishes,
-                  Deal<kFlows> rates, Deal<kLinks> prices);
+                  Scattered<kFlows> rates, Scattered<kLinks> prices);
 
  private:
   void Learn(Gathered<Hop> hops, Gathered<Capacity> capacities, Gathered<Wish> wishes);

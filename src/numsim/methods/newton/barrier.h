@@ -18,8 +18,13 @@ struct Settings {
 // A warm start is moved this far inside its bounds, as slack times price per unit of weight.
 inline constexpr double kWarmCentring = 1e-3;
 
-// The barrier weight of a flow's own constraint, per unit of its stake.
+// The barrier weight of a flow's own constraint, per unit of its stake. With more, a flow
+// stays far from its limits for several steps.
 inline constexpr double kOwnRowWeight = 0.2;
+
+// A cold start keeps this share of each bound as slack. Closer in, the first steps are short.
+inline constexpr double kStartSlack = 0.2;
+inline constexpr double kStartShare = 0.8;
 
 // A positive number, and the direction in which the line search moves it.
 struct Value {

@@ -10,6 +10,9 @@
 namespace numsim::newton {
 namespace {
 
+// A contract that pins a rate leaves it no variance but rounding, which must not be negative.
+constexpr double kLeastVarianceShare = 1e-14;
+
 double PriceOf(const Constraint* constraint) {
   return constraint == nullptr ? 0 : constraint->price.now;
 }
@@ -48,8 +51,8 @@ Response Block::Period::OfParts() const {
 double Block::Charge(size_t period) const {
   const Period& own = periods_[period];
   double charge = own.split != nullptr ? own.split->constraint.price.now : lanes_[period].price;
-  for (size_t k = 0; k < promises_.size(); ++k) {
-    charge -= terms_->contracts()[k].coefficient(period) * promises_[k].constraint.price.now;
+  for (size_t k = 0; k < contract_rows_.size(); ++k) {
+    charge -= terms_->contracts()[k].coefficient(period) * contract_rows_[k].constraint.price.now;
   }
   return charge + PriceOf(own.limit);
 }
@@ -57,7 +60,7 @@ double Block::Charge(size_t period) const {
 // The left side of the contract's constraint.
 double Block::Undelivered(size_t contract) const {
   const Contract& terms = terms_->contracts()[contract];
-  const Variable* shortfall = promises_[contract].shortfall;
+  const Variable* shortfall = contract_rows_[contract].shortfall;
   double sum = shortfall != nullptr ? shortfall->rate.now : 0;
   for (size_t t = terms.first; t < terms.end(); ++t) {
     sum += terms.coefficient(t) * periods_[t].Total();
@@ -86,10 +89,10 @@ void Block::ForEachPiece(const Visit& visit) const {
     }
     visit(period.split->constraint, period.Total() - carried);
   }
-  for (size_t k = 0; k < promises_.size(); ++k) {
-    Promise& promise = promises_[k];
-    if (promise.constraint.weight > 0) visit(promise.constraint, Undelivered(k));
-    if (promise.shortfall != nullptr) visit(*promise.shortfall, -promise.constraint.price.now);
+  for (size_t k = 0; k < contract_rows_.size(); ++k) {
+    ContractRow& row = contract_rows_[k];
+    if (row.constraint.weight > 0) visit(row.constraint, Undelivered(k));
+    if (row.shortfall != nullptr) visit(*row.shortfall, -row.constraint.price.now);
   }
 }
 
@@ -141,7 +144,7 @@ void Block::Solve(bool affine) {
     }
     period.answer = Against(Linear(period.own, affine), period.route);
   }
-  if (!promises_.empty()) SolvePromises(affine);
+  if (!contract_rows_.empty()) SolveContracts(affine);
   for (size_t t = 0; t < periods_.size(); ++t) {
     const Period& period = periods_[t];
     const double split_change = period.route.offset + period.route.slope * period.answer.mean;
@@ -159,18 +162,18 @@ void Block::Solve(bool affine) {
 }
 
 // The changes in the subsidies, from the contracts' Schur complement.
-void Block::SolvePromises(bool affine) {
+void Block::SolveContracts(bool affine) {
   thread_local Triangle matrix;
   thread_local std::vector<double> column;
   const std::span<const Contract> contracts = terms_->contracts();
   const auto coefficient = [&](size_t k, size_t t) {
-    return promises_[k].constraint.weight > 0 ? contracts[k].coefficient(t) : 0;
+    return contract_rows_[k].constraint.weight > 0 ? contracts[k].coefficient(t) : 0;
   };
-  matrix.Reset(promises_.size());
-  column.resize(promises_.size());
-  for (size_t k = 0; k < promises_.size(); ++k) {
-    Response side = {promises_[k].constraint.room, promises_[k].constraint.give};
-    if (promises_[k].shortfall != nullptr) side.Merge(promises_[k].shortfall->response);
+  matrix.Reset(contract_rows_.size());
+  column.resize(contract_rows_.size());
+  for (size_t k = 0; k < contract_rows_.size(); ++k) {
+    Response side = {contract_rows_[k].constraint.room, contract_rows_[k].constraint.give};
+    if (contract_rows_[k].shortfall != nullptr) side.Merge(contract_rows_[k].shortfall->response);
     matrix.at(k, k) = side.variance;
     column[k] = affine ? -side.mean : 0;
     for (size_t t = contracts[k].first; t < contracts[k].end(); ++t) {
@@ -184,19 +187,19 @@ void Block::SolvePromises(bool affine) {
   matrix.Factorise();
   matrix.Forward(column);
   matrix.Backward(column);
-  for (size_t k = 0; k < promises_.size(); ++k) promises_[k].change = column[k];
+  for (size_t k = 0; k < contract_rows_.size(); ++k) contract_rows_[k].change = column[k];
   for (size_t t = 0; t < periods_.size(); ++t) {
     Period& period = periods_[t];
     period.subsidy_change = 0;
-    for (size_t k = 0; k < promises_.size(); ++k) {
+    for (size_t k = 0; k < contract_rows_.size(); ++k) {
       column[k] = coefficient(k, t);
-      period.subsidy_change += column[k] * promises_[k].change;
+      period.subsidy_change += column[k] * contract_rows_[k].change;
     }
     matrix.Forward(column);
     double held = 0;
     for (const double entry : column) held += Square(entry);
     period.answer.mean += period.answer.variance * period.subsidy_change;
-    period.answer.variance *= std::max(1 - period.answer.variance * held, 1e-14);
+    period.answer.variance *= std::max(1 - period.answer.variance * held, kLeastVarianceShare);
   }
 }
 
@@ -215,9 +218,9 @@ void Block::Aim() {
       period.split->paths[k].Aim(lanes_[t * terms_->paths + k].route.offset - route_change);
     }
   }
-  for (Promise& promise : promises_) {
-    promise.constraint.Aim(promise.change);
-    if (promise.shortfall != nullptr) promise.shortfall->Aim(-promise.change);
+  for (ContractRow& row : contract_rows_) {
+    row.constraint.Aim(row.change);
+    if (row.shortfall != nullptr) row.shortfall->Aim(-row.change);
   }
 }
 
@@ -227,17 +230,17 @@ double Block::Carried(size_t lane) const {
   return split != nullptr ? split->paths[lane % terms_->paths].rate.now : 0;
 }
 
-void Block::PutForward(FlowClaim claim) const {
-  for (size_t lane = 0; lane < lanes_.size(); ++lane) claim.rates[lane] = Carried(lane);
+void Block::WriteEstimate(FlowEstimate estimate) const {
+  for (size_t lane = 0; lane < lanes_.size(); ++lane) estimate.rates[lane] = Carried(lane);
   // Paths that cost nothing carry more than the flow wants, which may lower its utility.
   for (size_t t = 0; t < periods_.size() && terms_->paths > 1; ++t) {
-    const std::span<double> rates = claim.rates.subspan(t * terms_->paths, terms_->paths);
+    const std::span<double> rates = estimate.rates.subspan(t * terms_->paths, terms_->paths);
     const double carried = std::accumulate(rates.begin(), rates.end(), 0.0);
     const double wanted = periods_[t].Total();
     for (double& rate : rates) rate *= carried > wanted ? wanted / carried : 1;
   }
-  for (size_t k = 0; k < promises_.size(); ++k) {
-    claim.subsidies[k] = promises_[k].constraint.price.now;
+  for (size_t k = 0; k < contract_rows_.size(); ++k) {
+    estimate.subsidies[k] = contract_rows_[k].constraint.price.now;
   }
 }
 

@@ -4,9 +4,9 @@
 
 #include <span>
 
-#include "numsim/agent/brief.h"
-#include "numsim/agent/mail.h"
 #include "numsim/agent/route.h"
+#include "numsim/agent/spec.h"
+#include "numsim/agent/step_parameters.h"
 #include "numsim/methods/newton/barrier.h"
 
 namespace numsim::newton {
@@ -28,11 +28,11 @@ class Block {
     double rate = 0;
   };
 
-  Block(const FlowBrief& flow, bool classic);
+  Block(const FlowSpec& flow, bool classic);
 
   std::span<Lane> lanes() const { return lanes_; }
   // Whether one lane's price can move another's rate.
-  bool coupled() const { return terms_->paths > 1 || !promises_.empty(); }
+  bool coupled() const { return terms_->paths > 1 || !contract_rows_.empty(); }
 
   // Fills in each share and stake from the routes.
   void Appraise(std::span<Guess> guesses) const;
@@ -49,7 +49,7 @@ class Block {
   Merit Measure() const;
   // What the lanes put on their links.
   double Carried(size_t lane) const;
-  void PutForward(FlowClaim claim) const;
+  void WriteEstimate(FlowEstimate estimate) const;
 
  private:
   // One curve of the utility, and the limit on its width.
@@ -79,7 +79,7 @@ class Block {
   };
 
   // A contract: -(delivered + shortfall) <= -amount.
-  struct Promise {
+  struct ContractRow {
     Constraint constraint;
     Variable* shortfall = nullptr;
     double change = 0;
@@ -95,7 +95,7 @@ class Block {
   double Undelivered(size_t contract) const;
   template <typename Visit>
   void ForEachPiece(const Visit& visit) const;
-  void SolvePromises(bool affine);
+  void SolveContracts(bool affine);
 
   class Starter;
 
@@ -104,7 +104,7 @@ class Block {
   const Warm* warm_ = nullptr;
   std::span<Lane> lanes_;
   std::span<Period> periods_;
-  std::span<Promise> promises_;
+  std::span<ContractRow> contract_rows_;
   bool classic_;
 };
 

@@ -9,12 +9,12 @@
 
 namespace numsim::newton {
 
-Block::Block(const FlowBrief& flow, bool classic)
+Block::Block(const FlowSpec& flow, bool classic)
     : terms_(&flow.terms),
       arena_(&flow.arena),
       lanes_(flow.arena.Make<Lane>(flow.lanes)),
       periods_(flow.arena.Make<Period>(flow.lanes / flow.terms.paths)),
-      promises_(flow.arena.Make<Promise>(flow.terms.contracts().size())),
+      contract_rows_(flow.arena.Make<ContractRow>(flow.terms.contracts().size())),
       classic_(classic) {
   if (flow.warm_rates.empty() || classic) return;
   warm_ = flow.arena.New<Warm>(Warm{flow.warm_rates, flow.warm_subsidies});
@@ -29,7 +29,7 @@ void Block::Appraise(std::span<Guess> guesses) const {
       total += path.route.equal_share;
       open += path.route.equal_share > 0 ? 1 : 0;
     }
-    const double wanted = std::min(total, Appetite(*terms_, period));
+    const double wanted = std::min(total, MostWanted(*terms_, period));
     const double stake = wanted > 0 ? WorthOf(terms_->utility(period), wanted) / open : 0;
     for (Guess& path : paths) {
       path.share = wanted > 0 ? path.route.equal_share * (wanted / total) : 0;
@@ -64,7 +64,8 @@ class Block::Starter {
     if (stake == 0) return 0;
     warm_ = known > 0;
     const double max_rate = terms_.max_rate[t];
-    cold = std::min(paths.size() > 1 ? 0.8 * cold : cold, 0.8 * Appetite(terms_, t));
+    cold =
+        std::min(paths.size() > 1 ? kStartShare * cold : cold, kStartShare * MostWanted(terms_, t));
     const double widths = StartParts(period, terms_.utility(t), cold, known, stake, room);
     if (max_rate < room && max_rate < widths * (1 - 1e-12)) {
       period.limit = Limit(max_rate, period.Total(), stake);
@@ -73,10 +74,10 @@ class Block::Starter {
     return stake;
   }
 
-  void StartPromise(size_t k, std::span<const double> stakes) {
+  void StartContract(size_t k, std::span<const double> stakes) {
     const Contract& contract = terms_.contracts()[k];
     if (contract.amount == 0) return;
-    Promise& promise = block_.promises_[k];
+    ContractRow& row = block_.contract_rows_[k];
     double stake = 0;
     for (size_t t = contract.first; t < contract.end(); ++t) stake += stakes[t];
     stake = stake > 0 ? stake / static_cast<double>(contract.coefficients.size()) : 1;
@@ -89,13 +90,12 @@ class Block::Starter {
                              : Curve{Curve::kQuadratic, 2 * contract.penalty_weight, 0};
       // A steep penalty outweighs the utility, and the barrier must keep up with it.
       const double weight = std::max(stake, warm_ ? 0 : -cost.Value(contract.amount));
-      promise.shortfall = block_.arena_->New<Variable>();
-      Start(*promise.shortfall, cost, contract.amount, contract.amount - delivered, weight,
-            kInfinity);
+      row.shortfall = block_.arena_->New<Variable>();
+      Start(*row.shortfall, cost, contract.amount, contract.amount - delivered, weight, kInfinity);
     }
     const double size = std::max(contract.amount, delivered);
-    Start(promise.constraint, -contract.amount, block_.Undelivered(k), size, stake);
-    if (warm_) promise.constraint.Centre(block_.Undelivered(k), subsidy, size);
+    Start(row.constraint, -contract.amount, block_.Undelivered(k), size, stake);
+    if (warm_) row.constraint.Centre(block_.Undelivered(k), subsidy, size);
   }
 
  private:
@@ -118,8 +118,8 @@ class Block::Starter {
       const Curve curve = utility.part(i);
       if (curve.width == 0) continue;
       Part& part = period.parts[next++];
-      Start(part.variable, curve, std::min(each * cold, 0.8 * curve.width), shares[i], each * stake,
-            room);
+      Start(part.variable, curve, std::min(each * cold, kStartShare * curve.width), shares[i],
+            each * stake, room);
       if (curve.width < room) part.limit = Limit(curve.width, part.variable.rate.now, each * stake);
       widths += curve.width;
     }
@@ -162,7 +162,7 @@ class Block::Starter {
     const double closeness = warm_ ? kWarmCentring : 1;
     constraint.bound = bound;
     constraint.weight = block_.classic_ ? 1 : kOwnRowWeight * stake;
-    constraint.slack.Set(std::max(bound - used, 0.2 * closeness * size));
+    constraint.slack.Set(std::max(bound - used, kStartSlack * closeness * size));
     constraint.price.Set(block_.classic_ ? initial_price_
                                          : closeness * constraint.weight / constraint.slack.now);
   }
@@ -185,8 +185,8 @@ void Block::Start(std::span<const Guess> guesses, double initial_price) {
   for (size_t t = 0; t < periods_.size(); ++t) {
     stakes.push_back(starter.StartPeriod(t, guesses.subspan(t * terms_->paths, terms_->paths)));
   }
-  for (size_t k = 0; k < promises_.size(); ++k) {
-    starter.StartPromise(k, {stakes.data(), stakes.size()});
+  for (size_t k = 0; k < contract_rows_.size(); ++k) {
+    starter.StartContract(k, {stakes.data(), stakes.size()});
   }
 }
 

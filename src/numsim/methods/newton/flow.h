@@ -11,9 +11,9 @@ namespace numsim::newton {
 
 class Flow {
  public:
-  using Brief = FlowBrief;
+  using Spec = FlowSpec;
 
-  Flow(const FlowBrief& flow, const Settings& settings)
+  Flow(const FlowSpec& flow, const Settings& settings)
       : block_(flow.arena.New<Block>(flow, settings.classic)),
         own_(flow.arena.Make<Response>(flow.lanes)),
         coupled_(block_->coupled()) {}
@@ -33,7 +33,7 @@ class Flow {
       if (guess.stake == 0) continue;
       double offer = kInfinity;
       for (const Offer link : offers[i]) offer = std::min(offer, link.rate_per_stake * guess.stake);
-      guess.rate = 0.8 * guess.share * Pow(offer / guess.share, block_->Elasticity(i));
+      guess.rate = kStartShare * guess.share * Pow(offer / guess.share, block_->Elasticity(i));
     }
     block_->Start({guesses.data(), guesses.size()}, 0);
   }
@@ -44,9 +44,9 @@ class Flow {
     block_->Start({guesses.data(), guesses.size()}, common.price);
   }
 
-  void Try(const Stride& stride, FlowClaim claim, Outboxes<Rate> out) {
+  void Try(const Stride& stride, FlowEstimate estimate, Outboxes<Rate> out) {
     block_->Try(stride);
-    block_->PutForward(claim);
+    block_->WriteEstimate(estimate);
     for (size_t i = 0; i < lanes(); ++i) out[i].Send({block_->Carried(i)});
   }
 

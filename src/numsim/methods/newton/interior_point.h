@@ -1,4 +1,15 @@
-// The interior-point method, for any solver of its Newton system.
+// The primal-dual interior-point method of Zymnis, Trichakis, Boyd and O'Neill, "An Interior-Point
+// Method for Large Scale Network Utility Maximization", for any solver of its Newton system.
+//
+// At the optimum, each constraint's slack times its price is 0. The method keeps both positive, and
+// takes Newton steps that aim their product at a target, which falls from step to step. With H the
+// flows' curvatures, A the routes and E each link's slack over its price, a step solves
+//
+//   [ H   A' ] [ rate changes  ]   [ marginal utilities - route prices ]
+//   [ A  -E  ] [ price changes ] = [ room on the links                 ]
+//
+// barrier.h has the entries, block.h a flow's part, and line_search.h the length of the step. The
+// solvers are in solvers/.
 #pragma once
 
 #include "numsim/agent/method.h"
@@ -8,33 +19,37 @@
 
 namespace numsim::newton {
 
+// An interior point needs prices above 0.
+inline constexpr double kLeastInitialPrice = 1e-100;
+
 // A Solver names its Flow and Link, which extend those of flow.h and link.h. Its Solve() starts
 // from linearised agents and leaves each with a direction.
 template <typename Solver>
-void RunInteriorPoint(Stage& stage) {
-  const pb::Algorithm& options = stage.options();
-  stage.notes().rule = options.classic() ? "classic" : "interior-point";
-  const Settings settings = {options.classic(), std::max(options.initial_price(), 1e-100)};
-  Team<typename Solver::Flow> flows(stage, settings);
-  Team<typename Solver::Link> links(stage, settings);
-  Goal goal;
-  Desk<LineSearch> desk(stage, options, goal);
-  Certifier certifier(stage);
-  Solver solver(stage, flows, links, goal);
+void RunInteriorPoint(MethodContext& context) {
+  const pb::Algorithm& options = context.options();
+  context.notes().rule = options.classic() ? "classic" : "interior-point";
+  const Settings settings = {options.classic(),
+                             std::max(options.initial_price(), kLeastInitialPrice)};
+  AgentSet<typename Solver::Flow> flows(context, settings);
+  AgentSet<typename Solver::Link> links(context, settings);
+  LinearTolerance tolerance;
+  CoordinatorHandle<LineSearch> coordinator(context, options, tolerance);
+  Certifier certifier(context);
+  Solver solver(context, flows, links, tolerance);
 
-  if (stage.traits().delay) links.template Step<&Link::LearnDelay>();
+  if (context.traits().delay) links.template Step<&Link::LearnDelay>();
   flows.template Step<&Flow::Bid>();
   if (options.classic()) {
     links.template Step<&Link::ProposeRate>();
-    desk.Consult<&LineSearch::ChooseStart>();
+    coordinator.Consult<&LineSearch::ChooseStart>();
     flows.template Step<&Flow::StartClassic>();
   } else {
     links.template Step<&Link::MakeOffer>();
     flows.template Step<&Flow::Start>();
   }
-  stage.Discard<Opening>(kLinks);
-  stage.Discard<Stake>(kFlows);
-  stage.Discard<Offer>(kLinks);
+  context.Discard<Opening>(kLinks);
+  context.Discard<Stake>(kFlows);
+  context.Discard<Offer>(kLinks);
   flows.template Step<&Flow::Try>();
   links.template Step<&Link::Start>();
 
@@ -42,10 +57,10 @@ void RunInteriorPoint(Stage& stage) {
     links.template Step<&Link::Measure>();
     certifier.Attest();
     flows.template Step<&Flow::Measure>();
-    const Stride stride = desk.Consult<&LineSearch::Decide>();
+    const Stride stride = coordinator.Consult<&LineSearch::Decide>();
     if (!certifier.Judge(kRoundsToFinish + 1)) return;
     if (stride.accepted != 0) {
-      ++stage.notes().newton_steps;
+      ++context.notes().newton_steps;
       flows.template Step<&Flow::Linearise>();
       links.template Step<&Link::Linearise>();
       solver.Solve();

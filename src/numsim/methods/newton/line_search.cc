@@ -6,23 +6,45 @@
 namespace numsim::newton {
 namespace {
 
+// The method has stalled after this many steps in which its distance does not fall to this share.
 constexpr int kMostIdleSteps = 100;
+constexpr double kProgress = 0.9;
+// Shorter steps jam. Taking this one even if it does not help lets the agents' own clipping act.
+constexpr double kShortestStep = 0.125;
+// Each agent keeps this share of each value, so that one agent's boundary does not stop the rest.
+constexpr double kLeastShareKept = 0.1;
+// The next target, as a share of the mean slack times price. A step that was cut short has left
+// some agents near their bounds, so the next mainly centres them.
+constexpr double kCentring = 0.2;
+constexpr double kCentringAfterShortStep = 0.9;
+// The curvature that linear variables borrow. Without it the iterative solvers fail on them, and if
+// it did not fade with the target, the steps would stall.
+constexpr double kStiffness = 30;
+// A linear solve need not be much more exact than the point is near the optimum.
+constexpr double kSolveAccuracy = 0.1;
+
+// The paper's own: the share of the way to the nearest boundary, and the least fall in the residual
+// per unit of step.
+constexpr double kClassicStepToBoundary = 0.99;
+constexpr double kClassicSufficientFall = 0.01;
+// Below this, backtracking has found that the direction is no use.
+constexpr double kClassicShortestStep = 1e-10;
 
 double Distance(const Merit& merit) { return merit.complementarity + merit.residual; }
 
 }  // namespace
 
-Stride LineSearch::Decide(const Merit& trial, Ledger& ledger) {
-  stride_ = options_.classic() ? BacktrackClassic(trial, ledger) : Backtrack(trial);
+Stride LineSearch::Decide(const Merit& trial, RunStatus& run_status) {
+  stride_ = options_.classic() ? BacktrackClassic(trial, run_status) : Backtrack(trial);
   started_ = true;
   if (stride_.accepted == 0) return stride_;
   base_ = trial;
-  ledger.surrogate_gap = trial.complementarity;
-  if (Distance(trial) < 0.9 * best_) {
+  run_status.surrogate_gap = trial.complementarity;
+  if (Distance(trial) < kProgress * best_) {
     best_ = Distance(trial);
     idle_steps_ = 0;
   } else if (++idle_steps_ > kMostIdleSteps) {
-    ledger.failure.Update(absl::InternalError(
+    run_status.failure.Update(absl::InternalError(
         options_.classic() ? "the classic form has stalled; try it without algorithm.classic"
                            : "the Newton steps have stalled at the limit of the arithmetic; try a "
                              "larger tolerance, or another method"));
@@ -32,37 +54,38 @@ Stride LineSearch::Decide(const Merit& trial, Ledger& ledger) {
 
 // The first of 1, 1/2, 1/4 and 1/8 that brings the point no further from the optimum, or else 1/8.
 Stride LineSearch::Backtrack(const Merit& trial) {
-  if (started_ && !(Distance(trial) <= Distance(base_)) && stride_.step > 0.125) {
+  if (started_ && !(Distance(trial) <= Distance(base_)) && stride_.step > kShortestStep) {
     return {.step = stride_.step / 2, .floor = stride_.floor};
   }
   const double mean = trial.weight > 0 ? trial.complementarity / trial.weight : 0;
   // After a warm start the residual dwarfs the rest, and one step cannot remove it all.
-  goal_.weighted = 0.1 * trial.complementarity + (started_ ? 0 : 0.1 * trial.residual);
-  // A step that was cut short has left some agents near their bounds, so the next mainly centres
-  // them.
-  const double centring = started_ && stride_.step < 1 ? 0.9 : 0.2;
+  tolerance_.weighted =
+      kSolveAccuracy * trial.complementarity + (started_ ? 0 : kSolveAccuracy * trial.residual);
+  const double centring = started_ && stride_.step < 1 ? kCentringAfterShortStep : kCentring;
   return {.accepted = 1,
           .step = 1,
           .target = centring * mean,
-          .stiffness = 30 * std::sqrt(std::min(1.0, mean)),
-          .floor = 0.1};
+          .stiffness = kStiffness * std::sqrt(std::min(1.0, mean)),
+          .floor = kLeastShareKept};
 }
 
 // Section 3 of Zymnis, Trichakis, Boyd and O'Neill, "An Interior-Point Method for Large Scale
 // Network Utility Maximization". A trial of length 0 finds the nearest boundary.
-Stride LineSearch::BacktrackClassic(const Merit& trial, Ledger& ledger) {
+Stride LineSearch::BacktrackClassic(const Merit& trial, RunStatus& run_status) {
   if (started_ && stride_.step == 0) {
-    return {.step = std::min(1.0, 0.99 * trial.longest_step), .target = stride_.target};
+    return {.step = std::min(1.0, kClassicStepToBoundary * trial.longest_step),
+            .target = stride_.target};
   }
-  if (started_ && !(ClassicNorm(trial) <= (1 - 0.01 * stride_.step) * ClassicNorm(base_))) {
-    if (stride_.step < 1e-10) {
-      ledger.failure.Update(absl::InternalError(
+  if (started_ &&
+      !(ClassicNorm(trial) <= (1 - kClassicSufficientFall * stride_.step) * ClassicNorm(base_))) {
+    if (stride_.step < kClassicShortestStep) {
+      run_status.failure.Update(absl::InternalError(
           "the classic form diverged: no step along its direction lowers the residual; try it "
           "without algorithm.classic"));
     }
     return {.step = stride_.step / 2, .target = stride_.target};
   }
-  goal_.relative = std::min(0.1, trial.complementarity / trial.rates);
+  tolerance_.relative = std::min(kSolveAccuracy, trial.complementarity / trial.rates);
   return {.accepted = 1,
           .target = trial.complementarity / (options_.barrier_growth() * trial.weight)};
 }

@@ -1,14 +1,14 @@
 // The coordinator's part of a Newton step: whether a trial point stands, and what to aim at next.
 #pragma once
 
-#include "numsim/agent/ledger.h"
-#include "numsim/agent/stage.h"
+#include "numsim/agent/method_context.h"
+#include "numsim/agent/run_status.h"
 #include "numsim/messages/newton.rows.h"
 
 namespace numsim::newton {
 
 // When the coordinator ends a linear solve.
-struct Goal {
+struct LinearTolerance {
   double weighted = 0;  // For the sum of price * |residual| over the links.
   double relative = 0;  // For the residual's norm, as a share of the first.
 
@@ -23,19 +23,20 @@ inline constexpr int64_t kRoundsToFinish = 5;
 
 class LineSearch {
  public:
-  // Keeps `goal` up to date for the solver's part of the coordinator.
-  LineSearch(const pb::Algorithm& options, Goal& goal) : options_(options), goal_(goal) {}
+  // Keeps `tolerance` up to date for the solver's part of the coordinator.
+  LineSearch(const pb::Algorithm& options, LinearTolerance& tolerance)
+      : options_(options), tolerance_(tolerance) {}
 
   CommonRate ChooseStart(const CommonRate& least) const { return least; }
-  Stride Decide(const Merit& trial, Ledger& ledger);
+  Stride Decide(const Merit& trial, RunStatus& run_status);
 
  private:
   Stride Backtrack(const Merit& trial);
-  Stride BacktrackClassic(const Merit& trial, Ledger& ledger);
+  Stride BacktrackClassic(const Merit& trial, RunStatus& run_status);
   double ClassicNorm(const Merit& merit) const;
 
   const pb::Algorithm& options_;
-  Goal& goal_;
+  LinearTolerance& tolerance_;
   Merit base_;
   Stride stride_;
   bool started_ = false;

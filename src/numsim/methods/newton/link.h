@@ -3,17 +3,17 @@
 
 #include <algorithm>
 
-#include "numsim/agent/brief.h"
 #include "numsim/agent/route.h"
+#include "numsim/agent/spec.h"
 #include "numsim/methods/newton/barrier.h"
 
 namespace numsim::newton {
 
 class Link {
  public:
-  using Brief = LinkBrief;
+  using Spec = LinkSpec;
 
-  Link(const LinkBrief& link, const Settings& settings) : state_(link.arena.New<State>()) {
+  Link(const LinkSpec& link, const Settings& settings) : state_(link.arena.New<State>()) {
     state_->row.bound = link.capacity;
     state_->row.price.Set(settings.classic ? settings.initial_price : link.warm_price);
     state_->classic = settings.classic;
@@ -32,27 +32,28 @@ class Link {
   CommonRate ProposeRate(Inbox<Stake> in) {
     if (in.Sum(&Stake::stake) == 0) return {};
     row().weight = 1;
-    return {0.9 * OpeningOf(row().bound, in.size()).equal_share, row().price.now};
+    return {kClassicStartShare * OpeningOf(row().bound, in.size()).equal_share, row().price.now};
   }
 
   void Start(Inbox<Rate> in) {
     Constraint& own = row();
     if (own.weight == 0) return own.price.Set(0);
     const double load = in.Sum(&Rate::rate);
-    if (state_->classic) return own.slack.Set(std::max(own.bound - load, 0.1 * own.bound));
+    if (state_->classic)
+      return own.slack.Set(std::max(own.bound - load, kClassicStartSlack * own.bound));
     const double known_price = own.price.now;
-    own.slack.Set(std::max(own.bound - load, 0.2 * own.bound));
+    own.slack.Set(std::max(own.bound - load, kStartSlack * own.bound));
     own.price.Set(own.weight / own.bound + own.delay / Square(own.slack.now));
     own.weight *= own.slack.now / own.bound;
     if (known_price >= 0) own.Centre(load, known_price, own.bound);
   }
 
-  Merit Measure(Inbox<Rate> in, const Stride& stride, Claim claim) {
-    claim.value = 0;
+  Merit Measure(Inbox<Rate> in, const Stride& stride, Estimate estimate) {
+    estimate.value = 0;
     if (row().weight == 0) return {};
     state_->load = in.Sum(&Rate::rate);
     row().Try(stride);
-    claim.value = row().price.now;
+    estimate.value = row().price.now;
     return row().Measure(state_->load, state_->classic);
   }
 
@@ -73,6 +74,10 @@ class Link {
   double price_ = 0;
 
  private:
+  // The paper's start: every flow at this share of the least equal share.
+  static constexpr double kClassicStartShare = 0.9;
+  static constexpr double kClassicStartSlack = 0.1;
+
   // What the solvers' rounds do not touch.
   struct State {
     Constraint row;

@@ -6,8 +6,15 @@
 #include "numsim/methods/proximal/split.h"
 
 namespace numsim::proximal {
+namespace {
 
-Flow::Flow(const FlowBrief& flow, const FixedSteps* fixed)
+// An asynchronous link may not have priced itself yet, and the step would then be infinite. So the
+// route's mean price counts as at least this share of the flow's own first guess.
+constexpr double kLeastResistance = 0.1;
+
+}  // namespace
+
+Flow::Flow(const FlowSpec& flow, const FixedSteps* fixed)
     : fixed_(fixed),
       lanes_(flow),
       subsidies_(flow.arena.Make<Subsidy>(flow.terms.contracts().size())) {
@@ -58,9 +65,9 @@ void Flow::Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out) {
   }
 }
 
-void Flow::PutForward(FlowClaim claim) const {
-  lanes_.PutForward(claim);
-  for (size_t k = 0; k < subsidies_.size(); ++k) claim.subsidies[k] = subsidies_[k].target;
+void Flow::WriteEstimate(FlowEstimate estimate) const {
+  lanes_.WriteEstimate(estimate);
+  for (size_t k = 0; k < subsidies_.size(); ++k) estimate.subsidies[k] = subsidies_[k].target;
 }
 
 void Flow::Begin() {
@@ -70,7 +77,7 @@ void Flow::Begin() {
     const double marginal = lanes_.GuessRates(period);
     for (Lane& lane : lanes_.paths(period)) {
       lane.worth = marginal * lane.guess / lane.route.hops;
-      lane.scale.Start(lane.guess, 0.1 * lane.guess);
+      lane.scale.Start(lane.guess, kRateFloor * lane.guess);
       if (lane.guess > 0 && !(lane.point >= 0)) lane.point = lane.guess;
     }
   }
@@ -88,7 +95,7 @@ void Flow::Begin() {
     const double guess = delivered > 0         ? worth / delivered
                          : contract.amount > 0 ? 1 / contract.amount
                                                : 0;
-    subsidies_[k].scale.Start(subsidies_[k].point, 0.3 * guess);
+    subsidies_[k].scale.Start(subsidies_[k].point, kPriceFloor * guess);
   }
 }
 
@@ -102,11 +109,12 @@ void Flow::MoveRates(double relaxation) {
     }
     double room = 0;
     for (Lane& lane : lanes_.paths(period)) {
-      // An asynchronous link may not have priced itself yet.
-      const double resistance = std::max(lane.heard.scale, 0.1 * lane.worth / lane.route.narrowest);
-      lane.step = lane.worth == 0     ? 0
-                  : fixed_ != nullptr ? fixed_->rate_step
-                                      : 0.5 * lane.scale.value() / (resistance + subsidy.scale);
+      const double resistance =
+          std::max(lane.heard.scale, kLeastResistance * lane.worth / lane.route.narrowest);
+      lane.step = lane.worth == 0 ? 0
+                  : fixed_ != nullptr
+                      ? fixed_->rate_step
+                      : kRateStep * lane.scale.value() / (resistance + subsidy.scale);
       lane.centre = lane.point - lane.step * (lane.heard.price - subsidy.price);
       room += lane.route.narrowest;
     }
@@ -135,10 +143,10 @@ void Flow::MoveSubsidies(double relaxation) {
       }
     }
     if (contract.amount == 0) continue;
-    const double step =
-        fixed_ != nullptr
-            ? fixed_->price_step
-            : 2 * subsidy.scale.value() / (delivered.scale > 0 ? delivered.scale : contract.amount);
+    const double step = fixed_ != nullptr
+                            ? fixed_->price_step
+                            : kPriceStep * subsidy.scale.value() /
+                                  (delivered.scale > 0 ? delivered.scale : contract.amount);
     subsidy.target = contract.MoveSubsidy(subsidy.point, step, contract.amount - delivered.rate);
     // A hard contract that cannot be met raises its subsidy for as long as that lasts.
     if (contract.kind == Contract::kHard) {

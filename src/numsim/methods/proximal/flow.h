@@ -4,8 +4,8 @@
 
 #include <span>
 
-#include "numsim/agent/brief.h"
 #include "numsim/agent/route.h"
+#include "numsim/agent/spec.h"
 #include "numsim/messages/dual.rows.h"
 #include "numsim/methods/lanes.h"
 #include "numsim/methods/proximal/steps.h"
@@ -14,15 +14,15 @@ namespace numsim::proximal {
 
 class Flow {
  public:
-  using Brief = FlowBrief;
+  using Spec = FlowSpec;
 
-  Flow(const FlowBrief& flow, const FixedSteps* fixed);
+  Flow(const FlowSpec& flow, const FixedSteps* fixed);
 
   void Start(Inboxes<Opening> in, Outboxes<Bid> out);
   void Update(Inboxes<Push> in, Outboxes<Pull> out);
   // Asynchronous. The flow starts again whenever a path's capacity changes, or a link falls silent.
   void Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out);
-  void PutForward(FlowClaim claim) const;
+  void WriteEstimate(FlowEstimate estimate) const;
 
  private:
   struct Lane {
@@ -31,7 +31,7 @@ class Flow {
     double worth = 0;  // Of the guess, per link.
     Push heard;        // Summed over the route.
     double point = kNan;
-    Scale scale;
+    RunningMean scale;
     double step = 0;
     double centre = 0;
     double rate = 0;  // The proximal answer, before relaxation.
@@ -40,7 +40,7 @@ class Flow {
 
   struct Subsidy {
     double point = 0;
-    Scale scale;
+    RunningMean scale;
     double target = 0;
   };
 

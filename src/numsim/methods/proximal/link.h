@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numsim/agent/brief.h"
 #include "numsim/agent/route.h"
+#include "numsim/agent/spec.h"
 #include "numsim/messages/dual.rows.h"
 #include "numsim/methods/proximal/steps.h"
 
@@ -13,9 +13,9 @@ namespace numsim::proximal {
 
 class Link {
  public:
-  using Brief = LinkBrief;
+  using Spec = LinkSpec;
 
-  Link(const LinkBrief& link, const FixedSteps* fixed)
+  Link(const LinkSpec& link, const FixedSteps* fixed)
       : fixed_(fixed), capacity_(link.capacity), price_(link.warm_price) {}
 
   void Start(Inbox<Bid> in, Outbox<Push> out) {
@@ -29,18 +29,18 @@ class Link {
   }
 
   // Asynchronous. The link starts again whenever its capacity or its flows change much.
-  void Tick(Inbox<TimedPull> in, Now now, Gauge gauge, Outbox<TimedPush> out) {
+  void Tick(Inbox<TimedPull> in, Now now, LinkCapacity sensed, Outbox<TimedPush> out) {
     const double worth = in.Sum(&TimedPull::worth);
-    if (gauge.capacity != capacity_ || worth > 1.25 * worth_) {
+    if (sensed.capacity != capacity_ || worth > kRiseInWorthToRestart * worth_) {
       if (!(target_ > 0) && worth_ > 0) price_ = kNan;
-      capacity_ = gauge.capacity;
+      capacity_ = sensed.capacity;
       Begin(worth);
     }
     double oldest = now.intervals - 1;
     for (const TimedPull flow : in) {
       if (flow.scale > 0) oldest = std::min(oldest, flow.echo);
     }
-    lag_ += std::max(0.1, 1 / (rounds_ + 1)) * (now.intervals - 1 - oldest - lag_);
+    lag_ += std::max(kLagSmoothing, 1 / (rounds_ + 1)) * (now.intervals - 1 - oldest - lag_);
     if (worth_ > 0) {
       Move(in.Sum(&TimedPull::rate), in.Sum(&TimedPull::scale), TimedRelaxation(lag_));
     }
@@ -48,14 +48,19 @@ class Link {
               OpeningOf(capacity_, in.size()).equal_share, now.intervals, lag_});
   }
 
-  void PutForward(Claim claim) const { claim.value = target_; }
+  void WriteEstimate(Estimate estimate) const { estimate.value = target_; }
 
  private:
+  // Smaller changes come from lost messages, and restarting on each would never settle.
+  static constexpr double kRiseInWorthToRestart = 1.25;
+  // The least weight of the newest lag in its running mean.
+  static constexpr double kLagSmoothing = 0.1;
+
   void Begin(double worth) {
     worth_ = worth;
     const double guess = capacity_ > 0 ? worth / capacity_ : 0;
     if (!(price_ >= 0) || guess == 0) price_ = fixed_ != nullptr ? 0 : guess;
-    scale_.Start(std::max(guess, price_), 0.3 * guess);
+    scale_.Start(std::max(guess, price_), kPriceFloor * guess);
     rounds_ = 0;
   }
 
@@ -64,7 +69,8 @@ class Link {
       price_ = target_ = 0;
       return;
     }
-    const double step = fixed_ != nullptr ? fixed_->price_step : 2 * scale_.value() / rate_scales;
+    const double step =
+        fixed_ != nullptr ? fixed_->price_step : kPriceStep * scale_.value() / rate_scales;
     target_ = std::max(0.0, price_ + step * (load - capacity_));
     price_ += relaxation * (target_ - price_);
     scale_.Follow(target_, rounds_++);
@@ -74,7 +80,7 @@ class Link {
   double capacity_;
   double price_;
   double target_ = 0;  // The price before relaxation, which is the one to certify.
-  Scale scale_;
+  RunningMean scale_;
   double worth_ = 0;
   double rounds_ = 0;
   double lag_ = 0;

@@ -6,15 +6,17 @@
 
 namespace numsim {
 
-void proximal::Run(Stage& stage) {
-  const pb::Algorithm& options = stage.options();
-  stage.notes().rule = options.classic() ? "classic" : "proximal";
-  const FixedSteps paper = {options.has_step() ? options.step() : 4.9e-4, options.price_step(),
-                            options.extrapolation()};
+void proximal::Run(MethodContext& context) {
+  // Gupta, Vandenberghe and Gerla, "Centralized Network Utility Maximization over Aggregate Flows".
+  constexpr double kPapersRateStep = 4.9e-4;
+  const pb::Algorithm& options = context.options();
+  context.notes().rule = options.classic() ? "classic" : "proximal";
+  const FixedSteps paper = {options.has_step() ? options.step() : kPapersRateStep,
+                            options.price_step(), options.extrapolation()};
   const FixedSteps* fixed = options.classic() ? &paper : nullptr;
-  Team<Flow> flows(stage, fixed);
-  Team<Link> links(stage, fixed);
-  Certifier certifier(stage);
+  AgentSet<Flow> flows(context, fixed);
+  AgentSet<Link> links(context, fixed);
+  Certifier certifier(context);
   if (options.asynchronous()) {
     do {
       flows.Tick<&Flow::Tick>();

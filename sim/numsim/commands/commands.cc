@@ -1,0 +1,258 @@
+#include "numsim/commands/commands.h"
+
+#include <algorithm>
+#include <cstdio>
+
+#include "numsim/base/resources.h"
+#include "numsim/commands/explain.h"
+#include "numsim/commands/summary.h"
+#include "numsim/engine/runtime/serve.h"
+#include "numsim/formats/scenario/export.h"
+#include "numsim/process/signals.h"
+#include "numsim/report/report.h"
+#include "numsim/study/run/run.h"
+#include "numsim/study/run/stored_run.h"
+#include "numsim/study/solve/method_choice.h"
+#include "numsim/study/sweep/sweep.h"
+#include "numsim/transport/mpi.h"
+
+namespace numsim::commands {
+namespace {
+
+absl::StatusOr<ScenarioText> OpenText(const ScenarioArguments& arguments, Methods methods) {
+  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text,
+                          ScenarioText::Open(arguments.file, arguments.assignments));
+  const absl::Status known = CheckMethodName(text.settings().algorithm().method(), methods);
+  if (!known.ok()) return text.spot()["algorithm"]["method"].Error(known.message());
+  return text;
+}
+
+bool IsFinished(const pb::Result& result) {
+  return result.status() != pb::Result::FAILED && result.status() != pb::Result::INTERRUPTED;
+}
+
+// A report that a signal or limits.time overtakes is left out.
+absl::Status AddReport(const Scenario& scenario, const Path& files, const pb::Result& result,
+                       const Path& home, Methods methods) {
+  const pb::Scenario& settings = scenario.settings;
+  if (!IsFinished(result) || result.fingerprint().empty() ||
+      !(settings.has_report() ? settings.report() : report::IsSmall(scenario.problem))) {
+    return absl::OkStatus();
+  }
+  try {
+    const Supervisor supervisor;
+    return report::Write({files}, files / kReportFile, methods, home);
+  } catch (const Stopped&) {
+    Say("there was no time for the report; numsim report writes it");
+    return absl::OkStatus();
+  } catch (const std::bad_alloc& error) {
+    return absl::ResourceExhaustedError(Cat("the report ran ", Describe(error)));
+  }
+}
+
+absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text,
+                           WorkerPool& workers, ProgressLine& line, RunContext options) {
+  CatchSignals();
+  NUMSIM_ASSIGN_OR_RETURN(Scenario scenario,
+                          LoadForRun(std::move(text), arguments.out, *options.supervisor));
+  if (arguments.trace) scenario.settings.mutable_trace();
+  const bool automatic = scenario.settings.algorithm().method() == "auto";
+  NUMSIM_ASSIGN_OR_RETURN(const Path out,
+                          arguments.out.empty() ? NewFolder(arguments.file) : Path(arguments.out));
+  RunFolder folder(out, arguments.out.empty());
+  options.folder = &folder;
+  options.on_check = [&](const Progress& now) { line.Show(now); };
+  options.say = [&](const std::string& news) {
+    line.Clear();
+    Say(news);
+  };
+  options.add_report = [&](const Path& files, const pb::Result& result) {
+    return AddReport(scenario, files, result, out, options.methods);
+  };
+  NUMSIM_ASSIGN_OR_RETURN(const RunRecord run, Run(scenario, workers, options));
+  line.Clear();
+  const pb::Result::Status status = run.result.status();
+  if (status != pb::Result::CONVERGED && (arguments.quiet || !IsFinished(run.result))) {
+    Say(Headline(run.result));
+  }
+  const absl::Status printed = arguments.quiet
+                                   ? absl::OkStatus()
+                                   : Print(Summary(scenario.problem, run, automatic)).status();
+  // After SIGHUP there may be no terminal.
+  if (!Signalled()) NUMSIM_RETURN_IF_ERROR(printed);
+  return static_cast<int>(status);
+}
+
+// For a command with nothing to save: it shows its long phases, and a signal ends it at once.
+class ReadOnlyCommand {
+ public:
+  ReadOnlyCommand() { ExitOnSignals(); }
+  void ClearLine() { line_.Clear(); }
+
+ private:
+  ProgressLine line_{false};
+  Supervisor supervisor_{line_.ForPhases()};
+};
+
+// Writes the page into the first folder, beside any report.html of the user's.
+absl::StatusOr<Path> WritePageInto(const std::vector<Path>& folders, Methods methods) {
+  const Path page = folders[0] / PageNameIn(folders[0]);
+  NUMSIM_RETURN_IF_ERROR(report::Write(folders, page, methods));
+  if (page.filename() != kReportFile) {
+    Say(Cat(kReportFile, " is not numsim's, so the report is ", page.filename().string()));
+  }
+  return page;
+}
+
+// Says what the user should know of a trace that has been read.
+void Remark(const FoundTrace& trace) {
+  for (const std::string& note : trace.notes) Say(note);
+  if (trace.reader.ending() == TraceReader::kWhole) return;
+  Say(Cat(trace.reader.ending() == TraceReader::kCapped ? "the trace reached its size cap"
+                                                        : "the trace is cut off",
+          ": it ends in round ", trace.reader.last_round()));
+}
+
+}  // namespace
+
+void Say(const std::string& news) { std::fprintf(stderr, "numsim: %s\n", news.c_str()); }
+
+absl::StatusOr<int> Print(const std::string& text) {
+  OutputFile out = OutputFile::StandardOutput();
+  out.text() = text;
+  NUMSIM_RETURN_IF_ERROR(out.Close());
+  return 0;
+}
+
+absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods methods) {
+  ExitOnSignals();
+  ProgressLine line(arguments.quiet);
+  Supervisor supervisor(line.ForPhases());
+  const RunContext options = {.methods = methods, .supervisor = &supervisor};
+  // With the flag, only rank 0 needs to see the file.
+  absl::StatusOr<ScenarioText> text =
+      arguments.mpi ? absl::UnknownError("") : OpenText(arguments, methods);
+  std::unique_ptr<Transport> transport = std::make_unique<Transport>();
+  if (arguments.mpi ||
+      (text.ok() && text->settings().execution().transport() == pb::Execution::MPI)) {
+    NUMSIM_ASSIGN_OR_RETURN(transport, JoinOverMpi());
+    if (transport->rank() != 0) {
+      text = absl::UnknownError("");
+      CatchSignals();
+      return Serve(*transport, methods, 0).ok() ? 0 : 1;
+    }
+    if (arguments.mpi) text = OpenText(arguments, methods);
+  }
+  WorkerPool workers(std::move(transport));
+  const absl::StatusOr<int> code =
+      text.ok() ? Launch(arguments, *std::move(text), workers, line, options) : text.status();
+  line.Clear();
+  if (code.ok()) return code;
+  // Ending an MPI job may end this process.
+  return ExitCode(code.status());
+}
+
+absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const SweepArguments& sweep,
+                                 Methods methods) {
+  ProgressLine line(arguments.quiet);
+  const auto say = [&](const std::string& news) {
+    line.Clear();
+    if (!arguments.quiet) Say(news);
+  };
+  SweepOptions options = {arguments.file,  arguments.assignments, sweep.vary, sweep.warm,
+                          sweep.jobs,      arguments.out,         methods,    say,
+                          line.ForPhases()};
+  if (arguments.trace) {
+    options.assignments.insert(options.assignments.begin(),
+                               "trace.max_bytes=" + Number(pb::Trace().max_bytes()));
+  }
+  CatchSignals();
+  NUMSIM_ASSIGN_OR_RETURN(const SweepRecord record, Sweep(options));
+  const auto count = [&](pb::Result::Status status) {
+    return std::count_if(record.results.begin(), record.results.end(), [&](const pb::Result& r) {
+      return r.has_status() && r.status() == status;
+    });
+  };
+  const std::string folder = Printable(record.folder.string());
+  if (Signalled()) {
+    Say(Cat("interrupted; repeat the command with --out ", folder, " to go on"));
+    return pb::Result::INTERRUPTED;
+  }
+  NUMSIM_ASSIGN_OR_RETURN(const Path page, WritePageInto({record.folder}, methods));
+  if (!arguments.quiet) {
+    NUMSIM_RETURN_IF_ERROR(
+        Print(Cat(count(pb::Result::CONVERGED), " of ", Count(std::ssize(record.results), "run"),
+                  " converged\nFiles: ", folder, "/", kSweepFile, " and ", page.filename().string(),
+                  "\n"))
+            .status());
+  }
+  for (const pb::Result::Status status :
+       {pb::Result::FAILED, pb::Result::LIMIT_REACHED, pb::Result::INFEASIBLE}) {
+    if (count(status) > 0) return status;
+  }
+  return 0;
+}
+
+absl::StatusOr<int> ExportCommand(const ScenarioArguments& arguments) {
+  ReadOnlyCommand command;
+  NUMSIM_ASSIGN_OR_RETURN(const Scenario scenario,
+                          LoadScenario(arguments.file, arguments.assignments));
+  command.ClearLine();
+  for (const std::string& warning : ExportWarnings(scenario)) Say("warning: " + warning);
+  OutputFile out = OutputFile::StandardOutput();
+  NUMSIM_RETURN_IF_ERROR(Export(scenario, out));
+  return 0;
+}
+
+absl::StatusOr<int> TraceCommand(const TraceArguments& arguments, Methods methods) {
+  ReadOnlyCommand command;
+  std::vector<FoundTrace> traces;
+  for (const std::string& folder : arguments.folders) {
+    NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
+    NUMSIM_ASSIGN_OR_RETURN(FoundTrace trace, run.FindTrace(arguments.query, methods));
+    traces.push_back(std::move(trace));
+  }
+  command.ClearLine();
+  OutputFile out = OutputFile::StandardOutput();
+  TraceReader& reader = traces[0].reader;
+  NUMSIM_RETURN_IF_ERROR(traces.size() == 2  ? Print(DiffTraces(reader, traces[1].reader)).status()
+                         : arguments.summary ? SummariseTrace(reader, out)
+                                             : ExportTrace(reader, arguments.format, out));
+  std::for_each(traces.begin(), traces.end(), Remark);
+  return std::all_of(traces.begin(), traces.end(),
+                     [](const FoundTrace& trace) { return trace.faithful; })
+             ? 0
+             : 1;
+}
+
+absl::StatusOr<int> ExplainCommand(const std::string& folder, const std::string& agent) {
+  ReadOnlyCommand command;
+  NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
+  NUMSIM_ASSIGN_OR_RETURN(const StoredAnswer answer, run.ReadAnswer());
+  NUMSIM_ASSIGN_OR_RETURN(const std::string text, Explain(answer, agent));
+  command.ClearLine();
+  if (run.result()->status() != pb::Result::CONVERGED) {
+    Say("the run did not converge, so these rates and prices are not the optimum");
+  }
+  return Print(text);
+}
+
+absl::StatusOr<int> ReportCommand(const std::vector<std::string>& folders, const std::string& out,
+                                  Methods methods) {
+  ReadOnlyCommand command;
+  Path page = out;
+  if (out.empty()) {
+    NUMSIM_ASSIGN_OR_RETURN(page, WritePageInto({folders.begin(), folders.end()}, methods));
+  } else {
+    NUMSIM_RETURN_IF_ERROR(report::Write({folders.begin(), folders.end()}, page, methods));
+  }
+  command.ClearLine();
+  return Print(Printable(page.string()) + "\n");
+}
+
+int ExitCode(const absl::Status& error) {
+  Say(std::string(error.message()));
+  return absl::IsInvalidArgument(error) ? 2 : 1;
+}
+
+}  // namespace numsim::commands

@@ -1,0 +1,246 @@
+#include "numsim/commands/explain.h"
+
+#include <algorithm>
+#include <map>
+
+#include "absl/strings/str_format.h"
+#include "numsim/agent/detail/names.h"
+#include "numsim/commands/summary.h"
+
+namespace numsim::commands {
+namespace {
+
+constexpr size_t kMostAgents = 20;
+constexpr size_t kListed = 5;
+// Within this share of a bound, a rate counts as held by it.
+constexpr double kNear = 0.01;
+// Within this share, a marginal utility counts as equal to its price.
+constexpr double kMeets = 0.05;
+
+using Ranking = std::vector<std::pair<double, size_t>>;
+
+Ranking Largest(Ranking ranking, size_t count) {
+  std::stable_sort(ranking.begin(), ranking.end(),
+                   [](const auto& a, const auto& b) { return a.first > b.first; });
+  ranking.resize(std::min(count, ranking.size()));
+  return ranking;
+}
+
+class Explainer {
+ public:
+  explicit Explainer(const StoredAnswer& answer)
+      : problem_(answer.scenario.problem),
+        solution_(answer.solution),
+        audit_(answer.audit),
+        controlled_(answer.scenario.settings.has_control()) {}
+
+  std::string Take() { return std::move(text_); }
+
+  void ExplainFlow(size_t flow) {
+    for (size_t period = 0; period < problem_.periods(); ++period) {
+      const FlowFigures figures = FiguresOf(problem_, solution_, audit_, flow, period);
+      absl::StrAppendFormat(&text_, "flow:%s has rate %s%s.\n",
+                            Printable(problem_.flow_names()[flow]), Short(figures.rate),
+                            When(period));
+      text_ += Cat("  ", Reason(flow, period, figures), "\n");
+      if (!figures.open) continue;
+      const size_t paths = problem_.terms(flow).paths;
+      for (size_t path = 0; path < paths; ++path) {
+        ExplainPath(problem_.first_lane(flow) + period * paths + path, period,
+                    paths > 1 ? path + 1 : 0);
+      }
+      ExplainRivals(flow, period);
+    }
+    ExplainContracts(flow);
+  }
+
+  void ExplainLink(uint32_t link) {
+    for (size_t period = 0; period < problem_.periods(); ++period) {
+      const size_t lane = link * problem_.periods() + period;
+      const double capacity = problem_.capacities()[lane];
+      const double load = audit_.loads[lane];
+      const double price = solution_.prices[lane];
+      absl::StrAppendFormat(&text_, "link:%s has price %.4g%s.\n",
+                            Printable(problem_.link_names()[link]), price, When(period));
+      if (capacity == 0) {
+        text_ += "  It is down.\n";
+        continue;
+      }
+      const Ranking users = Users({{link, 1.0}}, period, SIZE_MAX);
+      absl::StrAppendFormat(&text_, "  Its load is %s of a capacity of %s (%.1f%%), from %s.\n",
+                            Short(load), Short(capacity), 100 * load / capacity,
+                            Count(std::ssize(users), "flow"));
+      if (load < (1 - kNear) * capacity && !problem_.traits().delay) {
+        text_ += "  It has room to spare, so more capacity would be worth nothing.\n";
+      } else {
+        absl::StrAppendFormat(&text_,
+                              "  Each unit of more capacity would be worth about its price: 1%% "
+                              "more would add about %.4g to the utility.\n",
+                              0.01 * capacity * price);
+      }
+      if (!users.empty()) text_ += "  Its largest users:\n";
+      for (const auto& [rate, flow] : Largest(users, kListed)) {
+        absl::StrAppendFormat(&text_, "    flow:%-32s %s (%.1f%% of the load)\n",
+                              Printable(problem_.flow_names()[flow]), Short(rate),
+                              100 * rate / load);
+      }
+    }
+  }
+
+ private:
+  std::string When(size_t period) const {
+    return problem_.periods() > 1 ? Cat(" in period ", period + 1) : "";
+  }
+  double PriceOf(uint32_t link, size_t period) const {
+    return solution_.prices[link * problem_.periods() + period];
+  }
+
+  std::string Reason(size_t flow, size_t period, const FlowFigures& figures) const {
+    const FlowTerms& terms = problem_.terms(flow);
+    const Utility utility = terms.utility(period);
+    const double price = figures.price - figures.subsidy;
+    const std::string pays = Cat(absl::StrFormat("the price of %.4g", figures.price),
+                                 figures.subsidy > 1e-3 * figures.price
+                                     ? absl::StrFormat(", less a subsidy of %.4g", figures.subsidy)
+                                     : "");
+    if (terms.max_rate[period] == 0) return "It does not send in this period.";
+    if (!figures.open) return "A link that is down leaves it without a path.";
+    if (figures.rate == 0 && utility.part(0).kind == Curve::kFair) {
+      return "It was not sending when the run ended.";
+    }
+    if (figures.rate >= (1 - kNear) * terms.max_rate[period]) {
+      return absl::StrFormat("Its max_rate of %s binds: it would pay %.4g for more, against %s.",
+                             Short(terms.max_rate[period]), utility.Marginal(figures.rate), pays);
+    }
+    if (utility.Marginal(0) * (1 + kNear) < price) {
+      return absl::StrFormat("It is refused: a first unit is worth %.4g to it, which is below %s.",
+                             utility.Marginal(0), pays);
+    }
+    if (figures.rate >= (1 - kNear) * utility.Demand(0) && figures.subsidy <= figures.price) {
+      return "It has all that it wants: more would add nothing to its utility.";
+    }
+    if (utility.size() > 1) {
+      return Cat("It takes the segments of its utility that are worth at least ", pays, ".");
+    }
+    const double marginal = utility.Marginal(figures.rate);
+    if (std::abs(marginal - price) <= kMeets * std::max(std::abs(marginal), figures.price)) {
+      return absl::StrFormat("At that rate its marginal utility, %.4g, meets %s.", marginal, pays);
+    }
+    return absl::StrFormat(
+        "At that rate its marginal utility is %.4g, against %s. %s", marginal, pays,
+        controlled_ ? "Under control, a subsidy is shown as it was when its contract began."
+                    : "A lower --tolerance would bring the two closer.");
+  }
+
+  // `number` is 0 for a flow's only path.
+  void ExplainPath(size_t lane, size_t period, size_t number) {
+    const double total = audit_.route_prices[lane];
+    text_ += number == 0 ? "  The links that make up its price:\n"
+                         : absl::StrFormat("  Path %d carries %s, at a price of %.4g:\n", number,
+                                           Short(solution_.rates[lane]), total);
+    Ranking links;
+    for (const uint32_t link : problem_.route(lane)) {
+      links.emplace_back(PriceOf(link, period), link);
+    }
+    for (const auto& [price, link] : Largest(links, 4 * kListed)) {
+      const double capacity = problem_.capacity(link, period);
+      absl::StrAppendFormat(
+          &text_, "    link:%-32s %-10.4g %5.1f%% of it; %s\n",
+          Printable(problem_.link_names()[link]), price, total > 0 ? 100 * price / total : 0,
+          capacity == 0
+              ? "down"
+              : absl::StrFormat("%.1f%% full",
+                                100 * audit_.loads[link * problem_.periods() + period] / capacity));
+    }
+    if (links.size() > 4 * kListed) {
+      text_ += Cat("    and ", links.size() - 4 * kListed, " cheaper ones\n");
+    }
+  }
+
+  // Each other flow's rate over these links, times the links' weights.
+  Ranking Users(const std::map<uint32_t, double>& links, size_t period, size_t except) const {
+    Ranking users;
+    for (size_t flow = 0; flow < problem_.flows(); ++flow) {
+      const size_t paths = problem_.terms(flow).paths;
+      const size_t first = problem_.first_lane(flow) + period * paths;
+      double use = 0;
+      for (size_t lane = first; lane < first + paths; ++lane) {
+        for (const uint32_t link : problem_.route(lane)) {
+          if (const auto shared = links.find(link); shared != links.end()) {
+            use += shared->second * solution_.rates[lane];
+          }
+        }
+      }
+      if (use > 0 && flow != except) users.emplace_back(use, flow);
+    }
+    return users;
+  }
+
+  // A rival counts by its share of each link, weighted by that link's share of the flow's price.
+  void ExplainRivals(size_t flow, size_t period) {
+    std::map<uint32_t, double> links;
+    problem_.ForEachLane(flow, [&](size_t lane, size_t its_period) {
+      for (const uint32_t link : problem_.route(lane)) {
+        const double capacity = problem_.capacity(link, period);
+        if (its_period == period && capacity > 0 &&
+            PriceOf(link, period) > kNear * audit_.route_prices[lane]) {
+          links[link] = PriceOf(link, period) / capacity;
+        }
+      }
+    });
+    const Ranking rivals = Largest(Users(links, period, flow), kListed);
+    if (!rivals.empty()) text_ += "  Its main competitors, on its dearest links:\n";
+    for (const auto& [use, rival] : rivals) {
+      absl::StrAppendFormat(&text_, "    flow:%-32s rate %s\n",
+                            Printable(problem_.flow_names()[rival]),
+                            Short(FiguresOf(problem_, solution_, audit_, rival, period).rate));
+    }
+  }
+
+  void ExplainContracts(size_t flow) {
+    const FlowTerms& terms = problem_.terms(flow);
+    for (size_t k = 0; k < terms.contracts().size(); ++k) {
+      const Contract& contract = terms.contracts()[k];
+      const double delivered = Delivered(problem_, solution_, flow, contract);
+      const char* state = delivered < (1 - kNear) * contract.amount   ? "falls short"
+                          : delivered < (1 + kNear) * contract.amount ? "binds"
+                                                                      : "is met with room to spare";
+      absl::StrAppendFormat(&text_,
+                            "Its contract %d, for %s in periods %d to %d, %s: %s is delivered, "
+                            "with a subsidy of %.4g.\n",
+                            k + 1, Short(contract.amount), contract.first + 1, contract.end(),
+                            state, Short(delivered),
+                            solution_.subsidies[problem_.first_contract(flow) + k]);
+    }
+  }
+
+  const Problem& problem_;
+  const Solution& solution_;
+  const Audit& audit_;
+  bool controlled_;
+  std::string text_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::string> Explain(const StoredAnswer& answer, const std::string& agent) {
+  const Problem& problem = answer.scenario.problem;
+  NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> agents,
+                          MatchAgents(FlowAndLinkNames(problem), Patterns(&agent, &agent + 1),
+                                      "explain takes a flow or a link"));
+  if (agents.size() > kMostAgents) {
+    return BadInput(Quoted(agent), " matches ", agents.size(), " agents; name at most ",
+                    kMostAgents);
+  }
+  Explainer explainer(answer);
+  for (const uint32_t number : agents) {
+    if (number < problem.flows()) {
+      explainer.ExplainFlow(number);
+    } else {
+      explainer.ExplainLink(number - problem.flows());
+    }
+  }
+  return explainer.Take();
+}
+
+}  // namespace numsim::commands

@@ -1,0 +1,83 @@
+#include "numsim/engine/partition/solve_setup.h"
+
+#include <algorithm>
+
+#include "numsim/agent/detail/names.h"
+#include "numsim/base/status.h"
+#include "numsim/base/text.h"
+#include "numsim/model/classes.h"
+
+namespace numsim {
+namespace {
+
+// What the method meets, which for a hub is the pooled utility.
+Traits TraitsOfAgents(const Problem& problem, const Layout& layout) {
+  if (layout.hubs() == 0) return problem.traits();
+  Traits traits;
+  for (size_t agent = 0; agent < layout.flows().size(); ++agent) {
+    std::vector<FlowTerms> members;
+    for (const uint32_t flow : layout.members(agent)) members.push_back(problem.terms(flow));
+    traits.Include(members.size() == 1 ? members[0] : PooledTerms(members, problem.periods()));
+  }
+  return traits;
+}
+
+// A message to a named agent has its rows stored with its sender.
+void MarkNeighbours(const pb::Side& flows, size_t periods, std::string& traced) {
+  const int first_link = flows.first_lane_size() - 1;
+  const uint32_t* first_port = flows.first_port().data();
+  for (int flow = 0; flow < first_link; ++flow) {
+    for (uint32_t port = first_port[flows.first_lane(flow)];
+         port < first_port[flows.first_lane(flow + 1)]; ++port) {
+      char& link = traced[first_link + flows.source().data()[port] / periods];
+      if (traced[flow] == kNamed && link == kUntraced) link = kNeighbourOfNamed;
+      if (link == kNamed && traced[flow] == kUntraced) traced[flow] = kNeighbourOfNamed;
+    }
+  }
+}
+
+}  // namespace
+
+Traits TraitsIn(const pb::SolveSetup& setup) {
+  const pb::ProblemTraits& of = setup.traits();
+  return {of.all_fair(),  of.strictly_concave(), of.smooth(),
+          of.multipath(), of.contracts(),        of.delay()};
+}
+
+absl::Status CompleteSetup(const Problem& problem, const Layout& layout, const pb::Shard& whole,
+                           pb::SolveSetup& setup) {
+  setup.set_periods(problem.periods());
+  *setup.mutable_groups() = layout.groups();
+  const Traits traits = TraitsOfAgents(problem, layout);
+  pb::ProblemTraits& out = *setup.mutable_traits();
+  out.set_all_fair(traits.all_fair);
+  out.set_strictly_concave(traits.strictly_concave);
+  out.set_smooth(traits.smooth);
+  out.set_multipath(traits.multipath);
+  out.set_contracts(traits.contracts);
+  out.set_delay(traits.delay);
+
+  const pb::Scenario& scenario = setup.scenario();
+  if (scenario.network().overrides().empty() && scenario.trace().agents().empty()) {
+    return absl::OkStatus();
+  }
+  const Names names = layout.AgentNames(problem);
+  const auto mark = [&](const Patterns& patterns, const std::string& key, int value,
+                        std::string& marks) {
+    NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> agents, MatchAgents(names, patterns, key));
+    marks.resize(names.size());
+    for (const uint32_t agent : agents) marks[agent] = static_cast<char>(value);
+    return absl::OkStatus();
+  };
+  for (int i = 0; i < scenario.network().overrides_size(); ++i) {
+    NUMSIM_RETURN_IF_ERROR(mark(scenario.network().overrides(i).agents(), "network.overrides",
+                                i + 1, *setup.mutable_profiles()));
+  }
+  if (scenario.trace().agents().empty()) return absl::OkStatus();
+  NUMSIM_RETURN_IF_ERROR(
+      mark(scenario.trace().agents(), "trace.agents", kNamed, *setup.mutable_traced()));
+  MarkNeighbours(whole.flows(), problem.periods(), *setup.mutable_traced());
+  return absl::OkStatus();
+}
+
+}  // namespace numsim

@@ -1,0 +1,17 @@
+// Which row reaches which port, for all agents as if one process held them.
+#pragma once
+
+#include "numsim/engine/partition/layout.h"
+#include "numsim/network/geography.h"
+
+namespace numsim {
+
+// The shard has no terms. `timed` adds the contacts that an emulated network needs; `geography` and
+// `warm` may be null.
+pb::Shard Wire(const Problem& problem, const Layout& layout, bool timed, const Geography* geography,
+               const Solution* warm);
+
+// The names and channels that a trace needs. `whole` is from Wire.
+pb::Roster RosterOf(const pb::Shard& whole, const Names& names, size_t periods);
+
+}  // namespace numsim

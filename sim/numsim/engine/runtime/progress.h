@@ -1,0 +1,59 @@
+// What the launcher knows of a solve, and shares with the study that it runs for.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "numsim/agent/method_context.h"
+#include "numsim/agent/run_status.h"
+#include "numsim/control.pb.h"
+
+namespace numsim {
+
+// One report from each rank.
+using WorkerReports = std::vector<pb::WorkerReport>;
+
+// The state of a solve, at a check or at its end.
+struct Progress {
+  int64_t rounds = 0;
+  int64_t waves = 0;
+  int64_t trips = 0;
+  double simulated_seconds = 0;
+  double solve_seconds = 0;
+  size_t changes = 0;
+  pb::MessageCounts counts;
+  Notes notes;
+  double surrogate_gap = kNan;
+  Certificate sums;
+};
+
+// What the launcher's runtime asks of, and tells, the study that it runs for.
+struct SolveCallbacks {
+  // Whether the solve is to end at its next check.
+  std::function<bool(const Progress&)> halt = [](const Progress& /*now*/) { return false; };
+  // Whether it is to end at once, now that this many waves have been sent.
+  std::function<bool(int64_t waves)> abandon = [](int64_t /*waves*/) { return false; };
+  std::function<void(const Progress&)> on_check = [](const Progress& /*now*/) {};
+  // Returns whether to go on recording.
+  std::function<absl::StatusOr<bool>(std::vector<pb::TraceRecord>)> on_records;
+  std::function<bool()> checkpoint_due = [] { return false; };
+  // Gets each checkpoint and the final answer, each as four lists of rows: rates, prices,
+  // subsidies, and the rates of hubs' members.
+  std::function<absl::Status(const WorkerReports&, bool final)> on_answer;
+};
+
+// What the launcher's runtime has when the program has ended.
+struct SolveSummary {
+  Progress progress;
+  absl::Status failure;    // Of the method or of the study. The processes are still in step.
+  bool concluded = false;  // A check told the program to return.
+  bool answered = false;   // A check has kept an answer.
+  std::optional<int64_t> abandoned_at_wave;
+  std::optional<pb::Stall> stall;
+  double behind_seconds = 0;
+  int64_t worker_peak_memory_bytes = 0;
+};
+
+}  // namespace numsim

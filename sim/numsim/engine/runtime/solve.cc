@@ -1,0 +1,171 @@
+#include "numsim/engine/runtime/solve.h"
+
+#include <algorithm>
+
+#include "numsim/base/phase.h"
+#include "numsim/base/resources.h"
+#include "numsim/base/status.h"
+#include "numsim/base/text.h"
+#include "numsim/engine/partition/placement.h"
+#include "numsim/engine/partition/sharding.h"
+#include "numsim/engine/partition/solve_setup.h"
+#include "numsim/engine/partition/wiring.h"
+#include "numsim/engine/runtime/worker_runtime.h"
+#include "numsim/engine/state/worker_state.h"
+#include "numsim/trace/record.h"
+#include "numsim/transport/control.h"
+
+namespace numsim {
+namespace {
+
+// Reads a rank's answer in the order in which its agents gave it.
+class AnswerReader {
+ public:
+  explicit AnswerReader(const pb::WorkerReport& answer) {
+    for (int i = 0; i < std::min(answer.rows_size(), 4); ++i) {
+      left_[i] = SpanOf(answer.rows(i).values());
+    }
+  }
+
+  enum Part { kRates, kPrices, kSubsidies, kShares };
+
+  void Read(Part part, size_t count, double* into) {
+    sound_ &= count <= left_[part].size();
+    if (!sound_) return;
+    std::copy_n(left_[part].begin(), count, into);
+    left_[part] = left_[part].subspan(count);
+  }
+  bool sound() const { return sound_; }
+
+ private:
+  std::array<std::span<const double>, 4> left_;
+  bool sound_ = true;
+};
+
+absl::StatusOr<Solution> SolutionOf(const SolveJob& job, const WorkerReports& answers,
+                                    const Transport& transport) {
+  const Problem& problem = job.problem;
+  Solution solution(problem, 0);
+  std::vector<AnswerReader> readers(answers.begin(), answers.end());
+  size_t flow_agent = 0;
+  size_t link_agent = 0;
+  for (const pb::Group& group : job.setup.groups()) {
+    AnswerReader& reader = readers[group.rank()];
+    for (size_t i = 0; i < group.agents() && group.links(); ++i) {
+      const size_t link = job.layout.links()[link_agent++];
+      reader.Read(AnswerReader::kPrices, problem.periods(),
+                  &solution.prices[link * problem.periods()]);
+    }
+    for (size_t i = 0; i < group.agents() && !group.links(); ++i) {
+      const std::span<const uint32_t> members = job.layout.members(flow_agent++);
+      const uint32_t flow = members[0];
+      const size_t lanes = problem.first_lane(flow + 1) - problem.first_lane(flow);
+      reader.Read(AnswerReader::kRates, lanes, &solution.rates[problem.first_lane(flow)]);
+      if (problem.contracts() > 0) {
+        reader.Read(AnswerReader::kSubsidies, problem.terms(flow).contracts().size(),
+                    solution.subsidies.data() + problem.first_contract(flow));
+      }
+      for (size_t k = 0; k < members.size() && members.size() > 1; ++k) {
+        reader.Read(AnswerReader::kShares, lanes, &solution.rates[problem.first_lane(members[k])]);
+      }
+    }
+    if (!reader.sound()) {
+      return Malformed(transport, static_cast<int>(group.rank()), "answer");
+    }
+  }
+  return solution;
+}
+
+// Sends each worker its setup and shard, and returns the launcher's own shard.
+absl::StatusOr<pb::Shard> Distribute(const SolveJob& job, const pb::Shard& whole,
+                                     Transport& transport) {
+  const Sharder sharder(job.problem, job.layout, whole, job.setup.groups(), transport.size());
+  for (int rank = 1; rank < transport.size(); ++rank) {
+    NUMSIM_RETURN_IF_ERROR(SendControl(transport, rank, job.setup));
+    const absl::Status sent = SendControl(transport, rank, sharder.ShardOf(rank));
+    NUMSIM_RETURN_IF_ERROR(absl::IsResourceExhausted(sent) ? BadInput(sent.message()) : sent);
+  }
+  return sharder.ShardOf(0);
+}
+
+std::vector<const FlowTerms*> OwnTerms(const SolveJob& job) {
+  std::vector<const FlowTerms*> terms;
+  size_t agent = 0;
+  for (const pb::Group& group : job.setup.groups()) {
+    for (size_t i = 0; i < group.agents() && !group.links(); ++i, ++agent) {
+      if (group.rank() != 0) continue;
+      for (const uint32_t flow : job.layout.members(agent)) {
+        terms.push_back(&job.problem.terms(flow));
+      }
+    }
+  }
+  return terms;
+}
+
+absl::Status Launch(SolveJob& job, Transport& transport, SolveOutcome& outcome) {
+  pb::SolveSetup& setup = job.setup;
+  std::optional<Phase> phase(std::in_place, "wiring the agents");
+  pb::Shard shard = Wire(job.problem, job.layout, IsTimed(setup), job.geography, job.warm);
+  setup.set_warm(job.warm != nullptr);
+  NUMSIM_RETURN_IF_ERROR(CompleteSetup(job.problem, job.layout, shard, setup));
+  outcome.cross_worker_share =
+      Place(shard, transport.first_worker(), transport.size() - transport.first_worker(),
+            *setup.mutable_groups());
+  if (setup.scenario().has_trace()) {
+    pb::TraceEntry entry;
+    entry.set_kind(pb::TraceEntry::ROSTER);
+    entry.set_wave(setup.first_wave());
+    entry.set_round(setup.first_round());
+    const pb::Roster roster =
+        RosterOf(shard, job.layout.AgentNames(job.problem), job.problem.periods());
+    NUMSIM_RETURN_IF_ERROR(job.callbacks.on_records({Pack(entry, roster)}).status());
+  }
+  if (transport.size() > 1) {
+    NUMSIM_ASSIGN_OR_RETURN(shard, Distribute(job, shard, transport));
+    shard.clear_terms();
+  } else if (job.layout.hubs() > 0) {
+    for (size_t agent = 0; agent < job.layout.flows().size(); ++agent) {
+      const size_t members = job.layout.members(agent).size();
+      shard.add_members(members > 1 ? members : 0);
+    }
+  }
+  job.callbacks.on_answer = [&](const WorkerReports& answers, bool final) {
+    NUMSIM_ASSIGN_OR_RETURN(outcome.solution, SolutionOf(job, answers, transport));
+    return final ? absl::OkStatus() : job.on_checkpoint(*outcome.solution);
+  };
+
+  phase.emplace("solving");
+  return RunProgram(job.method, setup, job.outages, std::move(shard), OwnTerms(job), transport, 0,
+                    job.callbacks, outcome);
+}
+
+}  // namespace
+
+SolveOutcome Solve(SolveJob job, Transport& transport) {
+  SolveOutcome outcome;
+  outcome.progress.rounds = job.setup.first_round();
+  outcome.progress.waves = job.setup.first_wave();
+  outcome.progress.simulated_seconds = job.setup.start_seconds();
+  try {
+    if (job.callbacks.abandon(outcome.progress.waves)) throw Stopped();
+    if (const absl::Status status = Launch(job, transport, outcome); !status.ok())
+      outcome.failure = status;
+  } catch (const Stopped&) {
+    outcome.abandoned_at_wave = outcome.progress.waves;
+  } catch (const std::bad_alloc& error) {
+    outcome.failure = absl::ResourceExhaustedError(Describe(error));
+    transport.Abort(outcome.failure);
+  }
+  if (outcome.abandoned_at_wave && !outcome.answered) outcome.solution.reset();
+  return outcome;
+}
+
+void EndWorkers(Transport& transport) {
+  pb::SolveSetup setup;
+  setup.set_end(true);
+  for (int rank = 1; rank < transport.size(); ++rank) {
+    SendControl(transport, rank, setup).IgnoreError();
+  }
+}
+
+}  // namespace numsim

@@ -1,0 +1,38 @@
+// One solve, from the launcher's side.
+#pragma once
+
+#include "numsim/agent/method.h"
+#include "numsim/engine/partition/layout.h"
+#include "numsim/engine/runtime/progress.h"
+#include "numsim/network/geography.h"
+#include "numsim/network/outages.h"
+#include "numsim/transport/transport.h"
+
+namespace numsim {
+
+struct SolveJob {
+  const Problem& problem;
+  const Layout& layout;
+  const Method& method;
+  // With the scenario, the starting counts and any changes. The rest is filled in.
+  pb::SolveSetup setup;
+  const Outages& outages;  // The setup lists them only if the workers have not had them yet.
+  const Solution* warm = nullptr;
+  const Geography* geography = nullptr;
+  SolveCallbacks callbacks;
+  std::function<absl::Status(const Solution&)> on_checkpoint;
+};
+
+struct SolveOutcome : SolveSummary {
+  // The best answer, or the last checkpoint if a process was lost. Empty if there is none.
+  std::optional<Solution> solution;
+  double cross_worker_share = 0;
+};
+
+// A lost process is reported in `failure` too, and leaves the transport failed.
+SolveOutcome Solve(SolveJob job, Transport& transport);
+
+// Tells the workers that no more solves follow.
+void EndWorkers(Transport& transport);
+
+}  // namespace numsim

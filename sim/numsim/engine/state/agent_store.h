@@ -1,0 +1,45 @@
+// What the engine keeps for this process's agents: their terms, their estimates, and the best
+// answer so far. The agents' own state is in the method's AgentSet.
+#pragma once
+
+#include <array>
+#include <deque>
+#include <vector>
+
+#include "numsim/engine/state/worker_state.h"
+
+namespace numsim {
+
+class AgentStore {
+ public:
+  // `terms` are by flow agent. Fails the worker if they do not fit its shard.
+  AgentStore(WorkerState& worker, std::vector<const FlowTerms*> terms);
+
+  const AgentTable& table(Role role) const { return tables_[role]; }
+
+  // For events. The agents are numbered among this process's.
+  void SetPresent(uint32_t flow, bool present);
+  void SetCapacities(uint32_t link, std::span<const double> capacities);
+
+  // Makes the estimates the answer.
+  void KeepEstimates();
+  std::span<const double> kept_rates() const { return kept_[kFlows]; }
+
+  // Adds three lists of rows: the answer's rates, prices and subsidies.
+  void AddAnswer(pb::WorkerReport& report) const;
+
+ private:
+  // In `estimates_` and `kept_`, after the two roles.
+  static constexpr size_t kSubsidies = 2;
+
+  WorkerState& worker_;
+  std::vector<const FlowTerms*> terms_;
+  std::deque<FlowTerms> switched_off_;
+  absl::flat_hash_map<uint32_t, const FlowTerms*> absent_;  // Their terms when present.
+  std::vector<uint32_t> first_contract_ = {0};
+  std::array<std::vector<double>, 3> estimates_;
+  std::array<std::vector<double>, 3> kept_;
+  std::array<AgentTable, 2> tables_;
+};
+
+}  // namespace numsim

@@ -1,0 +1,45 @@
+// The processes of a run, from the launcher's side.
+#pragma once
+
+#include <sys/types.h>
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "numsim/scenario.pb.h"
+#include "numsim/transport/transport.h"
+
+namespace numsim {
+
+// Holds the run's secret. It is never put on a command line, where other users could read it.
+inline constexpr const char* kSecretVariable = "NUMSIM_SECRET";
+
+absl::StatusOr<std::string> SecretFromEnvironment();
+
+class WorkerPool {
+ public:
+  using Say = std::function<void(const std::string&)>;
+
+  // One process, or one that has joined others already.
+  explicit WorkerPool(std::unique_ptr<Transport> transport = std::make_unique<Transport>())
+      : transport_(std::move(transport)) {}
+  // Tells the workers to end, and leaves none of its own behind.
+  ~WorkerPool();
+
+  // Starts the TCP workers that `execution` asks for as copies of this program, or waits for them
+  // at its address. `say` is told of that address, and of connections that are refused.
+  absl::Status Assemble(const pb::Execution& execution, const Say& say);
+
+  Transport& transport() { return *transport_; }
+
+ private:
+  absl::Status Spawn(int rank, const std::string& address, const std::string& secret);
+  absl::Status CheckChildren();
+
+  std::unique_ptr<Transport> transport_;
+  std::vector<pid_t> children_;  // By rank from 1; 0 once reaped.
+};
+
+}  // namespace numsim

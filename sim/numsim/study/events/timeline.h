@@ -1,0 +1,35 @@
+// A scenario's events, matched to its agents and put into the terms that the engine takes.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "numsim/study/events/changing_problem.h"
+#include "numsim/study/solve/solve_sequence.h"
+
+namespace numsim {
+
+struct Timeline {
+  std::vector<MatchedEvent> events;  // In order of time.
+  Layout layout;                     // No flow that an event names is in a class.
+  OutageList outages;
+};
+
+using Events = google::protobuf::RepeatedPtrField<pb::Event>;
+
+absl::StatusOr<Timeline> PlanEvents(const Problem& problem, const Events& listed,
+                                    SolveSequence& sequence);
+
+// What asynchronous agents meet, in order of time.
+struct PlannedChange {
+  pb::Change change;
+  size_t events = 0;  // How many have happened once it has.
+};
+
+std::vector<PlannedChange> PlanChanges(const Problem& problem, const pb::Algorithm& options,
+                                       const Timeline& timeline);
+
+// Such as "fail link:north".
+std::string Describe(const pb::Event& event);
+
+}  // namespace numsim

@@ -1,0 +1,117 @@
+#include "numsim/study/run/describe_answer.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace numsim {
+namespace {
+
+// Adds the largest few of the parts.
+void NameLargest(std::vector<std::pair<double, std::string>> parts, pb::Result& result) {
+  std::stable_sort(parts.begin(), parts.end(),
+                   [](const auto& a, const auto& b) { return a.first > b.first; });
+  for (size_t i = 0;
+       i < std::min<size_t>(parts.size(), 10) && parts[i].first > 0.1 * parts[0].first; ++i) {
+    result.add_conflict(parts[i].second);
+  }
+}
+
+void DescribeConflict(const Problem& problem, const Solution& solution, const Audit& audit,
+                      pb::Result& result) {
+  std::vector<std::pair<double, std::string>> contracts;
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+    for (size_t k = 0; const Contract& contract : problem.terms(flow).contracts()) {
+      const double promised =
+          solution.subsidies[problem.first_contract(flow) + k++] * contract.amount;
+      if (contract.kind != Contract::kHard || promised < 1e-4 * audit.sums.promised) continue;
+      contracts.emplace_back(
+          promised,
+          Cat("contract ", k, " of flow ", Quoted(problem.flow_names()[flow]), " (",
+              contract.amount, " in periods ", contract.first + 1, " to ", contract.end(), ")"));
+    }
+  }
+  std::vector<std::pair<double, std::string>> links;
+  double on_links = 0;
+  for (size_t link = 0; link < problem.links(); ++link) {
+    double worth = 0;
+    for (size_t t = 0; t < problem.periods(); ++t) {
+      worth += solution.prices[link * problem.periods() + t] * problem.capacity(link, t);
+    }
+    on_links += worth;
+    if (worth > 1e-4 * audit.sums.promised) {
+      links.emplace_back(worth, Cat("link ", Quoted(problem.link_names()[link])));
+    }
+  }
+  NameLargest(std::move(contracts), result);
+  if (on_links > 0.1 * audit.sums.promised) NameLargest(std::move(links), result);
+  if (on_links < 0.5 * audit.sums.promised) {
+    result.add_conflict("those flows' own max_rate or narrowest link");
+  }
+}
+
+void DescribeDelay(const Problem& problem, const Solution& solution, const Audit& audit,
+                   pb::Result& result) {
+  double utility = 0;
+  double latency = 0;
+  double open = 0;
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+    for (size_t period = 0; period < problem.periods(); ++period) {
+      const FlowFigures figures = FiguresOf(problem, solution, audit, flow, period);
+      if (!figures.open) continue;
+      utility += problem.terms(flow).utility(period).Value(figures.rate);
+      latency += Latency(problem, solution, audit, flow, period);
+      ++open;
+    }
+  }
+  result.set_flow_utility(utility);
+  result.set_mean_latency(latency / open);
+}
+
+// The gap is a difference of two sums, which is lost in their rounding if the stake is far smaller.
+std::string RoundingRemark(const Certificate& sums, double tolerance) {
+  const double rounding = 16 * std::numeric_limits<double>::epsilon() * std::abs(sums.utility);
+  if (!std::isfinite(rounding) || tolerance * sums.stake >= rounding ||
+      !(std::abs(sums.dual_bound - sums.utility) <= 1000 * rounding)) {
+    return "";
+  }
+  return Cat("; the utility equals its bound up to rounding, but a stake of ", sums.stake,
+             " is too small beside it to certify this tolerance, as when no flow gets a rate");
+}
+
+}  // namespace
+
+void DescribeAnswer(const Problem& problem, double tolerance, bool controlled, const Ending& ending,
+                    const Audit& audit, pb::Result& result) {
+  const bool answered = ending.solution.has_value();
+  result.set_status(ending.status);
+  result.set_reason(ending.reason);
+  result.set_utility(answered ? audit.sums.utility : kNan);
+  result.set_dual_bound(answered && !controlled ? audit.sums.dual_bound : kNan);
+  result.set_gap(answered ? Gap(audit.sums) : kNan);
+  result.set_contract_shortfall(answered ? std::max(0.0, audit.sums.shortfall) : kNan);
+  result.set_worst_price_mismatch(answered && !controlled ? audit.worst_price_mismatch : kNan);
+  result.set_refused_flows(audit.refused_flows);
+  result.set_fingerprint(answered ? Fingerprint(*ending.solution) : "");
+  if (answered && problem.traits().delay) DescribeDelay(problem, *ending.solution, audit, result);
+  if (ending.status == pb::Result::CONVERGED && audit.feasible &&
+      (controlled || ProvesOptimal(audit.sums, tolerance))) {
+    result.set_reason(controlled ? "every solve was certified"
+                                 : "the rates are feasible, and the gap is certified");
+  } else if (ending.status == pb::Result::INFEASIBLE && ProvesInfeasible(audit.sums)) {
+    result.set_reason(
+        "no rates can meet all the hard contracts; lower their amounts, or make them soft with "
+        "penalty: {kind: linear, weight: W}");
+    DescribeConflict(problem, *ending.solution, audit, result);
+  } else if (ending.status == pb::Result::CONVERGED || ending.status == pb::Result::INFEASIBLE) {
+    result.set_status(pb::Result::FAILED);
+    result.set_reason(
+        "the numbers broke down: the agents' proof does not hold for the written rates and prices");
+  }
+  if (answered && result.status() != pb::Result::CONVERGED &&
+      result.status() != pb::Result::INFEASIBLE) {
+    *result.mutable_reason() += RoundingRemark(audit.sums, tolerance);
+  }
+}
+
+}  // namespace numsim

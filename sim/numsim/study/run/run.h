@@ -1,0 +1,48 @@
+// One run: from a scenario that has been read to its result and its folder.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+
+#include "numsim/formats/scenario/scenario.h"
+#include "numsim/launch/worker_pool.h"
+#include "numsim/model/audit.h"
+#include "numsim/study/solve/solve_sequence.h"
+#include "numsim/study/store/run_folder.h"
+#include "numsim/trace/record.h"
+
+namespace numsim {
+
+struct RunContext {
+  std::span<const Method> methods;
+  RunFolder* folder = nullptr;  // Null writes nothing but a trace.
+  TraceFiles trace_files;       // For a trace without a run folder.
+  bool stop_at_trace_cap = false;
+  int64_t stop_at_wave = INT64_MAX;
+  int64_t abandon_at_wave = INT64_MAX;
+  std::function<void(const Progress&)> on_check = [](const Progress& /*now*/) {};
+  WorkerPool::Say say = [](const std::string& /*news*/) {};
+  // Has watched the run since its start. Null starts one now.
+  Supervisor* supervisor = nullptr;
+  // May add a report to the run's files, in the folder that it is given, before they are moved.
+  std::function<absl::Status(const Path& files, const pb::Result& result)> add_report;
+};
+
+struct RunRecord {
+  pb::Result result;
+  std::optional<Solution> solution;
+  Audit audit;
+  std::vector<Progress> checks;
+  Path folder;
+  std::string page;  // The name of its report, if it has one.
+};
+
+// Loads a scenario for a run in `out`, which may be empty, and starts its limits.time.
+absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Path& out, Supervisor& supervisor);
+
+// Bad input is an error, and leaves no folder. A run that fails has that status in its result; if
+// even the result cannot be written, that is an error too.
+absl::StatusOr<RunRecord> Run(Scenario& scenario, WorkerPool& workers, const RunContext& options);
+
+}  // namespace numsim

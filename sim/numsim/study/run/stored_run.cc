@@ -1,0 +1,184 @@
+#include "numsim/study/run/stored_run.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdlib>
+
+#include "google/protobuf/util/json_util.h"
+#include "numsim/base/version.h"
+#include "numsim/formats/io/decode.h"
+#include "numsim/formats/results/solution_tables.h"
+#include "numsim/study/run/run.h"
+
+namespace numsim {
+namespace {
+
+namespace fs = std::filesystem;
+
+absl::StatusOr<pb::Result> ReadResult(const Path& path) {
+  NUMSIM_ASSIGN_OR_RETURN(std::string bytes, ReadFile(path));
+  Warnings ignored;
+  NUMSIM_ASSIGN_OR_RETURN(const Source source, Decode(path, std::move(bytes), ignored));
+  google::protobuf::util::JsonParseOptions options;
+  options.ignore_unknown_fields = true;
+  options.case_insensitive_enum_parsing = true;
+  pb::Result result;
+  if (!google::protobuf::util::JsonStringToMessage(source.text, &result, options).ok() ||
+      !result.has_format_version()) {
+    return source.Error(0, "this is not a run's result, or it is damaged");
+  }
+  if (result.format_version() > kFormatVersion) {
+    return source.Error(0, "it has format version ", result.format_version(),
+                        "; use a newer numsim");
+  }
+  return result;
+}
+
+// A file without a name, so that nothing is left behind however the process ends.
+class ScratchFile {
+ public:
+  ScratchFile() {
+    std::error_code ignored;
+    std::string name = fs::temp_directory_path(ignored) / "numsim-replay-XXXXXX";
+    descriptor_ = mkostemp(name.data(), O_CLOEXEC);
+    if (descriptor_ < 0) status_ = CannotWrite(name, {errno, std::generic_category()});
+    if (descriptor_ >= 0) unlink(name.c_str());
+  }
+  ~ScratchFile() {
+    if (descriptor_ >= 0) close(descriptor_);
+  }
+  ScratchFile(const ScratchFile&) = delete;
+  ScratchFile& operator=(const ScratchFile&) = delete;
+
+  const absl::Status& status() const { return status_; }
+  Path path() const { return Cat("/proc/self/fd/", descriptor_); }
+
+ private:
+  int descriptor_;
+  absl::Status status_;
+};
+
+}  // namespace
+
+absl::StatusOr<StoredRun> StoredRun::Open(const Path& folder) {
+  std::error_code ignored;
+  StoredRun run;
+  if (fs::exists(folder / kResolvedScenario, ignored)) run.folder_ = folder;
+  for (int number = 1;
+       run.folder_ != folder && fs::exists(folder / Cat(kStagingPrefix, number), ignored);
+       ++number) {
+    run.folder_ = folder / Cat(kStagingPrefix, number);
+  }
+  if (run.folder_.empty()) {
+    return BadInput(Printable(folder.string()),
+                    fs::exists(folder, ignored)
+                        ? Cat(" is not a run folder: it has no ", kResolvedScenario)
+                        : " does not exist");
+  }
+  if (fs::exists(run.folder_ / kResultFile, ignored)) {
+    NUMSIM_ASSIGN_OR_RETURN(run.result_, ReadResult(run.folder_ / kResultFile));
+  }
+  return run;
+}
+
+absl::StatusOr<StoredAnswer> StoredRun::ReadAnswer() const {
+  if (!result_ || result_->fingerprint().empty()) {
+    return BadInput(Printable(folder_.string()), ": the run ended without rates");
+  }
+  StoredAnswer answer;
+  NUMSIM_ASSIGN_OR_RETURN(answer.scenario, LoadScenario(folder_, {}));
+  Problem& problem = answer.scenario.problem;
+  std::vector<double> capacities(problem.link_lanes());
+  NUMSIM_ASSIGN_OR_RETURN(answer.solution, ReadSolution(folder_, problem, nullptr, &capacities));
+  for (const std::vector<double>* values :
+       {&answer.solution.rates, &answer.solution.prices, &answer.solution.subsidies}) {
+    if (std::any_of(values->begin(), values->end(),
+                    [](double value) { return std::isnan(value); })) {
+      return BadInput(Printable(folder_.string()), ": its tables lack rows that its scenario has");
+    }
+  }
+  for (size_t lane = 0; lane < capacities.size(); ++lane) {
+    problem.set_capacity(lane / problem.periods(), lane % problem.periods(), capacities[lane]);
+  }
+  answer.audit = AuditSolution(problem, answer.solution);
+  return answer;
+}
+
+absl::StatusOr<FoundTrace> StoredRun::FindTrace(const pb::Trace& query,
+                                                std::span<const Method> methods,
+                                                bool only_start) const {
+  NUMSIM_ASSIGN_OR_RETURN(const TraceFilter filter, TraceFilter::Parse(query));
+  if (result_ && result_->has_abandoned_at_wave() && result_->abandoned_at_wave() == 0) {
+    return BadInput(Printable(folder_.string()), ": the run was stopped before its first message");
+  }
+  // Files that the manifest does not list are the user's, whatever they are called.
+  const Manifest manifest(folder_, kRunManifest);
+  absl::StatusOr<TraceReader> recorded = manifest.present() && !manifest.Lists(kTraceIndex)
+                                             ? absl::NotFoundError("no trace")
+                                             : TraceReader::Open(TraceFiles::In(folder_), filter);
+  if (!recorded.ok() && !absl::IsNotFound(recorded.status())) return recorded.status();
+  if (recorded.ok() && (recorded->Covers() || !result_)) return FoundTrace{*std::move(recorded)};
+  if (!result_) {
+    return BadInput(Printable(folder_.string()), ": the run did not finish, and recorded no trace");
+  }
+  NUMSIM_ASSIGN_OR_RETURN(FoundTrace found, Replay(filter, methods, only_start));
+  if (recorded.ok() && recorded->ending() == TraceReader::kCapped) {
+    found.notes.insert(found.notes.begin(), "the recorded trace reached its size cap");
+  }
+  return found;
+}
+
+absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
+                                             std::span<const Method> methods,
+                                             bool only_start) const {
+  NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, LoadScenario(folder_, {}));
+  pb::Scenario& settings = scenario.settings;
+  const bool real_clock = settings.network().clock() == pb::Network::REAL;
+  *settings.mutable_trace() = query.settings();
+  settings.mutable_algorithm()->set_method(result_->method());
+  settings.mutable_network()->clear_clock();
+  settings.mutable_limits()->clear_time();
+  // The reader keeps the data open for itself.
+  const ScratchFile index;
+  const ScratchFile data;
+  NUMSIM_RETURN_IF_ERROR(index.status());
+  NUMSIM_RETURN_IF_ERROR(data.status());
+  const TraceFiles scratch = {index.path(), data.path()};
+  WorkerPool workers;
+  NUMSIM_ASSIGN_OR_RETURN(
+      const RunRecord again,
+      Run(scenario, workers,
+          {.methods = methods,
+           .trace_files = scratch,
+           .stop_at_trace_cap = only_start,
+           .stop_at_wave =
+               result_->has_cut_short_at_wave() ? result_->cut_short_at_wave() : INT64_MAX,
+           .abandon_at_wave =
+               result_->has_abandoned_at_wave() ? result_->abandoned_at_wave() : INT64_MAX}));
+  NUMSIM_ASSIGN_OR_RETURN(TraceReader reader, TraceReader::Open(scratch, query));
+  FoundTrace found = {std::move(reader)};
+  if (only_start && found.reader.ending() == TraceReader::kCapped) return found;
+  found.faithful = again.result.fingerprint() == result_->fingerprint() &&
+                   again.result.messages() == result_->messages();
+  found.notes.push_back(
+      found.faithful
+          ? Cat("replayed the run; the fingerprint ", result_->fingerprint(),
+                " confirms that it is the same")
+          : Cat("the replay is NOT the same run: it has the fingerprint ",
+                again.result.fingerprint(), " and ", Count(again.result.messages(), "message"),
+                ", against ", Quoted(result_->fingerprint()), " and ", result_->messages(),
+                result_->status() == pb::Result::FAILED
+                    ? "; the run failed, and the replay did not meet that failure"
+                    : "; the folder was edited, or another version of numsim wrote it"));
+  if (real_clock) {
+    found.notes.emplace_back(
+        "the run was on the real clock; the replay has its simulated times, without any lag that "
+        "it had");
+  }
+  return found;
+}
+
+}  // namespace numsim

@@ -1,0 +1,121 @@
+#include "numsim/study/solve/method_choice.h"
+
+#include <algorithm>
+#include <map>
+
+#include "numsim/base/resources.h"
+#include "numsim/methods/methods.h"
+#include "numsim/network/network.h"
+
+namespace numsim {
+namespace {
+
+// Below these, Newton steps reach the tolerance sooner than the rules of `dual`.
+constexpr double kFinestForLogarithmic = 1e-5;
+constexpr double kFinestForProximal = 1e-4;
+
+// On fewer links, PCG needs so few iterations that no other method is worth its risk.
+constexpr size_t kFewestLinksForSweeps = 100;
+// GaBP converges slowly once more flows than this share a link, on average.
+constexpr size_t kMostFlowsPerSparseLink = 20;
+
+constexpr int64_t kMostNamedParameters = 10;
+
+std::string Refusal(const Method& method, const Traits& traits, const pb::Algorithm& options) {
+  if (options.asynchronous() && !method.asynchronous) return "algorithm.asynchronous";
+  return method.refuses == nullptr ? "" : method.refuses(traits, options);
+}
+
+const char* Automatic(const Problem& problem, const pb::Algorithm& options) {
+  const Traits& traits = problem.traits();
+  if (options.asynchronous() ||
+      (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForLogarithmic)) {
+    return "dual";
+  }
+  if (problem.links() < kFewestLinksForSweeps || options.classic()) return "newton-pcg";
+  const bool sparse =
+      problem.hops() <= kMostFlowsPerSparseLink * problem.link_lanes() && problem.nodes().empty();
+  // A GaBP sweep costs three PCG iterations, which it repays only on sparse problems with
+  // contracts.
+  if (traits.contracts) return sparse && !traits.multipath ? "newton-gabp" : "newton-pcg";
+  // Where many answers are nearly as good as the best, a step takes PCG thousands of iterations.
+  const bool flat = traits.multipath || (!traits.strictly_concave && !sparse);
+  return flat && !traits.delay && options.tolerance() >= kFinestForProximal ? "dual" : "newton-pcg";
+}
+
+}  // namespace
+
+// A scenario may hold the parameters of several methods, for a sweep that compares them.
+absl::Status SetParameters(const Method& method, std::span<const Method> methods,
+                           pb::Algorithm& options, Warnings& warnings) {
+  auto& given = *options.mutable_parameters();
+  std::vector<std::string> declared;
+  for (const Method& any : methods) {
+    for (const auto& [name, otherwise] : any.parameters) declared.push_back(name);
+  }
+  int64_t unknowns = 0;
+  for (const auto& [name, value] : std::map<std::string, double>(given.begin(), given.end())) {
+    if (std::ranges::count(declared, name) > 0 || ++unknowns > kMostNamedParameters) continue;
+    const std::string unknown =
+        Cat("algorithm.parameters: no method declares ", Quoted(name), DidYouMean(name, declared));
+    if (!method.parameters.empty()) return BadInput(unknown);
+    warnings.push_back(unknown);
+  }
+  if (unknowns > kMostNamedParameters) {
+    warnings.push_back(Cat("algorithm.parameters: no method declares ",
+                           Count(unknowns - kMostNamedParameters, "more name")));
+  }
+  for (const auto& [name, otherwise] : method.parameters) given.insert({name, otherwise});
+  return absl::OkStatus();
+}
+
+// The reader has already refused what even the leanest method could not hold.
+absl::Status CheckMemory(const Problem& problem, const pb::Algorithm& options,
+                         const pb::Network& network) {
+  const std::string& method = options.method();
+  const double lane_factor = method.starts_with("newton") ? 2.5 : 1;
+  const double more_per_hop = (method == "newton-gabp" ? 32 : 0) + (IsIdeal(network) ? 0 : 32) +
+                              (options.asynchronous() ? 250 : 0);
+  const auto hops = static_cast<double>(problem.hops());
+  const double bytes = LeanestBytes(lane_factor * static_cast<double>(problem.flow_lanes()),
+                                    lane_factor * static_cast<double>(problem.link_lanes()), hops) +
+                       more_per_hop * hops;
+  if (bytes <= MemoryLimitBytes()) return absl::OkStatus();
+  return BadInput("the problem is too large for ", method, ": it would need about ",
+                  ShowBytes(bytes), " of memory, and this process may use ",
+                  ShowBytes(MemoryLimitBytes()),
+                  "; use synchronous dual, or workers on more hosts");
+}
+
+absl::Status CheckMethodName(const std::string& name, std::span<const Method> methods) {
+  Speller speller(name);
+  speller.Consider("auto");
+  std::string names = "auto";
+  for (const Method& method : methods) {
+    if (name == "auto" || method.name == name) return absl::OkStatus();
+    speller.Consider(method.name);
+    names += ", " + method.name;
+  }
+  return BadInput("unknown method ", Quoted(name), speller.Hint(), "; the methods are ", names);
+}
+
+absl::StatusOr<const Method*> ChooseMethod(const Problem& problem, std::span<const Method> methods,
+                                           pb::Algorithm& options) {
+  NUMSIM_RETURN_IF_ERROR(CheckMethodName(options.method(), methods));
+  const Traits& traits = problem.traits();
+  if (options.method() == "auto") options.set_method(Automatic(problem, options));
+  const Method& method = *std::find_if(methods.begin(), methods.end(),
+                                       [&](const Method& m) { return m.name == options.method(); });
+  if (method.run == nullptr) return BadInput("the method ", method.name, " has no `run`");
+  const std::string refused = Refusal(method, traits, options);
+  if (refused.empty()) return &method;
+  const auto other = std::find_if(methods.begin(), methods.end(), [&](const Method& m) {
+    return Refusal(m, traits, options).empty();
+  });
+  return BadInput(method.name, " cannot take ", refused, "; use ",
+                  other != methods.end() ? other->name
+                  : traits.delay         ? "newton-pcg, without algorithm.asynchronous"
+                                         : "dual, without algorithm.classic");
+}
+
+}  // namespace numsim

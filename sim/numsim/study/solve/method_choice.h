@@ -1,0 +1,28 @@
+// Which method runs.
+#pragma once
+
+#include <span>
+
+#include "numsim/agent/method.h"
+#include "numsim/formats/io/file.h"
+#include "numsim/model/problem.h"
+
+namespace numsim {
+
+// An error, with the names there are, unless `name` is "auto" or one of the methods.
+absl::Status CheckMethodName(const std::string& name, std::span<const Method> methods);
+
+// Resolves `auto` in the options. A method that cannot take the problem is an error that names one
+// which can.
+absl::StatusOr<const Method*> ChooseMethod(const Problem& problem, std::span<const Method> methods,
+                                           pb::Algorithm& options);
+
+// Fills in the defaults of the method's own parameters, and checks the names of those given.
+absl::Status SetParameters(const Method& method, std::span<const Method> methods,
+                           pb::Algorithm& options, Warnings& warnings);
+
+// An error if this machine could not hold the problem under that method and network.
+absl::Status CheckMemory(const Problem& problem, const pb::Algorithm& options,
+                         const pb::Network& network);
+
+}  // namespace numsim

@@ -1,0 +1,233 @@
+#include "numsim/study/solve/solve_sequence.h"
+
+#include <algorithm>
+#include <thread>
+
+#include "absl/strings/str_format.h"
+#include "numsim/engine/state/message_counts.h"
+#include "numsim/model/certificate.h"
+#include "numsim/model/classes.h"
+#include "numsim/process/signals.h"
+
+namespace numsim {
+
+SolveSequence::SolveSequence(pb::Scenario settings, const Method& method, Transport& transport,
+                             Supervisor& supervisor, Hooks hooks)
+    : settings_(std::move(settings)),
+      method_(method),
+      transport_(transport),
+      supervisor_(supervisor),
+      hooks_(std::move(hooks)) {
+  settings_.clear_events();
+}
+
+void SolveSequence::SetOutages(const OutageList& outages) {
+  outages_ = Outages(outages);
+  unsent_outages_ = outages;
+}
+
+Ending SolveSequence::Abandon() {
+  exhausted_ = true;
+  abandoned_at_wave_ = abandoned_at_wave_.value_or(total_.waves);
+  return {.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED,
+          .reason = Signalled() ? "it was told to stop before it had an answer"
+                                : Cat("it reached limits.time, ", settings_.limits().time(),
+                                      " s, before it had an answer")};
+}
+
+Layout SolveSequence::LayOut(const Problem& problem, const std::vector<bool>& apart) {
+  if (!settings_.algorithm().aggregate()) return {problem, {}};
+  Layout layout(
+      problem, FindClasses(problem, [&](size_t flow) {
+        const bool limited = std::ranges::min(problem.terms(flow).max_rate.values()) < kInfinity;
+        return (apart.empty() || !apart[flow]) && !(method_.needs_smooth_classes && limited);
+      }));
+  hubs_ = std::max(hubs_, layout.hubs());
+  return layout;
+}
+
+Progress SolveSequence::Cumulative(const Progress& own) const {
+  Progress sum = own;
+  sum.trips += total_.trips;
+  sum.solve_seconds += total_.solve_seconds;
+  sum.notes.newton_steps += total_.notes.newton_steps;
+  sum.notes.inner_iterations += total_.notes.inner_iterations;
+  sum.notes.handovers += total_.notes.handovers;
+  Add(total_.counts, sum.counts);
+  return sum;
+}
+
+std::string SolveSequence::Limit(const Progress& now) {
+  const pb::Limits& limits = settings_.limits();
+  if (Signalled()) {
+    CutShort(now);
+    return "it was told to stop, and has its best answer so far";
+  }
+  if (hooks_.cut_short(now)) return "it was cut short";
+  if (supervisor_.out_of_time()) {
+    CutShort(now);
+    return Cat("it reached limits.time, ", limits.time(), " s");
+  }
+  if (limits.has_simulated_time() && now.simulated_seconds >= limits.simulated_time()) {
+    return Cat("it reached limits.simulated_time, ", limits.simulated_time(), " s");
+  }
+  return "";
+}
+
+std::string SolveSequence::WhyExhausted() {
+  const std::string limit = Limit(total_);
+  return limit.empty() ? Cat("it reached limits.rounds, ", settings_.limits().rounds()) : limit;
+}
+
+std::string SolveSequence::LimitBefore(double seconds) const {
+  const pb::Limits& limits = settings_.limits();
+  if (!limits.has_simulated_time() || seconds <= limits.simulated_time()) return "";
+  return Cat("limits.simulated_time is ", limits.simulated_time(), " s");
+}
+
+bool SolveSequence::WaitUntil(double seconds) const {
+  constexpr double kLongestSleepSeconds = 0.05;
+  while (settings_.network().clock() == pb::Network::REAL &&
+         since_first_solve_->seconds() < seconds) {
+    if (supervisor_.stop_requested()) return false;
+    std::this_thread::sleep_for(std::chrono::duration<double>(
+        std::min(seconds - since_first_solve_->seconds(), kLongestSleepSeconds)));
+  }
+  return true;
+}
+
+SolveCallbacks SolveSequence::CallbacksFor(const SolvePlan& plan) {
+  return {.halt =
+              [&](const Progress& now) {
+                return now.simulated_seconds >= plan.until_seconds ||
+                       !Limit(Cumulative(now)).empty();
+              },
+          .abandon =
+              [&](int64_t waves) {
+                try {
+                  Phase::PollNow();
+                } catch (const Stopped&) {
+                  return true;
+                }
+                return waves >= hooks_.abandon_at_wave || supervisor_.overdue();
+              },
+          .on_check =
+              [&](const Progress& now) {
+                supervisor_.NoteProgress();
+                hooks_.on_check(checks_.emplace_back(Cumulative(now)));
+              },
+          .on_records = hooks_.on_records,
+          .checkpoint_due =
+              [&] {
+                return plan.checkpoints &&
+                       since_checkpoint_.seconds() >= settings_.execution().checkpoint_every();
+              }};
+}
+
+Ending SolveSequence::Solve(const Problem& problem, const Layout& layout, SolvePlan plan) {
+  if (!since_first_solve_) since_first_solve_.emplace();
+  SolveJob job = {problem, layout, method_, {}, outages_, plan.warm};
+  const int64_t round_limit =
+      settings_.limits().rounds() + (plan.own_round_limit ? total_.rounds : 0);
+  *job.setup.mutable_scenario() = settings_;
+  job.setup.mutable_changes()->Swap(&plan.changes);
+  job.setup.mutable_outages()->Swap(&unsent_outages_);
+  job.setup.set_has_outages(!outages_.empty());
+  job.setup.mutable_scenario()->mutable_limits()->set_rounds(round_limit - total_.rounds);
+  job.setup.set_first_round(total_.rounds);
+  job.setup.set_first_wave(total_.waves);
+  job.setup.set_start_seconds(std::max(total_.simulated_seconds, plan.start_seconds));
+  std::optional<Geography> geography;
+  if (settings_.network().geographic()) {
+    absl::StatusOr<Geography> surveyed =
+        Geography::Survey(problem, settings_.network().coordinator());
+    if (!surveyed.ok()) return {.failure = surveyed.status()};
+    job.geography = &geography.emplace(*std::move(surveyed));
+    if (geography->unknown_links() > 0 && total_.waves == 0) {
+      warnings_.push_back(Cat("no delay or coordinates for ",
+                              Count(geography->unknown_links(), "link"), ": taken to be 0 s long"));
+    }
+  }
+  job.callbacks = CallbacksFor(plan);
+  job.on_checkpoint = [&](const Solution& solution) {
+    absl::Status saved;
+    try {
+      saved = hooks_.on_checkpoint(solution);
+    } catch (const Stopped&) {
+      // The solve is abandoned at its next poll, and the answer is then written anyway.
+    }
+    since_checkpoint_ = {};
+    return saved;
+  };
+  SolveOutcome outcome = numsim::Solve(std::move(job), transport_);
+  total_ = Cumulative(outcome.progress);
+  cross_worker_share_ = std::max(cross_worker_share_, outcome.cross_worker_share);
+  behind_seconds_ = std::max(behind_seconds_, outcome.behind_seconds);
+  worker_peak_memory_bytes_ = std::max(worker_peak_memory_bytes_, outcome.worker_peak_memory_bytes);
+  abandoned_at_wave_ = outcome.abandoned_at_wave;
+  if (abandoned_at_wave_ && outcome.failure.ok() && !outcome.solution) return Abandon();
+  Ending ending = {.failure = outcome.failure, .solution = std::move(outcome.solution)};
+  SetStatus(problem, layout, outcome, round_limit, ending);
+  return ending;
+}
+
+void SolveSequence::SetStatus(const Problem& problem, const Layout& layout,
+                              const SolveOutcome& outcome, int64_t round_limit, Ending& ending) {
+  const bool asynchronous = settings_.algorithm().asynchronous();
+  const bool stalled = outcome.stall && !asynchronous;
+  const std::string limit = Limit(total_);
+  exhausted_ = !ending.failure.ok() || abandoned_at_wave_ || stalled || !limit.empty() ||
+               total_.rounds >= round_limit;
+  const Certificate& sums = outcome.progress.sums;
+  if (!ending.failure.ok()) {
+    ending.reason = std::string(ending.failure.message());
+  } else if (!stalled && ProvesOptimal(sums, settings_.algorithm().tolerance()) &&
+             sums.shortfall >= 0) {
+    ending.status = pb::Result::CONVERGED;
+  } else if (!stalled && ProvesInfeasible(sums)) {
+    ending.status = pb::Result::INFEASIBLE;
+  } else if (!outcome.concluded && !abandoned_at_wave_) {
+    exhausted_ = true;
+    ending.reason = Cat("the method ", method_.name,
+                        " returned without a certificate; its loop should go on until "
+                        "Certifier::Continue returns false");
+  } else {
+    ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED;
+    ending.reason =
+        stalled && limit.empty() ? "a channel reached its limit of attempts" : WhyExhausted();
+    const Names names = outcome.stall ? layout.AgentNames(problem) : Names();
+    if (outcome.stall &&
+        std::max(outcome.stall->receiver(), outcome.stall->sender()) < names.size()) {
+      ending.reason += Cat("; ", Printable(names[outcome.stall->receiver()]), " was waiting for ",
+                           Printable(names[outcome.stall->sender()]));
+    }
+  }
+}
+
+void SolveSequence::Describe(pb::Result& result) const {
+  result.set_rule(total_.notes.rule);
+  result.set_rounds(total_.rounds);
+  result.set_newton_steps(total_.notes.newton_steps);
+  result.set_inner_iterations(total_.notes.inner_iterations);
+  result.set_gabp_handovers(total_.notes.handovers);
+  result.set_messages(total_.counts.messages());
+  result.set_lost_messages(total_.counts.lost());
+  result.set_duplicate_messages(total_.counts.duplicates());
+  result.set_retransmissions(total_.counts.retransmissions());
+  result.set_acknowledgements(total_.counts.acknowledgements());
+  result.set_exchanged_bytes(total_.counts.exchanged_bytes());
+  result.set_coordinator_trips(total_.trips);
+  result.set_simulated_seconds(total_.simulated_seconds);
+  result.set_solve_seconds(total_.solve_seconds);
+  result.set_hubs(hubs_);
+  if (cut_short_at_wave_) result.set_cut_short_at_wave(*cut_short_at_wave_);
+  if (abandoned_at_wave_) result.set_abandoned_at_wave(*abandoned_at_wave_);
+  result.set_workers(transport_.size() > 1 ? transport_.size() - transport_.first_worker() : 0);
+  result.set_cross_worker_share(cross_worker_share_);
+  result.set_worker_peak_memory_bytes(worker_peak_memory_bytes_);
+  if (settings_.network().clock() == pb::Network::REAL) {
+    result.set_behind_seconds(behind_seconds_);
+  }
+}
+
+}  // namespace numsim

@@ -1,0 +1,114 @@
+// The solves of one run, with their costs added up. A plain run has one; events and control have
+// more.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "numsim/engine/runtime/solve.h"
+#include "numsim/formats/io/file.h"
+#include "numsim/process/stopwatch.h"
+#include "numsim/process/supervisor.h"
+#include "numsim/result.pb.h"
+
+namespace numsim {
+
+// How a solve, or a whole study, ended.
+struct Ending {
+  pb::Result::Status status = pb::Result::FAILED;
+  std::string reason;
+  absl::Status failure;
+  std::optional<Solution> solution;
+};
+
+struct SolvePlan {
+  const Solution* warm = nullptr;
+  google::protobuf::RepeatedPtrField<pb::Change> changes;
+  double start_seconds = 0;  // If later than the last solve's end.
+  double until_seconds = kInfinity;
+  bool own_round_limit = false;  // Earlier solves' rounds do not count against it.
+  bool checkpoints = true;       // Its answers fit the scenario's problem.
+};
+
+class SolveSequence {
+ public:
+  struct Hooks {
+    std::function<void(const Progress&)> on_check;
+    std::function<absl::StatusOr<bool>(std::vector<pb::TraceRecord>)> on_records;
+    std::function<absl::Status(const Solution&)> on_checkpoint;
+    // Whether the rest of the run is of no interest.
+    std::function<bool(const Progress&)> cut_short;
+    // For a replay of a run that was abandoned.
+    int64_t abandon_at_wave = INT64_MAX;
+  };
+
+  // `settings` are a scenario's, without its problem.
+  SolveSequence(pb::Scenario settings, const Method& method, Transport& transport,
+                Supervisor& supervisor, Hooks hooks);
+
+  const pb::Algorithm& options() const { return settings_.algorithm(); }
+
+  // For all solves.
+  void SetOutages(const OutageList& outages);
+
+  // Flows for which `apart` is set stay out of classes.
+  Layout LayOut(const Problem& problem, const std::vector<bool>& apart = {});
+
+  // The status follows the agents' own certificate.
+  Ending Solve(const Problem& problem, const Layout& layout, SolvePlan plan);
+
+  // The ending of a run that was stopped between solves, or before the first.
+  Ending Abandon();
+
+  // Why no solve may start that late, if a limit says so.
+  std::string LimitBefore(double seconds) const;
+  // On the real clock, waits for that simulated time. False if the run is to stop first.
+  bool WaitUntil(double seconds) const;
+  // Whether no further solve may start.
+  bool exhausted() const { return exhausted_; }
+  // Which limit that is due to.
+  std::string WhyExhausted();
+  // Notes the first point at which something that a replay would not meet ended the run.
+  void CutShort(const Progress& now) {
+    cut_short_at_wave_ = cut_short_at_wave_.value_or(now.waves);
+  }
+  const Progress& total() const { return total_; }
+  std::vector<Progress>& checks() { return checks_; }
+
+  const Warnings& warnings() const { return warnings_; }
+
+  // Adds the counts and times.
+  void Describe(pb::Result& result) const;
+
+ private:
+  Progress Cumulative(const Progress& own) const;
+  // Why the run as a whole must stop, if it must.
+  std::string Limit(const Progress& now);
+  SolveCallbacks CallbacksFor(const SolvePlan& plan);
+  void SetStatus(const Problem& problem, const Layout& layout, const SolveOutcome& outcome,
+                 int64_t round_limit, Ending& ending);
+
+  pb::Scenario settings_;  // Without the events, which no agent may know of.
+  const Method& method_;
+  Transport& transport_;
+  Supervisor& supervisor_;
+  Hooks hooks_;
+  Warnings warnings_;
+  Outages outages_;
+  OutageList unsent_outages_;
+  Progress total_;
+  std::vector<Progress> checks_;
+  Stopwatch since_checkpoint_;
+  std::optional<Stopwatch> since_first_solve_;
+  bool exhausted_ = false;
+  std::optional<int64_t> cut_short_at_wave_;
+  std::optional<int64_t> abandoned_at_wave_;
+  int64_t hubs_ = 0;
+  double cross_worker_share_ = 0;
+  double behind_seconds_ = 0;
+  int64_t worker_peak_memory_bytes_ = 0;
+};
+
+}  // namespace numsim

@@ -1,0 +1,85 @@
+// The part of each flow and link that turns its estimate into a term of the certificate.
+#pragma once
+
+#include <span>
+
+#include "numsim/agent/route.h"
+#include "numsim/agent/spec.h"
+#include "numsim/model/certificate.h"
+
+namespace numsim {
+
+// A link's quote and certificate, given its load and price.
+inline Certificate AttestLink(double capacity, double load, double price, double delay_weight,
+                              Outbox<Quote> out) {
+  Certificate terms = LinkCertificate(capacity, price, delay_weight);
+  terms.utility = 0;  // AttestDelay adds it, once the rates are feasible.
+  terms.overload = capacity > 0 ? load / capacity : 0;
+  const double slack = DelaySlack(capacity, price, delay_weight);
+  out.Send({price, slack > 0 ? (load + slack) / capacity : terms.overload});
+  return terms;
+}
+
+// Makes a rate feasible and certifies it, for a flow with one curve on one path. The curve's width
+// is the bound on the rate, and `path` comes from ReadQuotes.
+inline Certificate AttestPath(const Curve& curve, const Quote& path, double& rate) {
+  if (rate > 0) {
+    const double wanted = curve.kind == Curve::kQuadratic ? std::max(rate, curve.shape) : kInfinity;
+    rate = std::min({rate / path.overload, wanted, curve.width});
+  }
+  return CurveCertificate(curve, rate, path.price);
+}
+
+class LinkCertificateTerms {
+ public:
+  using Spec = LinkSpec;
+
+  explicit LinkCertificateTerms(const LinkSpec& link)
+      : opening_(OpeningOf(link.capacity, link.ports)) {}
+
+  void Open(Outbox<Opening> out) const { out.Send(opening_); }
+  void LearnDelay(Inbox<DelayWeight> in) { delay_weight_ = in.Sum(&DelayWeight::delay_weight); }
+
+  Certificate Attest(Inbox<Rate> in, Estimate price, Outbox<Quote> out) const {
+    return AttestLink(opening_.capacity, in.Sum(&Rate::rate), price.value, delay_weight_, out);
+  }
+
+  // The cost of delay needs the load of the feasible rates, which takes one more wave.
+  Certificate AttestDelay(Inbox<Rate> in, Estimate price) const {
+    return {.utility =
+                LinkCertificate(opening_.capacity, price.value, delay_weight_, in.Sum(&Rate::rate))
+                    .utility};
+  }
+
+ private:
+  Opening opening_;
+  double delay_weight_ = 0;
+};
+
+class FlowCertificateTerms {
+ public:
+  using Spec = FlowSpec;
+
+  explicit FlowCertificateTerms(const FlowSpec& flow);
+
+  void Open(Inboxes<Opening> in);
+  void SendDelay(Outboxes<DelayWeight> out) const;
+  // Holds the estimated rates to the flow's own limits first.
+  void SendRates(FlowEstimate estimate, Outboxes<Rate> out) const;
+
+  // Replaces the estimated rates by feasible ones.
+  Certificate Attest(Inboxes<Quote> in, FlowEstimate estimate) const {
+    return terms_ == nullptr ? AttestPath(curve_, ReadQuotes(in[0]), estimate.rates[0])
+                             : AttestLanes(in, estimate);
+  }
+
+ private:
+  Certificate AttestLanes(Inboxes<Quote> in, FlowEstimate estimate) const;
+
+  // Most flows are one curve on one lane, and need no more than that.
+  Curve curve_;
+  const FlowTerms* terms_ = nullptr;
+  std::span<double> narrowest_;
+};
+
+}  // namespace numsim

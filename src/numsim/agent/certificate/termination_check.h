@@ -1,0 +1,41 @@
+// Says when a certificate is due, and ends the run on what the agents' certificates add up to.
+#pragma once
+
+#include <cstdint>
+
+#include "numsim/agent/coordinator_handle.h"
+
+namespace numsim {
+
+class TerminationCheck {
+ public:
+  explicit TerminationCheck(MethodContext& context)
+      : runtime_(internal::Runtime::Of(context)),
+        coordinator_(context, context.options().tolerance()) {}
+
+  // Whether the round that ends `ahead` rounds from now is to be certified.
+  bool Due(int64_t ahead) const;
+
+  // Call once every agent has written its estimate and reported its Certificate. Returns whether
+  // the run goes on, which needs `rounds_needed` more rounds within the limit.
+  bool Judge(int64_t rounds_needed = 1);
+
+ private:
+  // The part of the coordinator that every method has.
+  class StopRule {
+   public:
+    explicit StopRule(double tolerance) : tolerance_(tolerance) {}
+    Verdict Decide(const Certificate& sums, RunStatus& run_status);
+
+   private:
+    double tolerance_;
+    double best_ = kInfinity;
+    size_t changes_ = 0;
+  };
+
+  internal::Runtime& runtime_;
+  CoordinatorHandle<StopRule> coordinator_;
+  int64_t last_check_ = 0;
+};
+
+}  // namespace numsim

@@ -1,0 +1,146 @@
+// What an agent's step can take as parameters. Its parameters are all that a step ever sees.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "numsim/base/row.h"
+
+namespace numsim {
+
+// The latest row of one type on each port of a lane: from each link on a path, or from each path
+// on a link.
+template <MessageRow Row>
+class Inbox {
+ public:
+  class Iterator {
+   public:
+    Iterator(const double* rows, const uint32_t* port) : rows_(rows), port_(port) {}
+    Row operator*() const { return LoadRow<Row>(rows_ + *port_ * kColumns<Row>); }
+    void operator++() { ++port_; }
+    bool operator!=(const Iterator& other) const { return port_ != other.port_; }
+
+   private:
+    const double* rows_;
+    const uint32_t* port_;
+  };
+
+  Inbox(const double* rows, const uint32_t* first, const uint32_t* last)
+      : rows_(rows), first_(first), last_(last) {}
+
+  size_t size() const { return last_ - first_; }
+  Row operator[](size_t port) const { return *Iterator(rows_, first_ + port); }
+  Iterator begin() const { return {rows_, first_}; }
+  Iterator end() const { return {rows_, last_}; }
+
+  // Adds one column up, in an order that depends on the ports alone. Two running sums halve the
+  // wait for the processor's adder.
+  double Sum(double Row::*column) const {
+    double even = 0;
+    double odd = 0;
+    size_t port = 0;
+    for (; port + 1 < size(); port += 2) {
+      even += (*this)[port].*column;
+      odd += (*this)[port + 1].*column;
+    }
+    return port < size() ? even + odd + (*this)[port].*column : even + odd;
+  }
+
+ private:
+  const double* rows_;
+  const uint32_t* first_;
+  const uint32_t* last_;
+};
+
+// Sends one row to every port of a lane. A step that takes an outbox sends in any case: without a
+// call, its last row goes again.
+template <MessageRow Row>
+class Outbox {
+ public:
+  explicit Outbox(double* row) : row_(row) {}
+  void Send(const Row& row) const { StoreRow(row, row_); }
+
+ private:
+  double* row_;
+};
+
+// For an agent that holds all of a flow's lanes: one inbox per lane.
+template <MessageRow Row>
+class Inboxes {
+ public:
+  Inboxes(const double* rows, const uint32_t* first_port, const uint32_t* sources, size_t lanes)
+      : rows_(rows), first_port_(first_port), sources_(sources), lanes_(lanes) {}
+
+  size_t size() const { return lanes_; }
+
+  Inbox<Row> operator[](size_t lane) const {
+    return {rows_, sources_ + first_port_[lane], sources_ + first_port_[lane + 1]};
+  }
+
+ private:
+  const double* rows_;
+  const uint32_t* first_port_;
+  const uint32_t* sources_;
+  size_t lanes_;
+};
+
+template <MessageRow Row>
+class Outboxes {
+ public:
+  explicit Outboxes(double* rows) : rows_(rows) {}
+  Outbox<Row> operator[](size_t lane) const { return Outbox<Row>(rows_ + lane * kColumns<Row>); }
+
+ private:
+  double* rows_;
+};
+
+// Sends rows to the coordinator unmerged. Only a method that is central by definition needs it.
+template <MessageRow Row>
+class Upload {
+ public:
+  explicit Upload(std::vector<double>& values) : values_(&values) {}
+
+  void Send(const Row& row) const {
+    values_->resize(values_->size() + kColumns<Row>);
+    StoreRow(row, values_->data() + values_->size() - kColumns<Row>);
+  }
+
+ private:
+  std::vector<double>* values_;
+};
+
+// What such a coordinator last sent to this agent, by lane.
+struct Download {
+  std::span<const double> values;
+};
+
+// Where an agent writes its answer so far: a path's rate or a link's price.
+struct Estimate {
+  double& value;
+};
+
+// The same for all of a flow's lanes and contracts.
+struct FlowEstimate {
+  std::span<double> rates;
+  std::span<double> subsidies;
+};
+
+// The run's algorithm.tolerance. Like all options it is known to every agent, which need not keep
+// it.
+struct Tolerance {
+  double gap;
+};
+
+// An asynchronous agent's clock, in timer intervals.
+struct Now {
+  double intervals;
+};
+
+// A link's own capacity at this moment.
+struct LinkCapacity {
+  double capacity;
+};
+
+}  // namespace numsim

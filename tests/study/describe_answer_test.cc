@@ -1,0 +1,33 @@
+#include "numsim/study/run/describe_answer.h"
+
+#include "support.h"
+
+namespace numsim {
+namespace {
+
+pb::Result ResultFor(const Certificate& sums) {
+  const absl::StatusOr<Scenario> scenario = FromText("problem: {generate: {flows: 1}}");
+  Audit audit;
+  audit.sums = sums;
+  pb::Result result;
+  DescribeAnswer(scenario->problem, 1e-4, false,
+                 {.status = pb::Result::CONVERGED, .solution = Solution()}, audit, result);
+  return result;
+}
+
+TEST(DescribeAnswer, AProofThatTheWrittenNumbersDoNotBearOutFails) {
+  const pb::Result result =
+      ResultFor({.utility = -1, .dual_bound = -0.5, .stake = 1, .shortfall = 0});
+  EXPECT_EQ(result.status(), pb::Result::FAILED);
+  EXPECT_THAT(result.reason(), testing::Not(HasSubstr("rounding")));
+}
+
+TEST(DescribeAnswer, SaysWhenTheStakeIsLostInRounding) {
+  const pb::Result result =
+      ResultFor({.utility = -1, .dual_bound = -1 + 2e-16, .stake = 1e-16, .shortfall = 0});
+  EXPECT_EQ(result.status(), pb::Result::FAILED);
+  EXPECT_THAT(result.reason(), HasSubstr("a stake of 1e-16 is too small"));
+}
+
+}  // namespace
+}  // namespace numsim
