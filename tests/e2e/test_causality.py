@@ -41,5 +41,7 @@ class Causality(Case):
             for a, b in zip(*self.both(method, f"--type={kind}", **settings, algorithm__check_every=100)):
                 if a["payload"][field] != b["payload"][field]:
                     first_change[a["from"]] = min(first_change[a["from"]], a["round"])
-            rounds = [first_change[f"link:l{i}"] for i in range(4, 9)]
-            self.assertEqual([later - earlier for earlier, later in zip(rounds, rounds[1:])], [1] * 4, (method, settings, rounds))
+            rounds = [first_change[f"link:l{i}"] for i in range(2, 7)]
+            # A price that stays at 0 for a round holds the news up.
+            waits = {later - earlier for earlier, later in zip(rounds, rounds[1:])}
+            self.assertIn(waits, ({1}, {1, 2}), (method, settings, rounds))

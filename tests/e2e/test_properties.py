@@ -5,13 +5,14 @@ import random
 
 import check_run
 from random_problems import random_problem
-from support import CONFIGS, LOSSY, METHODS, NEWTON, Case
+from support import CONFIGS, LOSSY, METHODS, Case
 
 SEEDS = range(int(os.environ.get("NUMSIM_SEEDS", 25)))
 
 
 class Properties(Case):
-    def test_every_method_is_certified_or_says_otherwise(self):
+    def test_every_method_is_certified_or_refuses(self):
+        """None of the first 300 problems may end at the limit, under any method that takes it."""
         for seed in SEEDS:
             problem = random_problem(seed)
             reference = self.solve(problem, code=(0, 4))
@@ -20,9 +21,7 @@ class Properties(Case):
                     continue
                 for aggregate in [False, True]:
                     with self.subTest(seed=seed, method=method, aggregate=aggregate):
-                        run = self.solve(problem, f"--method={method}", code=(0, 3, 4), algorithm__aggregate=aggregate, limits__rounds=20000)
-                        if run["status"] == "limit_reached" and method not in NEWTON:
-                            continue
+                        run = self.solve(problem, f"--method={method}", code=(0, 4), algorithm__aggregate=aggregate, limits__rounds=20000)
                         self.assertEqual(run["status"], reference["status"])
                         if run["status"] != "converged":
                             continue

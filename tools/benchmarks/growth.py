@@ -80,9 +80,9 @@ def growth(h: Harness) -> None:
 
 def stops(h: Harness) -> None:
     """The longest wait for a signal that is sent at one of several moments."""
-    routed = {"problem": {"generate": {"family": "fat_tree", "size": 16}, "routing": {"paths": 16}}}
-    factorised = {"problem": {"generate": {"flows": 20_000}}, "algorithm": {"method": "newton-direct"}}
-    large = {"problem": {"generate": {"flows": 1_000_000}}, "algorithm": {"tolerance": 1e-12}}
+    routed: Figures = {"problem": {"generate": {"family": "fat_tree", "size": 16}, "routing": {"paths": 16}}}
+    factorised: Figures = {"problem": {"generate": {"flows": 20_000}}, "algorithm": {"method": "newton-direct"}}
+    large: Figures = {"problem": {"generate": {"flows": 1_000_000}}, "algorithm": {"tolerance": 1e-12}}
     for name, scenario, moments in (("routing", routed, [2.0]), ("a factorisation", factorised, [3.0]), ("a run of a million flows", large, [0.5, 1, 2, 3, 5, 8])):
         waits = []
         for moment in moments:

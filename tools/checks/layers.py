@@ -18,8 +18,8 @@ EARLIER_NAMES = re.compile(r"\b(Stage|Jury|Ledger|(Link|Path|Flow)?Brief|(Flow)?
 MOST_UNITS = 13
 
 
-def layer_of(path: str) -> str | None:
-    return "api" if path == "numsim.h" else next((layer for layer in LAYERS if path.startswith(layer + "/")), None)
+def layer_of(path: str) -> str:
+    return "api" if path == "numsim.h" else next((layer for layer in LAYERS if path.startswith(layer + "/")), "")
 
 
 def fault(path: str, layer: str, line: str) -> bool:

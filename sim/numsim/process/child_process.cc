@@ -108,8 +108,9 @@ int ChildProcess::End() {
 absl::StatusOr<std::string> ChildProcess::Call(std::string_view request) {
   if (pid_ == 0) NUMSIM_RETURN_IF_ERROR(Start());
   if (SendFrame(socket_, request)) {
-    for (pollfd answer = {socket_, POLLIN}; poll(&answer, 1, kPollMilliseconds) <= 0;)
+    for (pollfd answer = {socket_, POLLIN}; poll(&answer, 1, kPollMilliseconds) <= 0;) {
       Phase::PollNow();
+    }
     if (std::string answer; ReceiveFrame(socket_, answer)) return answer;
   }
   const int status = End();

@@ -29,8 +29,9 @@ struct MessageView {
 template <typename Visit>
 void ForEachMessage(TraceReader& reader, const Visit& visit) {
   for (TracedWave wave; reader.Next(wave);) {
-    for (const TracedMessage& message : wave.messages)
+    for (const TracedMessage& message : wave.messages) {
       visit(MessageView{reader.names(), wave, message});
+    }
   }
 }
 

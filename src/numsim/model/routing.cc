@@ -15,8 +15,9 @@ Router::Router(size_t nodes, std::span<const Edge> links, std::vector<double> co
       costs_(std::move(costs)),
       leaving_(Ragged<uint32_t>::Bucket(nodes,
                                         [&](const auto& emit) {
-                                          for (uint32_t link = 0; link < links.size(); ++link)
+                                          for (uint32_t link = 0; link < links.size(); ++link) {
                                             emit(links[link].from, link);
+                                          }
                                         })),
       barred_(links.size()),
       shortest_(*this),

@@ -148,8 +148,9 @@ SolveOutcome Solve(SolveJob job, Transport& transport) {
   outcome.progress.simulated_seconds = job.setup.start_seconds();
   try {
     if (job.callbacks.abandon(outcome.progress.waves)) throw Stopped();
-    if (const absl::Status status = Launch(job, transport, outcome); !status.ok())
+    if (const absl::Status status = Launch(job, transport, outcome); !status.ok()) {
       outcome.failure = status;
+    }
   } catch (const Stopped&) {
     outcome.abandoned_at_wave = outcome.progress.waves;
   } catch (const std::bad_alloc& error) {

@@ -10,8 +10,8 @@
 #include "numsim/engine/partition/solve_setup.h"
 #include "numsim/engine/reduction/reduction_tree.h"
 #include "numsim/engine/runtime/launcher.h"
+#include "numsim/engine/runtime/real_time_pacer.h"
 #include "numsim/engine/scheduler/lock_step_scheduler.h"
-#include "numsim/engine/scheduler/real_time_pacer.h"
 #include "numsim/engine/scheduler/timer_scheduler.h"
 #include "numsim/engine/state/agent_store.h"
 #include "numsim/engine/state/message_counts.h"
@@ -212,8 +212,9 @@ class WorkerRuntime final : public internal::Runtime {
   }
 
   std::unique_ptr<Scheduler> MakeScheduler() {
-    if (options().asynchronous())
+    if (options().asynchronous()) {
       return std::make_unique<TimerScheduler>(worker_, agents_, messages_, delivery_);
+    }
     return std::make_unique<LockStepScheduler>(worker_, messages_, delivery_);
   }
 

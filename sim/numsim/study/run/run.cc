@@ -140,11 +140,13 @@ class Runner {
     Problem& problem = scenario_.problem;
     const std::optional<Solution>& warm = scenario_.warm;
     const pb::Scenario& settings = scenario_.settings;
-    if (settings.has_control())
+    if (settings.has_control()) {
       return RunControl(problem, warm, settings.control(), settings.seed(), sequence,
                         control_.emplace());
-    if (!settings.events().empty())
+    }
+    if (!settings.events().empty()) {
       return RunEvents(problem, warm, settings.events(), sequence, record_.result);
+    }
     return sequence.Solve(problem, sequence.LayOut(problem), {warm ? &*warm : nullptr});
   }
 

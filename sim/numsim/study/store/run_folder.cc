@@ -70,16 +70,18 @@ class EarlierRun {
     for (const Table& table : kTables) {
       if (HasTable(folder_, table)) recognised_.insert(table.file);
     }
-    if (TraceReader::Open(TraceFiles::In(folder_), {}).ok())
+    if (TraceReader::Open(TraceFiles::In(folder_), {}).ok()) {
       recognised_.insert({kTraceIndex, kTraceData});
+    }
     const std::string scenario = ReadFile(folder_ / kResolvedScenario).value_or("");
     const std::string start = Cat("\"", Inputs::kCopiesFolder, "/");
     for (size_t at = scenario.find(start); at != std::string::npos;
          at = scenario.find(start, at + 1)) {
       const std::string name = scenario.substr(at + 1, scenario.find('"', at + 1) - at - 1);
       if (name.find('/', start.size() - 1) != std::string::npos) continue;
-      if (std::error_code ignored; fs::is_regular_file(folder_ / name, ignored))
+      if (std::error_code ignored; fs::is_regular_file(folder_ / name, ignored)) {
         recognised_.insert(name);
+      }
       for (const Table& table : kSolutionTables) {
         if (HasTable(folder_ / name, table)) recognised_.insert(Cat(name, "/", table.file));
       }
@@ -169,8 +171,9 @@ absl::Status RunFolder::Open(std::vector<std::string> names, const Inputs& input
     return BadInput("cannot write the run to ", Printable(folder_.string()), ": ", why...);
   };
   std::error_code ignored;
-  if (Exists(folder_) && !fs::is_directory(folder_, ignored))
+  if (Exists(folder_) && !fs::is_directory(folder_, ignored)) {
     return refusal("it is a file, not a folder");
+  }
   for (const Inputs::Copy& copy : inputs.copies()) {
     for (const Table& table : kTables) {
       if (!fs::equivalent(copy.origin, folder_ / table.file, ignored)) continue;
@@ -250,8 +253,9 @@ absl::StatusOr<RunFolder::Places> RunFolder::Commit(pb::Result::Status status) {
   } else if (occupied && status == pb::Result::FAILED) {
     NUMSIM_ASSIGN_OR_RETURN(places.home, MakeNumberedFolder(folder_ / "failed-"));
   } else if (occupied) {
-    if (const std::string page = PageNameIn(folder_); Exists(folder_ / page))
+    if (const std::string page = PageNameIn(folder_); Exists(folder_ / page)) {
       leaving.push_back(page);
+    }
     std::ranges::stable_sort(leaving, std::greater(), ArrivalOrder);
     NUMSIM_ASSIGN_OR_RETURN(aside, MakeNumberedFolder(folder_ / "earlier-"));
     NUMSIM_RETURN_IF_ERROR(Move(folder_, aside, leaving));
@@ -259,8 +263,9 @@ absl::StatusOr<RunFolder::Places> RunFolder::Commit(pb::Result::Status status) {
   if (reported) {
     places.page = PageNameIn(places.home);
     NUMSIM_RETURN_IF_ERROR(Rename(staging_ / kReportFile, places.home / places.page));
-    if (places.page != kReportFile)
+    if (places.page != kReportFile) {
       places.news = Cat(kReportFile, " is not numsim's, so the report is ", places.page);
+    }
   }
   NUMSIM_RETURN_IF_ERROR(Move(staging_, places.home, names));
   std::error_code ignored;

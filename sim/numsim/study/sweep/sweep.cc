@@ -30,8 +30,9 @@ std::optional<pb::Result> Finished(const Path& folder, const Scenario& scenario)
   }
   for (const Inputs::Copy& copy : scenario.inputs.copies()) {
     // An earlier format may have read the same bytes otherwise.
-    if (!copy.origin.empty() && run->result()->format_version() != kFormatVersion)
+    if (!copy.origin.empty() && run->result()->format_version() != kFormatVersion) {
       return std::nullopt;
+    }
     if (!holds(copy.name, copy.bytes)) return std::nullopt;
   }
   const pb::Result::Status status = run->result()->status();
@@ -217,8 +218,9 @@ class Sweeper {
       const pb::Result& result = record_.results[point];
       if (!result.has_status()) continue;
       AppendCsvCells(table, NameOf(point));
-      for (const std::string& value : points_[point])
+      for (const std::string& value : points_[point]) {
         AppendCsvCells(table, IsUtf8(value) ? value : Printable(value));
+      }
       ForEachFigure(result, "",
                     [&](const std::string& /*name*/, const std::string& text, bool is_number) {
                       if (is_number) {

@@ -54,8 +54,9 @@ void FlowCertificateTerms::SendRates(FlowEstimate estimate, Outboxes<Rate> out) 
              estimate.rates.subspan(lane + 1 - terms_->paths, terms_->paths));
     }
   }
-  for (size_t lane = 0; lane < estimate.rates.size(); ++lane)
+  for (size_t lane = 0; lane < estimate.rates.size(); ++lane) {
     out[lane].Send({estimate.rates[lane]});
+  }
 }
 
 Certificate FlowCertificateTerms::AttestLanes(Inboxes<Quote> in, FlowEstimate estimate) const {

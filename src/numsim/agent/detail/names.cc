@@ -70,11 +70,13 @@ absl::StatusOr<std::vector<uint32_t>> AgentMatcher::Match(const Patterns& patter
   for (const std::string& pattern : patterns) {
     const size_t before = numbers.size();
     for (const std::string& name : {pattern, "flow:" + pattern, "link:" + pattern}) {
-      if (const auto found = numbers_.find(name); found != numbers_.end())
+      if (const auto found = numbers_.find(name); found != numbers_.end()) {
         numbers.push_back(found->second);
+      }
       if (name == pattern &&
-          (numbers.size() > before || pattern.find_first_of("*?") != std::string::npos))
+          (numbers.size() > before || pattern.find_first_of("*?") != std::string::npos)) {
         break;
+      }
     }
     if (numbers.size() == before) *others.Add() = pattern;
   }

@@ -160,8 +160,9 @@ absl::StatusOr<DemandSeries> ReadDemandList(DemandBuilder& builder, Sheet& sheet
     numbers.push_back({{*size}});
   }
   for (size_t i = 0; i < headings.size() && !size; ++i) {
-    if (headings[i]->used || IsDecoration(headings[i]->title.name) || !HoldsRates(sheet, i))
+    if (headings[i]->used || IsDecoration(headings[i]->title.name) || !HoldsRates(sheet, i)) {
       continue;
+    }
     return reading.source.Error(sheet.header().line, "it is unclear whether ",
                                 Quoted(headings[i]->title.text),
                                 " holds the sizes; call the column that does \"demand\"");

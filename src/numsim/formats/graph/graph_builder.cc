@@ -250,8 +250,9 @@ void GraphBuilder::WarnOfUnused() {
       (graph_.scale.bare + graph_.scale.with_unit == 0 || any(Term::kCapacity))) {
     hints += "; problem.topology.capacity_attribute names the one that holds capacities";
   }
-  if (std::ranges::any_of(unused, routes))
+  if (std::ranges::any_of(unused, routes)) {
     hints += "; routes go by hops unless problem.routing.metric is set";
+  }
   if (any(Term::kPeriod)) {
     hints += "; the rows of all periods add up, and only problem.links takes a capacity per period";
   }

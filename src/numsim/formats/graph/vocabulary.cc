@@ -111,8 +111,9 @@ Heading HeadingOf(std::string_view text, const Reading& reading) {
     }
   }
   if (reading.format_1()) return heading;
-  if (title.name == "linkspeedraw")
+  if (title.name == "linkspeedraw") {
     heading.matches[static_cast<size_t>(Term::kCapacity)].unit = "bit/s";
+  }
   // pandas calls a second column "unit" "unit.1".
   absl::string_view name = title.name;
   if (!name.empty() && absl::ascii_isdigit(name.back())) name.remove_suffix(1);
@@ -237,8 +238,9 @@ bool IsDecoration(std::string_view name) {
 }
 
 Heading* Vocabulary::operator[](std::string_view title) {
-  if (const auto found = by_title_.find(Absl(title)); found != by_title_.end())
+  if (const auto found = by_title_.find(Absl(title)); found != by_title_.end()) {
     return found->second;
+  }
   return by_title_[Absl(title)] = &headings_.emplace_back(HeadingOf(title, reading_));
 }
 

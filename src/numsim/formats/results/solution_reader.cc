@@ -138,8 +138,9 @@ absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem
   NUMSIM_RETURN_IF_ERROR(
       flows.Read(kContractTable.file, if_any(problem.traits().contracts), {"contract", "subsidy"},
                  [&](size_t flow, const Numbers& row) {
-                   if (Within(row[0], problem.terms(flow).contracts().size()))
+                   if (Within(row[0], problem.terms(flow).contracts().size())) {
                      solution.subsidies[problem.first_contract(flow) + From0(row[0])] = row[1];
+                   }
                  }));
   TableReader links(folder, problem.link_names(), copies);
   NUMSIM_RETURN_IF_ERROR(links.Read(kLinkTable.file, TableReader::kAlways,
@@ -147,8 +148,9 @@ absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem
                                     [&](size_t link, const Numbers& row) {
                                       if (!Within(row[0], periods)) return;
                                       solution.prices[link * periods + From0(row[0])] = row[1];
-                                      if (capacities != nullptr)
+                                      if (capacities != nullptr) {
                                         (*capacities)[link * periods + From0(row[0])] = row[2];
+                                      }
                                     }));
   return solution;
 }

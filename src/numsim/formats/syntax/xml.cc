@@ -55,8 +55,9 @@ size_t XmlFile::LineOf(const pugi::xml_node& node) const {
 std::string TextOf(const pugi::xml_node& element) {
   std::string text;
   for (const pugi::xml_node child : element.children()) {
-    if (child.type() == pugi::node_pcdata || child.type() == pugi::node_cdata)
+    if (child.type() == pugi::node_pcdata || child.type() == pugi::node_cdata) {
       text += child.value();
+    }
   }
   return text;
 }

@@ -191,8 +191,9 @@ class WorkbookReader {
     if (type == "inlineStr") return RichText(cell.child("is"));
     const std::string value = absl::StrReplaceAll(TextAt(cell, "v"), {{"\n", " "}});
     // A program that writes formulas without their values leaves them for Excel to work out.
-    if (value.empty())
+    if (value.empty()) {
       return type == "n" && !cell.child("f").empty() ? "=" + TextAt(cell, "f") : "";
+    }
     if (size_t index = 0; type == "s") {
       return absl::SimpleAtoi(value, &index) && index < strings_.size() ? strings_[index] : "#REF!";
     }

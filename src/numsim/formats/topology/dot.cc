@@ -181,8 +181,9 @@ class DotReader {
                                      Count(kMostEdges, "edge"));
       }
       for (const uint32_t from : chain[i - 1]) {
-        for (const uint32_t to : chain[i])
+        for (const uint32_t to : chain[i]) {
           Override(own, EdgeBetween(line, from, to, defaults).attributes);
+        }
       }
     }
     return absl::OkStatus();

@@ -56,8 +56,9 @@ absl::StatusOr<GraphFile> ReadEdgesByPosition(const Reading& reading, Sheet& she
     if (IsDecoration(Title(first[0]).name)) return absl::NotFoundError("no ends");
     Vocabulary titles(reading);
     for (const std::string& title : std::span(first).first(2)) {
-      if (std::ranges::none_of(kNumericTerms, [&](Term term) { return titles[title]->Is(term); }))
+      if (std::ranges::none_of(kNumericTerms, [&](Term term) { return titles[title]->Is(term); })) {
         continue;
+      }
       return reading.source.Error(
           sheet.rows()[0].line,
           "the header needs columns for both ends of an edge, such as \"from\" and \"to\"");

@@ -92,8 +92,9 @@ class GraphMlReader {
     }
     for (const pugi::xml_node child : graph.children()) {
       const std::string_view name = child.name();
-      if (name == "hyperedge")
+      if (name == "hyperedge") {
         return reading_.source.Error(xml_.LineOf(child), "a hyperedge cannot be read");
+      }
       if (name == "edge") edges_.emplace_back(child, direction);
       if (name != "node") continue;
       nodes_.push_back(child);

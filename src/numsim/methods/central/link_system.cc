@@ -75,8 +75,9 @@ Outcome LinkSystem::Solve(Gathered<Hop> hops, Gathered<Coupling> couplings,
         });
   }
   std::string request;
-  for (const auto list : {hops.values(), couplings.values(), equations.values()})
+  for (const auto list : {hops.values(), couplings.values(), equations.values()}) {
     AppendList(list, request);
+  }
   absl::Status status = run_status.failure;
   if (status.ok()) status = TakeAnswer(solver_(request), solution.values);
   if (status.ok()) return {};

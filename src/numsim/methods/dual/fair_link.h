@@ -112,8 +112,9 @@ class TimedFairLink {
       const double lag = std::max(0.0, age / load - 1);
       lag_ = std::isnan(lag_) ? lag : lag_ + kLagSmoothing * (lag - lag_);
     }
-    if (load > kClearOverload * capacity_)
+    if (load > kClearOverload * capacity_) {
       price_.value = std::max(price_.value, kLeastOverloadedPrice * cold_);
+    }
     price_.Move(load, capacity_, std::isnan(lag_) ? kGainWithoutLag : 1 / (1 + 2 * lag_));
     out.Send({price_.value, capacity_, now.intervals});
   }

@@ -79,8 +79,9 @@ double Projector::Hold(size_t limit, Gathered<Wish> wishes) {
       excess += std::max(rate, wish.least);
       slope += rate > wish.least ? wish.step : 0;
     }
-    if ((price == 0 && excess <= 0) || std::abs(excess) < kLimitAccuracy * tolerance_ * bound)
+    if ((price == 0 && excess <= 0) || std::abs(excess) < kLimitAccuracy * tolerance_ * bound) {
       break;
+    }
     if (i == 0) error = std::abs(excess) / bound;
     if (slope == 0 && excess > 0) break;
     price = slope > 0 ? std::max(0.0, price + excess / slope) : 0;

@@ -39,8 +39,9 @@ class Link {
     Constraint& own = row();
     if (own.weight == 0) return own.price.Set(0);
     const double load = in.Sum(&Rate::rate);
-    if (state_->classic)
+    if (state_->classic) {
       return own.slack.Set(std::max(own.bound - load, kClassicStartSlack * own.bound));
+    }
     const double known_price = own.price.now;
     own.slack.Set(std::max(own.bound - load, kStartSlack * own.bound));
     own.price.Set(own.weight / own.bound + own.delay / Square(own.slack.now));

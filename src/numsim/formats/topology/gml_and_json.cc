@@ -105,8 +105,9 @@ class TreeReader {
       }
     }
     if (known == 2 * ends.size()) return;
-    if (known > 0)
+    if (known > 0) {
       reading_.Warn(0, "not every end of an edge is an id: all are read as positions from 0");
+    }
     for (auto& pair : ends) {
       for (std::string& end : pair) {
         if (absl::SimpleAtoi(WithoutFraction(end), &position)) end = ids_[position];
