@@ -5,28 +5,55 @@
 
 #include "absl/strings/str_format.h"
 #include "numsim/trace/message_view.h"
+#include "numsim/trace/writer.h"
 #include "support.h"
 
 namespace numsim {
 
-// Calls visit(MessageView) for each message of a run of the scenario under `program`.
-template <typename Visit>
-pb::Result RunTraced(const std::string& text, void (*program)(MethodContext&), const Visit& visit) {
+using Program = std::function<void(MethodContext&)>;
+
+inline RunRecord RunProgram(const std::string& text, const Program& program) {
   Scenario scenario = *FromText(text, {"algorithm.method=test"});
-  scenario.settings.mutable_trace();
+  const std::vector<Method> methods = {{.name = "test", .run = program, .asynchronous = true}};
+  WorkerPool workers;
+  return *Run(scenario, workers, {.methods = methods});
+}
+
+// Calls visit(MessageView) for each message of a run of the scenario under `program`. `outages` cut
+// messages off like the scenario's own, but no agent notices them as events.
+template <typename Visit>
+pb::Result RunTraced(const std::string& text, const Program& program, const Visit& visit,
+                     const OutageList& outages = {}) {
+  Scenario scenario = *FromText(text, {"algorithm.method=test"});
+  pb::Scenario& settings = scenario.settings;
+  settings.mutable_trace();
   const std::vector<Method> methods = {{.name = "test", .run = program, .asynchronous = true}};
   const Path folder = *MakeNumberedFolder(testing::TempDir() + "/numsim-transcript-");
   WorkerPool workers;
-  const RunRecord run =
-      *Run(scenario, workers, {.methods = methods, .trace_files = TraceFiles::In(folder)});
+  pb::Result result;
+  if (outages.empty()) {
+    result =
+        Run(scenario, workers, {.methods = methods, .trace_files = TraceFiles::In(folder)})->result;
+  } else {
+    TraceWriter writer(TraceFiles::In(folder), settings.trace());
+    Supervisor supervisor;
+    SolveSequence sequence(
+        settings, methods[0], workers.transport(), supervisor,
+        {.on_records =
+             [&](std::vector<pb::TraceRecord> records) { return writer.Write(std::move(records)); },
+         .cut_short = [](const Progress& /*now*/) { return false; }});
+    sequence.SetOutages(outages);
+    sequence.Solve(scenario.problem, sequence.LayOut(scenario.problem), {});
+    EXPECT_TRUE(writer.Close(true).ok());
+  }
   TraceReader reader = *TraceReader::Open(TraceFiles::In(folder), {});
   ForEachMessage(reader, visit);
   std::filesystem::remove_all(folder);
-  return run.result;
+  return result;
 }
 
 // Times are in milliseconds. It starts with a line break, to match a raw string that does.
-inline std::string Transcript(const std::string& text, void (*program)(MethodContext&)) {
+inline std::string Transcript(const std::string& text, const Program& program) {
   std::string lines = "\n";
   RunTraced(text, program, [&](const MessageView& m) {
     lines += absl::StrFormat("%g %s > %s %s", 1e3 * m.message.sent, Cat(m.from()), Cat(m.to()),

@@ -9,6 +9,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
+import check_run
+
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("NUMSIM_BUILD", ROOT / "build"))
 NUMSIM = BUILD / "numsim"
@@ -21,6 +23,7 @@ NEWTON = ["newton-gabp", "newton-pcg", "newton-direct"]
 SPLITTING = ["admm", "chambolle-pock", "projected-gradient"]
 METHODS = ["dual", *NEWTON, *SPLITTING]
 SECRET = {**os.environ, "NUMSIM_SECRET": "known to the test"}
+MPIRUN = ["mpirun", "--oversubscribe", "-n", "3", *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
 LOSSY = {"delay": "5 ms", "jitter": "2 ms", "loss": "20%", "duplicate": "5%"}
 
 
@@ -67,6 +70,8 @@ class Run(dict):
 
 
 class Case(unittest.TestCase):
+    program = NUMSIM
+
     def setUp(self):
         scratch = tempfile.TemporaryDirectory()
         self.addCleanup(scratch.cleanup)
@@ -85,7 +90,7 @@ class Case(unittest.TestCase):
         return path
 
     def numsim(self, *arguments, code=0, prefix=()):
-        done = subprocess.run([*prefix, NUMSIM, *map(str, arguments)], cwd=self.tmp, capture_output=True, text=True, errors="surrogateescape", timeout=600)
+        done = subprocess.run([*prefix, self.program, *map(str, arguments)], cwd=self.tmp, capture_output=True, text=True, errors="surrogateescape", timeout=600)
         self.assertIn(done.returncode, code if isinstance(code, tuple) else (code,), f"{arguments}\n{done.stderr}{done.stdout[:2000]}")
         return done
 
@@ -105,6 +110,12 @@ class Case(unittest.TestCase):
 
     def export(self, scenario, **settings):
         return json.loads(self.numsim("export", self.file(scenario), *sets(settings)).stdout)
+
+    def certified(self, scenario, run, tolerance=1e-4, **settings):
+        """Holds the run's tables against the independent checker."""
+        found = check_run.certify(check_run.Problem(self.export(scenario, **settings)), run.folder)
+        self.assertTrue(check_run.holds(found, tolerance), found)
+        return found
 
     def messages(self, run, *flags):
         return [json.loads(line) for line in self.numsim("trace", run.folder, "--format=jsonl", *flags).stdout.splitlines()]

@@ -10,13 +10,12 @@ import subprocess
 import time
 from pathlib import Path
 
-from support import BUILD, CONFIGS, LOSSY, SECRET, Case, Run, alive, children, generated, sets, until
+from support import BUILD, CONFIGS, LOSSY, MPIRUN, SECRET, Case, Run, alive, children, generated, sets, until
 
 VARIANTS = [(f"--method={method}", *sets(settings)) for method in ("dual", "newton-gabp", "newton-pcg") for settings in ({}, {"network": LOSSY})]
 ENDLESS = ["--method=dual", *sets({"algorithm": {"classic": True, "step": 1e-9}, "limits__rounds": 10**9,
                                    "execution": {"checkpoint_every": "50 ms", "heartbeat_timeout": "3 s"}})]
 HAS_MPI = "NUMSIM_HAS_MPI" in (BUILD / "compile_commands.json").read_text()
-MPIRUN = ["mpirun", "--oversubscribe", "-n", "3", *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
 
 
 class Processes(Case):

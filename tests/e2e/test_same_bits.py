@@ -4,7 +4,7 @@ from support import CONFIGS, LOSSY, METHODS, SAMPLES, Case, generated
 
 FINGERPRINTS = {
     "dual": "3a60eed752e91ff7",
-    "dual, on timers": "fd032acf4a690114",
+    "dual, on timers": "50a57f652270fa82",
     "newton-gabp": "abaaa5fb41536c2b",
     "newton-pcg": "c632d6c99b04a3ef",
     "newton-direct": "36ef6c9ca55ebee6",

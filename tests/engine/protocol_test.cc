@@ -67,15 +67,17 @@ events: [{at: 0, kind: split, agents: "link:a", duration: 30 ms}])"),
 TEST(ReliableChannel, ALostAcknowledgementCausesADuplicate) {
   OutageList list;
   pb::Outage& outage = *list.Add();
-  outage.set_from(0.005);
-  outage.set_until(0.015);
+  outage.set_from(0.015);
+  outage.set_until(0.0205);
   outage.add_agents(2);
   pb::SolveSetup setup;
   setup.mutable_scenario()->mutable_network()->set_delay(0.01);
   const Outages outages(list);
   ChannelState state;
   MessageLog log;
-  EXPECT_EQ(Network(setup, outages).SendReliably({.from = 1, .to = 2}, state, log), 0.01);
+  EXPECT_EQ(
+      Network(setup, outages).SendReliably({.from = 1, .to = 2}, kInfinity, state, log).seconds,
+      0.01);
   EXPECT_EQ(log.counts.ShortDebugString(),
             "messages: 4 lost: 1 duplicates: 1 retransmissions: 1 acknowledgements: 2");
 }

@@ -31,6 +31,19 @@ void CountAndEcho(MethodContext& context) {
   }
 }
 
+struct ConstantLink {
+  using Spec = LinkSpec;
+  explicit ConstantLink(const Spec& /*link*/) {}
+  void Tick(Outbox<Price> out) const { out.Send({1}); }
+};
+
+void CountOnly(MethodContext& context) {
+  AgentSet<CountingFlow> flows(context);
+  AgentSet<ConstantLink> links(context);
+  flows.Tick<&CountingFlow::Tick>();
+  links.Tick<&ConstantLink::Tick>();
+}
+
 struct Sent {
   double at;
   double received;
@@ -56,6 +69,21 @@ TEST(Timers, FireOncePerIntervalLessTheirDrift) {
   for (const std::vector<Sent>& sent : {rates, prices}) {
     const double period = (sent.back().at - sent.front().at) / static_cast<double>(sent.size() - 1);
     EXPECT_THAT(period, testing::AllOf(testing::Gt(1), testing::Lt(1.1)));
+  }
+}
+
+TEST(Timers, HaveIndependentPhases) {
+  for (const char* network : {"{}", "{delay: 1 s}"}) {
+    std::map<std::string, std::array<int, 4>> quarters;
+    RunTraced(Cat("problem: {generate: {flows: 200}}\nalgorithm: {asynchronous: true, interval: 1 "
+                  "s, drift: 0}\ntrace: {rounds: 1}\nnetwork: ",
+                  network),
+              CountOnly, [&](const MessageView& m) {
+                ++quarters[Cat(m.type())].at(static_cast<size_t>(4 * m.message.sent));
+              });
+    for (const char* type : {"Rate", "Price"}) {
+      EXPECT_THAT(quarters[type], testing::Each(testing::Gt(300))) << type;
+    }
   }
 }
 

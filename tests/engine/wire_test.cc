@@ -34,7 +34,7 @@ TEST(Transport, RefusesWhatACountOf32BitsCannotHold) {
 TEST(Shard, IsCheckedBeforeUse) {
   const Problem problem = FromText("problem: {generate: {flows: 50}}")->problem;
   const Layout layout(problem, {});
-  const pb::Shard whole = Wire(problem, layout, false, nullptr, nullptr);
+  const pb::Shard whole = Wire(problem, layout, {}, nullptr, nullptr);
   pb::SolveSetup setup;
   setup.set_periods(1);
   *setup.mutable_groups() = layout.groups();
@@ -57,7 +57,7 @@ TEST(Placement, KeepsNeighboursTogether) {
   const Problem chain = FromText(text)->problem;
   const Layout layout(chain, {});
   Groups groups = layout.groups();
-  EXPECT_LT(Place(Wire(chain, layout, false, nullptr, nullptr), 1, 4, groups), 0.02);
+  EXPECT_LT(Place(Wire(chain, layout, {}, nullptr, nullptr), 1, 4, groups), 0.02);
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "numsim/network/network.h"
 
+#include <numeric>
+
 #include "google/protobuf/text_format.h"
 #include "support.h"
 
@@ -28,7 +30,7 @@ Measured Measure(const std::string& settings) {
   double bursts = 0;
   bool losing = false;
   for (int wave = 0; wave < kMessages; ++wave) {
-    const double delay = network.SendOnce({1, 2, wave, 0, 1, 0}, state, log);
+    const double delay = network.SendOnce({1, 2, wave, 0, 1, 0}, state, log).first;
     bursts += !std::exchange(losing, delay == kInfinity) && losing ? 1 : 0;
     sum += losing ? 0 : delay;
     squares += losing ? 0 : delay * delay;
@@ -41,9 +43,11 @@ Measured Measure(const std::string& settings) {
 
 TEST(Network, LossAndDuplicationMatchTheirSettings) {
   const Measured independent = Measure("loss: 0.2 duplicate: 0.05");
-  EXPECT_NEAR(independent.loss, 0.2, 0.005);
-  EXPECT_NEAR(independent.duplicates, 0.05, 0.003);
-  EXPECT_NEAR(independent.burst, 1 / 0.8, 0.02);
+  // A message that is lost arrives all the same if it was duplicated, and a duplicate can be lost.
+  EXPECT_NEAR(independent.loss, 0.2 * 0.95, 0.004);
+  EXPECT_NEAR(independent.duplicates, 0.8 * 0.05 * 0.8 / (1 - 0.19), 0.003);
+  EXPECT_NEAR(independent.burst, 1 / (1 - 0.19), 0.02);
+  EXPECT_EQ(Measure("loss: 1 duplicate: 1").loss, 0);
   const Measured bursty = Measure("gemodel { p: 0.05 r: 0.2 }");
   EXPECT_NEAR(bursty.loss, 0.05 / 0.25, 0.01);
   EXPECT_NEAR(bursty.burst, 1 / 0.2, 0.2);
@@ -59,6 +63,57 @@ TEST(Network, DelayMatchesItsSettings) {
   EXPECT_NEAR(Measure("delay: 10 reorder: 0.25").mean, 7.5, 0.05);
   // All are sent at once, and each 40 bytes take a second.
   EXPECT_DOUBLE_EQ(Measure("rate: 320").mean, 50000.5);
+}
+
+// Arrivals of messages of 40 bytes, on a channel whose ends are a second apart.
+std::vector<double> ArrivalsOf(const std::string& settings, const std::vector<double>& sent) {
+  pb::SolveSetup setup;
+  EXPECT_TRUE(google::protobuf::TextFormat::ParseFromString(
+      settings, setup.mutable_scenario()->mutable_network()));
+  const Outages none;
+  const Network network(setup, none);
+  ChannelState state;
+  MessageLog log;
+  std::vector<double> arrivals;
+  for (int64_t key = 0; const double time : sent) {
+    arrivals.push_back(network.SendOnce({1, 2, key++, time, 1, 1}, state, log).first);
+  }
+  return arrivals;
+}
+
+TEST(Network, QueuesAsNetemDoes) {
+  std::vector<double> steady(1000);
+  std::iota(steady.begin(), steady.end(), 0);
+  EXPECT_FALSE(std::ranges::is_sorted(ArrivalsOf("delay: 10 jitter: 5", steady)));
+  EXPECT_TRUE(std::ranges::is_sorted(ArrivalsOf("delay: 10 jitter: 5 rate: 3200", steady)));
+  // A message counts against the limit during its delay, but not while it covers the distance.
+  EXPECT_THAT(ArrivalsOf("delay: 10 limit: 2", {0, 1, 2, 10, 10.5}),
+              ElementsAre(11, 12, kInfinity, 21, kInfinity));
+  EXPECT_THAT(ArrivalsOf("rate: 320 limit: 2", {0, 0, 0, 1}), ElementsAre(2, 3, kInfinity, 4));
+  EXPECT_THAT(ArrivalsOf("delay: 10 rate: 320 reorder: 1", {0, 0}), ElementsAre(1, 1));
+}
+
+// Links open (1 step), flows bid, and so on: with the 5 rounds that is 11 steps and messages in a
+// row. The last of the flows' steps reports, and the relay, the coordinator and the relay follow.
+TEST(Network, ComputeTimeMatchesAHandCalculation) {
+  const std::string text = R"(
+problem:
+  links: [{name: a, capacity: 1, from: x, to: y}, {name: b, capacity: 1, from: y, to: z}]
+  flows: [{name: f, route: [a, b]}]
+network: {delay: 10 ms, compute: 2 ms})";
+  const auto seconds = [&](const std::vector<std::string>& settings) {
+    return RunText(text, settings)->result.simulated_seconds();
+  };
+  EXPECT_NEAR(seconds({}), (11 + 4) * 0.012, 1e-12);
+  // A straggler holds up each of the links' 6 steps.
+  EXPECT_NEAR(seconds({"network.overrides=[{agents: 'link:b', compute: 50 ms}]"}),
+              15 * 0.012 + 6 * 0.048, 1e-12);
+  EXPECT_EQ(seconds({"network.overrides=[{nodes: y, compute: 50 ms}]"}),
+            seconds({"network.overrides=[{agents: 'link:b', compute: 50 ms}]"}));
+  // The flow takes in 2 messages 6 times, and a link 1 message 5 times. Then a relay takes 1, the
+  // coordinator 2, a relay 1 and an agent 1.
+  EXPECT_NEAR(seconds({"network.compute_per_message=1 ms"}), 15 * 0.012 + (12 + 5 + 5) * 0.001,
+              1e-12);
 }
 
 // One wave opens, each of 5 rounds is two waves, and a trip is two hops up and two down.

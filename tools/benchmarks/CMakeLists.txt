@@ -1,6 +1,8 @@
-# The bare loop needs nothing more than numsim does, so the tests' build lints it too.
-add_executable(bench_ned ned.cc)
-target_link_libraries(bench_ned PRIVATE numsim::numsim)
+# These need nothing more than numsim does, so the tests' build lints them too.
+foreach(program ned events)
+  add_executable(bench_${program} ${program}.cc)
+  target_link_libraries(bench_${program} PRIVATE numsim::numsim)
+endforeach()
 if(NUMSIM_BENCH)
   add_executable(bench_simgrid simgrid.cc)
   target_link_libraries(bench_simgrid PRIVATE numsim::numsim simgrid)
@@ -8,5 +10,5 @@ if(NUMSIM_BENCH)
   target_include_directories(bench_ipopt SYSTEM PRIVATE /usr/include/coin)
   target_compile_definitions(bench_ipopt PRIVATE HAVE_CSTDDEF)
   target_link_libraries(bench_ipopt PRIVATE numsim::numsim ipopt)
-  add_custom_target(benchmarks DEPENDS numsim bench_ned bench_simgrid bench_ipopt)
+  add_custom_target(benchmarks DEPENDS numsim bench_ned bench_events bench_simgrid bench_ipopt)
 endif()

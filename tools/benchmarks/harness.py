@@ -24,12 +24,12 @@ class Harness:
         path.write_text(json.dumps({"problem": {"periods": periods, "generate": {"flows": flows, **generate}}}))
         return path
 
-    def run(self, scenario: Path, *flags: str, settings: Figures | None = None) -> Figures:
+    def run(self, scenario: Path, *flags: str, settings: Figures | None = None, program: Path | None = None) -> Figures:
         """One run, on one thread unless a flag says otherwise. Adds the whole command's seconds."""
         sets = [f"--set={key}={json.dumps(value)}" for key, value in {"report": False, **(settings or {})}.items()]
         subprocess.run(["rm", "-rf", self.out], check=True)
         start = time.perf_counter()
-        done = subprocess.run([self.numsim, "run", scenario, "--quiet", "--out", self.out, "--threads=1", *sets, *flags],
+        done = subprocess.run([program or self.numsim, "run", scenario, "--quiet", "--out", self.out, "--threads=1", *sets, *flags],
                               capture_output=True, text=True, check=False)
         seconds = time.perf_counter() - start
         if done.returncode == 2:

@@ -1,5 +1,6 @@
 """The comparisons of speed and memory. Each function is a group that can be run alone."""
 
+import statistics
 import subprocess
 import sys
 import time
@@ -75,10 +76,16 @@ def network(h: Harness) -> None:
         extra = sum(figures.get(key, 0) for key in ("lost_messages", "duplicate_messages", "acknowledgements"))
         return float((figures["messages"] - extra) / figures["solve_seconds"] / 1e6)
 
-    for name, timers in (("synchronous", False), ("asynchronous", True)):
-        h.ratio(f"{name} `dual` with jitter and loss, against SimGrid", "at least 100×", lambda: (
-            speed(h.run(problem, "--method=dual", settings={**settings, "algorithm.asynchronous": timers})),
-            speed(h.peer(h.program("simgrid"), problem, 3))), "million messages/s")
+    def events(scenario: Path, rounds: int) -> Figures:
+        return h.run(scenario, "--method=events", settings={**settings, "limits.rounds": rounds}, program=h.program("events"))
+
+    h.ratio("event-driven agents with jitter and loss, against SimGrid", "at least 100×", lambda: (
+        speed(events(problem, 200)), speed(h.peer(h.program("simgrid"), problem, 3))), "million messages/s")
+    for name, timers in (("synchronous `dual`", False), ("`dual` on timers", True)):
+        own = [speed(h.run(problem, "--method=dual", settings={**settings, "algorithm.asynchronous": timers})) for _ in range(h.repeats)]
+        row(f"{name} on the same network", "", f"{statistics.median(own):.1f} million messages/s", "")
+    large = events(h.generated(100_000), 30)
+    row("peak memory of event-driven agents, at 100,000 flows", "1,024 MiB", f"{large['peak_memory_bytes'] / MIB:,.0f} MiB", f"{speed(large):.1f} million messages/s")
 
 
 def million(h: Harness) -> None:

@@ -19,9 +19,11 @@ set(include "${CMAKE_INSTALL_INCLUDEDIR}/numsim")
 install(FILES sim/numsim/numsim.h "${generated}/options.pb.h" "${generated}/result.pb.h"
               "${generated}/scenario.pb.h" DESTINATION "${include}")
 install(FILES "${generated}/messages/common.rows.h" DESTINATION "${include}/messages")
-foreach(header agent/agent_set agent/aliases agent/coordinator_handle agent/method agent/method_context
-               agent/route agent/run_status agent/spec agent/step_parameters agent/certificate/certifier
-               agent/certificate/termination_check agent/detail/binding agent/detail/runtime base/math
+foreach(header agent/agent_set agent/aliases agent/coordinator_handle agent/event_context agent/method
+               agent/method_context agent/route agent/run_status agent/spec agent/step_parameters
+               agent/certificate/certifier agent/certificate/snapshot_certifier agent/certificate/stop_rule
+               agent/certificate/termination_check agent/detail/agent_objects agent/detail/binding
+               agent/detail/runtime base/math
                base/row model/curve model/terms model/traits model/utility)
   cmake_path(GET header PARENT_PATH folder)
   install(FILES "src/numsim/${header}.h" DESTINATION "${include}/${folder}")

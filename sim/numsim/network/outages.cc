@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "numsim/base/math.h"
+
 namespace numsim {
 
 Outages::Outages(const OutageList& outages) {
@@ -14,6 +16,7 @@ Outages::Outages(const OutageList& outages) {
   std::ranges::stable_sort(outages_, {}, &Outage::from);
   for (uint32_t i = 0; i < outages_.size(); ++i) {
     for (const uint32_t agent : outages_[i].agents) {
+      if (outages_[i].silent) crashes_[agent].push_back(outages_[i].from);
       std::vector<Entry>& entries = by_agent_[agent];
       entries.push_back(
           {i, std::max(outages_[i].until, entries.empty() ? 0 : entries.back().latest_end)});
@@ -35,16 +38,32 @@ bool Outages::Any(uint32_t agent, double seconds, const Test& test) const {
   return false;
 }
 
-bool Outages::Silent(uint32_t agent, double seconds) const {
-  return Any(agent, seconds, [](const Outage& outage) { return outage.silent; });
+double Outages::BackAt(uint32_t agent, double seconds) const {
+  const auto wait_out = [&](const Outage& outage) {
+    if (outage.silent) seconds = outage.until;
+    return outage.silent;
+  };
+  while (Any(agent, seconds, wait_out)) {
+  }
+  return seconds;
 }
 
-bool Outages::Between(uint32_t from, uint32_t to, double seconds) const {
+double Outages::NextCrash(uint32_t agent, double seconds) const {
+  const auto found = crashes_.find(agent);
+  if (found == crashes_.end()) return kInfinity;
+  const auto next = std::ranges::upper_bound(found->second, seconds);
+  return next == found->second.end() ? kInfinity : *next;
+}
+
+bool Outages::Stop(uint32_t from, uint32_t to, double sent, double arrival) const {
   const auto apart_from = [](uint32_t other) {
     return
-        [other](const Outage& outage) { return outage.silent || !outage.agents.contains(other); };
+        [other](const Outage& outage) { return !outage.silent && !outage.agents.contains(other); };
   };
-  return Any(from, seconds, apart_from(to)) || Any(to, seconds, apart_from(from));
+  const auto split = [&](double seconds) {
+    return Any(from, seconds, apart_from(to)) || Any(to, seconds, apart_from(from));
+  };
+  return split(sent) || split(arrival) || BackAt(to, arrival) > arrival;
 }
 
 }  // namespace numsim

@@ -19,10 +19,12 @@ class Outages {
   explicit Outages(const OutageList& outages);
 
   bool empty() const { return outages_.empty(); }
-  // Whether the agent has crashed and not yet restarted.
-  bool Silent(uint32_t agent, double seconds) const;
-  // Whether a message that is sent then cannot pass.
-  bool Between(uint32_t from, uint32_t to, double seconds) const;
+  // The first time from `seconds` on at which the agent is not crashed.
+  double BackAt(uint32_t agent, double seconds) const;
+  // When the agent's first crash after `seconds` begins, or infinity.
+  double NextCrash(uint32_t agent, double seconds) const;
+  // Whether a split, or its receiver's crash, stops a message.
+  bool Stop(uint32_t from, uint32_t to, double sent, double arrival) const;
 
  private:
   struct Outage {
@@ -40,7 +42,8 @@ class Outages {
   template <typename Test>
   bool Any(uint32_t agent, double seconds, const Test& test) const;
 
-  std::vector<Outage> outages_;  // In order of their start.
+  std::vector<Outage> outages_;                                 // In order of their start.
+  absl::flat_hash_map<uint32_t, std::vector<double>> crashes_;  // By agent: their starts.
   absl::flat_hash_map<uint32_t, std::vector<Entry>> by_agent_;
 };
 

@@ -18,6 +18,8 @@ class ThreadPool {
   explicit ThreadPool(int threads);
   ~ThreadPool() { EndHelpers(); }
 
+  size_t threads() const { return helpers_.size() + 1; }
+
   // What a task throws comes out here.
   void ForEach(size_t tasks, absl::FunctionRef<void(size_t)> task);
 

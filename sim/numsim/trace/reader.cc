@@ -40,6 +40,12 @@ bool IsSound(const pb::Block& block, size_t agents) {
 bool IsSound(const pb::Transits& transits, size_t agents) {
   const auto is_agent = [&](uint32_t agent) { return agent < agents; };
   const int size = transits.from_size();
+  const int payloads = transits.columns().empty() ? 0 : size;
+  if (transits.first_row_size() != payloads || transits.rows_size() != payloads) return false;
+  for (int i = 0; i < payloads; ++i) {
+    const uint64_t end = uint64_t{transits.first_row(i)} + transits.rows(i);
+    if (end * transits.columns_size() > SizeOf(transits.values())) return false;
+  }
   return transits.to_size() == size && transits.sent_size() == size &&
          transits.received_size() == size && transits.fate_size() == size &&
          transits.ack_size() == size &&
@@ -63,11 +69,11 @@ class TraceReader::Expander {
     } else if (kind_ == pb::TraceEntry::TO_NEIGHBOURS) {
       AddChannels();
     }
-    std::sort(wave.messages.begin(), wave.messages.end(),
-              [](const TracedMessage& a, const TracedMessage& b) {
-                return std::tie(a.sent, a.from, a.to, a.received, a.fate) <
-                       std::tie(b.sent, b.from, b.to, b.received, b.fate);
-              });
+    std::stable_sort(wave.messages.begin(), wave.messages.end(),
+                     [](const TracedMessage& a, const TracedMessage& b) {
+                       return std::tie(a.sent, a.from, a.to, a.received, a.fate) <
+                              std::tie(b.sent, b.from, b.to, b.received, b.fate);
+                     });
   }
 
  private:
@@ -99,8 +105,14 @@ class TraceReader::Expander {
   }
 
   void AddTransits(const pb::Transits& all) {
+    const size_t columns = all.columns_size();
+    if (columns > 0) wave_.columns.assign(all.columns().begin(), all.columns().end());
     for (int i = 0; i < all.from_size(); ++i) {
-      Add({all.from(i), all.to(i), all.sent(i), all.received(i), all.fate(i), all.ack(i)});
+      std::span<const double> own;
+      if (columns > 0 && !all.ack(i)) {
+        own = SpanOf(all.values()).subspan(all.first_row(i) * columns, all.rows(i) * columns);
+      }
+      Add({all.from(i), all.to(i), all.sent(i), all.received(i), all.fate(i), all.ack(i)}, own);
     }
   }
 
@@ -115,9 +127,11 @@ class TraceReader::Expander {
     }
   }
 
-  void Add(TracedMessage message) {
+  // A message without rows of its `own` has them in a block.
+  void Add(TracedMessage message, std::span<const double> own = {}) {
     if (!reader_.chosen_[message.from] && !reader_.chosen_[message.to]) return;
     message.first_value = wave_.values.size();
+    wave_.values.insert(wave_.values.end(), own.begin(), own.end());
     const auto rows = rows_.find(kind_ == pb::TraceEntry::FROM_PEER ? message.to : message.from);
     if (!message.ack && rows != rows_.end()) {
       if (kind_ == pb::TraceEntry::TO_NEIGHBOURS) {
@@ -162,7 +176,7 @@ absl::StatusOr<TraceReader> TraceReader::Open(const TraceFiles& files, const Tra
   for (pb::TraceEntry entry;
        google::protobuf::util::ParseDelimitedFromZeroCopyStream(&entry, &stream, nullptr);
        entry.Clear()) {
-    if (entry.kind() >= pb::TraceEntry::END) {
+    if (entry.kind() == pb::TraceEntry::END || entry.kind() == pb::TraceEntry::CAPPED) {
       reader.ending_ = entry.kind() == pb::TraceEntry::END ? kWhole : kCapped;
       reader.capped_round_ = entry.round();
       break;
@@ -245,7 +259,8 @@ absl::Status TraceReader::TakeRoster(const pb::TraceEntry& entry) {
 
 bool TraceReader::Concerns(const pb::TraceEntry& entry) const {
   const bool with_peer = entry.kind() != pb::TraceEntry::TO_NEIGHBOURS &&
-                         entry.kind() != pb::TraceEntry::NEIGHBOUR_TRANSITS;
+                         entry.kind() != pb::TraceEntry::NEIGHBOUR_TRANSITS &&
+                         entry.kind() != pb::TraceEntry::MESSAGES;
   if (with_peer && chosen_[entry.peer()]) return true;
   auto agent = std::lower_bound(involved_.begin(), involved_.end(), entry.first_agent());
   while (with_peer && agent != involved_.end() && *agent <= entry.last_agent() &&

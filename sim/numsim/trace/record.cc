@@ -2,9 +2,13 @@
 
 #include <zstd.h>
 
+#include <algorithm>
 #include <memory>
 #include <new>
 #include <string>
+
+#include "google/protobuf/descriptor.h"
+#include "numsim/base/fields.h"
 
 namespace numsim {
 
@@ -26,6 +30,36 @@ pb::TraceRecord Pack(const pb::TraceEntry& entry, const google::protobuf::Messag
   frame.resize(size);
   frame.shrink_to_fit();
   return record;
+}
+
+pb::TraceEntry WaveEntry(pb::TraceEntry::Kind kind, int64_t wave, int64_t round,
+                         const RowType& type, uint32_t first, uint32_t last) {
+  pb::TraceEntry entry;
+  entry.set_kind(kind);
+  entry.set_wave(wave);
+  entry.set_round(round);
+  entry.set_type(type.batch().GetDescriptor()->name());
+  entry.set_first_agent(first);
+  entry.set_last_agent(last);
+  entry.set_timed(true);
+  return entry;
+}
+
+void AttachPayload(const RowType& type, std::span<const double> rows, pb::Transits& transits) {
+  if (transits.rows_size() == transits.from_size()) return;
+  if (transits.columns().empty()) {
+    const google::protobuf::Descriptor& schema = *type.batch().GetDescriptor();
+    for (int i = 0; i < schema.field_count(); ++i) transits.add_columns(schema.field(i)->name());
+  }
+  // What goes to all neighbours is stored once.
+  const std::span<const double> stored = SpanOf(transits.values());
+  if (stored.size() < rows.size() || !std::ranges::equal(stored.last(rows.size()), rows)) {
+    transits.mutable_values()->Add(rows.begin(), rows.end());
+  }
+  while (transits.rows_size() < transits.from_size()) {
+    transits.add_first_row((transits.values_size() - rows.size()) / type.columns);
+    transits.add_rows(rows.size() / type.columns);
+  }
 }
 
 bool Unpack(std::string_view frame, google::protobuf::Message& content) {

@@ -7,11 +7,12 @@
 #include <cmath>
 #include <functional>
 #include <memory>
+#include <tuple>
 #include <type_traits>
 #include <vector>
 
-#include "numsim/agent/aliases.h"
-#include "numsim/agent/detail/binding.h"
+#include "numsim/agent/detail/agent_objects.h"
+#include "numsim/agent/event_context.h"
 #include "numsim/agent/spec.h"
 
 namespace numsim {
@@ -26,102 +27,142 @@ class AgentSet {
   template <typename... Settings>
   explicit AgentSet(MethodContext& context, const Settings&... settings)
       : runtime_(internal::Runtime::Of(context)),
-        table_(runtime_.table(kRole)),
-        make_([settings...](const Spec& spec) { return Agent(spec, settings...); }),
-        groups_(table_.groups) {
-    runtime_.Visit(kRole, [&](const GroupTask& task) {
-      GroupStorage& group = groups_[task.group];
-      group.agents.reserve(FirstObject(task.end) - FirstObject(task.begin));
-      for (uint32_t agent = task.begin; agent < task.end; ++agent) {
-        for (uint32_t object = FirstObject(agent); object < FirstObject(agent + 1); ++object) {
-          group.agents.push_back(Agent(SpecFor(task, agent, object), settings...));
-        }
-      }
-    });
-  }
+        objects_(std::make_shared<Objects>(runtime_, settings...)) {}
+  AgentSet(AgentSet&&) noexcept = default;
 
-  // Every agent takes the step.
+  // Every agent takes the step, and its neighbours wait for what it sends.
   template <auto kStep>
   void Step() {
-    Run<kStep, false>(internal::SignatureOf(kStep));
+    Run<kStep>(internal::SignatureOf(kStep));
   }
 
-  // In an asynchronous run: the agents whose timers are due take the step. A port that has been
-  // silent for too long holds a row of zeros.
+  // The next two are for an asynchronous run. Call one for the flows and then one for the links:
+  // that is a round, in which both run side by side for one interval.
+
+  // Each agent takes the step when its own timer fires. A port that has been silent for too long
+  // holds a row of zeros.
   template <auto kStep>
   void Tick() {
-    Run<kStep, true>(internal::SignatureOf(kStep));
+    internal::Behaviour behaviour = NewBehaviour();
+    behaviour.tick = Defer<kStep, true>(internal::SignatureOf(kStep));
+    runtime_.Activate(std::move(behaviour));
+  }
+
+  // The agents run the handlers of event_context.h. `Rows` are the messages that they take.
+  template <MessageRow... Rows>
+  void React() {
+    runtime_.Prepare(Objects::kRole);
+    internal::Behaviour behaviour = NewBehaviour();
+    behaviour.reacts_to = {&kRowType<Rows>...};
+    behaviour.react = [objects = objects_.get()](const GroupTask& task, uint32_t object,
+                                                 const internal::Stimulus& stimulus,
+                                                 EventContext& self) {
+      Handle<Rows...>(objects->At(task, object), stimulus, self);
+    };
+    runtime_.Activate(std::move(behaviour));
   }
 
  private:
-  using Spec = typename internal::SpecOf<Agent>::Type;
+  friend class SnapshotCertifier;
+
+  using Objects = internal::AgentObjects<Agent>;
   using GroupTask = internal::GroupTask;
-  static constexpr Role kRole = std::is_same_v<Spec, LinkSpec> ? kLinks : kFlows;
-  static constexpr bool kByLane = !std::is_same_v<Spec, FlowSpec>;
 
-  struct GroupStorage {
-    Arena arena;
-    std::vector<Agent> agents;
-  };
+  internal::Behaviour NewBehaviour() const {
+    return {objects_, Objects::kByLane,
+            [objects = objects_.get()](const GroupTask& task, uint32_t agent) {
+              objects->Rebuild(task, agent);
+            }};
+  }
 
-  // An agent is one object, or one per lane.
-  uint32_t FirstObject(uint32_t agent) const { return kByLane ? table_.first_lane[agent] : agent; }
+  void DeferEstimateStep() {
+    constexpr auto kStep = internal::EstimateStepOf<Agent>();
+    runtime_.SetEstimateStep({objects_, Defer<kStep, false>(internal::SignatureOf(kStep)),
+                              !internal::kIsConst<std::remove_const_t<decltype(kStep)>>});
+  }
 
-  Spec SpecFor(const GroupTask& task, uint32_t agent, uint32_t object) {
-    const uint32_t lane = kByLane ? object : table_.first_lane[agent];
-    const uint32_t lanes = kByLane ? 1 : table_.first_lane[agent + 1] - lane;
-    const size_t ports = table_.first_port[lane + lanes] - table_.first_port[lane];
-    const double address = task.first_address + (lane - table_.first_lane[task.begin]);
-    const bool cold = table_.warm.empty();
-    Arena& arena = groups_[task.group].arena;
-    if constexpr (kRole == kLinks) {
-      return {table_.capacities[lane], ports, cold ? kNan : table_.warm[lane], address, arena};
-    } else if constexpr (kByLane) {
-      const FlowTerms& terms = *table_.terms[agent];
-      return {terms, (lane - table_.first_lane[agent]) / terms.paths, ports,
-              cold ? kNan : table_.warm[lane]};
-    } else {
-      const FlowTerms& terms = *table_.terms[agent];
-      if (cold) return {terms, lanes, ports, {}, {}, address, arena};
-      const auto subsidies =
-          table_.warm_subsidies.subspan(table_.first_contract[agent], terms.contracts().size());
-      return {terms, lanes, ports, table_.warm.subspan(lane, lanes), subsidies, address, arena};
+  template <typename... Rows>
+  static void Handle(Agent& agent, const internal::Stimulus& stimulus, EventContext& self) {
+    using internal::Stimulus;
+    if (stimulus.kind == Stimulus::kMessage) {
+      [[maybe_unused]] size_t type = 0;
+      ((type++ == stimulus.type ? agent.OnMessage(stimulus.port, LoadRow<Rows>(stimulus.row), self)
+                                : void()),
+       ...);
+    } else if (stimulus.kind == Stimulus::kTimer) {
+      if constexpr (requires { &Agent::OnTimer; }) agent.OnTimer(self);
+    } else if (stimulus.kind == Stimulus::kStart) {
+      if constexpr (requires { &Agent::OnStart; }) agent.OnStart(self);
+    } else if constexpr (requires { &Agent::OnCapacity; }) {
+      agent.OnCapacity(self);
     }
   }
 
+  template <bool kTick, typename... Parameters>
+  std::tuple<internal::Binding<Parameters>...> Bind() {
+    (internal::CheckParameter<typename Objects::Spec, kTick, Parameters>(), ...);
+    runtime_.Prepare(Objects::kRole);
+    // Braces fix the order in which the outboxes are declared, and so the order of their waves.
+    return std::tuple<internal::Binding<Parameters>...>{
+        internal::Binding<Parameters>(runtime_, objects_->table())...};
+  }
+
+  template <auto kStep, typename... Bound>
+  static auto Call(internal::OwnerOf<kStep>& owner, const GroupTask& task,
+                   const uint32_t* first_lane, uint32_t agent, uint32_t object,
+                   const Bound&... bound) {
+    [[maybe_unused]] const internal::AgentIndex index{
+        task, agent, Objects::kByLane ? object : first_lane[agent],
+        Objects::kByLane ? 1 : first_lane[agent + 1] - first_lane[agent]};
+    return (owner.*kStep)(bound(index)...);
+  }
+
   template <auto kStep, bool kTick, typename Report, typename... Parameters>
+  auto Defer(internal::Signature<Report, Parameters...> /*signature*/) {
+    static_assert(
+        !kTick || (std::is_void_v<Report> && !(internal::kIsA<Parameters, Upload> || ...)),
+        "a tick can neither report nor upload");
+    return [objects = objects_.get(), bindings = Bind<kTick, Parameters...>()](
+               const GroupTask& task, uint32_t agent) {
+      for (uint32_t object = objects->FirstObject(agent); object < objects->FirstObject(agent + 1);
+           ++object) {
+        std::apply(
+            [&](const auto&... bound) {
+              Call<kStep>(objects->At(task, object), task, objects->table().first_lane.data(),
+                          agent, object, bound...);
+            },
+            bindings);
+      }
+    };
+  }
+
+  template <auto kStep, typename Report, typename... Parameters>
   void Run(internal::Signature<Report, Parameters...> /*signature*/) {
-    (internal::CheckParameter<Spec, kTick, Parameters>(), ...);
     constexpr bool kUploads = (internal::kIsA<Parameters, Upload> || ...);
     const RowType* report_type = nullptr;
     if constexpr (!std::is_void_v<Report>) report_type = &kRowType<Report>;
-    runtime_.Prepare(kRole, kTick);
-    // Braces fix the order in which the outboxes are declared, and so the order of their waves.
-    const std::tuple bindings{internal::Binding<Parameters>(runtime_, table_)...};
+    const auto bindings = Bind<false, Parameters...>();
     runtime_.Step(report_type, [&](const GroupTask& task) {
-      std::apply([&](auto... bound) { Work<kStep, kTick, kUploads, Report>(task, bound...); },
-                 bindings);
+      std::apply([&](auto... bound) { Work<kStep, kUploads, Report>(task, bound...); }, bindings);
     });
   }
 
-  template <auto kStep, bool kTick, bool kUploads, typename Report, typename... Bound>
+  template <auto kStep, bool kUploads, typename Report, typename... Bound>
   void Work(const GroupTask& task, const Bound... bound) {
-    Agent* const agents = groups_[task.group].agents.data();
-    const uint32_t* const first_lane = table_.first_lane.data();
-    const uint32_t first = FirstObject(task.begin);
+    const Objects& set = *objects_;
+    Agent* const objects = objects_->OfGroup(task);
+    const uint32_t* const first_lane = set.table().first_lane.data();
+    const uint32_t first = set.FirstObject(task.begin);
     const auto step = [&](uint32_t agent, uint32_t object) {
-      [[maybe_unused]] const internal::AgentIndex index{
-          task, agent, kByLane ? object : first_lane[agent],
-          kByLane ? 1 : first_lane[agent + 1] - first_lane[agent]};
-      internal::OwnerOf<kStep>& owner = agents[object - first];
-      return (owner.*kStep)(bound(index)...);
+      return Call<kStep>(objects[object - first], task, first_lane, agent, object, bound...);
     };
     if constexpr (!std::is_void_v<Report>) {
-      static_assert(!kTick && !kUploads, "a step that reports can neither tick nor upload");
+      static_assert(!kUploads, "a step that reports cannot upload");
       Report merged;
       for (uint32_t agent = task.begin; agent < task.end; ++agent) {
         Report own;
-        for (uint32_t object = FirstObject(agent); object < FirstObject(agent + 1); ++object) {
+        for (uint32_t object = set.FirstObject(agent); object < set.FirstObject(agent + 1);
+             ++object) {
           own.Merge(step(agent, object));
         }
         merged.Merge(own);
@@ -130,27 +171,23 @@ class AgentSet {
         }
       }
       StoreRow(merged, task.report);
-    } else if constexpr (kTick || kUploads) {
+    } else if constexpr (kUploads) {
       for (uint32_t agent = task.begin; agent < task.end; ++agent) {
-        for (uint32_t object = FirstObject(agent); object < FirstObject(agent + 1); ++object) {
-          if (kTick && task.restarts[agent - task.begin] != 0) {
-            agents[object - first] = make_(SpecFor(task, agent, object));
-          }
-          if (!kTick || !std::isnan(task.times[agent - task.begin])) step(agent, object);
+        for (uint32_t object = set.FirstObject(agent); object < set.FirstObject(agent + 1);
+             ++object) {
+          step(agent, object);
         }
-        if (kUploads) task.upload_ends->push_back(task.upload->size());
+        task.upload_ends->push_back(task.upload->size());
       }
     } else {
       // No parameter of a lane's step needs the agent's number here.
-      const uint32_t last = FirstObject(task.end);
+      const uint32_t last = set.FirstObject(task.end);
       for (uint32_t object = first; object < last; ++object) step(object, object);
     }
   }
 
   internal::Runtime& runtime_;
-  const internal::AgentTable& table_;
-  std::function<Agent(const Spec&)> make_;
-  std::vector<GroupStorage> groups_;
+  std::shared_ptr<Objects> objects_;
 };
 
 }  // namespace numsim

@@ -7,6 +7,7 @@
 
 #include "numsim/agent/agent_set.h"
 #include "numsim/agent/certificate/certifier.h"
+#include "numsim/agent/certificate/snapshot_certifier.h"
 #include "numsim/agent/coordinator_handle.h"
 #include "numsim/agent/route.h"
 
@@ -24,6 +25,8 @@ struct Method {
   bool asynchronous = false;
   // It cannot take the kinks that rate limits put into a class's utility.
   bool needs_smooth_classes = false;
+  // It runs only asynchronously, as a method whose agents React does, and so sets that key itself.
+  bool always_asynchronous = false;
 };
 
 }  // namespace numsim

@@ -14,17 +14,19 @@ namespace numsim {
 struct RunStatus {
   // What it is told.
   int64_t rounds_left = 0;
-  bool halted = false;     // A time limit has passed, or the user wants the run to end.
-  bool stalled = false;    // A channel has given up, so later messages never came.
-  size_t changes = 0;      // Events so far. Each makes earlier answers void.
-  bool unsettled = false;  // Events or the end of an outage are still to come.
+  bool halted = false;  // A time limit has passed, or the user wants the run to end.
+  // No message tells the coordinator of these, so they keep their values. Programs written for
+  // version 1.0 may read them.
+  bool stalled = false;
+  size_t changes = 0;
+  bool unsettled = false;
 
   // What it writes down.
   double surrogate_gap = kNan;
   std::optional<Certificate> check;  // The sums of this trip, if it was a check.
   absl::Status failure;
 
-  bool must_stop() const { return halted || stalled || !failure.ok(); }
+  bool must_stop() const { return halted || !failure.ok(); }
 };
 
 }  // namespace numsim

@@ -138,6 +138,11 @@ struct Now {
   double intervals;
 };
 
+// How many events have touched an asynchronous agent itself.
+struct EventsMet {
+  uint32_t count;
+};
+
 // A link's own capacity at this moment.
 struct LinkCapacity {
   double capacity;

@@ -34,6 +34,7 @@ enum Purpose : uint64_t {
   kForWeights = 0x77656967,
   kForTimers = 0x74696d,
   kForNetwork = 0x6e6574,
+  kForAgents = 0x6167656e,
 };
 
 class Random {

@@ -36,6 +36,21 @@ void Problem::Reserve(size_t flows, size_t hops) {
   routes_.Reserve(flows * periods_, hops);
 }
 
+void Problem::SetPaths(std::span<const FlowPaths> changed) {
+  if (changed.empty()) return;
+  Ragged<uint32_t> routes;
+  routes.Reserve(routes_.size(), routes_.total());
+  for (size_t flow = 0; flow < flows(); ++flow) {
+    const bool next = !changed.empty() && changed[0].flow == flow;
+    for (size_t lane = first_lane_[flow]; lane < first_lane_[flow + 1]; ++lane) {
+      routes.Add(next ? changed[0].paths[(lane - first_lane_[flow]) % terms_[flow].paths]
+                      : routes_[lane]);
+    }
+    if (next) changed = changed.subspan(1);
+  }
+  routes_ = std::move(routes);
+}
+
 double Problem::Narrowest(size_t lane, size_t period) const {
   double narrowest = kInfinity;
   for (const uint32_t link : route(lane)) narrowest = std::min(narrowest, capacity(link, period));

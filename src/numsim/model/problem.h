@@ -33,6 +33,18 @@ struct LinkPlace {
   double delay_seconds = kNan;
 };
 
+// How flows find new paths when a link fails or returns.
+struct Rerouting {
+  double seconds = kInfinity;
+  std::vector<double> costs;  // By link; empty if they never do.
+};
+
+// The paths that a flow takes in every period.
+struct FlowPaths {
+  uint32_t flow;
+  Ragged<uint32_t> paths;
+};
+
 class Problem {
  public:
   Problem() = default;
@@ -54,6 +66,10 @@ class Problem {
     terms_[flow] = std::move(terms);
   }
 
+  // `changed` is in order of flow. Each keeps its number of paths.
+  void SetPaths(std::span<const FlowPaths> changed);
+  void set_rerouting(Rerouting rerouting) { rerouting_ = std::move(rerouting); }
+
   size_t periods() const { return periods_; }
   size_t links() const { return link_names_.size(); }
   size_t flows() const { return terms_.size(); }
@@ -63,6 +79,7 @@ class Problem {
   size_t contracts() const { return first_contract_.back(); }
 
   const Traits& traits() const { return traits_; }
+  const Rerouting& rerouting() const { return rerouting_; }
   const std::vector<Node>& nodes() const { return nodes_; }
   const Names& link_names() const { return link_names_; }
   const Names& flow_names() const { return flow_names_; }
@@ -104,6 +121,7 @@ class Problem {
   std::vector<uint32_t> first_lane_ = {0};
   std::vector<uint32_t> first_contract_ = {0};
   Ragged<uint32_t> routes_;
+  Rerouting rerouting_;
 };
 
 // About the memory that the leanest method takes for a problem of this size.

@@ -1,5 +1,8 @@
-// Counts, times and records every message. The rows themselves travel through the message store,
-// whatever the emulated network does to them, so under lock-step faults change no answer.
+// Counts, times and records the messages of steps and trips, on reliable channels. The rows
+// themselves travel through the message store, so loss and delay change no answer.
+//
+// An agent's clock moves to its latest arrival, then on by its compute time for each message, and
+// by that for a step before it sends.
 #pragma once
 
 #include <array>
@@ -8,20 +11,13 @@
 #include <span>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/functional/function_ref.h"
-#include "numsim/engine/partition/solve_setup.h"
-#include "numsim/engine/state/worker_state.h"
-#include "numsim/trace/filter.h"
+#include "numsim/engine/messaging/recorder.h"
+#include "numsim/engine/state/active_ports.h"
+#include "numsim/engine/state/clocks.h"
 
 namespace numsim {
-
-// One step's messages of one type.
-struct Wave {
-  int64_t number;
-  int64_t round;
-  const RowType* type;
-  bool recorded;
-};
 
 // Agents with consecutive numbers that each exchange a message with one peer.
 struct AgentRange {
@@ -34,51 +30,84 @@ struct AgentRange {
   enum Coverage { kSome, kAll, kSameRow } coverage = kAll;
 };
 
+// Messages to one agent.
+struct Arrivals {
+  double latest;
+  uint32_t count;
+};
+
 class DeliveryModel {
  public:
-  explicit DeliveryModel(WorkerState& worker);
+  // With `wiring`, dormant ports carry nothing.
+  DeliveryModel(WorkerState& worker, Recorder& recorder, const ActiveWiring* wiring);
 
-  // Every process numbers the same waves.
+  Recorder& recorder() const { return recorder_; }
+  Clocks& clocks() { return clocks_; }
+
   Wave NextWave(const RowType& type);
-  int64_t waves() const { return next_wave_; }
-  void StopRecording() { filter_.reset(); }
-  // Whether the rows of such a wave are looked at.
-  bool inspects() const { return worker_.timed || filter_.has_value(); }
+  // The next waves belong to this round, and count their keys from `key`. So what becomes of a
+  // check's messages does not depend on when the simulator works them out.
+  void StartCheck(int64_t key) {
+    next_key_ = key;
+    round_of_check_ = worker_.round;
+  }
 
-  // Records what the role sent its neighbours. If `times` is set, an agent with NaN sent nothing.
-  void RecordSent(const Wave& wave, Role role, const double* rows, const double* times) const;
+  // Whether the rows of a wave are looked at.
+  bool inspects() const { return worker_.timed || recorder_.recording(); }
 
-  // Lock-step: each of the group's agents waits for its neighbours, whose `times` are by row.
+  // The agent's clock after it has taken those messages in, and after a step.
+  double AfterArrivals(uint32_t agent, double clock, const Arrivals& arrivals) const {
+    return std::max(clock, arrivals.latest) +
+           arrivals.count * worker_.network.ComputeOf(agent).per_message;
+  }
+  double AfterStep(uint32_t agent, double clock) const {
+    return clock + worker_.network.ComputeOf(agent).per_step;
+  }
+  // Moves the clocks of the group's agents past a step.
+  void Compute(const Group& group);
+
+  // Records what the role sent its neighbours.
+  void RecordSent(const Wave& wave, Role role, const double* rows) const;
+  // Each of the group's agents waits for its neighbours, whose `times` are by row.
   void Arrive(const Wave& wave, Group& group, const double* times);
 
-  // Asynchronous: calls arrive(agent, arrivals), with a time or infinity for each contact.
-  void ArriveUnreliably(const Wave& wave, Group& group, const double* times,
-                        absl::FunctionRef<void(uint32_t, std::span<const double>)> arrive);
-
-  // Returns when the last message is in.
-  double ToPeer(const Wave& wave, Group& group, const AgentRange& range, uint32_t peer) const;
+  Arrivals ToPeer(const Wave& wave, Group& group, const AgentRange& range, uint32_t peer);
   void FromPeer(const Wave& wave, Group& group, const AgentRange& range, uint32_t peer,
-                double sent) const;
+                double sent);
+
+  // The first message to this process's agents or relays that its channel gave up on, and the
+  // first that was sent but did not arrive, for whatever reason.
+  std::optional<pb::Stall> FirstGivenUp() const { return First(&GroupChannels::given_up); }
+  std::optional<pb::Stall> FirstMissing() const { return First(&GroupChannels::missing); }
+  void ForgetStalls();
 
  private:
   class Transits;
 
-  TraceRole TraceRoleOf(uint32_t agent) const;
-  Message Incoming(const Wave& wave, const Group& group, uint32_t agent, uint32_t contact,
-                   const double* times) const;
-  ChannelState& StateOf(Role role, uint32_t contact, ChannelState& scratch);
-  double SendReliably(const Message& message, ChannelState& state, Group& group) const;
-  double WithPeer(const Wave& wave, Group& group, const AgentRange& range, uint32_t peer,
-                  std::optional<double> sent) const;
+  struct alignas(64) GroupChannels {
+    // To its relay and its hubs' members, by their two ends.
+    absl::flat_hash_map<uint64_t, ChannelState> states;
+    std::optional<pb::Stall> given_up;
+    std::optional<pb::Stall> missing;
+  };
+
+  std::optional<pb::Stall> First(std::optional<pb::Stall> GroupChannels::*which) const;
+  double SendReliably(const Message& message, ChannelState& state, Group& group);
+  Arrivals WithPeer(const Wave& wave, Group& group, const AgentRange& range, uint32_t peer,
+                    std::optional<double> sent);
   void RecordBlock(const Wave& wave, pb::TraceEntry::Kind kind, const AgentRange& range,
                    uint32_t peer, Group& group) const;
   pb::TraceEntry EntryOf(const Wave& wave, pb::TraceEntry::Kind kind, uint32_t first, size_t agents,
                          uint32_t peer) const;
 
   WorkerState& worker_;
-  int64_t next_wave_;
-  std::optional<TraceFilter> filter_;
+  Recorder& recorder_;
+  const ActiveWiring* wiring_;
+  Clocks clocks_{worker_};
+  int64_t next_key_ = worker_.setup.first_wave();
+  std::optional<int64_t> round_of_check_;
   std::array<std::vector<ChannelState>, 2> states_;  // By role and contact, if needed.
+  std::vector<GroupChannels> groups_;                // By number.
 };
 
 }  // namespace numsim

@@ -1,6 +1,7 @@
 #include "numsim/engine/messaging/hubs.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 #include "numsim/agent/detail/hub.h"
@@ -41,16 +42,22 @@ const FlowTerms* Hubs::HearDeclarations(const Wave& wave, const Hub& hub,
   const size_t periods = worker_.setup.periods();
   std::vector<std::vector<Declaration>> declarations;
   for (const FlowTerms* member : members) declarations.push_back(Declare(*member, periods));
-  std::vector<double> clocks(hub.members, worker_.setup.start_seconds());
+  std::vector<double> clocks;
+  for (uint32_t member = hub.first_member; member < hub.first_member + hub.members; ++member) {
+    clocks.push_back(delivery_.AfterStep(member, StartOf(worker_.setup, member)));
+  }
   std::vector<double> values;
   const auto rows = [&](size_t i) {
     values.resize(declarations[i].size() * kColumns<Declaration>);
     std::memcpy(values.data(), declarations[i].data(), values.size() * sizeof(double));
     return std::span<const double>(values);
   };
-  const double heard = delivery_.ToPeer(
+  const Arrivals heard = delivery_.ToPeer(
       wave, hub.group, {hub.first_member, hub.members, rows, clocks.data()}, hub.number);
-  if (worker_.timed) worker_.clocks[kFlows][hub.flow] = heard;
+  if (worker_.timed) {
+    double& clock = delivery_.clocks().agents[kFlows][hub.flow];
+    clock = delivery_.AfterArrivals(hub.number, clock, heard);
+  }
   return &pooled_.emplace_back(numsim::Pool(declarations, members[0]->paths, periods));
 }
 
@@ -64,15 +71,20 @@ pb::TimedRows Hubs::Divide(const AgentStore& agents, bool send) {
     if (hub.members == 0) return;
     const uint32_t first = flows.first_lane[hub.flow];
     const size_t lanes = flows.first_lane[hub.flow + 1] - first;
-    const std::vector<double> shares =
-        DivideAmongMembers(*flows.terms[hub.flow], agents.kept_rates().subspan(first, lanes));
+    const std::span<const double> rates = agents.kept_rates().subspan(first, lanes);
+    const std::vector<double> shares = std::isnan(rates[0])
+                                           ? std::vector(hub.members * lanes, kNan)
+                                           : DivideAmongMembers(*flows.terms[hub.flow], rates);
     all.mutable_values()->Add(shares.begin(), shares.end());
     if (!wave) return;
     std::vector<double> clocks(hub.members);
     const auto rows = [&](size_t i) { return std::span(shares).subspan(i * lanes, lanes); };
+    const double clock = worker_.timed ? delivery_.clocks().agents[kFlows][hub.flow] : 0;
     delivery_.FromPeer(*wave, hub.group, {hub.first_member, hub.members, rows, clocks.data()},
-                       hub.number, worker_.timed ? worker_.clocks[kFlows][hub.flow] : 0);
-    all.set_seconds(std::max(all.seconds(), std::ranges::max(clocks)));
+                       hub.number, delivery_.AfterStep(hub.number, clock));
+    for (const double heard : clocks) {
+      if (heard < kInfinity) all.set_seconds(std::max(all.seconds(), heard));
+    }
   });
   return all;
 }

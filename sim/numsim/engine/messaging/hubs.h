@@ -18,7 +18,7 @@ class Hubs {
   // by flow agent, or none if there are too many or too few.
   std::vector<const FlowTerms*> Pool(std::vector<const FlowTerms*> flows);
 
-  // The members' shares of the answer. With `send`, the members are told.
+  // The members' shares of the answer, or NaN where a hub has none. With `send`, they are told.
   pb::TimedRows Divide(const AgentStore& agents, bool send);
 
  private:

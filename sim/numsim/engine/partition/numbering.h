@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "numsim/control.pb.h"
@@ -12,6 +13,17 @@ namespace numsim {
 
 using Groups = google::protobuf::RepeatedPtrField<pb::Group>;
 using Indices = google::protobuf::RepeatedField<uint32_t>;
+
+// The first of the agent's ports, and their end.
+inline std::pair<uint32_t, uint32_t> PortsOf(const pb::Side& side, uint32_t agent) {
+  const uint32_t* first_lane = side.first_lane().data() + agent;
+  return {side.first_port().data()[first_lane[0]], side.first_port().data()[first_lane[1]]};
+}
+
+// The number of the agent that the port leads to, on a side that lists its contacts.
+inline uint32_t PeerOf(const pb::Side& side, uint32_t port) {
+  return side.contact_agent().data()[side.port_contact().data()[port]];
+}
 
 struct Numbering {
   explicit Numbering(const Groups& groups) {

@@ -72,6 +72,8 @@ bool IsSideSound(const pb::SolveSetup& setup, const pb::Shard& shard, bool links
                      [&](const pb::Rows& rows) { return AllBelow(rows.rows(), lanes); }) &&
          SizeOf(side.warm()) == (setup.warm() ? lanes : 0) && side.contacts_size() == groups &&
          (!links || (SizeOf(shard.capacities()) == lanes && lanes == agents * setup.periods())) &&
+         side.peer_port_size() ==
+             (setup.scenario().algorithm().asynchronous() ? side.source_size() : 0) &&
          (!IsTimed(setup) ||
           AreContactsSound(side, agents, sources, Numbering(setup.groups()).agents));
 }
@@ -81,14 +83,20 @@ bool IsSideSound(const pb::SolveSetup& setup, const pb::Shard& shard, bool links
 bool IsSound(const pb::SolveSetup& setup, const pb::Shard& shard, int rank, int ranks) {
   const size_t agents = Numbering(setup.groups()).agents;
   const int overrides = setup.scenario().network().overrides_size();
-  const auto changes_sound = [&](const pb::Change& change) {
-    return SizeOf(change.capacities()) == change.resized_size() * setup.periods();
+  const auto change_sound = [&](const pb::Change& change) {
+    return SizeOf(change.capacities()) == change.resized_size() * setup.periods() &&
+           change.ports_in_use_size() == change.rerouted_size() &&
+           AllBelow(change.touched(), agents);
   };
-  return setup.periods() > 0 && EmptyOr(setup.profiles(), agents) &&
-         EmptyOr(setup.traced(), agents) &&
-         std::all_of(setup.profiles().begin(), setup.profiles().end(),
-                     [&](char profile) { return static_cast<uint8_t>(profile) <= overrides; }) &&
-         std::all_of(setup.changes().begin(), setup.changes().end(), changes_sound) &&
+  const auto profiles_sound = [&](const std::string& profiles) {
+    return EmptyOr(profiles, agents) && std::ranges::all_of(profiles, [&](char profile) {
+             return static_cast<uint8_t>(profile) <= overrides;
+           });
+  };
+  return setup.periods() > 0 && profiles_sound(setup.channel_profiles()) &&
+         profiles_sound(setup.compute_profiles()) && EmptyOr(setup.traced(), agents) &&
+         EmptyOr(setup.starts(), agents) && EmptyOr(setup.ends(), agents) &&
+         std::all_of(setup.changes().begin(), setup.changes().end(), change_sound) &&
          IsSideSound(setup, shard, false, rank, ranks) &&
          IsSideSound(setup, shard, true, rank, ranks) &&
          EmptyOr(shard.members(), shard.flows().first_lane_size() - 1);

@@ -120,6 +120,7 @@ void Sharder::CopyGroup(int group, const std::vector<uint32_t>& rows, pb::Side& 
     own.add_contact_source(rows[all.contact_source().data()[i]]);
   }
   CopyOffsets(all.first_contact(), agent, end_agent, *own.mutable_first_contact());
+  CopyRange(all.peer_port(), port, end_port, *own.mutable_peer_port());
   CopyRange(all.contact_agent(), contact, end_contact, *own.mutable_contact_agent());
   CopyRange(all.contact_rows(), contact, end_contact, *own.mutable_contact_rows());
   CopyRange(all.contact_seconds(), contact, end_contact, *own.mutable_contact_seconds());

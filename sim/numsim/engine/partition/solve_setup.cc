@@ -5,6 +5,7 @@
 #include "numsim/agent/detail/names.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
+#include "numsim/engine/partition/profiles.h"
 #include "numsim/model/classes.h"
 
 namespace numsim {
@@ -57,25 +58,14 @@ absl::Status CompleteSetup(const Problem& problem, const Layout& layout, const p
   out.set_contracts(traits.contracts);
   out.set_delay(traits.delay);
 
-  const pb::Scenario& scenario = setup.scenario();
-  if (scenario.network().overrides().empty() && scenario.trace().agents().empty()) {
-    return absl::OkStatus();
-  }
+  NUMSIM_RETURN_IF_ERROR(SetProfiles(problem, layout, setup));
+  const Patterns& traced = setup.scenario().trace().agents();
+  if (traced.empty()) return absl::OkStatus();
   const Names names = layout.AgentNames(problem);
-  const auto mark = [&](const Patterns& patterns, const std::string& key, int value,
-                        std::string& marks) {
-    NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> agents, MatchAgents(names, patterns, key));
-    marks.resize(names.size());
-    for (const uint32_t agent : agents) marks[agent] = static_cast<char>(value);
-    return absl::OkStatus();
-  };
-  for (int i = 0; i < scenario.network().overrides_size(); ++i) {
-    NUMSIM_RETURN_IF_ERROR(mark(scenario.network().overrides(i).agents(), "network.overrides",
-                                i + 1, *setup.mutable_profiles()));
-  }
-  if (scenario.trace().agents().empty()) return absl::OkStatus();
-  NUMSIM_RETURN_IF_ERROR(
-      mark(scenario.trace().agents(), "trace.agents", kNamed, *setup.mutable_traced()));
+  NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> named,
+                          MatchAgents(names, traced, "trace.agents"));
+  setup.mutable_traced()->resize(names.size());
+  for (const uint32_t agent : named) (*setup.mutable_traced())[agent] = kNamed;
   MarkNeighbours(whole.flows(), problem.periods(), *setup.mutable_traced());
   return absl::OkStatus();
 }

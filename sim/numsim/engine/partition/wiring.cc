@@ -5,6 +5,7 @@
 
 #include "numsim/base/fields.h"
 #include "numsim/base/phase.h"
+#include "numsim/network/network.h"
 
 namespace numsim {
 namespace {
@@ -126,6 +127,21 @@ void AddDistances(const Problem& problem, const Layout& layout, const Geography&
   }
 }
 
+// A link's ports are in the order of its flows' lanes, which is how WireLinks filled them.
+void PairPorts(pb::Side& flows, pb::Side& links, size_t periods) {
+  std::vector<uint32_t> next(links.first_port().begin(), links.first_port().end());
+  links.mutable_peer_port()->Resize(links.source_size(), 0);
+  for (uint32_t flow = 0; flow + 1 < SizeOf(flows.first_lane()); ++flow) {
+    const auto [first, end] = PortsOf(flows, flow);
+    for (uint32_t port = first; port < end; ++port) {
+      const uint32_t lane = flows.source().data()[port];
+      const uint32_t of_link = next[lane]++;
+      flows.add_peer_port(of_link - PortsOf(links, lane / periods).first);
+      links.mutable_peer_port()->mutable_data()[of_link] = port - first;
+    }
+  }
+}
+
 void AddWarmStart(const Problem& problem, const Layout& layout, const Solution& warm,
                   pb::Shard& shard) {
   for (size_t agent = 0; agent < layout.flows().size(); ++agent) {
@@ -150,8 +166,9 @@ void AddWarmStart(const Problem& problem, const Layout& layout, const Solution& 
 
 }  // namespace
 
-pb::Shard Wire(const Problem& problem, const Layout& layout, bool timed, const Geography* geography,
-               const Solution* warm) {
+pb::Shard Wire(const Problem& problem, const Layout& layout, const pb::SolveSetup& setup,
+               const Geography* geography, const Solution* warm) {
+  const bool timed = IsTimed(setup);
   pb::Shard shard;
   pb::Side& flows = *shard.mutable_flows();
   pb::Side& links = *shard.mutable_links();
@@ -159,6 +176,7 @@ pb::Shard Wire(const Problem& problem, const Layout& layout, bool timed, const G
   WireLinks(flows, problem.links(), problem.periods(), links);
   FindContacts(layout.groups(), false, links, layout.flows().size(), timed, flows);
   FindContacts(layout.groups(), true, flows, 0, timed, links);
+  if (setup.scenario().algorithm().asynchronous()) PairPorts(flows, links, problem.periods());
   if (geography != nullptr) AddDistances(problem, layout, *geography, flows, links);
   shard.mutable_capacities()->Reserve(static_cast<int>(problem.link_lanes()));
   for (const uint32_t link : layout.links()) {

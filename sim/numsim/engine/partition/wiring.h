@@ -6,10 +6,10 @@
 
 namespace numsim {
 
-// The shard has no terms. `timed` adds the contacts that an emulated network needs; `geography` and
-// `warm` may be null.
-pb::Shard Wire(const Problem& problem, const Layout& layout, bool timed, const Geography* geography,
-               const Solution* warm);
+// The shard has no terms. It has the contacts that an emulated network needs, if the setup has one.
+// `geography` and `warm` may be null.
+pb::Shard Wire(const Problem& problem, const Layout& layout, const pb::SolveSetup& setup,
+               const Geography* geography, const Solution* warm);
 
 // The names and channels that a trace needs. `whole` is from Wire.
 pb::Roster RosterOf(const pb::Shard& whole, const Names& names, size_t periods);

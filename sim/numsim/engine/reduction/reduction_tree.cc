@@ -15,6 +15,11 @@ std::vector<double> Identity(const RowType& type) {
   return row;
 }
 
+void Stamp(const Arrivals& arrivals, pb::TimedRows& rows) {
+  rows.set_seconds(arrivals.latest);
+  rows.set_messages(arrivals.count);
+}
+
 }  // namespace
 
 AgentRange ReductionTree::AgentsOf(Group& group,
@@ -24,7 +29,7 @@ AgentRange ReductionTree::AgentsOf(Group& group,
   return {group.first_agent,
           group.end - group.begin,
           rows,
-          worker_.timed ? worker_.clocks[group.role].data() + group.begin : nullptr,
+          worker_.timed ? clocks_.agents[group.role].data() + group.begin : nullptr,
           distances.empty() ? nullptr : distances.data() + group.begin,
           coverage};
 }
@@ -33,7 +38,7 @@ ReductionTree::PendingReport& ReductionTree::BeginReport(Role role, const RowTyp
                                                          bool merged) {
   PendingReport& pending = pending_.emplace_back(PendingReport{role, &type, merged});
   pending.rows.resize(worker_.groups[role].size());
-  if (!observer_) pending.waves = {delivery_.NextWave(type), delivery_.NextWave(type)};
+  pending.waves = {delivery_.NextWave(type), delivery_.NextWave(type)};
   return pending;
 }
 
@@ -41,15 +46,16 @@ void ReductionTree::Report(PendingReport& pending, Group& group, std::span<const
                            const double* each) {
   pb::TimedRows& rows = pending.rows[group.index];
   rows.mutable_values()->Add(merged.begin(), merged.end());
-  if (observer_) return;
   const uint32_t relay = worker_.numbering.relay(group.number);
   const auto own = [&](size_t i) { return std::span(each + i * merged.size(), merged.size()); };
-  const double heard =
+  const Arrivals heard =
       delivery_.ToPeer(pending.waves[0], group, AgentsOf(group, own, AgentRange::kAll), relay);
-  group.relay_clock = std::max(group.relay_clock, heard);
+  double& clock = clocks_.relays[group.number];
+  clock = delivery_.AfterStep(relay, delivery_.AfterArrivals(relay, clock, heard));
   const auto sum = [&](size_t /*relay*/) { return merged; };
-  rows.set_seconds(delivery_.ToPeer(pending.waves[1], group, {relay, 1, sum, &group.relay_clock},
-                                    worker_.numbering.coordinator));
+  Stamp(delivery_.ToPeer(pending.waves[1], group, {relay, 1, sum, &clock},
+                         worker_.numbering.coordinator),
+        rows);
 }
 
 // A relay has nothing to merge here, so agents send to the coordinator itself.
@@ -57,13 +63,12 @@ void ReductionTree::Upload(PendingReport& pending, Group& group, std::span<const
                            std::span<const uint32_t> ends) {
   pb::TimedRows& rows = pending.rows[group.index];
   rows.mutable_values()->Add(values.begin(), values.end());
-  if (observer_) return;
   const auto own = [&](size_t i) {
     return values.first(ends[i]).subspan(i == 0 ? 0 : ends[i - 1]);
   };
-  rows.set_seconds(delivery_.ToPeer(pending.waves[0], group,
-                                    AgentsOf(group, own, AgentRange::kSome),
-                                    worker_.numbering.coordinator));
+  Stamp(delivery_.ToPeer(pending.waves[0], group, AgentsOf(group, own, AgentRange::kSome),
+                         worker_.numbering.coordinator),
+        rows);
 }
 
 void ReductionTree::TakeReports(pb::WorkerReport& report) {
@@ -72,7 +77,8 @@ void ReductionTree::TakeReports(pb::WorkerReport& report) {
   }
 }
 
-void ReductionTree::MergeReports(const std::vector<pb::WorkerReport>& reports) {
+bool ReductionTree::MergeReports(const std::vector<pb::WorkerReport>& reports) {
+  Arrivals arrivals = {0, 0};
   std::vector<int> taken(reports.size());
   for (const PendingReport& pending : pending_) {
     const RowType& type = *pending.type;
@@ -85,7 +91,8 @@ void ReductionTree::MergeReports(const std::vector<pb::WorkerReport>& reports) {
       const size_t size = next < of_rank.size() ? of_rank[next].values_size() : 0;
       if (next >= of_rank.size() ||
           (pending.merged ? size != type.columns : size % type.columns != 0)) {
-        return worker_.Fail(Malformed(worker_.transport, static_cast<int>(group.rank()), "report"));
+        worker_.Fail(Malformed(worker_.transport, static_cast<int>(group.rank()), "report"));
+        return false;
       }
       const pb::TimedRows& rows = of_rank[next];
       if (pending.merged) {
@@ -93,9 +100,15 @@ void ReductionTree::MergeReports(const std::vector<pb::WorkerReport>& reports) {
       } else {
         unread.insert(unread.end(), rows.values().begin(), rows.values().end());
       }
-      coordinator_clock_ = std::max(coordinator_clock_, rows.seconds());
+      arrivals = {std::max(arrivals.latest, rows.seconds()), arrivals.count + rows.messages()};
     }
   }
+  const uint32_t coordinator = worker_.numbering.coordinator;
+  clocks_.coordinator = delivery_.AfterStep(
+      coordinator, delivery_.AfterArrivals(coordinator, clocks_.coordinator, arrivals));
+  if (clocks_.coordinator < clocks_.EndOf(coordinator)) return true;
+  unread_.clear();
+  return false;
 }
 
 std::span<const double> ReductionTree::Take(const RowType& type, bool merged) {
@@ -116,11 +129,11 @@ std::span<double> ReductionTree::Scatter(Role role) {
 pb::Reply ReductionTree::ReplyTo(uint32_t rank, std::span<const double> order) const {
   pb::Reply reply;
   reply.mutable_order()->Add(order.begin(), order.end());
+  reply.set_seconds(clocks_.coordinator);
   for (int g = 0; g < worker_.setup.groups_size(); ++g) {
     const pb::Group& group = worker_.setup.groups(g);
     if (group.rank() != rank) continue;
     pb::TimedRows& rows = *reply.add_rows();
-    rows.set_seconds(coordinator_clock_);
     const std::vector<double>& scattered = scattered_[group.links() ? kLinks : kFlows];
     if (scattered.empty()) continue;
     const double* first = scattered.data() + worker_.numbering.first_address[g];
@@ -142,7 +155,6 @@ void ReductionTree::Distribute(const RowType& type, const pb::Reply& reply) {
     return worker_.Fail(Malformed(worker_.transport, 0, "order"));
   }
   const std::vector<double>& order = orders_[&type] = {reply.order().begin(), reply.order().end()};
-  if (observer_) return;
   const std::array waves = {delivery_.NextWave(type), delivery_.NextWave(type),
                             delivery_.NextWave(kRowType<Unknown>)};
   const auto same = [&](size_t /*agent*/) { return std::span(order); };
@@ -152,10 +164,12 @@ void ReductionTree::Distribute(const RowType& type, const pb::Reply& reply) {
       const pb::TimedRows& rows =
           reply.rows(static_cast<int>(group.index + (role == kLinks ? flow_groups : 0)));
       const uint32_t relay = worker_.numbering.relay(group.number);
-      delivery_.FromPeer(waves[0], group, {relay, 1, same, &group.relay_clock},
-                         worker_.numbering.coordinator, rows.seconds());
+      double& clock = clocks_.relays[group.number];
+      delivery_.FromPeer(waves[0], group, {relay, 1, same, &clock}, worker_.numbering.coordinator,
+                         reply.seconds());
+      clock = delivery_.AfterStep(relay, clock);
       delivery_.FromPeer(waves[1], group, AgentsOf(group, same, AgentRange::kSameRow), relay,
-                         group.relay_clock);
+                         clock);
       if (SizeOf(rows.values()) != first_lane[group.end] - first_lane[group.begin]) return;
       double* received = downloads_[role].data();
       std::copy(rows.values().begin(), rows.values().end(), received + first_lane[group.begin]);
@@ -164,7 +178,7 @@ void ReductionTree::Distribute(const RowType& type, const pb::Reply& reply) {
                                        received + first_lane[group.begin + i + 1]);
       };
       delivery_.FromPeer(waves[2], group, AgentsOf(group, own, AgentRange::kAll),
-                         worker_.numbering.coordinator, rows.seconds());
+                         worker_.numbering.coordinator, reply.seconds());
     };
     const auto scattered = [](const pb::TimedRows& rows) { return !rows.values().empty(); };
     if (std::ranges::any_of(reply.rows(), scattered)) Downloaded(role);

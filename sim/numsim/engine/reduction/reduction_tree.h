@@ -13,12 +13,8 @@ namespace numsim {
 
 class ReductionTree final : public Reductions {
  public:
-  // An observer's messages take no time, and are not counted.
-  ReductionTree(WorkerState& worker, DeliveryModel& delivery, bool observer)
-      : worker_(worker),
-        delivery_(delivery),
-        observer_(observer),
-        coordinator_clock_(worker.setup.start_seconds()) {}
+  ReductionTree(WorkerState& worker, DeliveryModel& delivery, RunStatus& run_status)
+      : worker_(worker), delivery_(delivery), clocks_(delivery.clocks()), run_status_(run_status) {}
 
   // What one step sends up.
   struct PendingReport {
@@ -39,15 +35,16 @@ class ReductionTree final : public Reductions {
 
   // Moves this process's rows into its report.
   void TakeReports(pb::WorkerReport& report);
-  // Rank 0: takes in every rank's rows.
-  void MergeReports(const std::vector<pb::WorkerReport>& reports);
-  // Rank 0: what the rank's groups are to hear.
+  // Rank 0: takes in every rank's rows. False if the coordinator never has them all, or leaves
+  // before it has answered.
+  bool MergeReports(const std::vector<pb::WorkerReport>& reports);
+  // What the rank's groups are to hear, at the coordinator's present time.
   pb::Reply ReplyTo(uint32_t rank, std::span<const double> order) const;
   void EndTrip();
   // Brings the reply to this process's agents.
   void Distribute(const RowType& type, const pb::Reply& reply);
 
-  double seconds() const { return coordinator_clock_; }
+  double seconds() const { return clocks_.coordinator; }
   const double* LastOrder(const RowType& type);
   const double* Downloaded(Role role);
 
@@ -63,14 +60,13 @@ class ReductionTree final : public Reductions {
 
   WorkerState& worker_;
   DeliveryModel& delivery_;
-  bool observer_;
+  Clocks& clocks_;
   std::deque<PendingReport> pending_;
   std::map<const RowType*, std::vector<double>> orders_;
   std::array<std::vector<double>, 2> downloads_;
 
   // Rank 0.
-  RunStatus run_status_;
-  double coordinator_clock_;
+  RunStatus& run_status_;
   std::map<const RowType*, std::vector<double>> unread_;
   std::deque<std::vector<double>> being_read_;
   std::array<std::vector<double>, 2> scattered_;

@@ -12,36 +12,61 @@
 
 namespace numsim {
 
-pb::Reply Launcher::Decide(pb::WorkerReport own, const RowType& order,
+pb::Reply Launcher::Decide(pb::WorkerReport own, Scheduler& scheduler, bool background,
+                           const RowType& order,
                            absl::FunctionRef<void(Reductions&, double*)> decide) {
+  ReductionTree& tree = scheduler.channels().tree;
   const WorkerReports all = Gather(std::move(own));
-  if (!all.empty()) tree_.MergeReports(all);
+  const bool whole = !all.empty() && tree.MergeReports(all);
   if (!worker_.status.ok()) return {};
-  RunStatus& run_status = tree_.run_status();
-  Inform(run_status);
+  if (!whole) {
+    summary_.blocked |= !background;
+    pb::Reply reply;
+    reply.set_blocked(true);
+    return Broadcast(WithStatus(std::move(reply)));
+  }
+  Progress& progress = summary_.progress;
+  ++progress.trips;
+  progress.simulated_seconds = tree.seconds();
+  progress.changes = scheduler.changes();
+  run_status_.rounds_left = worker_.round_limit() - worker_.rounds();
+  if (!background) run_status_.halted = callbacks_.halt(progress);
   std::vector<double> row(order.columns);
   try {
-    decide(tree_, row.data());
+    decide(tree, row.data());
   } catch (const Stopped&) {
     return Abandon();
   }
-  const std::optional<Certificate> check = std::exchange(run_status.check, std::nullopt);
+  const std::optional<Certificate> check = std::exchange(run_status_.check, std::nullopt);
   if (check) {
-    summary_.progress.sums = *check;
-    summary_.progress.surrogate_gap = run_status.surrogate_gap;
-    callbacks_.on_check(summary_.progress);
+    progress.sums = *check;
+    progress.surrogate_gap = run_status_.surrogate_gap;
+    summary_.outdated = progress.changes < SizeOf(worker_.setup.changes());
+    callbacks_.on_check(progress);
   }
   const bool checkpoint = check && callbacks_.checkpoint_due();
   const auto reply_to = [&](int rank) {
-    pb::Reply reply = tree_.ReplyTo(rank, row);
+    pb::Reply reply = WithStatus(tree.ReplyTo(rank, row));
     reply.set_checkpoint(checkpoint);
-    reply.set_stop_tracing(!tracing_);
     return reply;
   };
   for (int rank = 1; rank < worker_.transport.size(); ++rank) {
     worker_.Fail(SendControl(worker_.transport, rank, reply_to(rank)));
   }
   return reply_to(0);
+}
+
+pb::Reply Launcher::Meet(pb::WorkerReport own, double seconds) {
+  if (Gather(std::move(own)).empty()) return {};
+  summary_.progress.simulated_seconds = seconds;
+  run_status_.halted = callbacks_.halt(summary_.progress);
+  return Broadcast(WithStatus({}));
+}
+
+pb::Reply Launcher::WithStatus(pb::Reply reply) const {
+  reply.set_stop_tracing(!tracing_);
+  reply.set_halted(run_status_.must_stop());
+  return reply;
 }
 
 pb::Reply Launcher::Poll() {
@@ -51,7 +76,7 @@ pb::Reply Launcher::Poll() {
   for (int rank = 1; rank < worker_.transport.size(); ++rank) {
     worker_.Fail(worker_.transport.Receive(rank, Transport::kControl).status());
   }
-  if (callbacks_.abandon(delivery_.waves())) return Abandon();
+  if (callbacks_.abandon(recorder_.waves())) return Abandon();
   // A replay has one process, and must be able to stop after whichever step the run did.
   if (worker_.transport.size() > 1) {
     const double seconds = std::exchange(since_poll_, {}).seconds();
@@ -64,7 +89,7 @@ pb::Reply Launcher::Poll() {
 }
 
 pb::Reply Launcher::Abandon() {
-  summary_.abandoned_at_wave = delivery_.waves();
+  summary_.abandoned_at_wave = recorder_.waves();
   pb::Reply reply;
   reply.set_abandon(true);
   return Broadcast(std::move(reply));
@@ -80,15 +105,26 @@ pb::Reply Launcher::Broadcast(pb::Reply reply) {
 void Launcher::TakeAnswer(pb::WorkerReport own, bool final) {
   const WorkerReports all = Gather(std::move(own));
   double& seconds = summary_.progress.simulated_seconds;
+  int64_t last_round = worker_.setup.first_round();
   for (const pb::WorkerReport& answer : all) {
+    last_round = std::max(last_round, answer.last_round());
+    std::vector<double>& overloads = summary_.overloads;
+    overloads.resize(std::max(overloads.size(), SizeOf(answer.overloads())));
+    for (int i = 0; i < answer.overloads_size(); ++i) {
+      overloads[i] = std::max(overloads[i], answer.overloads(i));
+    }
     summary_.worker_peak_memory_bytes =
         std::max(summary_.worker_peak_memory_bytes, answer.peak_memory_bytes());
     for (const pb::TimedRows& rows : answer.rows()) {
       if (final) seconds = std::max(seconds, rows.seconds());
     }
   }
-  if (!all.empty()) tree_.run_status().failure.Update(callbacks_.on_answer(all, final));
-  summary_.failure = tree_.run_status().failure;
+  // The program went on to its next trip, through rounds in which no agent could send.
+  if (summary_.blocked && !worker_.setup.scenario().algorithm().asynchronous()) {
+    summary_.progress.rounds = last_round;
+  }
+  if (!all.empty()) run_status_.failure.Update(callbacks_.on_answer(all, final));
+  summary_.failure = run_status_.failure;
 }
 
 WorkerReports Launcher::Gather(pb::WorkerReport own) {
@@ -103,24 +139,25 @@ WorkerReports Launcher::Gather(pb::WorkerReport own) {
   for (int rank = 0; rank < worker_.transport.size(); ++rank) {
     Add(all[rank].counts(), progress.counts);
     if (all[rank].has_stall()) KeepEarlier(all[rank].stall(), summary_.stall);
+    if (all[rank].has_mistake()) KeepEarlier(all[rank].mistake(), summary_.mistake);
     summary_.behind_seconds = std::max(summary_.behind_seconds, all[rank].behind_seconds());
     if (all[rank].signalled()) NoteSignal(rank);
   }
   Record(all);
   progress.rounds = worker_.round;
-  progress.waves = delivery_.waves();
-  progress.changes = scheduler_.changes();
+  progress.waves = recorder_.waves();
+  progress.changes = worker_.changes;
   progress.solve_seconds = stopwatch_.seconds();
   return all;
 }
 
 // A worker that alone was told to terminate is lost.
 void Launcher::NoteSignal(int rank) {
-  if (Signalled() || !tree_.run_status().failure.ok()) return;
+  if (Signalled() || !run_status_.failure.ok()) return;
   // A signal to the whole job may reach a worker first.
   std::this_thread::sleep_for(std::chrono::milliseconds(300));
   if (Signalled()) return;
-  tree_.run_status().failure = Lost(worker_.transport.NameOf(rank), "it was told to terminate");
+  run_status_.failure = Lost(worker_.transport.NameOf(rank), "it was told to terminate");
 }
 
 void Launcher::Record(WorkerReports& all) {
@@ -130,19 +167,8 @@ void Launcher::Record(WorkerReports& all) {
   }
   if (records.empty() || !tracing_) return;
   const absl::StatusOr<bool> more = callbacks_.on_records(std::move(records));
-  tree_.run_status().failure.Update(more.status());
+  run_status_.failure.Update(more.status());
   tracing_ = more.value_or(false);
-}
-
-void Launcher::Inform(RunStatus& run_status) {
-  Progress& progress = summary_.progress;
-  progress.trips += scheduler_.observes_trips() ? 0 : 1;
-  progress.simulated_seconds = scheduler_.observes_trips() ? scheduler_.seconds() : tree_.seconds();
-  run_status.rounds_left = worker_.round_limit() - worker_.rounds();
-  run_status.halted = callbacks_.halt(progress);
-  run_status.stalled = summary_.stall.has_value();
-  run_status.changes = progress.changes;
-  run_status.unsettled = std::cmp_less(progress.changes, worker_.setup.changes_size());
 }
 
 }  // namespace numsim

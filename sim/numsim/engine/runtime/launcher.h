@@ -11,20 +11,21 @@ namespace numsim {
 
 class Launcher {
  public:
-  Launcher(WorkerState& worker, const DeliveryModel& delivery, const Scheduler& scheduler,
-           ReductionTree& tree, const SolveCallbacks& callbacks, SolveSummary& summary)
+  Launcher(WorkerState& worker, const Recorder& recorder, RunStatus& run_status,
+           const SolveCallbacks& callbacks, SolveSummary& summary)
       : worker_(worker),
-        delivery_(delivery),
-        scheduler_(scheduler),
-        tree_(tree),
+        recorder_(recorder),
+        run_status_(run_status),
         callbacks_(callbacks),
         summary_(summary) {}
 
   // Each takes the launcher's own report, and waits for the workers'.
 
-  // Sends each worker its reply, and returns the launcher's own.
-  pb::Reply Decide(pb::WorkerReport own, const RowType& order,
-                   absl::FunctionRef<void(Reductions&, double*)> decide);
+  // Both send each worker its reply, and return the launcher's own. A trip in the `background` lies
+  // ahead of the agents' time, so no limit is held against it.
+  pb::Reply Decide(pb::WorkerReport own, Scheduler& scheduler, bool background,
+                   const RowType& order, absl::FunctionRef<void(Reductions&, double*)> decide);
+  pb::Reply Meet(pb::WorkerReport own, double seconds);
   void TakeAnswer(pb::WorkerReport own, bool final);
 
   // A poll is a meeting of the processes between trips, at which they can agree to abandon the
@@ -38,12 +39,12 @@ class Launcher {
   pb::Reply Broadcast(pb::Reply reply);
   void NoteSignal(int rank);
   void Record(WorkerReports& all);
-  void Inform(RunStatus& run_status);
+  // A reply that says how the run stands.
+  pb::Reply WithStatus(pb::Reply reply) const;
 
   WorkerState& worker_;
-  const DeliveryModel& delivery_;
-  const Scheduler& scheduler_;
-  ReductionTree& tree_;
+  const Recorder& recorder_;
+  RunStatus& run_status_;
   const SolveCallbacks& callbacks_;
   SolveSummary& summary_;
   Stopwatch stopwatch_;

@@ -50,8 +50,12 @@ struct SolveSummary {
   absl::Status failure;    // Of the method or of the study. The processes are still in step.
   bool concluded = false;  // A check told the program to return.
   bool answered = false;   // A check has kept an answer.
+  bool blocked = false;    // It ended because the coordinator could not get every report.
+  bool outdated = false;   // An event came after the start of the last check, or is still to come.
   std::optional<int64_t> abandoned_at_wave;
   std::optional<pb::Stall> stall;
+  std::optional<pb::Mistake> mistake;
+  std::vector<double> overloads;  // As in pb::WorkerReport.
   double behind_seconds = 0;
   int64_t worker_peak_memory_bytes = 0;
 };

@@ -105,7 +105,7 @@ std::vector<const FlowTerms*> OwnTerms(const SolveJob& job) {
 absl::Status Launch(SolveJob& job, Transport& transport, SolveOutcome& outcome) {
   pb::SolveSetup& setup = job.setup;
   std::optional<Phase> phase(std::in_place, "wiring the agents");
-  pb::Shard shard = Wire(job.problem, job.layout, IsTimed(setup), job.geography, job.warm);
+  pb::Shard shard = Wire(job.problem, job.layout, setup, job.geography, job.warm);
   setup.set_warm(job.warm != nullptr);
   NUMSIM_RETURN_IF_ERROR(CompleteSetup(job.problem, job.layout, shard, setup));
   outcome.cross_worker_share =

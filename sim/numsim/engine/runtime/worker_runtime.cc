@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "absl/cleanup/cleanup.h"
 #include "numsim/base/resources.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
@@ -11,8 +12,8 @@
 #include "numsim/engine/reduction/reduction_tree.h"
 #include "numsim/engine/runtime/launcher.h"
 #include "numsim/engine/runtime/real_time_pacer.h"
+#include "numsim/engine/scheduler/event_scheduler.h"
 #include "numsim/engine/scheduler/lock_step_scheduler.h"
-#include "numsim/engine/scheduler/timer_scheduler.h"
 #include "numsim/engine/state/agent_store.h"
 #include "numsim/engine/state/message_counts.h"
 #include "numsim/transport/control.h"
@@ -25,15 +26,16 @@ constexpr int kMostStepsPerRound = 10'000;
 // A method may need a few rounds to start, or to finish a step.
 constexpr int kMostRoundsOver = 100;
 
-class WorkerRuntime final : public internal::Runtime {
+class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
  public:
   WorkerRuntime(WorkerState& worker, std::vector<const FlowTerms*> terms,
                 const SolveCallbacks& callbacks, SolveSummary& summary)
       : worker_(worker),
         summary_(summary),
         traits_(TraitsIn(worker.setup)),
+        wiring_(options().asynchronous() ? std::optional(WireAll(worker)) : std::nullopt),
         agents_(worker, hubs_.Pool(std::move(terms))),
-        launcher_(worker, delivery_, *scheduler_, tree_, callbacks, summary) {}
+        launcher_(worker, recorder_, run_status_, callbacks, summary) {}
 
   const pb::Algorithm& options() const override { return worker_.setup.scenario().algorithm(); }
   const Traits& traits() const override { return traits_; }
@@ -43,13 +45,19 @@ class WorkerRuntime final : public internal::Runtime {
   void CountRound() override { ++worker_.round; }
   bool alive() const override { return worker_.status.ok() && !abandoned_; }
   Notes& notes() override { return summary_.progress.notes; }
-  void DiscardRows(Role sender, const RowType& type) override { messages_.Discard(sender, type); }
   const AgentTable& table(Role role) const override { return agents_.table(role); }
-  const double* Downloaded() override { return tree_.Downloaded(role_); }
-  const double* LastOrder(const RowType& type) override { return tree_.LastOrder(type); }
+  const double* Downloaded() override { return channels().tree.Downloaded(role_); }
+  const double* LastOrder(const RowType& type) override { return channels().tree.LastOrder(type); }
   void ExpectUpload(const RowType& type) override { upload_ = &type; }
-  bool eventful() const override { return !worker_.setup.changes().empty(); }
-  size_t changes() const override { return scheduler_->changes(); }
+  bool may_end() const override { return worker_.after_last_change() || reply_.halted(); }
+  internal::BackgroundCheck& background_check() override {
+    return *own_scheduler_->background_check();
+  }
+
+  // A tick that is still to run may hold on to its outboxes.
+  void DiscardRows(Role sender, const RowType& type) override {
+    if (!options().asynchronous()) channels_.messages.Discard(sender, type);
+  }
 
   double Parameter(const std::string& name) override {
     const auto found = options().parameters().find(name);
@@ -64,77 +72,114 @@ class WorkerRuntime final : public internal::Runtime {
   }
 
   void Visit(Role role, absl::FunctionRef<void(const GroupTask&)> work) override {
-    worker_.ForEachGroup(role, [&](const Group& group) { work(TaskOf(group)); });
+    worker_.ForEachGroup(role, [&](const Group& group) { work(worker_.TaskOf(group)); });
   }
 
-  void Prepare(Role role, bool tick) override {
+  void Prepare(Role role) override {
     if (alive()) CatchRunaway();
     role_ = role;
     upload_ = nullptr;
-    outgoing_.clear();
-    const absl::Status mistake = scheduler_->BeginStep(role, tick && alive());
-    if (!mistake.ok()) Blame(std::string(mistake.message()));
+    types_.inboxes.clear();
+    types_.outboxes.clear();
   }
 
-  InboxRows Incoming(const RowType& type) override { return scheduler_->Incoming(type); }
+  InboxRows Incoming(const RowType& type) override {
+    types_.inboxes.push_back(&type);
+    return scheduler_->Incoming(role_, type);
+  }
 
   double* Outgoing(const RowType& type) override {
-    outgoing_.push_back(&type);
-    return messages_.Batch(role_, type);
+    types_.outboxes.push_back(&type);
+    return channels().messages.Batch(role_, type);
   }
 
   void Step(const RowType* report, absl::FunctionRef<void(const GroupTask&)> work) override {
     if (!alive()) return;
-    const int64_t waves_before = delivery_.waves();
+    const int64_t waves_before = recorder_.waves();
     const std::vector<Wave> waves = NumberWaves();
     const RowType* reported = report != nullptr ? report : upload_;
     ReductionTree::PendingReport* pending =
-        reported != nullptr ? &tree_.BeginReport(role_, *reported, report != nullptr) : nullptr;
-    worker_.ForEachGroup(role_, [&](Group& group) { StepGroup(group, pending, work); });
-    for (const RowType* type : outgoing_) messages_.Exchange(role_, *type);
-    if (!waves.empty()) {
-      scheduler_->Send(waves);
-      KeepPace();
-    }
-    if (delivery_.waves() > waves_before) PollIfDue();
+        reported != nullptr ? &channels().tree.BeginReport(role_, *reported, report != nullptr)
+                            : nullptr;
+    const bool sends = recorder_.waves() > waves_before;
+    worker_.ForEachGroup(role_, [&](Group& group) {
+      if (sends) channels().delivery.Compute(group);
+      StepGroup(group, pending, work);
+    });
+    if (!sends) return;
+    for (const RowType* type : types_.outboxes) channels().messages.Exchange(role_, *type);
+    if (!waves.empty()) scheduler_->Send(role_, waves);
+    AfterWaiting();
+    PollIfDue();
+  }
+
+  void Activate(Behaviour behaviour) override {
+    if (alive()) BlameIfFailed(scheduler_->Activate(role_, std::move(behaviour), types_));
+  }
+
+  void SetEstimateStep(DeferredStep step) override {
+    if (alive()) BlameIfFailed(scheduler_->SetEstimateStep(role_, std::move(step)));
   }
 
   void Ask(const RowType& order, absl::FunctionRef<void(Reductions&, double*)> decide) override {
     if (!alive()) return;
     order_ = &order;
     pb::WorkerReport report;
-    tree_.TakeReports(report);
-    if (SendUp(report)) reply_ = launcher_.Decide(std::move(report), order, decide);
-    tree_.EndTrip();
+    channels().tree.TakeReports(report);
+    if (SendUp(report)) {
+      reply_ = launcher_.Decide(std::move(report), *scheduler_, in_background(), order, decide);
+    }
+    channels().tree.EndTrip();
   }
 
   void Hear() override {
-    if (worker_.transport.rank() != 0 && alive()) {
-      worker_.Fail(ReceiveControl(worker_.transport, 0, reply_));
-    }
+    ReceiveReply();
     const RowType* order = std::exchange(order_, nullptr);
-    abandoned_ |= reply_.abandon();
-    if (!alive() || order == nullptr) return;
-    if (reply_.stop_tracing()) delivery_.StopRecording();
+    abandoned_ |= reply_.blocked() && !in_background();
+    if (!alive() || order == nullptr || reply_.blocked()) return;
     checkpoint_ |= reply_.checkpoint();
-    tree_.Distribute(*order, reply_);
-    KeepPace();
+    channels().tree.Distribute(*order, reply_);
+    AfterWaiting();
   }
 
   void Conclude(bool keep, bool last) override {
     summary_.concluded = last;
     if (!alive()) return;
     summary_.answered |= keep;
-    if (keep) agents_.KeepEstimates();
+    if (keep) agents_.KeepEstimates(channels_.delivery.clocks());
     if (std::exchange(checkpoint_, false)) Answer(false);
+  }
+
+  bool Reach(double seconds, bool poll) override {
+    pacer_.Reach(seconds);
+    if (poll) PollIfDue();
+    return alive();
+  }
+
+  void Abandon() override { abandoned_ = true; }
+
+  bool Meet() override {
+    // While a trip is open, its reply has the control stream.
+    if (order_ != nullptr) return false;
+    pb::WorkerReport report;
+    if (SendUp(report)) reply_ = launcher_.Meet(std::move(report), scheduler_->seconds());
+    ReceiveReply();
+    return reply_.halted();
+  }
+
+  pb::Reply RunInBackground(Scheduler& scheduler, absl::FunctionRef<void()> steps) override {
+    scheduler_ = &scheduler;
+    const absl::Cleanup back = [this] { scheduler_ = own_scheduler_.get(); };
+    steps();
+    pb::Reply reply = reply_;
+    reply.set_abandon(!alive());
+    return reply;
   }
 
   void Answer(bool final) {
     if (!worker_.status.ok()) return;
     pb::WorkerReport report;
-    if (const auto silence = final ? scheduler_->Finish() : std::nullopt) {
-      *report.mutable_stall() = *silence;
-    }
+    if (final) scheduler_->Finish(report);
     agents_.AddAnswer(report);
     *report.add_rows() = hubs_.Divide(agents_, final);
     report.mutable_rows(0)->set_seconds(scheduler_->seconds());
@@ -143,6 +188,21 @@ class WorkerRuntime final : public internal::Runtime {
   }
 
  private:
+  StepChannels& channels() { return scheduler_->channels(); }
+  bool in_background() const { return scheduler_ != own_scheduler_.get(); }
+
+  void BlameIfFailed(const absl::Status& status) {
+    if (!status.ok()) Blame(std::string(status.message()));
+  }
+
+  void ReceiveReply() {
+    if (worker_.transport.rank() != 0 && alive()) {
+      worker_.Fail(ReceiveControl(worker_.transport, 0, reply_));
+    }
+    abandoned_ |= reply_.abandon();
+    if (reply_.stop_tracing()) recorder_.StopRecording();
+  }
+
   // Limits take effect at checks, which follow the rounds. A program that has neither would never
   // end.
   void CatchRunaway() {
@@ -150,7 +210,7 @@ class WorkerRuntime final : public internal::Runtime {
     if (++steps_in_round_ > kMostStepsPerRound) {
       Blame(Cat("took ", Count(kMostStepsPerRound, "step"), " without a round; ",
                 options().asynchronous()
-                    ? "asynchronous agents must Tick"
+                    ? "asynchronous agents must Tick or React"
                     : "flows must send after links, or the program call CountRound"));
     }
     if (rounds() - kMostRoundsOver > round_limit()) {
@@ -172,63 +232,65 @@ class WorkerRuntime final : public internal::Runtime {
     abandoned_ = reply.abandon();
   }
 
-  GroupTask TaskOf(const Group& group) const {
-    return {group.index, group.begin, group.end, worker_.numbering.first_address[group.number]};
-  }
-
   void StepGroup(Group& group, ReductionTree::PendingReport* pending,
                  absl::FunctionRef<void(const GroupTask&)> work) {
-    GroupTask task = TaskOf(group);
-    scheduler_->Prepare(group, task);
+    GroupTask task = worker_.TaskOf(group);
+    StepChannels& own = channels();
     if (pending == nullptr) return work(task);
     std::vector<double> values;
     if (pending->merged) {
       const size_t columns = pending->type->columns;
-      values.resize(columns * (1 + (delivery_.inspects() ? group.end - group.begin : 0)));
+      values.resize(columns * (1 + (own.delivery.inspects() ? group.end - group.begin : 0)));
       task.report = values.data();
-      task.each_report = delivery_.inspects() ? values.data() + columns : nullptr;
+      task.each_report = own.delivery.inspects() ? values.data() + columns : nullptr;
       work(task);
-      tree_.Report(*pending, group, {task.report, columns}, task.each_report);
+      own.tree.Report(*pending, group, {task.report, columns}, task.each_report);
     } else {
       std::vector<uint32_t> ends;
       task.upload = &values;
       task.upload_ends = &ends;
       work(task);
-      tree_.Upload(*pending, group, values, ends);
+      own.tree.Upload(*pending, group, values, ends);
     }
   }
 
-  // A round starts when flows send after links.
+  // In lock-step, a round starts when flows send after links.
   std::vector<Wave> NumberWaves() {
     std::vector<Wave> waves;
-    if (outgoing_.empty() || scheduler_->observing()) return waves;
-    if (std::exchange(last_sender_, role_) == kLinks && role_ == kFlows) ++worker_.round;
-    for (const RowType* type : outgoing_) waves.push_back(delivery_.NextWave(*type));
+    if (types_.outboxes.empty()) return waves;
+    const bool after_links = std::exchange(last_sender_, role_) == kLinks;
+    if (after_links && role_ == kFlows && !options().asynchronous()) ++worker_.round;
+    for (const RowType* type : types_.outboxes) {
+      waves.push_back(channels().delivery.NextWave(*type));
+    }
     return waves;
   }
 
-  void KeepPace() {
-    if (pacer_.real()) pacer_.Reach(scheduler_->seconds());
+  void AfterWaiting() {
+    scheduler_->NoteWaiting();
+    if (pacer_.real() && !in_background()) pacer_.Reach(scheduler_->seconds());
   }
 
   std::unique_ptr<Scheduler> MakeScheduler() {
-    if (options().asynchronous()) {
-      return std::make_unique<TimerScheduler>(worker_, agents_, messages_, delivery_);
+    if (wiring_) {
+      return std::make_unique<EventScheduler>(worker_, channels_, agents_, *wiring_, *this);
     }
-    return std::make_unique<LockStepScheduler>(worker_, messages_, delivery_);
+    return std::make_unique<LockStepScheduler>(worker_, channels_);
   }
 
   void AddNews(pb::WorkerReport& report) {
-    std::optional<pb::Stall> stall;
+    std::optional<pb::Mistake> mistake;
     for (std::vector<Group>& groups : worker_.groups) {
       for (Group& group : groups) {
         Add(group.log.counts, *report.mutable_counts());
-        if (group.stall) KeepEarlier(*group.stall, stall);
+        report.set_last_round(std::max(report.last_round(), group.last_round));
+        if (group.mistake) KeepEarlier(*group.mistake, mistake);
         for (pb::TraceRecord& record : group.records) *report.add_trace() = std::move(record);
         group.records.clear();
       }
     }
-    if (stall) *report.mutable_stall() = *stall;
+    if (mistake) *report.mutable_mistake() = *mistake;
+    if (const auto stall = channels_.delivery.FirstGivenUp()) *report.mutable_stall() = *stall;
     report.mutable_counts()->set_exchanged_bytes(worker_.exchanged_bytes);
     report.set_behind_seconds(pacer_.behind_seconds());
     report.set_signalled(Signalled());
@@ -246,18 +308,20 @@ class WorkerRuntime final : public internal::Runtime {
   WorkerState& worker_;
   SolveSummary& summary_;
   Traits traits_;
-  MessageStore messages_{worker_};
-  DeliveryModel delivery_{worker_};
-  Hubs hubs_{worker_, delivery_};
+  RunStatus run_status_;  // On the launcher.
+  Recorder recorder_{worker_};
+  std::optional<ActiveWiring> wiring_;
+  StepChannels channels_{worker_, recorder_, wiring_ ? &*wiring_ : nullptr, run_status_};
+  Hubs hubs_{worker_, channels_.delivery};
   AgentStore agents_;
-  std::unique_ptr<Scheduler> scheduler_ = MakeScheduler();
-  ReductionTree tree_{worker_, delivery_, scheduler_->observes_trips()};
+  std::unique_ptr<Scheduler> own_scheduler_ = MakeScheduler();
+  Scheduler* scheduler_ = own_scheduler_.get();  // That, or the one of a check in the background.
   RealTimePacer pacer_{worker_};
   Launcher launcher_;
 
   // The step at hand.
   Role role_ = kFlows;
-  std::vector<const RowType*> outgoing_;
+  StepTypes types_;
   const RowType* upload_ = nullptr;
   Role last_sender_ = kLinks;
   int64_t round_of_last_step_ = 0;

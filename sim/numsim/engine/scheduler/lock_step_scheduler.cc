@@ -1,31 +1,41 @@
 #include "numsim/engine/scheduler/lock_step_scheduler.h"
 
+#include "numsim/base/text.h"
+
 namespace numsim {
 
-absl::Status LockStepScheduler::BeginStep(Role role, bool tick) {
-  role_ = role;
-  return tick ? absl::InternalError("calls Tick, which needs algorithm.asynchronous")
-              : absl::OkStatus();
+InboxRows LockStepScheduler::Incoming(Role receiver, const RowType& type) {
+  const pb::Side& side = worker_.side(receiver);
+  return {channels_.messages.Batch(Opposite(receiver), type), side.first_port().data(),
+          side.source().data()};
 }
 
-InboxRows LockStepScheduler::Incoming(const RowType& type) {
-  return {messages_.Batch(Opposite(role_), type), worker_.side(role_).source().data()};
-}
-
-void LockStepScheduler::Send(std::span<const Wave> waves) {
+void LockStepScheduler::Send(Role sender, std::span<const Wave> waves) {
+  DeliveryModel& delivery = channels_.delivery;
   const double* times =
-      worker_.timed ? messages_.ExchangeTimes(role_, worker_.clocks[role_]) : nullptr;
+      worker_.timed ? channels_.messages.ExchangeTimes(sender, delivery.clocks().agents[sender])
+                    : nullptr;
   for (const Wave& wave : waves) {
     if (!worker_.status.ok()) return;
-    delivery_.RecordSent(wave, role_, messages_.Batch(role_, *wave.type), nullptr);
-    const auto arrive = [&](Group& group) { delivery_.Arrive(wave, group, times); };
+    delivery.RecordSent(wave, sender, channels_.messages.Batch(sender, *wave.type));
+    const auto arrive = [&](Group& group) { delivery.Arrive(wave, group, times); };
     if (worker_.timed) {
-      worker_.ForEachGroup(Opposite(role_), arrive);
+      worker_.ForEachGroup(Opposite(sender), arrive);
     } else {
       // Counting alone is not worth waking the threads.
-      for (Group& group : worker_.groups[Opposite(role_)]) arrive(group);
+      for (Group& group : worker_.groups[Opposite(sender)]) arrive(group);
     }
   }
+}
+
+absl::Status LockStepScheduler::Activate(Role /*role*/, Behaviour behaviour,
+                                         const StepTypes& /*types*/) {
+  return absl::InternalError(
+      Cat("calls ", behaviour.tick ? "Tick" : "React", ", which needs algorithm.asynchronous"));
+}
+
+absl::Status LockStepScheduler::SetEstimateStep(Role /*role*/, DeferredStep /*step*/) {
+  return absl::InternalError("has a SnapshotCertifier, which needs algorithm.asynchronous");
 }
 
 }  // namespace numsim

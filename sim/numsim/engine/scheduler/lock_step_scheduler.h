@@ -1,35 +1,35 @@
 // For synchronous methods: every agent takes every step, once all its neighbours' messages are in.
 //
 // Channels are reliable, so the rows can go straight to their readers. The delivery model works out
-// each message's attempts and arrival beside them, and an agent's clock is its latest arrival.
+// each message's attempts and arrival beside them. An agent that has left the solve, or waits for
+// one that has, goes through its steps too, but nothing of them is sent or kept.
 #pragma once
 
-#include "numsim/engine/messaging/message_store.h"
 #include "numsim/engine/scheduler/scheduler.h"
 
 namespace numsim {
 
-class LockStepScheduler final : public Scheduler {
+class LockStepScheduler : public Scheduler {
  public:
-  LockStepScheduler(WorkerState& worker, MessageStore& messages, DeliveryModel& delivery)
-      : worker_(worker), messages_(messages), delivery_(delivery) {}
+  LockStepScheduler(WorkerState& worker, StepChannels& channels)
+      : worker_(worker), channels_(channels) {}
 
-  absl::Status BeginStep(Role role, bool tick) override;
-  InboxRows Incoming(const RowType& type) override;
-  void Prepare(const Group& /*group*/, GroupTask& /*task*/) override {}
-  void Send(std::span<const Wave> waves) override;
+  StepChannels& channels() final { return channels_; }
+  InboxRows Incoming(Role receiver, const RowType& type) override;
+  void Send(Role sender, std::span<const Wave> waves) override;
+  void NoteWaiting() override {}
 
-  bool observing() const override { return false; }
-  bool observes_trips() const override { return false; }
-  double seconds() const override { return worker_.LatestClock(); }
-  size_t changes() const override { return 0; }
-  std::optional<pb::Stall> Finish() override { return std::nullopt; }
+  absl::Status Activate(Role role, Behaviour behaviour, const StepTypes& types) override;
+  absl::Status SetEstimateStep(Role role, DeferredStep step) override;
+  internal::BackgroundCheck* background_check() override { return nullptr; }
 
- private:
+  double seconds() const override { return channels_.delivery.clocks().Latest(worker_); }
+  size_t changes() const override { return worker_.changes; }
+  void Finish(pb::WorkerReport& /*report*/) override {}
+
+ protected:
   WorkerState& worker_;
-  MessageStore& messages_;
-  DeliveryModel& delivery_;
-  Role role_ = kFlows;
+  StepChannels& channels_;
 };
 
 }  // namespace numsim

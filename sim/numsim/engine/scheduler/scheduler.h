@@ -1,35 +1,64 @@
-// Decides which agents take a step, what they find in their inboxes, and when their messages
-// arrive. The runtime calls BeginStep, Incoming for each inbox, Prepare for each group, and Send.
+// Decides when agents step, what they find in their inboxes, and when their messages arrive.
 #pragma once
 
-#include <optional>
 #include <span>
 
-#include "numsim/engine/messaging/delivery_model.h"
+#include "numsim/engine/events/async_agents.h"
+#include "numsim/engine/reduction/reduction_tree.h"
 
 namespace numsim {
+
+// What steps and trips travel by.
+struct StepChannels {
+  StepChannels(WorkerState& worker, Recorder& recorder, const ActiveWiring* wiring,
+               RunStatus& run_status)
+      : messages(worker), delivery(worker, recorder, wiring), tree(worker, delivery, run_status) {}
+
+  MessageStore messages;
+  DeliveryModel delivery;
+  ReductionTree tree;
+};
 
 class Scheduler {
  public:
   virtual ~Scheduler() = default;
 
-  // An error's text is the method's mistake.
-  virtual absl::Status BeginStep(Role role, bool tick) = 0;
-  virtual InboxRows Incoming(const RowType& type) = 0;
-  // On the thread that then steps the group.
-  virtual void Prepare(const Group& group, GroupTask& task) = 0;
-  // The waves' rows are in the message store.
-  virtual void Send(std::span<const Wave> waves) = 0;
+  virtual StepChannels& channels() = 0;
 
-  // Whether the step at hand, or a trip, is an observer's: it takes no time, and is not counted.
-  virtual bool observing() const = 0;
-  virtual bool observes_trips() const = 0;
+  virtual InboxRows Incoming(Role receiver, const RowType& type) = 0;
+  // The waves' rows are in the message store.
+  virtual void Send(Role sender, std::span<const Wave> waves) = 0;
+  // A step or an order has moved the agents' clocks.
+  virtual void NoteWaiting() = 0;
+
+  // For asynchronous agents. An error's text is the method's mistake.
+  virtual absl::Status Activate(Role role, Behaviour behaviour, const StepTypes& types) = 0;
+  virtual absl::Status SetEstimateStep(Role role, DeferredStep step) = 0;
+  // Null if the agents are not asynchronous.
+  virtual internal::BackgroundCheck* background_check() = 0;
+
   // The simulated time that this process has reached.
   virtual double seconds() const = 0;
-  // How many of the solve's events have happened.
+  // How many of the solve's changes a certificate would take in.
   virtual size_t changes() const = 0;
-  // Ends the solve. Returns a channel that has fallen silent, if it knows of one.
-  virtual std::optional<pb::Stall> Finish() = 0;
+  // Ends the solve, and adds what only the scheduler knows.
+  virtual void Finish(pb::WorkerReport& report) = 0;
+};
+
+// What a scheduler asks of the runtime. All processes ask the same.
+class SchedulerHost {
+ public:
+  // Returns whether to go on. With `poll`, the processes may agree to abandon the solve.
+  virtual bool Reach(double seconds, bool poll) = 0;
+  // An agent has made a mistake.
+  virtual void Abandon() = 0;
+  // Brings the launcher up to date, with no message of any agent's. Returns whether to end the run.
+  virtual bool Meet() = 0;
+  // Takes steps and one trip through another scheduler. Returns the coordinator's reply.
+  virtual pb::Reply RunInBackground(Scheduler& scheduler, absl::FunctionRef<void()> steps) = 0;
+
+ protected:
+  ~SchedulerHost() = default;
 };
 
 }  // namespace numsim

@@ -27,18 +27,22 @@ AgentStore::AgentStore(WorkerState& worker, std::vector<const FlowTerms*> terms)
   for (const Role role : {kFlows, kLinks}) {
     const pb::Side& side = worker.side(role);
     estimates_[role].resize(side.first_port_size() - 1);
+    if (!worker.setup.changes().empty()) events_[role].resize(estimates_[role].size());
     tables_[role] = {worker.groups[role].size(),
                      SpanOf(side.first_lane()),
                      SpanOf(side.first_port()),
                      SpanOf(side.warm()),
                      estimates_[role],
+                     events_[role],
                      SpanOf(shard.capacities()),
                      terms_,
                      first_contract_,
                      SpanOf(shard.warm_subsidies()),
                      estimates_[kSubsidies]};
   }
-  kept_ = estimates_;
+  for (size_t i = 0; i < kept_.size(); ++i) {
+    kept_[i].assign(estimates_[i].size(), worker.setup.ends().empty() ? 0 : kNan);
+  }
 }
 
 void AgentStore::SetPresent(uint32_t flow, bool present) {
@@ -56,8 +60,30 @@ void AgentStore::SetCapacities(uint32_t link, std::span<const double> capacities
             worker_.shard.mutable_capacities()->mutable_data() + link * capacities.size());
 }
 
-void AgentStore::KeepEstimates() {
-  worker_.pool.ForEach(estimates_.size(), [&](size_t i) { kept_[i] = estimates_[i]; });
+void AgentStore::CountEvent(Role role, uint32_t agent) {
+  const std::span<const uint32_t> first_lane = tables_[role].first_lane;
+  for (uint32_t lane = first_lane[agent]; lane < first_lane[agent + 1]; ++lane) {
+    ++events_[role][lane];
+  }
+}
+
+void AgentStore::KeepEstimates(const Clocks& clocks) {
+  if (clocks.ends.empty()) {
+    return worker_.pool.ForEach(estimates_.size(), [&](size_t i) { kept_[i] = estimates_[i]; });
+  }
+  const auto keep = [&](size_t part, std::span<const uint32_t> first, uint32_t agent) {
+    std::copy(estimates_[part].data() + first[agent], estimates_[part].data() + first[agent + 1],
+              kept_[part].data() + first[agent]);
+  };
+  for (const Role role : {kFlows, kLinks}) {
+    worker_.ForEachGroup(role, [&](const Group& group) {
+      for (uint32_t agent = group.begin; agent < group.end; ++agent) {
+        if (!(clocks.agents[role][agent] < clocks.EndOf(group.NumberOf(agent)))) continue;
+        keep(role, tables_[role].first_lane, agent);
+        if (role == kFlows) keep(kSubsidies, first_contract_, agent);
+      }
+    });
+  }
 }
 
 void AgentStore::AddAnswer(pb::WorkerReport& report) const {

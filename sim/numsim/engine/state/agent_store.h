@@ -6,6 +6,8 @@
 #include <deque>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
+#include "numsim/engine/state/clocks.h"
 #include "numsim/engine/state/worker_state.h"
 
 namespace numsim {
@@ -17,12 +19,19 @@ class AgentStore {
 
   const AgentTable& table(Role role) const { return tables_[role]; }
 
-  // For events. The agents are numbered among this process's.
+  // For asynchronous agents' events. The agents are numbered among this process's.
   void SetPresent(uint32_t flow, bool present);
+  bool present(uint32_t flow) const { return absent_.empty() || !absent_.contains(flow); }
   void SetCapacities(uint32_t link, std::span<const double> capacities);
+  void CountEvent(Role role, uint32_t agent);
+  // A flow has only its active ports. `first_place` must stay where it is.
+  void SetFlowPorts(std::span<const uint32_t> first_place) {
+    tables_[kFlows].first_port = first_place;
+  }
 
-  // Makes the estimates the answer.
-  void KeepEstimates();
+  // Makes the estimates the answer, for the agents that have not left. In a solve that agents can
+  // leave, the answer is NaN until then.
+  void KeepEstimates(const Clocks& clocks);
   std::span<const double> kept_rates() const { return kept_[kFlows]; }
 
   // Adds three lists of rows: the answer's rates, prices and subsidies.
@@ -39,6 +48,7 @@ class AgentStore {
   std::vector<uint32_t> first_contract_ = {0};
   std::array<std::vector<double>, 3> estimates_;
   std::array<std::vector<double>, 3> kept_;
+  std::array<std::vector<uint32_t>, 2> events_;
   std::array<AgentTable, 2> tables_;
 };
 

@@ -24,4 +24,9 @@ inline void KeepEarlier(const pb::Stall& stall, std::optional<pb::Stall>& earlie
   if (!earliest || key(stall) < key(*earliest)) earliest = stall;
 }
 
+inline void KeepEarlier(const pb::Mistake& mistake, std::optional<pb::Mistake>& earliest) {
+  const auto key = [](const pb::Mistake& of) { return std::tuple(of.seconds(), of.agent()); };
+  if (!earliest || key(mistake) < key(*earliest)) earliest = mistake;
+}
+
 }  // namespace numsim

@@ -22,18 +22,16 @@ WorkerState::WorkerState(const pb::SolveSetup& its_setup, const Outages& outages
     const auto index = static_cast<uint32_t>(groups[role].size());
     const uint32_t begin = index == 0 ? 0 : groups[role].back().end;
     groups[role].push_back({role, static_cast<uint32_t>(g), index, begin, begin + planned.agents(),
-                            numbering.first_agent[g], SpanOf(side(role).contacts())[index],
-                            setup.start_seconds()});
-    if (timed) clocks[role].resize(begin + planned.agents(), setup.start_seconds());
+                            numbering.first_agent[g], SpanOf(side(role).contacts())[index]});
   }
 }
 
-double WorkerState::LatestClock() const {
-  double latest = setup.start_seconds();
-  for (const std::vector<double>& of_role : clocks) {
-    for (const double clock : of_role) latest = std::max(latest, clock);
-  }
-  return latest;
+Group* WorkerState::GroupOf(uint32_t agent) {
+  std::vector<Group>& of_role = groups[agent < numbering.flows ? kFlows : kLinks];
+  const auto after = std::ranges::upper_bound(of_role, agent, {}, &Group::first_agent);
+  if (after == of_role.begin()) return nullptr;
+  Group& group = *(after - 1);
+  return agent - group.first_agent < group.end - group.begin ? &group : nullptr;
 }
 
 }  // namespace numsim

@@ -3,10 +3,10 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "numsim/agent/detail/runtime.h"
 #include "numsim/base/fields.h"
 #include "numsim/engine/partition/numbering.h"
@@ -22,6 +22,9 @@ constexpr Role Opposite(Role role) { return role == kFlows ? kLinks : kFlows; }
 
 // A group on this process. One thread at a time works on it.
 struct alignas(64) Group {
+  uint32_t NumberOf(uint32_t agent) const { return first_agent + agent - begin; }
+  uint32_t IndexOf(uint32_t agent_number) const { return begin + agent_number - first_agent; }
+
   Role role;
   uint32_t number;  // Among all processes' groups.
   uint32_t index;   // Among this process's groups of the role.
@@ -30,12 +33,10 @@ struct alignas(64) Group {
   uint32_t first_agent;  // The number of the first.
   uint64_t contacts;
 
-  double relay_clock = 0;
   MessageLog log;
-  std::optional<pb::Stall> stall;
+  int64_t last_round = 0;  // In which a message was sent to it, if the worker is timed.
+  std::optional<pb::Mistake> mistake;
   std::vector<pb::TraceRecord> records;
-  // Of the channels to its relay and its hubs' members, by their two ends.
-  absl::flat_hash_map<uint64_t, ChannelState> channels;
 };
 
 struct WorkerState {
@@ -53,8 +54,15 @@ struct WorkerState {
     pool.ForEach(groups[role].size(), [&](size_t i) { work(groups[role][i]); });
   }
 
-  // The latest of this process's agents' clocks.
-  double LatestClock() const;
+  GroupTask TaskOf(const Group& group) const {
+    return {group.index, group.begin, group.end, numbering.first_address[group.number]};
+  }
+
+  // The agent's group, if it is a flow or link of this process; else null.
+  Group* GroupOf(uint32_t agent);
+
+  // Whether asynchronous agents have met all the scenario's events.
+  bool after_last_change() const { return changes == SizeOf(setup.changes()); }
 
   void Fail(const absl::Status& why) {
     if (why.ok() || !status.ok()) return;
@@ -70,8 +78,8 @@ struct WorkerState {
   const bool timed;  // Messages are followed one by one.
   ThreadPool pool;
   std::array<std::vector<Group>, 2> groups;
-  std::array<std::vector<double>, 2> clocks;  // By role and agent, if timed.
   int64_t round;
+  size_t changes = 0;  // Of the setup's: how many have happened.
   int64_t exchanged_bytes = 0;
   absl::Status status;
 };

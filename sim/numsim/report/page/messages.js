@@ -44,6 +44,21 @@ function rowsOf(wave) {
   return found;
 }
 
+/**
+ * The rows of one message, in a wave whose messages have their own.
+ * @param {Wave} wave @param {number} message @returns {number[][]}
+ */
+function ownRows({transits, columns}, message) {
+  if (!transits) return [];
+  const first = transits.firstRow[message];
+  return Array.from({length: transits.rows[message]}, (_, k) => transits.values.slice((first + k) * columns.length, (first + k + 1) * columns.length));
+}
+
+/** @param {Wave} wave @param {number[][]} rows @returns {string} */
+function payloadText(wave, rows) {
+  return wave.columns.map((name, k) => `${name} ${rows.map((row) => figure(row[k])).join(", ")}`).join("; ");
+}
+
 /** @param {number} lane @param {number} paths @returns {string} */
 function laneName(lane, paths) {
   return `period ${Math.floor(lane / paths) + 1}${paths > 1 ? `, path ${lane % paths + 1}` : ""}`;
@@ -67,7 +82,7 @@ function messagesOf(trace, agent) {
       const {rows} = stored.get(wave.kind === "FROM_PEER" ? to : from) || {rows: []};
       const shared = between ? neighbours.get(from === agent ? to : from) : undefined;
       const sent = shared ? (from < to ? shared.lanes : shared.periods).map((k) => rows[k] || []) : rows;
-      return wave.columns.map((name, k) => `${name} ${sent.map((row) => figure(row[k])).join(", ")}`).join("; ");
+      return payloadText(wave, sent);
     };
     const add = (/** @type {number} */ from, /** @type {number} */ to, /** @type {object} */ transit = {}) => {
       if (from !== agent && to !== agent) return;
@@ -79,6 +94,7 @@ function messagesOf(trace, agent) {
         sent: transits.sent[i],
         received: transits.received[i],
         fate: ["delivered", "lost", "duplicate"][transits.fate[i]],
+        ...(wave.kind === "MESSAGES" && (from === agent || transits.to[i] === agent) ? {payload: payloadText(wave, ownRows(wave, i))} : {}),
         ...(transits.ack[i] ? {type: "Ack", payload: ""} : {}),
       }));
     } else if (between) {
@@ -89,12 +105,13 @@ function messagesOf(trace, agent) {
     } else {
       stored.forEach(({peer}, other) => wave.kind === "TO_PEER" ? add(other, peer) : add(peer, other));
     }
-    const own = between ? stored.get(agent) : undefined;
+    const last = transits && wave.kind === "MESSAGES" ? transits.from.lastIndexOf(agent) : -1;
+    const own = between ? stored.get(agent) : transits && last >= 0 && neighbours.has(transits.to[last]) ? {rows: ownRows(wave, last)} : undefined;
     wave.columns.forEach((name, k) => {
       if (!own) return;
       /** @type {Curve[]} */
-      const curves = values.get(name) || own.rows.map((_, lane) => ({name: laneName(lane, own.rows.length / trace.periods), points: []}));
-      own.rows.forEach((row, lane) => curves[lane].points.push([wave.round, row[k]]));
+      const curves = values.get(name) || own.rows.map((_, lane) => ({name: laneName(lane, Math.ceil(own.rows.length / trace.periods)), points: []}));
+      own.rows.slice(0, curves.length).forEach((row, lane) => curves[lane].points.push([wave.round, row[k]]));
       values.set(name, curves);
     });
   });

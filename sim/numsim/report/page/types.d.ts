@@ -64,7 +64,8 @@ interface Wave {
   kind: string;
   columns: string[];
   blocks: {peer: number, steps: number[], rows: number | number[], values: number[]}[];
-  transits: {from: number[], to: number[], sent: number[], received: number[], fate: number[], ack: number[]} | null;
+  transits: {from: number[], to: number[], sent: number[], received: number[], fate: number[], ack: number[],
+             firstRow: number[], rows: number[], values: number[]} | null;
 }
 
 interface Messages {

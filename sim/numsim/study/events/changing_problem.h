@@ -11,12 +11,17 @@
 
 namespace numsim {
 
-// An event, with the agents that it names.
+// An event, with the agents that it names; or the new routes that follow one.
 struct MatchedEvent {
   pb::Event event;
   std::vector<uint32_t> flows;   // The problem's.
   std::vector<uint32_t> links;   // The problem's.
   std::vector<uint32_t> agents;  // The layout's.
+  // If there are any, only the time of `event` counts. `agents` are then the flows that move, and
+  // the links that gain or lose one.
+  std::vector<FlowPaths> routes;
+
+  bool rerouting() const { return !routes.empty(); }
 
   // It cuts messages off, and leaves the problem as it is.
   bool outage() const {

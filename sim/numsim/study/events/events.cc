@@ -1,10 +1,14 @@
 #include "numsim/study/events/events.h"
 
 #include <algorithm>
-#include <map>
+#include <cmath>
+#include <iterator>
 
+#include "numsim/engine/partition/profiles.h"
 #include "numsim/model/audit.h"
 #include "numsim/process/signals.h"
+#include "numsim/study/events/change_plan.h"
+#include "numsim/study/events/restart_protocol.h"
 #include "numsim/study/events/timeline.h"
 
 namespace numsim {
@@ -27,110 +31,173 @@ class EventRunner {
     if (applied_ < events_.size() && ending.status != pb::Result::FAILED) {
       if (ending.reason.empty()) ending.reason = sequence_.WhyExhausted();
       ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED;
-      ending.reason += Cat("; it ended before the event at ", events_[applied_].event.at(), " s");
+      ending.reason +=
+          Cat("; it ended before the ", events_[applied_].rerouting() ? "rerouting" : "event",
+              " at ", events_[applied_].event.at(), " s");
     }
     return ending;
   }
 
  private:
   Ending RunInOneSolve() {
-    const std::vector<PlannedChange> changes =
-        PlanChanges(problem_, sequence_.options(), timeline_);
-    SolvePlan plan = {warm_ ? &*warm_ : nullptr};
-    for (const PlannedChange& planned : changes) *plan.changes.Add() = planned.change;
-    Ending ending = sequence_.Solve(problem_, timeline_.layout, std::move(plan));
-    const auto events_after = [&](size_t count) {
-      return count == 0 ? 0 : changes[count - 1].events;
-    };
-    for (Progress& check : sequence_.checks()) check.changes = events_after(check.changes);
+    ChangePlan changes = PlanChanges(problem_, timeline_);
+    Ending ending = sequence_.Solve(changes.wired, timeline_.layout,
+                                    {warm_ ? &*warm_ : nullptr, std::move(changes.changes)});
+    for (Progress& check : sequence_.checks()) check.changes = changes.events_after[check.changes];
+    for (size_t count = 0; count < std::min(ending.overloads.size(), changes.events_after.size());
+         ++count) {
+      NoteOverload(changes.events_after[count], ending.overloads[count]);
+    }
     for (const uint32_t flow : FlowsAbsentAtStart(events_)) changing_.SetPresent(flow, false);
-    while (applied_ < events_after(sequence_.total().changes)) changing_.Apply(events_[applied_++]);
+    while (applied_ < changes.events_after[sequence_.total().changes]) {
+      changing_.Apply(events_[applied_++]);
+    }
     return ending;
   }
 
   Ending RunWithRestarts() {
-    for (const uint32_t flow : FlowsAbsentAtStart(events_)) changing_.SetPresent(flow, false);
-    std::optional<Solution> warm = warm_;
-    for (double now = 0;;) {
-      while (applied_ < events_.size() && events_[applied_].event.at() <= now) {
-        ApplyNext(warm);
-      }
-      const double next = applied_ < events_.size() ? events_[applied_].event.at() : kInfinity;
-      const size_t first_check = sequence_.checks().size();
-      Ending ending =
-          sequence_.Solve(problem_, timeline_.layout, {warm ? &*warm : nullptr, {}, now, next});
-      for (size_t i = first_check; i < sequence_.checks().size(); ++i) {
-        sequence_.checks()[i].changes = applied_;
-      }
-      if (next == kInfinity || sequence_.exhausted()) return ending;
-      if (const std::string limit = sequence_.LimitBefore(next); !limit.empty()) {
-        ending.reason = limit;
-        return ending;
-      }
-      warm = ending.solution;
-      if (ending.status == pb::Result::INFEASIBLE) {
-        // Its prices and subsidies are a proof, and no guess at an optimum.
-        std::ranges::fill(warm->prices, kNan);
-        std::ranges::fill(warm->subsidies, kNan);
-      }
-      now = std::max(next, sequence_.total().simulated_seconds);
-      if (!sequence_.WaitUntil(now)) return ending;
+    pb::SolveSetup setup;
+    *setup.mutable_scenario() = sequence_.settings();
+    if (absl::Status status = SetProfiles(problem_, timeline_.layout, setup); !status.ok()) {
+      return {.failure = status};
     }
+    // The first solve reports what is wrong with the geography.
+    const pb::Network& network = setup.scenario().network();
+    const absl::StatusOr<Geography> geography =
+        network.geographic() ? Geography::Survey(problem_, network.coordinator())
+                             : absl::NotFoundError("");
+    RestartProtocol protocol(problem_, timeline_, setup, geography.ok() ? &*geography : nullptr,
+                             sequence_);
+    for (const uint32_t flow : FlowsAbsentAtStart(events_)) changing_.SetPresent(flow, false);
+    kept_ = warm_;
+    Ending ending;
+    for (size_t solve = 0; solve < protocol.solves(); ++solve) {
+      const double issued = protocol.issued_at(solve);
+      if (const std::string limit = sequence_.LimitBefore(issued); !limit.empty()) {
+        return AtLimit(std::move(ending), limit);
+      }
+      if (solve > 0 && (sequence_.exhausted() || !sequence_.WaitUntil(issued))) {
+        return AtLimit(std::move(ending), sequence_.WhyExhausted());
+      }
+      while (applied_ < events_.size() && events_[applied_].event.at() <= issued) ApplyNext();
+      if (absl::Status status = protocol.Announce(solve); !status.ok()) return {.failure = status};
+      ending = SolveFromKept(protocol.Plan(solve));
+    }
+    if (!ending.failure.ok() || !sequence_.LimitBefore(events_.back().event.at()).empty()) {
+      return ending;
+    }
+    // The coordinator never heard of these, or they touched no agent.
+    const bool waiting =
+        ending.status == pb::Result::LIMIT_REACHED || ending.status == pb::Result::INTERRUPTED;
+    if (!waiting) harmless_from_ = applied_;
+    while (applied_ < events_.size()) ApplyNext();
+    ending.failure = protocol.Finish();
+    return ending;
+  }
+
+  // A limit has come before the next solve.
+  static Ending AtLimit(Ending ending, const std::string& reason) {
+    if (ending.status == pb::Result::FAILED) return ending;
+    ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED;
+    ending.reason = reason;
+    return ending;
+  }
+
+  // Each agent starts from the last answer that it was told to keep.
+  Ending SolveFromKept(SolvePlan plan) {
+    const size_t first_check = sequence_.checks().size();
+    plan.warm = kept_ ? &*kept_ : nullptr;
+    Ending ending = sequence_.Solve(problem_, timeline_.layout, std::move(plan));
+    for (size_t i = first_check; i < sequence_.checks().size(); ++i) {
+      sequence_.checks()[i].changes = applied_;
+    }
+    if (!ending.solution) return ending;
+    if (!kept_) kept_.emplace(problem_, kNan);
+    for (const auto part : {&Solution::rates, &Solution::prices, &Solution::subsidies}) {
+      std::vector<double>& fresh = (*ending.solution).*part;
+      std::vector<double>& kept = (*kept_).*part;
+      for (size_t i = 0; i < fresh.size(); ++i) {
+        if (!std::isnan(fresh[i])) kept[i] = fresh[i];
+        fresh[i] = std::isnan(kept[i]) ? 0 : kept[i];
+      }
+    }
+    if (ending.status == pb::Result::INFEASIBLE) {
+      // Its prices and subsidies are a proof, and no guess at an optimum.
+      std::ranges::fill(kept_->prices, kNan);
+      std::ranges::fill(kept_->subsidies, kNan);
+    }
+    return ending;
   }
 
   // The rates in force meet the new capacities; what the event touches then starts cold.
-  void ApplyNext(std::optional<Solution>& warm) {
+  void ApplyNext() {
     const MatchedEvent& matched = events_[applied_++];
     changing_.Apply(matched);
-    if (!warm || matched.event.kind() == pb::Event::SPLIT) return;
-    Solution in_force = *warm;
-    std::replace_if(
-        in_force.rates.begin(), in_force.rates.end(), [](double rate) { return std::isnan(rate); },
-        0);
-    const std::vector<double> loads = AuditSolution(problem_, in_force).loads;
-    double& overload = first_overload_[applied_ - 1];
-    for (size_t lane = 0; lane < loads.size(); ++lane) {
-      if (problem_.capacities()[lane] > 0) {
-        overload = std::max(overload, loads[lane] / problem_.capacities()[lane]);
-      }
-    }
+    if (!kept_ || matched.event.kind() == pb::Event::SPLIT) return;
     const auto forget = [](std::vector<double>& values, size_t begin, size_t end) {
       std::fill(values.data() + begin, values.data() + end, kNan);
     };
-    for (const uint32_t flow : matched.flows) {
-      forget(warm->rates, problem_.first_lane(flow), problem_.first_lane(flow + 1));
-      forget(warm->subsidies, problem_.first_contract(flow), problem_.first_contract(flow + 1));
+    std::vector<uint32_t> flows = matched.flows;
+    for (const uint32_t agent : matched.agents) {
+      if (matched.event.kind() != pb::Event::CRASH || agent >= timeline_.layout.flows().size()) {
+        continue;
+      }
+      std::ranges::copy(timeline_.layout.members(agent), std::back_inserter(flows));
+    }
+    for (const uint32_t flow : flows) {
+      forget(kept_->rates, problem_.first_lane(flow), problem_.first_lane(flow + 1));
+      forget(kept_->subsidies, problem_.first_contract(flow), problem_.first_contract(flow + 1));
+    }
+    Solution in_force = *kept_;
+    std::ranges::replace_if(
+        in_force.rates, [](double rate) { return std::isnan(rate); }, 0);
+    const std::vector<double> loads = AuditSolution(problem_, in_force).loads;
+    for (size_t lane = 0; lane < loads.size(); ++lane) {
+      if (problem_.capacities()[lane] > 0) {
+        NoteOverload(applied_, loads[lane] / problem_.capacities()[lane]);
+      }
     }
     for (const uint32_t link : matched.links) {
-      forget(warm->prices, link * problem_.periods(), (link + 1) * problem_.periods());
+      forget(kept_->prices, link * problem_.periods(), (link + 1) * problem_.periods());
     }
   }
 
-  // For the events that happen at the same time as `first`; returns the end of those. The answer
-  // counts as back once every check is certified until the next event.
+  void NoteOverload(size_t events, double overload) {
+    overloads_[events] = std::max(overloads_[events], overload);
+  }
+
+  // For the events that happen at the same time as `first`, and the reroutings up to the next;
+  // returns the end of those. The answer counts as back once every check is certified until then.
   size_t AddOutcomes(size_t first, pb::Result& result) {
-    const double at = events_[first].event.at();
-    size_t end = first;
-    while (end < events_.size() && events_[end].event.at() == at) ++end;
-    const double next = end < events_.size() ? events_[end].event.at() : kInfinity;
-    double back = kNan;
-    double overload = 1;
+    const auto time_of = [&](size_t i) {
+      return i < events_.size() ? events_[i].event.at() : kInfinity;
+    };
+    const double at = time_of(first);
+    size_t together = first;
+    while (time_of(together) == at) ++together;
+    size_t end = together;
+    while (end < events_.size() && events_[end].rerouting()) ++end;
+    double back = first >= harmless_from_ ? at : kNan;
+    double overload = *std::max_element(&overloads_[first + 1], &overloads_[end] + 1);
     const std::vector<Progress>& checks = sequence_.checks();
     for (const Progress& check :
-         std::span(std::ranges::lower_bound(checks, end, {}, &Progress::changes),
+         std::span(std::ranges::lower_bound(checks, together, {}, &Progress::changes),
                    std::ranges::upper_bound(checks, end, {}, &Progress::changes))) {
-      if (check.simulated_seconds > next) continue;
+      if (check.simulated_seconds > time_of(check.changes) && check.changes < harmless_from_) {
+        continue;
+      }
       overload = std::max(overload, check.sums.overload);
-      back = ProvesOptimal(check.sums, sequence_.options().tolerance())
+      back = check.changes == end && ProvesOptimal(check.sums, sequence_.options().tolerance())
                  ? std::fmin(back, check.simulated_seconds)
                  : kNan;
     }
-    for (size_t i = first; i < end; ++i) {
+    for (size_t i = first; i < together; ++i) {
+      if (events_[i].rerouting()) continue;
       pb::EventOutcome& outcome = *result.add_events();
       outcome.set_at(at);
       outcome.set_description(Describe(events_[i].event));
       outcome.set_seconds_to_converge(back - at);
-      outcome.set_worst_overload(i < applied_ ? std::max(overload, first_overload_[i]) - 1 : kNan);
+      outcome.set_worst_overload(i < applied_ ? overload - 1 : kNan);
     }
     return end;
   }
@@ -142,7 +209,10 @@ class EventRunner {
   const std::vector<MatchedEvent>& events_;
   ChangingProblem changing_{problem_};
   size_t applied_ = 0;
-  std::map<size_t, double> first_overload_;  // By event.
+  size_t harmless_from_ = SIZE_MAX;  // No solve was needed for the events from this one on.
+  std::optional<Solution> kept_;     // NaN where an agent has none.
+  // By the number of events that had happened: the largest load / capacity, apart from the checks'.
+  std::vector<double> overloads_ = std::vector<double>(events_.size() + 1, 1);
 };
 
 }  // namespace

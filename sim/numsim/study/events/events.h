@@ -5,7 +5,8 @@
 
 namespace numsim {
 
-// Asynchronous agents meet the events within one solve; a synchronous method restarts warm at each.
+// Asynchronous agents meet the events within one solve; those of a synchronous method follow
+// restart_protocol.h.
 // Leaves the problem as it is at the end, and adds each event's outcome to `result`.
 Ending RunEvents(Problem& problem, const std::optional<Solution>& warm, const Events& events,
                  SolveSequence& sequence, pb::Result& result);

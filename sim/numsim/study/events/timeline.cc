@@ -1,10 +1,12 @@
 #include "numsim/study/events/timeline.h"
 
 #include <algorithm>
+#include <iterator>
 
 #include "absl/strings/str_join.h"
 #include "numsim/agent/detail/names.h"
 #include "numsim/formats/syntax/binder.h"
+#include "numsim/model/rerouter.h"
 
 namespace numsim {
 namespace {
@@ -30,6 +32,8 @@ absl::StatusOr<MatchedEvent> Match(const pb::Event& event, const AgentMatcher& n
   return BadInput("events: ", Quoted(Describe(event)), " names no ", of_flows ? "flow" : "link");
 }
 
+bool IsEarlier(const MatchedEvent& a, const MatchedEvent& b) { return a.event.at() < b.event.at(); }
+
 // No split before `first_open` is still to be healed.
 void PlanOutage(const MatchedEvent& matched, OutageList& outages, int& first_open) {
   const pb::Event& event = matched.event;
@@ -46,14 +50,67 @@ void PlanOutage(const MatchedEvent& matched, OutageList& outages, int& first_ope
   outage.mutable_agents()->Add(matched.agents.begin(), matched.agents.end());
 }
 
-// By flow or link of the problem: its agent's number. `order` is the layout's.
-std::vector<uint32_t> AgentNumbers(std::span<const uint32_t> order, size_t count, size_t first) {
-  std::vector<uint32_t> numbers(count);
-  for (size_t i = 0; i < order.size(); ++i) numbers[order[i]] = first + i;
-  return numbers;
+MatchedEvent ReroutingAt(double at, std::vector<FlowPaths> routes, const Problem& before,
+                         const AgentNumbers& numbers) {
+  MatchedEvent matched;
+  matched.event.set_at(at);
+  for (const auto& [flow, paths] : routes) {
+    matched.flows.push_back(flow);
+    matched.agents.push_back(numbers.flows[flow]);
+    for (size_t path = 0; path < paths.size(); ++path) {
+      const std::span<const uint32_t> old = before.route(before.first_lane(flow) + path);
+      for (const auto& [route, other] :
+           {std::pair(old, paths[path]), std::pair(paths[path], old)}) {
+        for (const uint32_t link : route) {
+          if (std::ranges::count(other, link) == 0) matched.agents.push_back(numbers.links[link]);
+        }
+      }
+    }
+  }
+  std::ranges::sort(matched.agents);
+  matched.agents.erase(std::unique(matched.agents.begin(), matched.agents.end()),
+                       matched.agents.end());
+  matched.routes = std::move(routes);
+  return matched;
+}
+
+// Routing acts on the links that were up routing.reroute earlier.
+void AddReroutings(const Problem& problem, Timeline& timeline) {
+  if (problem.rerouting().costs.empty()) return;
+  const Rerouter rerouter(problem);
+  const AgentNumbers numbers(problem, timeline.layout);
+  Problem seen = problem;
+  ChangingProblem changing(seen);
+  std::vector<MatchedEvent>& events = timeline.events;
+  std::vector<MatchedEvent> reroutings;
+  bool resized = false;
+  for (size_t i = 0; i < events.size(); ++i) {
+    changing.Apply(events[i]);
+    resized |= !events[i].outage() && !events[i].links.empty();
+    const double at = events[i].event.at();
+    if ((i + 1 < events.size() && events[i + 1].event.at() == at) ||
+        !std::exchange(resized, false)) {
+      continue;
+    }
+    std::vector<FlowPaths> routes = rerouter.Changes(seen);
+    if (routes.empty()) continue;
+    changing.Apply(reroutings.emplace_back(
+        ReroutingAt(at + problem.rerouting().seconds, std::move(routes), seen, numbers)));
+  }
+  std::ranges::move(reroutings, std::back_inserter(events));
+  std::stable_sort(events.begin(), events.end(), IsEarlier);
 }
 
 }  // namespace
+
+AgentNumbers::AgentNumbers(const Problem& problem, const Layout& layout)
+    : flows(problem.flows()), links(problem.links()) {
+  uint32_t agent = 0;
+  for (; agent < layout.flows().size(); ++agent) {
+    for (const uint32_t flow : layout.members(agent)) flows[flow] = agent;
+  }
+  for (const uint32_t link : layout.links()) links[link] = agent++;
+}
 
 absl::StatusOr<Timeline> PlanEvents(const Problem& problem, const Events& listed,
                                     SolveSequence& sequence) {
@@ -65,9 +122,7 @@ absl::StatusOr<Timeline> PlanEvents(const Problem& problem, const Events& listed
     NUMSIM_ASSIGN_OR_RETURN(events.emplace_back(), Match(event, names, problem.flows()));
     for (const uint32_t flow : events.back().flows) apart[flow] = true;
   }
-  std::stable_sort(events.begin(), events.end(), [](const MatchedEvent& a, const MatchedEvent& b) {
-    return a.event.at() < b.event.at();
-  });
+  std::stable_sort(events.begin(), events.end(), IsEarlier);
   Timeline timeline = {std::move(events), sequence.LayOut(problem, apart)};
   const Names all_names = timeline.layout.AgentNames(problem);
   const AgentMatcher agents(all_names);
@@ -76,50 +131,8 @@ absl::StatusOr<Timeline> PlanEvents(const Problem& problem, const Events& listed
     NUMSIM_ASSIGN_OR_RETURN(matched.agents, agents.Match(matched.event.agents(), "events"));
     PlanOutage(matched, timeline.outages, first_open);
   }
+  AddReroutings(problem, timeline);
   return timeline;
-}
-
-std::vector<PlannedChange> PlanChanges(const Problem& problem, const pb::Algorithm& options,
-                                       const Timeline& timeline) {
-  Problem future = problem;
-  ChangingProblem changing(future);
-  const Layout& layout = timeline.layout;
-  const auto flow_agent = AgentNumbers(layout.flows(), future.flows(), 0);
-  const auto link_agent = AgentNumbers(layout.links(), future.links(), layout.flows().size());
-  std::vector<PlannedChange> changes(1);
-  for (const uint32_t flow : FlowsAbsentAtStart(timeline.events)) {
-    changes[0].change.add_left(flow_agent[flow]);
-  }
-  for (const MatchedEvent& matched : timeline.events) {
-    changing.Apply(matched);
-    pb::Change& change = changes.emplace_back(PlannedChange{.events = changes.size()}).change;
-    change.set_at(matched.event.at());
-    if (matched.event.kind() == pb::Event::CRASH) {
-      change.mutable_restarted()->Add(matched.agents.begin(), matched.agents.end());
-    }
-    if (matched.outage()) continue;
-    Indices& flows =
-        matched.event.kind() == pb::Event::JOIN ? *change.mutable_joined() : *change.mutable_left();
-    for (const uint32_t flow : matched.flows) flows.Add(flow_agent[flow]);
-    for (const uint32_t link : matched.links) {
-      change.add_resized(link_agent[link]);
-      for (size_t t = 0; t < future.periods(); ++t) {
-        change.add_capacities(future.capacity(link, t));
-      }
-    }
-  }
-  // The run goes on until each outage has ended, or has at least been noticed.
-  for (const pb::Outage& outage : timeline.outages) {
-    const double end =
-        outage.until() < kInfinity ? outage.until() : outage.from() + options.timeout();
-    changes.emplace_back().change.set_at(end + 5 * options.interval());
-  }
-  std::stable_sort(changes.begin(), changes.end(),
-                   [](const auto& a, const auto& b) { return a.change.at() < b.change.at(); });
-  for (size_t i = 1; i < changes.size(); ++i) {
-    changes[i].events = std::max(changes[i].events, changes[i - 1].events);
-  }
-  return changes;
 }
 
 std::string Describe(const pb::Event& event) {

@@ -20,14 +20,13 @@ using Events = google::protobuf::RepeatedPtrField<pb::Event>;
 absl::StatusOr<Timeline> PlanEvents(const Problem& problem, const Events& listed,
                                     SolveSequence& sequence);
 
-// What asynchronous agents meet, in order of time.
-struct PlannedChange {
-  pb::Change change;
-  size_t events = 0;  // How many have happened once it has.
-};
+// By flow and by link of the problem: its agent's number. A member has its hub's.
+struct AgentNumbers {
+  AgentNumbers(const Problem& problem, const Layout& layout);
 
-std::vector<PlannedChange> PlanChanges(const Problem& problem, const pb::Algorithm& options,
-                                       const Timeline& timeline);
+  std::vector<uint32_t> flows;
+  std::vector<uint32_t> links;
+};
 
 // Such as "fail link:north".
 std::string Describe(const pb::Event& event);

@@ -239,6 +239,11 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
   const pb::Network& network = scenario.settings.network();
   const pb::Execution& execution = scenario.settings.execution();
   NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(problem, methods, options));
+  if (method->always_asynchronous) options.set_asynchronous(true);
+  if (options.asynchronous() && scenario.settings.has_control()) {
+    return BadInput("control cannot be combined with the method ", method->name,
+                    ", which is asynchronous");
+  }
   if (!execution.has_listen() && execution.transport() != pb::Execution::MPI) {
     NUMSIM_RETURN_IF_ERROR(CheckMemory(problem, options, network));
   }

@@ -11,6 +11,7 @@
 #include "numsim/base/version.h"
 #include "numsim/formats/io/decode.h"
 #include "numsim/formats/results/solution_tables.h"
+#include "numsim/model/rerouter.h"
 #include "numsim/study/run/run.h"
 
 namespace numsim {
@@ -100,9 +101,12 @@ absl::StatusOr<StoredAnswer> StoredRun::ReadAnswer() const {
       return BadInput(Printable(folder_.string()), ": its tables lack rows that its scenario has");
     }
   }
+  const std::optional<Problem> start =
+      problem.rerouting().costs.empty() ? std::nullopt : std::optional(problem);
   for (size_t lane = 0; lane < capacities.size(); ++lane) {
     problem.set_capacity(lane / problem.periods(), lane % problem.periods(), capacities[lane]);
   }
+  if (start) problem.SetPaths(Rerouter(*start).Changes(problem));
   answer.audit = AuditSolution(problem, answer.solution);
   return answer;
 }
@@ -160,7 +164,11 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
                result_->has_abandoned_at_wave() ? result_->abandoned_at_wave() : INT64_MAX}));
   NUMSIM_ASSIGN_OR_RETURN(TraceReader reader, TraceReader::Open(scratch, query));
   FoundTrace found = {std::move(reader)};
-  if (only_start && found.reader.ending() == TraceReader::kCapped) return found;
+  const bool same_version = result_->version() == Version();
+  if (only_start && found.reader.ending() == TraceReader::kCapped) {
+    found.faithful = same_version;
+    return found;
+  }
   found.faithful = again.result.fingerprint() == result_->fingerprint() &&
                    again.result.messages() == result_->messages();
   found.notes.push_back(
@@ -172,7 +180,9 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
                 ", against ", Quoted(result_->fingerprint()), " and ", result_->messages(),
                 result_->status() == pb::Result::FAILED
                     ? "; the run failed, and the replay did not meet that failure"
-                    : "; the folder was edited, or another version of numsim wrote it"));
+                : same_version ? "; the folder was edited, or another build of numsim wrote it"
+                               : Cat("; numsim ", Printable(result_->version()),
+                                     " wrote it, and took other steps")));
   if (real_clock) {
     found.notes.emplace_back(
         "the run was on the real clock; the replay has its simulated times, without any lag that "

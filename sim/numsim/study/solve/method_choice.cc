@@ -22,7 +22,9 @@ constexpr size_t kMostFlowsPerSparseLink = 20;
 constexpr int64_t kMostNamedParameters = 10;
 
 std::string Refusal(const Method& method, const Traits& traits, const pb::Algorithm& options) {
-  if (options.asynchronous() && !method.asynchronous) return "algorithm.asynchronous";
+  if (options.asynchronous() && !method.asynchronous && !method.always_asynchronous) {
+    return "algorithm.asynchronous";
+  }
   return method.refuses == nullptr ? "" : method.refuses(traits, options);
 }
 
@@ -75,7 +77,7 @@ absl::Status CheckMemory(const Problem& problem, const pb::Algorithm& options,
   const std::string& method = options.method();
   const double lane_factor = method.starts_with("newton") ? 2.5 : 1;
   const double more_per_hop = (method == "newton-gabp" ? 32 : 0) + (IsIdeal(network) ? 0 : 32) +
-                              (options.asynchronous() ? 250 : 0);
+                              (options.asynchronous() ? 450 : 0);
   const auto hops = static_cast<double>(problem.hops());
   const double bytes = LeanestBytes(lane_factor * static_cast<double>(problem.flow_lanes()),
                                     lane_factor * static_cast<double>(problem.link_lanes()), hops) +

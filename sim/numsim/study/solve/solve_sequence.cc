@@ -8,6 +8,8 @@
 #include "numsim/model/certificate.h"
 #include "numsim/model/classes.h"
 #include "numsim/process/signals.h"
+#include "numsim/trace/filter.h"
+#include "numsim/trace/record.h"
 
 namespace numsim {
 
@@ -24,6 +26,19 @@ SolveSequence::SolveSequence(pb::Scenario settings, const Method& method, Transp
 void SolveSequence::SetOutages(const OutageList& outages) {
   outages_ = Outages(outages);
   unsent_outages_ = outages;
+}
+
+absl::Status SolveSequence::AddWave(const RowType& type, const pb::MessageCounts& counts,
+                                    const pb::Transits& transits, uint32_t agents) {
+  if (counts.messages() == 0) return absl::OkStatus();
+  Add(counts, total_.counts);
+  const pb::TraceEntry entry =
+      WaveEntry(pb::TraceEntry::MESSAGES, total_.waves++, total_.rounds, type, 0, agents - 1);
+  if (transits.from().empty() ||
+      !TraceFilter::Parse(settings_.trace())->PassesWave(entry.round(), entry.type())) {
+    return absl::OkStatus();
+  }
+  return hooks_.on_records({Pack(entry, transits)}).status();
 }
 
 Ending SolveSequence::Abandon() {
@@ -97,11 +112,7 @@ bool SolveSequence::WaitUntil(double seconds) const {
 }
 
 SolveCallbacks SolveSequence::CallbacksFor(const SolvePlan& plan) {
-  return {.halt =
-              [&](const Progress& now) {
-                return now.simulated_seconds >= plan.until_seconds ||
-                       !Limit(Cumulative(now)).empty();
-              },
+  return {.halt = [&](const Progress& now) { return !Limit(Cumulative(now)).empty(); },
           .abandon =
               [&](int64_t waves) {
                 try {
@@ -136,7 +147,9 @@ Ending SolveSequence::Solve(const Problem& problem, const Layout& layout, SolveP
   job.setup.mutable_scenario()->mutable_limits()->set_rounds(round_limit - total_.rounds);
   job.setup.set_first_round(total_.rounds);
   job.setup.set_first_wave(total_.waves);
-  job.setup.set_start_seconds(std::max(total_.simulated_seconds, plan.start_seconds));
+  job.setup.set_start_seconds(plan.start_seconds.value_or(total_.simulated_seconds));
+  job.setup.mutable_starts()->Add(plan.starts.begin(), plan.starts.end());
+  job.setup.mutable_ends()->Add(plan.ends.begin(), plan.ends.end());
   std::optional<Geography> geography;
   if (settings_.network().geographic()) {
     absl::StatusOr<Geography> surveyed =
@@ -166,35 +179,47 @@ Ending SolveSequence::Solve(const Problem& problem, const Layout& layout, SolveP
   worker_peak_memory_bytes_ = std::max(worker_peak_memory_bytes_, outcome.worker_peak_memory_bytes);
   abandoned_at_wave_ = outcome.abandoned_at_wave;
   if (abandoned_at_wave_ && outcome.failure.ok() && !outcome.solution) return Abandon();
-  Ending ending = {.failure = outcome.failure, .solution = std::move(outcome.solution)};
-  SetStatus(problem, layout, outcome, round_limit, ending);
+  if (plan.unheard) outcome.stall = plan.unheard;
+  if (const std::optional<pb::Mistake>& mistake = outcome.mistake) {
+    const Names names = layout.AgentNames(problem);
+    outcome.failure = absl::InternalError(
+        Cat("under the method ", method_.name, ", ",
+            Printable(names[std::min<size_t>(mistake->agent(), names.size() - 1)]), " at ",
+            mistake->seconds(), " s ", mistake->text()));
+  }
+  Ending ending = {.failure = outcome.failure,
+                   .solution = std::move(outcome.solution),
+                   .overloads = std::move(outcome.overloads)};
+  SetStatus(problem, layout, outcome, round_limit, plan.restart_follows, ending);
   return ending;
 }
 
 void SolveSequence::SetStatus(const Problem& problem, const Layout& layout,
-                              const SolveOutcome& outcome, int64_t round_limit, Ending& ending) {
-  const bool asynchronous = settings_.algorithm().asynchronous();
-  const bool stalled = outcome.stall && !asynchronous;
+                              const SolveOutcome& outcome, int64_t round_limit,
+                              bool restart_follows, Ending& ending) {
+  const bool stalled = outcome.blocked || (outcome.stall && !settings_.algorithm().asynchronous());
+  const bool proof_holds = !stalled && !outcome.outdated;
   const std::string limit = Limit(total_);
-  exhausted_ = !ending.failure.ok() || abandoned_at_wave_ || stalled || !limit.empty() ||
-               total_.rounds >= round_limit;
+  exhausted_ = !ending.failure.ok() || abandoned_at_wave_ || (stalled && !restart_follows) ||
+               !limit.empty() || total_.rounds >= round_limit;
   const Certificate& sums = outcome.progress.sums;
   if (!ending.failure.ok()) {
     ending.reason = std::string(ending.failure.message());
-  } else if (!stalled && ProvesOptimal(sums, settings_.algorithm().tolerance()) &&
+  } else if (proof_holds && ProvesOptimal(sums, settings_.algorithm().tolerance()) &&
              sums.shortfall >= 0) {
     ending.status = pb::Result::CONVERGED;
-  } else if (!stalled && ProvesInfeasible(sums)) {
+  } else if (proof_holds && ProvesInfeasible(sums)) {
     ending.status = pb::Result::INFEASIBLE;
-  } else if (!outcome.concluded && !abandoned_at_wave_) {
+  } else if (!outcome.concluded && !abandoned_at_wave_ && !outcome.blocked) {
     exhausted_ = true;
     ending.reason = Cat("the method ", method_.name,
                         " returned without a certificate; its loop should go on until "
                         "Certifier::Continue returns false");
   } else {
     ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED;
-    ending.reason =
-        stalled && limit.empty() ? "a channel reached its limit of attempts" : WhyExhausted();
+    ending.reason = stalled && outcome.stall && limit.empty()
+                        ? "a channel reached its limit of attempts"
+                        : WhyExhausted();
     const Names names = outcome.stall ? layout.AgentNames(problem) : Names();
     if (outcome.stall &&
         std::max(outcome.stall->receiver(), outcome.stall->sender()) < names.size()) {

@@ -21,15 +21,20 @@ struct Ending {
   std::string reason;
   absl::Status failure;
   std::optional<Solution> solution;
+  std::vector<double> overloads;  // As in pb::WorkerReport.
 };
 
 struct SolvePlan {
   const Solution* warm = nullptr;
   google::protobuf::RepeatedPtrField<pb::Change> changes;
-  double start_seconds = 0;  // If later than the last solve's end.
-  double until_seconds = kInfinity;
-  bool own_round_limit = false;  // Earlier solves' rounds do not count against it.
-  bool checkpoints = true;       // Its answers fit the scenario's problem.
+  // For a synchronous run with events; the arrays are as in pb::SolveSetup.
+  std::optional<double> start_seconds;  // In place of the last solve's end.
+  std::vector<double> starts;
+  std::vector<double> ends;
+  bool restart_follows = false;      // So a channel that gives up does not end the run.
+  std::optional<pb::Stall> unheard;  // News that never gets through, and so voids the answer.
+  bool own_round_limit = false;      // Earlier solves' rounds do not count against it.
+  bool checkpoints = true;           // Its answers fit the scenario's problem.
 };
 
 class SolveSequence {
@@ -48,10 +53,16 @@ class SolveSequence {
   SolveSequence(pb::Scenario settings, const Method& method, Transport& transport,
                 Supervisor& supervisor, Hooks hooks);
 
+  const pb::Scenario& settings() const { return settings_; }
   const pb::Algorithm& options() const { return settings_.algorithm(); }
 
   // For all solves.
   void SetOutages(const OutageList& outages);
+  const Outages& outages() const { return outages_; }
+
+  // Counts and records a wave of messages that pass between two solves. `transits` have payloads.
+  absl::Status AddWave(const RowType& type, const pb::MessageCounts& counts,
+                       const pb::Transits& transits, uint32_t agents);
 
   // Flows for which `apart` is set stay out of classes.
   Layout LayOut(const Problem& problem, const std::vector<bool>& apart = {});
@@ -88,7 +99,7 @@ class SolveSequence {
   std::string Limit(const Progress& now);
   SolveCallbacks CallbacksFor(const SolvePlan& plan);
   void SetStatus(const Problem& problem, const Layout& layout, const SolveOutcome& outcome,
-                 int64_t round_limit, Ending& ending);
+                 int64_t round_limit, bool restart_follows, Ending& ending);
 
   pb::Scenario settings_;  // Without the events, which no agent may know of.
   const Method& method_;

@@ -51,6 +51,8 @@ class LinkCertificateTerms {
                     .utility};
   }
 
+  News TellNews(EventsMet events) const { return {static_cast<double>(events.count)}; }
+
  private:
   Opening opening_;
   double delay_weight_ = 0;
@@ -72,6 +74,8 @@ class FlowCertificateTerms {
     return terms_ == nullptr ? AttestPath(curve_, ReadQuotes(in[0]), estimate.rates[0])
                              : AttestLanes(in, estimate);
   }
+
+  News TellNews(EventsMet events) const { return {static_cast<double>(events.count)}; }
 
  private:
   Certificate AttestLanes(Inboxes<Quote> in, FlowEstimate estimate) const;

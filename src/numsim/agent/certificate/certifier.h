@@ -8,8 +8,10 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 #include "numsim/agent/agent_set.h"
+#include "numsim/agent/certificate/snapshot_certifier.h"
 #include "numsim/agent/certificate/termination_check.h"
 
 namespace numsim {
@@ -23,10 +25,11 @@ class Certifier {
 
   // Call once per round; returns whether the run goes on. When a check is due, the agents take
   // their `WriteEstimate` step, which fills an Estimate or FlowEstimate, and spend one round to
-  // certify it.
+  // certify it. In an asynchronous run it is SnapshotCertifier::Continue.
   template <typename Flow, typename Link>
   bool Continue(AgentSet<Flow>& flows, AgentSet<Link>& links) {
-    if (!termination_.Due(runtime_.options().asynchronous() ? 0 : 1)) return true;
+    if (snapshots_) return snapshots_->Continue(flows, links);
+    if (!termination_.Due(1)) return true;
     flows.template Step<internal::EstimateStepOf<Flow>()>();
     links.template Step<internal::EstimateStepOf<Link>()>();
     return Check();
@@ -39,15 +42,11 @@ class Certifier {
   bool Judge(int64_t rounds_needed);
 
  private:
-  struct Terms;
-
-  void Open();
   bool Check();
 
-  internal::Runtime& runtime_;
   TerminationCheck termination_;
-  std::unique_ptr<Terms> terms_;
-  size_t changes_ = 0;
+  std::unique_ptr<internal::CertificateSteps> steps_;
+  std::optional<SnapshotCertifier> snapshots_;
 };
 
 }  // namespace numsim

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "numsim/agent/certificate/stop_rule.h"
 #include "numsim/agent/coordinator_handle.h"
 
 namespace numsim {
@@ -21,20 +22,8 @@ class TerminationCheck {
   bool Judge(int64_t rounds_needed = 1);
 
  private:
-  // The part of the coordinator that every method has.
-  class StopRule {
-   public:
-    explicit StopRule(double tolerance) : tolerance_(tolerance) {}
-    Verdict Decide(const Certificate& sums, RunStatus& run_status);
-
-   private:
-    double tolerance_;
-    double best_ = kInfinity;
-    size_t changes_ = 0;
-  };
-
   internal::Runtime& runtime_;
-  CoordinatorHandle<StopRule> coordinator_;
+  CoordinatorHandle<internal::StopRule> coordinator_;
   int64_t last_check_ = 0;
 };
 

@@ -31,6 +31,11 @@ constexpr auto SignatureOf(Result (Class::* /*function*/)(Parameters...) const) 
   return Signature<Result, std::remove_cvref_t<Parameters>...>();
 }
 
+template <typename Function>
+inline constexpr bool kIsConst = false;
+template <typename Class, typename Result, typename... Parameters>
+inline constexpr bool kIsConst<Result (Class::*)(Parameters...) const> = true;
+
 template <typename Member, typename Class>
 Class ClassOf(Member Class::*);
 template <auto kFunction>
@@ -73,13 +78,11 @@ struct Binding<Row> {
 
 template <MessageRow Row>
 struct Binding<Inboxes<Row>> {
-  Binding(Runtime& runtime, const AgentTable& table)
-      : inbox(runtime.Incoming(kRowType<Row>)), first_port(table.first_port.data()) {}
+  Binding(Runtime& runtime, const AgentTable& /*table*/) : inbox(runtime.Incoming(kRowType<Row>)) {}
   Inboxes<Row> operator()(const AgentIndex& index) const {
-    return {inbox.rows, first_port + index.lane, inbox.sources, index.lanes};
+    return {inbox.rows, inbox.first_port + index.lane, inbox.sources, index.lanes};
   }
   InboxRows inbox;
-  const uint32_t* first_port;
 };
 
 template <MessageRow Row>
@@ -152,9 +155,16 @@ struct Binding<Tolerance> {
 template <>
 struct Binding<Now> {
   Binding(Runtime& /*runtime*/, const AgentTable& /*table*/) {}
-  Now operator()(const AgentIndex& index) const {
-    return {index.task.times[index.agent - index.task.begin]};
+  Now operator()(const AgentIndex& index) const { return {index.task.now}; }
+};
+
+template <>
+struct Binding<EventsMet> {
+  Binding(Runtime& /*runtime*/, const AgentTable& table) : events(table.events) {}
+  EventsMet operator()(const AgentIndex& index) const {
+    return {events.empty() ? 0 : events[index.lane]};
   }
+  std::span<const uint32_t> events;
 };
 
 template <>

@@ -4,10 +4,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "numsim/agent/event_context.h"
 #include "numsim/agent/method_context.h"
 #include "numsim/agent/run_status.h"
 
@@ -20,6 +23,7 @@ struct AgentTable {
   std::span<const uint32_t> first_port;      // By lane, and one more.
   std::span<const double> warm;              // By lane, or empty.
   std::span<double> estimates;               // By lane.
+  std::span<const uint32_t> events;          // By lane: how many it has met. May be empty.
   std::span<const double> capacities;        // Links: by lane.
   std::span<const FlowTerms* const> terms;   // Flows: by agent.
   std::span<const uint32_t> first_contract;  // Flows: by agent, and one more.
@@ -37,14 +41,70 @@ struct GroupTask {
   double* each_report = nullptr;  // Takes every agent's, if they are recorded.
   std::vector<double>* upload = nullptr;
   std::vector<uint32_t>* upload_ends = nullptr;  // By agent: the size of `upload` after its step.
-  const double* times = nullptr;      // In a tick, by agent: NaN if its timer is not due.
-  const uint8_t* restarts = nullptr;  // In a tick, by agent: it has lost its state.
+  double now = 0;                                // In a tick: the agent's clock, in intervals.
 };
 
 // The rows that have reached a role, and which row belongs to each port.
 struct InboxRows {
   const double* rows;
-  const uint32_t* sources;
+  const uint32_t* first_port;  // By lane, and one more.
+  const uint32_t* sources;     // By port.
+};
+
+// What happens to an event-driven agent.
+struct Stimulus {
+  enum Kind : uint8_t { kStart, kMessage, kTimer, kCapacity };
+
+  Kind kind;
+  // Of a message:
+  size_t type = 0;  // Its place in Behaviour::reacts_to.
+  size_t port = 0;
+  const double* row = nullptr;
+};
+
+// A step that asynchronous agents take one by one, each at its own time.
+struct DeferredStep {
+  std::weak_ptr<void> agents;  // It must not be taken once they are gone.
+  std::function<void(const GroupTask&, uint32_t agent)> take;
+  bool changes_state = true;
+};
+
+// What asynchronous agents of one role do in a round: `tick`, or else `react`.
+struct Behaviour {
+  std::weak_ptr<void> agents;
+  bool by_lane = false;  // An agent is one object for each lane, and not one in all.
+  std::function<void(const GroupTask&, uint32_t agent)> rebuild;
+  std::function<void(const GroupTask&, uint32_t agent)> tick;
+  std::function<void(const GroupTask&, uint32_t object, const Stimulus&, EventContext&)> react;
+  std::vector<const RowType*> reacts_to;
+};
+
+// A check that runs beside asynchronous agents, on channels and clocks of its own.
+class BackgroundCheck {
+ public:
+  struct Outcome {
+    bool decided;    // The coordinator had every report by the deadline.
+    double free_at;  // When it decided, or else the deadline.
+    double ends_at;  // When the last agent has its order; infinity if one never does.
+  };
+
+  // Of the agents' rounds.
+  virtual double now() const = 0;
+  virtual bool coordinator_up() const = 0;
+  virtual size_t coordinator_crashes() const = 0;
+  // Whether a limit, a signal or a failure ends the run. Call it once per round.
+  virtual bool MustEnd() = 0;
+  // Sends it at that time. Each agent takes its estimate step when it hears.
+  virtual void Announce(const Announcement& announcement, double seconds) = 0;
+  // Whether all that will hear it have.
+  virtual bool heard() const = 0;
+  // Runs steps and one trip, which each agent starts when it heard the announcement.
+  virtual Outcome Run(absl::FunctionRef<void()> steps) = 0;
+  // Whether the scenario's last event came before the announcement.
+  virtual bool after_last_event() const = 0;
+
+ protected:
+  ~BackgroundCheck() = default;
 };
 
 // What the coordinator can read and write on a trip.
@@ -67,9 +127,8 @@ class Runtime : public MethodContext {
   virtual const AgentTable& table(Role role) const = 0;
   // Runs `work` for each group of the role, and sends nothing.
   virtual void Visit(Role role, absl::FunctionRef<void(const GroupTask&)> work) = 0;
-  // A step is Prepare, then what its parameters need, then Step. In a tick, only the agents whose
-  // timers are due take the step.
-  virtual void Prepare(Role role, bool tick) = 0;
+  // A step is Prepare, then what its parameters need, then Step, Activate or SetEstimateStep.
+  virtual void Prepare(Role role) = 0;
   virtual InboxRows Incoming(const RowType& type) = 0;
   virtual double* Outgoing(const RowType& type) = 0;
   virtual void ExpectUpload(const RowType& type) = 0;
@@ -77,14 +136,19 @@ class Runtime : public MethodContext {
   virtual const double* LastOrder(const RowType& type) = 0;
   virtual void Step(const RowType* report, absl::FunctionRef<void(const GroupTask&)> work) = 0;
 
+  // A round runs once the links have been given their behaviour, or the flows a second one.
+  virtual void Activate(Behaviour behaviour) = 0;
+  virtual void SetEstimateStep(DeferredStep step) = 0;
+  virtual BackgroundCheck& background_check() = 0;
+
   // Brings all reports to the coordinator, which writes an order. `decide` runs in one process.
   virtual void Ask(const RowType& order, absl::FunctionRef<void(Reductions&, double*)> decide) = 0;
   // Brings the order to the agents.
   virtual void Hear() = 0;
 
-  // Of an asynchronous run: whether it has events, and how many have happened.
-  virtual bool eventful() const = 0;
-  virtual size_t changes() const = 0;
+  // Whether a verdict to stop ends the solve. It does not while asynchronous agents have events
+  // before them, unless a limit has come.
+  virtual bool may_end() const = 0;
   // Ends a check. With `keep`, the estimates become the run's answer. With `last`, the program is
   // to return.
   virtual void Conclude(bool keep, bool last) = 0;

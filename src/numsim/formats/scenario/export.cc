@@ -14,6 +14,8 @@ void SetPerPeriod(std::span<const double> values, google::protobuf::RepeatedFiel
   for (const double value : same ? values.first(1) : values) field.Add(std::min(value, 1e300));
 }
 
+bool Reroutes(const Problem& problem) { return !problem.rerouting().costs.empty(); }
+
 pb::Node NodeOf(const Problem& problem, size_t index) {
   const Node& node = problem.nodes()[index];
   pb::Node out;
@@ -32,6 +34,14 @@ pb::Link LinkOf(const Problem& problem, size_t link) {
   if (place.from >= 0) out.set_from(problem.nodes()[place.from].name);
   if (place.to >= 0) out.set_to(problem.nodes()[place.to].name);
   if (!std::isnan(place.delay_seconds)) out.set_delay(place.delay_seconds);
+  if (Reroutes(problem)) out.set_weight(problem.rerouting().costs[link]);
+  return out;
+}
+
+pb::Routing RoutingOf(const Problem& problem) {
+  pb::Routing out;
+  out.set_metric(pb::Routing::WEIGHT);
+  out.set_reroute(problem.rerouting().seconds);
   return out;
 }
 
@@ -123,6 +133,7 @@ pb::Scenario Listed(const Scenario& scenario) {
   pb::Scenario listed = SettingsOf(scenario);
   pb::Problem& out = *listed.mutable_problem();
   out.set_periods(static_cast<int>(problem.periods()));
+  if (Reroutes(problem)) *out.mutable_routing() = RoutingOf(problem);
   for (size_t i = 0; i < problem.nodes().size(); ++i) *out.add_nodes() = NodeOf(problem, i);
   for (size_t i = 0; i < problem.links(); ++i) *out.add_links() = LinkOf(problem, i);
   for (size_t i = 0; i < problem.flows(); ++i) *out.add_flows() = FlowOf(problem, i);
@@ -138,6 +149,7 @@ Warnings ExportWarnings(const Scenario& scenario) {
 absl::Status Export(const Scenario& scenario, OutputFile& out) {
   const Problem& problem = scenario.problem;
   out.text() += Cat("{\n  \"problem\": {\n    \"periods\": ", problem.periods());
+  if (Reroutes(problem)) out.text() += Cat(",\n    \"routing\": ", ToJson(RoutingOf(problem), {}));
   WriteList("nodes", problem, problem.nodes().size(), NodeOf, out);
   WriteList("links", problem, problem.links(), LinkOf, out);
   WriteList("flows", problem, problem.flows(), FlowOf, out);

@@ -7,6 +7,7 @@
 #include "numsim/base/fields.h"
 #include "numsim/base/phase.h"
 #include "numsim/formats/scenario/problem_reader.h"
+#include "numsim/model/rerouter.h"
 
 namespace numsim {
 namespace {
@@ -21,12 +22,15 @@ class ListedReader {
   ListedReader(const pb::Problem& spec, const Spot& spot)
       : spec_(spec), spot_(spot), periods_(spec.periods()), problem_(periods_) {}
 
-  absl::StatusOr<Problem> Read() && {
+  absl::StatusOr<Problem> Read(Warnings& warnings) && {
     if (spec_.links().empty() || spec_.flows().empty()) {
       return spot_.Error("problem needs both links and flows");
     }
-    if (spec_.has_demands() || spec_.has_routing()) {
-      return spot_.Error("demands and routing go with a topology, not with listed flows");
+    if (spec_.has_demands() || spec_.routing().has_paths() ||
+        (spec_.has_routing() && !spec_.routing().has_reroute())) {
+      return spot_.Error(
+          "demands and routing go with a topology, not with listed flows, which take only "
+          "routing.reroute and its metric");
     }
     double paths = 0;
     double hops = 0;
@@ -55,6 +59,7 @@ class ListedReader {
       phase.Advance();
       NUMSIM_RETURN_IF_ERROR(AddFlow(flow, spot_["flows"][i++]));
     }
+    if (spec_.has_routing()) NUMSIM_RETURN_IF_ERROR(ReadRerouting(warnings));
     return std::move(problem_);
   }
 
@@ -94,6 +99,34 @@ class ListedReader {
     NUMSIM_ASSIGN_OR_RETURN(place.from, NodeOf(link.from(), spot));
     NUMSIM_ASSIGN_OR_RETURN(place.to, NodeOf(link.to(), spot));
     problem_.AddLink(link.name(), PerPeriod(SpanOf(link.capacity())), place);
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadRerouting(Warnings& warnings) {
+    std::vector<Edge> edges;
+    for (const pb::Link& link : spec_.links()) {
+      const LinkPlace place = problem_.place(edges.size());
+      if (place.from < 0 || place.to < 0) {
+        return spot_["links"][edges.size()].Error("link ", Quoted(link.name()),
+                                                  R"(: routing.reroute needs its "from" and "to")");
+      }
+      edges.push_back({.from = static_cast<uint32_t>(place.from),
+                       .to = static_cast<uint32_t>(place.to),
+                       .weight = link.has_weight() ? link.weight() : kNan});
+    }
+    NUMSIM_ASSIGN_OR_RETURN(
+        std::vector<double> costs,
+        RoutingCosts(spec_.routing(), spot_["routing"], problem_.nodes(), edges, warnings));
+    problem_.set_rerouting({spec_.routing().reroute(), std::move(costs)});
+    int64_t fixed = 0;
+    for (size_t flow = 0; flow < problem_.flows(); ++flow) {
+      fixed += CanReroute(problem_, flow) ? 0 : 1;
+    }
+    if (fixed > 0) {
+      warnings.push_back(
+          Cat("routing.reroute passes over ", Count(fixed, "flow"),
+              " with route_changes, or with links that form no path between two nodes"));
+    }
     return absl::OkStatus();
   }
 
@@ -241,8 +274,9 @@ class ListedReader {
 
 }  // namespace
 
-absl::StatusOr<Problem> ReadListedProblem(const pb::Problem& spec, const Spot& spot) {
-  return ListedReader(spec, spot).Read();
+absl::StatusOr<Problem> ReadListedProblem(const pb::Problem& spec, const Spot& spot,
+                                          Warnings& warnings) {
+  return ListedReader(spec, spot).Read(warnings);
 }
 
 }  // namespace numsim

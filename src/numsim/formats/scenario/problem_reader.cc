@@ -1,6 +1,7 @@
 #include "numsim/formats/scenario/problem_reader.h"
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 
 #include "numsim/base/resources.h"
@@ -70,7 +71,7 @@ absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_
   if ((listed ? 1 : 0) + (spec.has_topology() ? 1 : 0) + (spec.has_generate() ? 1 : 0) != 1) {
     return spot.Error("problem needs exactly one of: links with flows, topology, generate");
   }
-  if (listed) return ReadListedProblem(spec, spot);
+  if (listed) return ReadListedProblem(spec, spot, warnings);
   if (!spec.nodes().empty()) {
     return spot["nodes"].Error(
         "problem.nodes goes with listed links; a topology has nodes of its own");
@@ -116,6 +117,36 @@ absl::StatusOr<FlowTerms> CommonTerms(const pb::Problem& spec, const Spot& spot)
   NUMSIM_RETURN_IF_ERROR(
       ReadUtility(spec.utility(), spot["utility"], "problem: ", spec.periods(), terms));
   return terms;
+}
+
+absl::StatusOr<std::vector<double>> RoutingCosts(const pb::Routing& routing, const Spot& spot,
+                                                 std::span<const Node> nodes,
+                                                 std::span<const Edge> links, Warnings& warnings) {
+  const pb::Routing::Metric metric = routing.metric();
+  std::vector<double> costs;
+  std::vector<double> known;
+  for (const Edge& link : links) {
+    const double km =
+        std::isnan(link.length_km) ? DistanceKm(nodes[link.from], nodes[link.to]) : link.length_km;
+    costs.push_back(metric == pb::Routing::HOPS     ? 1
+                    : metric == pb::Routing::WEIGHT ? link.weight
+                                                    : km);
+    if (!std::isnan(costs.back())) known.push_back(costs.back());
+  }
+  const char* what = metric == pb::Routing::WEIGHT ? "weight" : "length or coordinates";
+  if (known.empty()) {
+    return spot.Error("routing.metric needs each edge's ", what,
+                      ", which the topology does not have");
+  }
+  if (known.size() == costs.size()) return costs;
+  std::sort(known.begin(), known.end());
+  const double median = known[known.size() / 2];
+  std::replace_if(
+      costs.begin(), costs.end(), [](double cost) { return std::isnan(cost); }, median);
+  warnings.push_back(Cat("no ", what, " for ",
+                         Count(static_cast<int64_t>(costs.size() - known.size()), "link"),
+                         ": routing with the median, ", Number(median)));
+  return costs;
 }
 
 absl::Status CheckSize(double flow_lanes, double link_lanes, double hops, const Spot& spot) {

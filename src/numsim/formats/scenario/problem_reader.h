@@ -3,6 +3,7 @@
 
 #include "numsim/formats/scenario/inputs.h"
 #include "numsim/model/problem.h"
+#include "numsim/model/topology.h"
 #include "numsim/scenario.pb.h"
 
 namespace numsim {
@@ -11,7 +12,8 @@ namespace numsim {
 absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
                                     Inputs& inputs, Warnings& warnings);
 
-absl::StatusOr<Problem> ReadListedProblem(const pb::Problem& spec, const Spot& spot);
+absl::StatusOr<Problem> ReadListedProblem(const pb::Problem& spec, const Spot& spot,
+                                          Warnings& warnings);
 absl::StatusOr<Problem> ReadRoutedProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
                                           Inputs& inputs, Warnings& warnings);
 
@@ -28,6 +30,11 @@ absl::Status ReadUtility(const pb::Utility& spec, const Spot& spot, const std::s
 
 // What every routed or generated flow starts from.
 absl::StatusOr<FlowTerms> CommonTerms(const pb::Problem& spec, const Spot& spot);
+
+// By link, under the metric.
+absl::StatusOr<std::vector<double>> RoutingCosts(const pb::Routing& routing, const Spot& spot,
+                                                 std::span<const Node> nodes,
+                                                 std::span<const Edge> links, Warnings& warnings);
 
 // Refuses, with an estimate, a problem that the machine or 32-bit indices cannot hold.
 absl::Status CheckSize(double flow_lanes, double link_lanes, double hops, const Spot& spot);

@@ -119,35 +119,6 @@ class RoutedReader {
                      lanes * hops_per_pair, spot_);
   }
 
-  absl::StatusOr<std::vector<double>> Costs() const {
-    const pb::Routing::Metric metric = spec_.routing().metric();
-    std::vector<double> costs;
-    std::vector<double> known;
-    for (const Edge& link : links_) {
-      const double km = std::isnan(link.length_km) ? DistanceKm(shape_.topology.nodes[link.from],
-                                                                shape_.topology.nodes[link.to])
-                                                   : link.length_km;
-      costs.push_back(metric == pb::Routing::HOPS     ? 1
-                      : metric == pb::Routing::WEIGHT ? link.weight
-                                                      : km);
-      if (!std::isnan(costs.back())) known.push_back(costs.back());
-    }
-    const char* what = metric == pb::Routing::WEIGHT ? "weight" : "length or coordinates";
-    if (known.empty()) {
-      return spot_["routing"].Error("routing.metric needs each edge's ", what,
-                                    ", which the topology does not have");
-    }
-    if (known.size() == costs.size()) return costs;
-    std::sort(known.begin(), known.end());
-    const double median = known[known.size() / 2];
-    std::replace_if(
-        costs.begin(), costs.end(), [](double cost) { return std::isnan(cost); }, median);
-    warnings_.push_back(Cat("no ", what, " for ",
-                            Count(static_cast<int64_t>(costs.size() - known.size()), "link"),
-                            ": routing with the median, ", Number(median)));
-    return costs;
-  }
-
   // The mean route entries per pair, from a few pairs spread over all.
   double EstimateHops(Router& router) const {
     const size_t samples = std::min<size_t>(traffic_.pairs.size(), 37);
@@ -182,7 +153,10 @@ class RoutedReader {
   }
 
   absl::Status Route(Problem& problem) {
-    NUMSIM_ASSIGN_OR_RETURN(std::vector<double> costs, Costs());
+    NUMSIM_ASSIGN_OR_RETURN(
+        std::vector<double> costs,
+        RoutingCosts(spec_.routing(), spot_["routing"], shape_.topology.nodes, links_, warnings_));
+    if (spec_.routing().has_reroute()) problem.set_rerouting({spec_.routing().reroute(), costs});
     Phase phase("routing", traffic_.pairs.size());
     const size_t nodes = shape_.topology.nodes.size();
     Router router(nodes, links_, costs);

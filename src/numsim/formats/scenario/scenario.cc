@@ -29,6 +29,9 @@ absl::Status CheckNetwork(const pb::Network& network, const Spot& spot) {
   if (!network.agents().empty()) {
     return spot["agents"].Error("network.agents belongs in an entry of network.overrides");
   }
+  if (!network.nodes().empty()) {
+    return spot["nodes"].Error("network.nodes belongs in an entry of network.overrides");
+  }
   if (network.overrides_size() > 255) {
     return spot["overrides"].Error("network.overrides takes at most 255 entries");
   }
@@ -37,7 +40,9 @@ absl::Status CheckNetwork(const pb::Network& network, const Spot& spot) {
   }
   for (size_t i = 0; const pb::Network& entry : network.overrides()) {
     const Spot own = spot["overrides"][i++];
-    if (entry.agents().empty()) return own.Error("an entry of network.overrides needs \"agents\"");
+    if (entry.agents().empty() && entry.nodes().empty()) {
+      return own.Error(R"(an entry of network.overrides needs "agents" or "nodes")");
+    }
     if (entry.has_clock() || entry.has_geographic() || entry.has_coordinator() ||
         !entry.overrides().empty()) {
       return own.Error(

@@ -43,7 +43,7 @@ void RunLogarithmic(MethodContext& context) {
 void RunLogarithmicOnTimers(MethodContext& context) {
   AgentSet<FairFlow> flows(context);
   AgentSet<TimedFairLink> links(context);
-  Certifier certifier(context);
+  SnapshotCertifier certifier(context);
   do {
     flows.Tick<&FairFlow::Tick>();
     links.Tick<&TimedFairLink::Tick>();

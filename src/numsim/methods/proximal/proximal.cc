@@ -16,14 +16,15 @@ void proximal::Run(MethodContext& context) {
   const FixedSteps* fixed = options.classic() ? &paper : nullptr;
   AgentSet<Flow> flows(context, fixed);
   AgentSet<Link> links(context, fixed);
-  Certifier certifier(context);
   if (options.asynchronous()) {
+    SnapshotCertifier certifier(context);
     do {
       flows.Tick<&Flow::Tick>();
       links.Tick<&Link::Tick>();
     } while (certifier.Continue(flows, links));
     return;
   }
+  Certifier certifier(context);
   flows.Step<&Flow::Start>();
   links.Step<&Link::Start>();
   do {

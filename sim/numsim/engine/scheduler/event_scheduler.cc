@@ -1,0 +1,148 @@
+#include "numsim/engine/scheduler/event_scheduler.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace numsim {
+namespace {
+
+// Within a round that has very many, so that a signal or limits.time can end it.
+constexpr int64_t kWindowsPerPoll = 256;
+
+}  // namespace
+
+EventScheduler::EventScheduler(WorkerState& worker, StepChannels& channels, AgentStore& store,
+                               ActiveWiring& wiring, SchedulerHost& host)
+    : LockStepScheduler(worker, channels),
+      host_(host),
+      agents_(worker, channels.delivery.recorder(), store, wiring, channels.delivery.clocks()),
+      check_channels_(agents_, channels.delivery.recorder(), channels.tree.run_status()),
+      every_port_(worker.side(kLinks).source_size()) {
+  std::iota(every_port_.begin(), every_port_.end(), 0);
+}
+
+const double* EventScheduler::BufferOf(Role receiver, const RowType& type) {
+  return agents_.roles[receiver].buffers.Rows(agents_.delivery.NumberOf(type), type.columns);
+}
+
+// A link's ports keep their numbers, so it reads a dormant one as silent.
+InboxRows EventScheduler::Incoming(Role receiver, const RowType& type) {
+  const ActivePorts& flows = agents_.wiring[kFlows];
+  if (receiver == kFlows) {
+    return {BufferOf(kFlows, type), flows.first_place.data(), flows.port.data()};
+  }
+  return {BufferOf(kLinks, type), worker_.side(kLinks).first_port().data(), every_port_.data()};
+}
+
+void EventScheduler::Send(Role sender, std::span<const Wave> waves) {
+  LockStepScheduler::Send(sender, waves);
+  const Role receiver = Opposite(sender);
+  const ActivePorts& ports = agents_.wiring[receiver];
+  for (const Wave& wave : waves) {
+    BufferOf(receiver, *wave.type);
+    const uint8_t type = agents_.delivery.NumberOf(*wave.type);
+    const double* rows = channels_.messages.Batch(sender, *wave.type);
+    for (uint32_t place = 0; place < ports.first_place.back(); ++place) {
+      agents_.roles[receiver].buffers.ReceiveForGood(
+          ports.port[place], type, rows + ports.source[place] * wave.type->columns);
+    }
+  }
+}
+
+absl::Status EventScheduler::Activate(Role role, Behaviour behaviour, const StepTypes& types) {
+  if (role == kFlows && agents_.roles[kFlows].active) RunRound();
+  agents_.SetBehaviour(role, std::move(behaviour), types, channels_.messages);
+  types_[role] = types;
+  if (role == kLinks) RunRound();
+  return absl::OkStatus();
+}
+
+absl::Status EventScheduler::SetEstimateStep(Role role, DeferredStep step) {
+  // A program may end its round with the flows.
+  if (agents_.roles[kFlows].active) RunRound();
+  agents_.roles[role].estimate = std::move(step);
+  return absl::OkStatus();
+}
+
+void EventScheduler::RunRound() {
+  ++worker_.round;
+  for (AsyncRole& role : agents_.roles) role.active &= !role.behaviour.agents.expired();
+  for (const Role sender : {kFlows, kLinks}) {
+    const Role receiver = Opposite(sender);
+    agents_.delivery.OpenRound(sender, types_[sender].outboxes);
+    for (const RowType* type : types_[sender].outboxes) BufferOf(receiver, *type);
+    if (!agents_.roles[sender].reacts()) continue;
+    agents_.delivery.OpenRound(sender, agents_.roles[receiver].behaviour.reacts_to);
+    agents_.delivery.OpenRound(sender, types_[receiver].inboxes);
+  }
+  const double interval = worker_.setup.scenario().algorithm().interval();
+  if (std::exchange(waited_, false)) {
+    const double latest = agents_.delivery.Max(agents_.clocks.Latest(worker_));
+    if (latest > agents_.now) intervals_ = std::ceil(latest / interval);
+  }
+  const double end = ++intervals_ * interval;
+  const auto& changes = worker_.setup.changes();
+  bool going = true;
+  while (going && !worker_.after_last_change() &&
+         changes[static_cast<int>(worker_.changes)].at() <= end) {
+    const pb::Change& change = changes[static_cast<int>(worker_.changes)];
+    going = RunUntil(change.at());
+    if (!going) break;
+    agents_.Apply(change);
+    check_.NoteChange(change);
+    ++worker_.changes;
+    if (worker_.after_last_change() ||
+        changes[static_cast<int>(worker_.changes)].at() > change.at()) {
+      meter_.Measure();
+    }
+  }
+  if (going && RunUntil(end) && host_.Reach(end, true)) {
+    agents_.now = end;
+    RaiseClocks(end);
+    if (worker_.changes > 1) meter_.Measure();
+  }
+  agents_.delivery.CloseRound();
+  for (AsyncRole& role : agents_.roles) role.active = false;
+  types_ = {};
+}
+
+bool EventScheduler::RunUntil(double end) {
+  const bool reacting = agents_.roles[kFlows].reacts() || agents_.roles[kLinks].reacts();
+  Window window = {-1, 0};
+  bool mistake = false;
+  for (double began = kNan;;) {
+    const auto [next, mistakes] = agents_.delivery.Exchange(mistake ? 1 : 0);
+    if (mistakes > 0) host_.Abandon();
+    if (mistakes > 0 || !worker_.status.ok()) return false;
+    if (!(next.time < end)) return true;
+    agents_.now = std::max(agents_.now, next.time);
+    if (!host_.Reach(next.time, ++windows_ % kWindowsPerPoll == 0)) return false;
+    const int repeats = std::exchange(began, next.time) == next.time ? window.repeats + 1 : 0;
+    window = agents_.delivery.grid().WindowFrom(next, end, reacting);
+    window.repeats = repeats;
+    mistake = runner_.Run(window, reacting);
+  }
+}
+
+void EventScheduler::RaiseClocks(double seconds) {
+  Clocks& clocks = agents_.clocks;
+  for (std::vector<double>* list :
+       {&clocks.agents[kFlows], &clocks.agents[kLinks], &clocks.relays}) {
+    for (double& clock : *list) clock = std::max(clock, seconds);
+  }
+  clocks.coordinator = std::max(clocks.coordinator, seconds);
+}
+
+void EventScheduler::Finish(pb::WorkerReport& report) {
+  std::optional<pb::Stall> stall = agents_.SilentPort();
+  if (!stall) stall = check_.missing();
+  if (stall) *report.mutable_stall() = *stall;
+  report.mutable_overloads()->Add(meter_.worst().begin(), meter_.worst().end());
+  agents_.now =
+      std::max({agents_.now, check_.ended_at(), waited_ ? agents_.clocks.Latest(worker_) : 0});
+  RaiseClocks(agents_.now);
+}
+
+}  // namespace numsim

@@ -1,0 +1,51 @@
+// For asynchronous agents, which react to messages and timers, or tick with the latest row on each
+// port. A round is one interval, through which all groups advance window by window.
+//
+// Their other steps, and trips, are taken in lock-step between rounds. An agent does nothing else
+// while it waits for those, and the next round is longer by the longest wait.
+#pragma once
+
+#include "numsim/engine/events/overload_meter.h"
+#include "numsim/engine/events/window_runner.h"
+#include "numsim/engine/scheduler/check_scheduler.h"
+
+namespace numsim {
+
+class EventScheduler final : public LockStepScheduler {
+ public:
+  EventScheduler(WorkerState& worker, StepChannels& channels, AgentStore& store,
+                 ActiveWiring& wiring, SchedulerHost& host);
+
+  // Each port's own copy of the newest row that has reached it.
+  InboxRows Incoming(Role receiver, const RowType& type) override;
+  void Send(Role sender, std::span<const Wave> waves) override;
+  void NoteWaiting() override { waited_ = true; }
+
+  absl::Status Activate(Role role, Behaviour behaviour, const StepTypes& types) override;
+  absl::Status SetEstimateStep(Role role, DeferredStep step) override;
+  internal::BackgroundCheck* background_check() override { return &check_; }
+
+  double seconds() const override { return agents_.now; }
+  void Finish(pb::WorkerReport& report) override;
+
+ private:
+  const double* BufferOf(Role receiver, const RowType& type);
+  void RunRound();
+  // False if the solve is over.
+  bool RunUntil(double end);
+  void RaiseClocks(double seconds);
+
+  SchedulerHost& host_;
+  AsyncAgents agents_;
+  WindowRunner runner_{agents_};
+  OverloadMeter meter_{agents_};
+  CheckChannels check_channels_;
+  CheckScheduler check_{agents_, check_channels_, host_};
+  std::array<StepTypes, 2> types_;    // Of the roles' ticks.
+  std::vector<uint32_t> every_port_;  // 0, 1, 2, ...
+  double intervals_ = 0;              // Up to the end of the last round.
+  int64_t windows_ = 0;
+  bool waited_ = false;
+};
+
+}  // namespace numsim

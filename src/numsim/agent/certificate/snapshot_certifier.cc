@@ -1,0 +1,79 @@
+#include "numsim/agent/certificate/snapshot_certifier.h"
+
+#include <algorithm>
+
+#include "numsim/agent/certificate/certificate_steps.h"
+
+namespace numsim {
+namespace {
+
+// A check is nine messages long, and under loss each waits for the unluckiest of its wave. So the
+// first may take this many times algorithm.timeout.
+constexpr double kFirstPatience = 4;
+// A later one may take this many times as long as the last that succeeded.
+constexpr double kPatiencePerDuration = 3;
+
+}  // namespace
+
+SnapshotCertifier::SnapshotCertifier(MethodContext& context)
+    : runtime_(internal::Runtime::Of(context)) {}
+
+SnapshotCertifier::~SnapshotCertifier() = default;
+
+bool SnapshotCertifier::Advance() {
+  if (!runtime_.alive()) return false;
+  internal::BackgroundCheck& check = runtime_.background_check();
+  const bool at_limit = check.MustEnd();
+  const int64_t due = round_of_announcement_ +
+                      internal::RoundsBetweenChecks(runtime_.options(), round_of_announcement_);
+  const bool free = check.now() >= free_at_;
+  // At a limit the agents stop, and one more check certifies what they have.
+  const bool wanted = at_limit ? free || !given_up_
+                               : free && check.now() >= rest_until_ && runtime_.rounds() >= due;
+  if (wanted && steps_ == nullptr && stop_at_ == kInfinity && check.coordinator_up()) Announce();
+  if (steps_ != nullptr && (at_limit || check.heard())) Certify();
+  const bool last = at_limit || check.now() >= stop_at_;
+  runtime_.Conclude(false, last);
+  return runtime_.alive() && !last;
+}
+
+void SnapshotCertifier::Announce() {
+  internal::BackgroundCheck& check = runtime_.background_check();
+  if (!coordinator_ || coordinator_crashes_ != check.coordinator_crashes()) {
+    coordinator_.emplace(runtime_, runtime_.options().tolerance());
+    coordinator_crashes_ = check.coordinator_crashes();
+    patience_ = kFirstPatience * runtime_.options().timeout();
+  }
+  round_of_announcement_ = runtime_.rounds();
+  announced_at_ = std::max(check.now(), free_at_);
+  steps_ = std::make_unique<internal::CertificateSteps>(runtime_);
+  check.Announce({static_cast<double>(++checks_), announced_at_ + patience_}, announced_at_);
+}
+
+void SnapshotCertifier::Certify() {
+  internal::BackgroundCheck& check = runtime_.background_check();
+  Verdict verdict;
+  const internal::BackgroundCheck::Outcome outcome = check.Run([&] {
+    steps_->Open();
+    steps_->SendRates();
+    steps_->AttestLinks();
+    steps_->links.Step<&LinkCertificateTerms::TellNews>();
+    steps_->AttestFlows();
+    steps_->flows.Step<&FlowCertificateTerms::TellNews>();
+    verdict = coordinator_->Consult<&internal::StopRule::DecideWithNews>();
+  });
+  steps_.reset();
+  free_at_ = outcome.free_at;
+  given_up_ = !outcome.decided;
+  if (given_up_) {
+    patience_ *= 2;
+    return;
+  }
+  if (verdict.stop != 0) rest_until_ = announced_at_ + patience_;
+  patience_ = std::max(runtime_.options().timeout(),
+                       kPatiencePerDuration * (outcome.free_at - announced_at_));
+  runtime_.Conclude(verdict.keep != 0, false);
+  if (verdict.stop != 0 && check.after_last_event()) stop_at_ = outcome.ends_at;
+}
+
+}  // namespace numsim
