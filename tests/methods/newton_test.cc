@@ -1,8 +1,9 @@
 // The parts of a Newton step, one by one.
 
+#include "numsim/methods/newton/gabp/sweeps.h"
 #include "numsim/methods/newton/interior_point.h"
 #include "numsim/methods/newton/solvers/direct.h"
-#include "numsim/methods/newton/solvers/gabp_sweeps.h"
+#include "numsim/methods/newton/solvers/pcg.h"
 #include "transcript.h"
 
 namespace numsim::newton {
@@ -17,11 +18,11 @@ class FlowBlock {
                               flow, "}]}"))
                      ->problem),
         block_({.terms = problem_.terms(0), .lanes = problem_.flow_lanes(), .arena = arena_},
-               true) {
+               settings_) {
     std::vector<Block::Guess> guesses(problem_.flow_lanes(), {.route = {9, 9, 1}});
     block_.Appraise(guesses);
     for (Block::Guess& guess : guesses) guess.rate = 1;
-    block_.Start(guesses, 1);
+    block_.Start(guesses);
   }
 
   // Newton's method on the flow alone, at fixed prices. Returns the lanes' rates.
@@ -51,6 +52,7 @@ class FlowBlock {
  private:
   Problem problem_;
   Arena arena_;
+  Settings settings_ = {.classic = true};
   Block block_;
 };
 
@@ -86,7 +88,7 @@ class LineSearchTest : public testing::Test {
   pb::Algorithm options_;
   LinearTolerance tolerance_;
   RunStatus status_;
-  LineSearch search_{options_, tolerance_};
+  LineSearch search_{options_, {}, tolerance_};
 };
 
 TEST_F(LineSearchTest, AimsAtAFifthOfTheMeanAfterAWholeStep) {

@@ -27,6 +27,8 @@ struct Method {
   bool needs_smooth_classes = false;
   // It runs only asynchronously, as a method whose agents React does, and so sets that key itself.
   bool always_asynchronous = false;
+  // Its asynchronous agents can be built afresh at any time, as events need.
+  bool asynchronous_events = true;
 };
 
 }  // namespace numsim

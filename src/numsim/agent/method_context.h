@@ -23,6 +23,7 @@ struct Notes {
   int64_t newton_steps = 0;
   int64_t inner_iterations = 0;
   int64_t handovers = 0;
+  int64_t momentum_sweeps = 0;
 };
 
 class MethodContext {

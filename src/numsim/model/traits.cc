@@ -5,6 +5,9 @@ namespace numsim {
 void Traits::Include(const FlowTerms& flow) {
   multipath |= flow.paths > 1;
   contracts |= !flow.contracts().empty();
+  for (const Contract& contract : flow.contracts()) {
+    soft_contracts |= contract.kind != Contract::kHard;
+  }
   delay |= flow.delay_weight > 0;
   all_fair &= !flow.has_parts() && flow.kind == Curve::kFair;
   const Utility utility = flow.utility(0);

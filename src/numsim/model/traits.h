@@ -12,6 +12,7 @@ struct Traits {
   bool multipath = false;
   bool contracts = false;
   bool delay = false;
+  bool soft_contracts = false;
 
   void Include(const FlowTerms& flow);
 };

@@ -41,8 +41,8 @@ void MarkNeighbours(const pb::Side& flows, size_t periods, std::string& traced) 
 
 Traits TraitsIn(const pb::SolveSetup& setup) {
   const pb::ProblemTraits& of = setup.traits();
-  return {of.all_fair(),  of.strictly_concave(), of.smooth(),
-          of.multipath(), of.contracts(),        of.delay()};
+  return {of.all_fair(), of.strictly_concave(), of.smooth(), of.multipath(), of.contracts(),
+          of.delay(),    of.soft_contracts()};
 }
 
 absl::Status CompleteSetup(const Problem& problem, const Layout& layout, const pb::Shard& whole,
@@ -57,6 +57,7 @@ absl::Status CompleteSetup(const Problem& problem, const Layout& layout, const p
   out.set_multipath(traits.multipath);
   out.set_contracts(traits.contracts);
   out.set_delay(traits.delay);
+  out.set_soft_contracts(traits.soft_contracts);
 
   NUMSIM_RETURN_IF_ERROR(SetProfiles(problem, layout, setup));
   const Patterns& traced = setup.scenario().trace().agents();

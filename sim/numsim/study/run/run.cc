@@ -174,10 +174,6 @@ class Runner {
                                control_->outcome.draws(), "; see ", kControlTable.file));
       }
     }
-    if (result.gabp_handovers() > 0) {
-      warnings.push_back(
-          Cat("GaBP handed ", Count(result.gabp_handovers(), "Newton step"), " over to PCG"));
-    }
     if (trace_ && trace_->capped_at()) {
       warnings.push_back(Cat("the trace reached its cap, trace.max_bytes = ",
                              Number(scenario_.settings.trace().max_bytes()), ", in round ",
@@ -240,6 +236,11 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
   const pb::Execution& execution = scenario.settings.execution();
   NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(problem, methods, options));
   if (method->always_asynchronous) options.set_asynchronous(true);
+  if (options.asynchronous() && !method->asynchronous_events &&
+      !scenario.settings.events().empty()) {
+    return BadInput(method->name,
+                    " cannot take events with algorithm.asynchronous; leave that out, or use dual");
+  }
   if (options.asynchronous() && scenario.settings.has_control()) {
     return BadInput("control cannot be combined with the method ", method->name,
                     ", which is asynchronous");

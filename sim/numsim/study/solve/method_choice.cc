@@ -30,6 +30,7 @@ std::string Refusal(const Method& method, const Traits& traits, const pb::Algori
 
 const char* Automatic(const Problem& problem, const pb::Algorithm& options) {
   const Traits& traits = problem.traits();
+  if (options.asynchronous() && traits.delay) return "newton-gabp";
   if (options.asynchronous() ||
       (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForLogarithmic)) {
     return "dual";

@@ -68,6 +68,7 @@ Progress SolveSequence::Cumulative(const Progress& own) const {
   sum.notes.newton_steps += total_.notes.newton_steps;
   sum.notes.inner_iterations += total_.notes.inner_iterations;
   sum.notes.handovers += total_.notes.handovers;
+  sum.notes.momentum_sweeps += total_.notes.momentum_sweeps;
   Add(total_.counts, sum.counts);
   return sum;
 }
@@ -235,6 +236,7 @@ void SolveSequence::Describe(pb::Result& result) const {
   result.set_newton_steps(total_.notes.newton_steps);
   result.set_inner_iterations(total_.notes.inner_iterations);
   result.set_gabp_handovers(total_.notes.handovers);
+  result.set_momentum_sweeps(total_.notes.momentum_sweeps);
   result.set_messages(total_.counts.messages());
   result.set_lost_messages(total_.counts.lost());
   result.set_duplicate_messages(total_.counts.duplicates());

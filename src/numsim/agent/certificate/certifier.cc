@@ -20,8 +20,10 @@ bool Certifier::Check() {
 
 void Certifier::Attest() { steps_->AttestLinks(); }
 
+void Certifier::Report() { steps_->AttestFlows(); }
+
 bool Certifier::Judge(int64_t rounds_needed) {
-  steps_->AttestFlows();
+  Report();
   return termination_.Judge(rounds_needed);
 }
 

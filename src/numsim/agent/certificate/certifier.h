@@ -41,6 +41,13 @@ class Certifier {
   void Attest();
   bool Judge(int64_t rounds_needed);
 
+  // In place of Judge, for a coordinator that has the StopRule and adds the verdict to its own
+  // order. Report has the flows report; then come the method's trip, and Obey.
+  void Report();
+  bool Obey(const Verdict& verdict, int64_t rounds_needed) {
+    return termination_.Obey(verdict, rounds_needed);
+  }
+
  private:
   bool Check();
 

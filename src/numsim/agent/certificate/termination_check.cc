@@ -10,8 +10,11 @@ bool TerminationCheck::Due(int64_t ahead) const {
 }
 
 bool TerminationCheck::Judge(int64_t rounds_needed) {
+  return Obey(coordinator_.Consult<&internal::StopRule::Decide>(), rounds_needed);
+}
+
+bool TerminationCheck::Obey(const Verdict& verdict, int64_t rounds_needed) {
   last_check_ = runtime_.rounds();
-  const Verdict verdict = coordinator_.Consult<&internal::StopRule::Decide>();
   const bool last = (verdict.stop != 0 && runtime_.may_end()) ||
                     runtime_.rounds() + rounds_needed > runtime_.round_limit();
   runtime_.Conclude(verdict.keep != 0, last);

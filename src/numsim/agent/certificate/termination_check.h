@@ -20,6 +20,8 @@ class TerminationCheck {
   // Call once every agent has written its estimate and reported its Certificate. Returns whether
   // the run goes on, which needs `rounds_needed` more rounds within the limit.
   bool Judge(int64_t rounds_needed = 1);
+  // The same, once the verdict has come with an order of the method's own.
+  bool Obey(const Verdict& verdict, int64_t rounds_needed);
 
  private:
   internal::Runtime& runtime_;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "numsim/messages/newton.rows.h"
 #include "numsim/model/curve.h"
@@ -13,6 +14,8 @@ namespace numsim::newton {
 struct Settings {
   bool classic = false;
   double initial_price = 1;
+  double damping = 0;  // GaBP: at 0, each link chooses its own.
+  double drift = 0;    // Of the agents' timers.
 };
 
 // A warm start is moved this far inside its bounds, as slack times price per unit of weight.
@@ -60,6 +63,7 @@ inline Merit PairMerit(const Value& a, const Value& b, double aim, double weight
     merit.squares = Square(product) + Square(excess);
     merit.longest_step = std::min(a.LongestStep(), b.LongestStep());
     merit.products = product;
+    merit.gap = std::abs(product);
   }
   return merit;
 }
@@ -82,12 +86,14 @@ struct Variable {
     const double own = weight == 0 ? 0 : curve.Curvature(f);
     const double variance = 1 / (curvature + own + stride.stiffness * looseness);
     price.change = aim - z;
+    rate.change = 0;
     response = {(aim + Marginal() - charged) * variance, variance};
   }
 
+  // A later call replaces an earlier one.
   void Aim(double charge_change) {
-    rate.change = response.mean - response.variance * charge_change;
-    price.change -= curvature * rate.change;
+    const double change = response.mean - response.variance * charge_change;
+    price.change -= curvature * (change - std::exchange(rate.change, change));
   }
 
   void Try(const Stride& stride) {
@@ -99,6 +105,10 @@ struct Variable {
     Merit merit = PairMerit(rate, price, Stake(price.now * rate.now), weight,
                             price.now + Marginal() - charged, rate.now, classic);
     merit.rates = 1;
+    if (classic && curve.kind == Curve::kFair && charged > 0) {
+      const double demand = Pow(curve.weight / charged, 1 / curve.shape);
+      merit.gap = curve.Value(demand) - curve.Value(rate.now) - charged * (demand - rate.now);
+    }
     return merit;
   }
 
@@ -145,6 +155,7 @@ struct Constraint {
     const double share = aim / (aim + cost) / l;
     give = s * share;
     slack.change = (aim - s * l) * share;
+    price.change = 0;
     room = bound - used - s - slack.change;
   }
 
@@ -156,8 +167,7 @@ struct Constraint {
   }
 
   void Aim(double price_change) {
-    price.change = price_change;
-    slack.change -= give * price_change;
+    slack.change -= give * (price_change - std::exchange(price.change, price_change));
   }
 
   void Try(const Stride& stride) {

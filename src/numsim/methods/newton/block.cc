@@ -122,7 +122,8 @@ void Block::Try(const Stride& stride) {
 
 Merit Block::Measure() const {
   Merit merit;
-  ForEachPiece([&](auto& piece, double amount) { merit.Merge(piece.Measure(amount, classic_)); });
+  ForEachPiece(
+      [&](auto& piece, double amount) { merit.Merge(piece.Measure(amount, settings_->classic)); });
   return merit;
 }
 

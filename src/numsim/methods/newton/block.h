@@ -28,8 +28,10 @@ class Block {
     double rate = 0;
   };
 
-  Block(const FlowSpec& flow, bool classic);
+  // `settings` must outlive it.
+  Block(const FlowSpec& flow, const Settings& settings);
 
+  const FlowTerms& terms() const { return *terms_; }
   std::span<Lane> lanes() const { return lanes_; }
   // Whether one lane's price can move another's rate.
   bool coupled() const { return terms_->paths > 1 || !contract_rows_.empty(); }
@@ -38,7 +40,7 @@ class Block {
   void Appraise(std::span<Guess> guesses) const;
   // How far a cold start follows the links' offers, as an exponent.
   double Elasticity(size_t lane) const;
-  void Start(std::span<const Guess> guesses, double initial_price);
+  void Start(std::span<const Guess> guesses);
 
   void Linearise(const Stride& stride);
   // Answers the lanes' routes. Without `affine`, only the linear part of the answer counts.
@@ -105,7 +107,7 @@ class Block {
   std::span<Lane> lanes_;
   std::span<Period> periods_;
   std::span<ContractRow> contract_rows_;
-  bool classic_;
+  const Settings* settings_;
 };
 
 }  // namespace numsim::newton

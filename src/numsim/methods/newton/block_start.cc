@@ -9,14 +9,14 @@
 
 namespace numsim::newton {
 
-Block::Block(const FlowSpec& flow, bool classic)
+Block::Block(const FlowSpec& flow, const Settings& settings)
     : terms_(&flow.terms),
       arena_(&flow.arena),
       lanes_(flow.arena.Make<Lane>(flow.lanes)),
       periods_(flow.arena.Make<Period>(flow.lanes / flow.terms.paths)),
       contract_rows_(flow.arena.Make<ContractRow>(flow.terms.contracts().size())),
-      classic_(classic) {
-  if (flow.warm_rates.empty() || classic) return;
+      settings_(&settings) {
+  if (flow.warm_rates.empty() || settings.classic) return;
   warm_ = flow.arena.New<Warm>(Warm{flow.warm_rates, flow.warm_subsidies});
 }
 
@@ -45,8 +45,7 @@ double Block::Elasticity(size_t lane) const {
 
 class Block::Starter {
  public:
-  Starter(Block& block, double initial_price)
-      : block_(block), terms_(*block.terms_), initial_price_(initial_price) {}
+  explicit Starter(Block& block) : block_(block), terms_(*block.terms_) {}
 
   // Returns the period's stake.
   double StartPeriod(size_t t, std::span<const Guess> paths) {
@@ -146,9 +145,9 @@ class Block::Starter {
     const double rate = warm_ ? std::max(known, kWarmCentring * cold) : cold;
     variable.curve = curve;
     variable.rate.Set(rate);
-    if (block_.classic_) {
+    if (block_.settings_->classic) {
       variable.weight = 1;
-      variable.price.Set(initial_price_);
+      variable.price.Set(block_.settings_->initial_price);
     } else if (curve.kind == Curve::kFair) {
       variable.price.Set(curve.Marginal(rate));
     } else {
@@ -161,10 +160,11 @@ class Block::Starter {
   void Start(Constraint& constraint, double bound, double used, double size, double stake) const {
     const double closeness = warm_ ? kWarmCentring : 1;
     constraint.bound = bound;
-    constraint.weight = block_.classic_ ? 1 : kOwnRowWeight * stake;
+    constraint.weight = block_.settings_->classic ? 1 : kOwnRowWeight * stake;
     constraint.slack.Set(std::max(bound - used, kStartSlack * closeness * size));
-    constraint.price.Set(block_.classic_ ? initial_price_
-                                         : closeness * constraint.weight / constraint.slack.now);
+    constraint.price.Set(block_.settings_->classic
+                             ? block_.settings_->initial_price
+                             : closeness * constraint.weight / constraint.slack.now);
   }
 
   Constraint* Limit(double bound, double used, double stake) const {
@@ -175,12 +175,11 @@ class Block::Starter {
 
   Block& block_;
   const FlowTerms& terms_;
-  double initial_price_;
   bool warm_ = false;  // For the period or contract at hand.
 };
 
-void Block::Start(std::span<const Guess> guesses, double initial_price) {
-  Starter starter(*this, initial_price);
+void Block::Start(std::span<const Guess> guesses) {
+  Starter starter(*this);
   absl::InlinedVector<double, 16> stakes;
   for (size_t t = 0; t < periods_.size(); ++t) {
     stakes.push_back(starter.StartPeriod(t, guesses.subspan(t * terms_->paths, terms_->paths)));

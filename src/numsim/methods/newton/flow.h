@@ -14,7 +14,7 @@ class Flow {
   using Spec = FlowSpec;
 
   Flow(const FlowSpec& flow, const Settings& settings)
-      : block_(flow.arena.New<Block>(flow, settings.classic)),
+      : block_(flow.arena.New<Block>(flow, settings)),
         own_(flow.arena.Make<Response>(flow.lanes)),
         coupled_(block_->coupled()) {}
 
@@ -35,13 +35,17 @@ class Flow {
       for (const Offer link : offers[i]) offer = std::min(offer, link.rate_per_stake * guess.stake);
       guess.rate = kStartShare * guess.share * Pow(offer / guess.share, block_->Elasticity(i));
     }
-    block_->Start({guesses.data(), guesses.size()}, 0);
+    block_->Start({guesses.data(), guesses.size()});
   }
 
-  void StartClassic(Inboxes<Opening> links, const CommonRate& common) {
+  // As in the Matlab code of Bickson and others: just inside an equal share of the tightest link.
+  void StartClassic(Inboxes<Opening> links) {
+    constexpr double kShareOfEqual = 0.99;
     Guesses guesses = Appraise(links);
-    for (Block::Guess& guess : guesses) guess.rate = guess.stake > 0 ? common.rate : 0;
-    block_->Start({guesses.data(), guesses.size()}, common.price);
+    for (Block::Guess& guess : guesses) {
+      guess.rate = guess.stake > 0 ? kShareOfEqual * guess.route.equal_share : 0;
+    }
+    block_->Start({guesses.data(), guesses.size()});
   }
 
   void Try(const Stride& stride, FlowEstimate estimate, Outboxes<Rate> out) {
@@ -93,7 +97,10 @@ class Flow {
     block_->Aim();
   }
 
+  // After AimAt: the change in the lane's rate.
+  double aimed(size_t lane) const { return block_->lanes()[lane].answer.mean; }
   bool coupled() const { return coupled_; }
+  const FlowTerms& terms() const { return block_->terms(); }
 
  private:
   using Guesses = absl::InlinedVector<Block::Guess, 2>;

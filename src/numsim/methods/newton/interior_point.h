@@ -9,12 +9,14 @@
 //   [ A  -E  ] [ price changes ] = [ room on the links                 ]
 //
 // barrier.h has the entries, block.h a flow's part, and line_search.h the length of the step. The
-// solvers are in solvers/.
+// solvers are in solvers/ and gabp/.
 #pragma once
 
+#include <functional>
+
 #include "numsim/agent/method.h"
+#include "numsim/methods/newton/coordinator.h"
 #include "numsim/methods/newton/flow.h"
-#include "numsim/methods/newton/line_search.h"
 #include "numsim/methods/newton/link.h"
 
 namespace numsim::newton {
@@ -23,25 +25,32 @@ namespace numsim::newton {
 inline constexpr double kLeastInitialPrice = 1e-100;
 
 // A Solver names its Flow and Link, which extend those of flow.h and link.h. Its Solve() starts
-// from linearised agents and leaves each with a direction.
+// from linearised agents and leaves each with a direction. One that has a budget() is told its
+// number of sweeps, and may have to Resume().
 template <typename Solver>
 void RunInteriorPoint(MethodContext& context) {
   const pb::Algorithm& options = context.options();
   context.notes().rule = options.classic() ? "classic" : "interior-point";
   const Settings settings = {options.classic(),
-                             std::max(options.initial_price(), kLeastInitialPrice)};
-  AgentSet<typename Solver::Flow> flows(context, settings);
+                             std::max(options.initial_price(), kLeastInitialPrice),
+                             options.has_damping() ? options.damping()
+                             : options.classic()   ? 1
+                                                   : 0,
+                             options.drift()};
+  AgentSet<typename Solver::Flow> flows(context, std::cref(settings));
   AgentSet<typename Solver::Link> links(context, settings);
   LinearTolerance tolerance;
-  CoordinatorHandle<LineSearch> coordinator(context, options, tolerance);
   Certifier certifier(context);
   Solver solver(context, flows, links, tolerance);
+  constexpr bool kBudgeted = requires { solver.budget(); };
+  SweepBudget* budget = nullptr;
+  if constexpr (kBudgeted) budget = solver.budget();
+  CoordinatorHandle<Coordinator> coordinator(context, context, tolerance, budget);
 
   if (context.traits().delay) links.template Step<&Link::LearnDelay>();
   flows.template Step<&Flow::Bid>();
   if (options.classic()) {
-    links.template Step<&Link::ProposeRate>();
-    coordinator.Consult<&LineSearch::ChooseStart>();
+    links.template Step<&Link::StartClassic>();
     flows.template Step<&Flow::StartClassic>();
   } else {
     links.template Step<&Link::MakeOffer>();
@@ -57,13 +66,17 @@ void RunInteriorPoint(MethodContext& context) {
     links.template Step<&Link::Measure>();
     certifier.Attest();
     flows.template Step<&Flow::Measure>();
-    const Stride stride = coordinator.Consult<&LineSearch::Decide>();
-    if (!certifier.Judge(kRoundsToFinish + 1)) return;
+    certifier.Report();
+    const Stride stride = coordinator.Consult<&Coordinator::Decide>();
+    if (!certifier.Obey({stride.stop, stride.keep}, kRoundsToFinish + 1)) return;
     if (stride.accepted != 0) {
       ++context.notes().newton_steps;
       flows.template Step<&Flow::Linearise>();
       links.template Step<&Link::Linearise>();
-      solver.Solve();
+      solver.Solve(stride);
+    }
+    if constexpr (kBudgeted) {
+      if (stride.resume != 0) solver.Resume(stride);
     }
     flows.template Step<&Flow::Try>();
   }

@@ -30,6 +30,10 @@ constexpr double kClassicSufficientFall = 0.01;
 // Below this, backtracking has found that the direction is no use.
 constexpr double kClassicShortestStep = 1e-10;
 
+// The paper stops on the surrogate gap. With linear utilities the true gap is then ten times as
+// large, and its limit on PCG leaves the directions too rough to close that.
+constexpr int kClassicMostPatience = 32;
+
 double Distance(const Merit& merit) { return merit.complementarity + merit.residual; }
 
 }  // namespace
@@ -83,11 +87,14 @@ Stride LineSearch::BacktrackClassic(const Merit& trial, RunStatus& run_status) {
           "the classic form diverged: no step along its direction lowers the residual; try it "
           "without algorithm.classic"));
     }
+    tolerance_.patience = std::min(2 * tolerance_.patience, kClassicMostPatience);
     return {.step = stride_.step / 2, .target = stride_.target};
   }
-  tolerance_.relative = std::min(kSolveAccuracy, trial.complementarity / trial.rates);
-  return {.accepted = 1,
-          .target = trial.complementarity / (options_.barrier_growth() * trial.weight)};
+  const double gap = true_gap_ ? trial.gap : trial.complementarity;
+  tolerance_.relative = std::min(kSolveAccuracy, gap / trial.rates);
+  // The paper spreads the gap over the links alone, which stalls where flows far outnumber them.
+  const double bounds = trial.rates <= trial.links ? trial.links : trial.weight;
+  return {.accepted = 1, .target = gap / (options_.barrier_growth() * bounds)};
 }
 
 // Agents report their products; the barrier's target is taken off here.

@@ -10,7 +10,8 @@ namespace numsim::newton {
 // When the coordinator ends a linear solve.
 struct LinearTolerance {
   double weighted = 0;  // For the sum of price * |residual| over the links.
-  double relative = 0;  // For the residual's norm, as a share of the first.
+  double relative = 0;  // For the residual's norm, as a share of the right side's.
+  int patience = 1;     // Classic PCG: the factor on its limit of iterations.
 
   bool Met(const Residual& now, double first_squares) const {
     return weighted > 0 ? now.weighted <= weighted
@@ -24,10 +25,11 @@ inline constexpr int64_t kRoundsToFinish = 5;
 class LineSearch {
  public:
   // Keeps `tolerance` up to date for the solver's part of the coordinator.
-  LineSearch(const pb::Algorithm& options, LinearTolerance& tolerance)
-      : options_(options), tolerance_(tolerance) {}
+  LineSearch(const pb::Algorithm& options, const Traits& traits, LinearTolerance& tolerance)
+      : options_(options),
+        true_gap_(traits.all_fair && !traits.multipath && !traits.contracts && !traits.delay),
+        tolerance_(tolerance) {}
 
-  CommonRate ChooseStart(const CommonRate& least) const { return least; }
   Stride Decide(const Merit& trial, RunStatus& run_status);
 
  private:
@@ -36,6 +38,7 @@ class LineSearch {
   double ClassicNorm(const Merit& merit) const;
 
   const pb::Algorithm& options_;
+  bool true_gap_;  // The classic form has one. Otherwise it takes the surrogate gap.
   LinearTolerance& tolerance_;
   Merit base_;
   Stride stride_;

@@ -29,11 +29,7 @@ class Link {
     out.Send({row().weight > 0 ? row().bound / in.Sum(&Stake::stake) : 0});
   }
 
-  CommonRate ProposeRate(Inbox<Stake> in) {
-    if (in.Sum(&Stake::stake) == 0) return {};
-    row().weight = 1;
-    return {kClassicStartShare * OpeningOf(row().bound, in.size()).equal_share, row().price.now};
-  }
+  void StartClassic(Inbox<Stake> in) { row().weight = in.Sum(&Stake::stake) > 0 ? 1 : 0; }
 
   void Start(Inbox<Rate> in) {
     Constraint& own = row();
@@ -51,11 +47,14 @@ class Link {
 
   Merit Measure(Inbox<Rate> in, const Stride& stride, Estimate estimate) {
     estimate.value = 0;
-    if (row().weight == 0) return {};
+    if (row().weight == 0) return {.links = 1};
     state_->load = in.Sum(&Rate::rate);
     row().Try(stride);
     estimate.value = row().price.now;
-    return row().Measure(state_->load, state_->classic);
+    Merit merit = row().Measure(state_->load, state_->classic);
+    merit.links = 1;
+    merit.unsolved = state_->unsolved;
+    return merit;
   }
 
   void Linearise(const Stride& stride) {
@@ -67,7 +66,10 @@ class Link {
   }
 
  protected:
+  bool classic() const { return state_->classic; }
   void Aim(double price_change) { row().Aim(price_change); }
+  // For the next Measure to report: what the direction leaves of the equation below.
+  void NoteResidual(double residual) { state_->unsolved = price_ * std::abs(residual); }
 
   // The link's equation: (change in load) - give * (change in price) = room.
   double give_ = 1;
@@ -75,14 +77,14 @@ class Link {
   double price_ = 0;
 
  private:
-  // The paper's start: every flow at this share of the least equal share.
-  static constexpr double kClassicStartShare = 0.9;
-  static constexpr double kClassicStartSlack = 0.1;
+  // The classic start is inside the capacity, unless a flow's own bounds have moved it.
+  static constexpr double kClassicStartSlack = 0.005;
 
   // What the solvers' rounds do not touch.
   struct State {
     Constraint row;
     double load = 0;
+    double unsolved = 0;
     bool classic = false;
   };
 

@@ -68,7 +68,7 @@ class Direct {
     central::UploadRoutes(context);
   }
 
-  void Solve() {
+  void Solve(const Stride& /*stride*/) {
     flows_.Step<&Flow::SendResponse>();
     flows_.Step<&Flow::Describe>();
     links_.Step<&Link::Describe>();

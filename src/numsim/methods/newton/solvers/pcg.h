@@ -26,8 +26,18 @@ struct PcgEntry {
   double image = 0;    // Of the direction, under the matrix.
   double product = 0;  // Of the probe.
 
+  bool recycles = false;  // The first vector is the last system's solution, kept in `direction`.
+
+  // The classic form starts from the best multiple of its last solution.
+  void Start(double right_side, double its_inverse_diagonal, bool classic) {
+    *this = {.residual = right_side,
+             .inverse_diagonal = its_inverse_diagonal,
+             .direction = classic ? solution : 0,
+             .recycles = classic};
+  }
+
   // The vector that is multiplied next.
-  double probe() const { return residual * inverse_diagonal; }
+  double probe() const { return recycles ? direction : residual * inverse_diagonal; }
 
   Residual Measure(double price) const {
     return {price * std::abs(residual), Square(residual), residual * probe(), product * probe()};
@@ -36,6 +46,7 @@ struct PcgEntry {
   // Returns the next probe, or at the end the solution.
   double Advance(const PcgStep& step) {
     direction = probe() + step.memory * direction;
+    recycles = false;
     image = product + step.memory * image;
     solution += step.length * direction;
     residual -= step.length * image;
@@ -45,20 +56,32 @@ struct PcgEntry {
 
 class PcgCoordinator {
  public:
-  explicit PcgCoordinator(const LinearTolerance& tolerance) : tolerance_(tolerance) {}
+  PcgCoordinator(const MethodContext& context, const LinearTolerance& tolerance)
+      : classic_(context.options().classic()),
+        most_iterations_(!classic_                           ? kMostIterations
+                         : context.traits().strictly_concave ? kMostClassic
+                                                             : kMostClassicIfLinear),
+        tolerance_(tolerance) {}
 
   PcgStep Decide(const Residual& sums, RunStatus& run_status) {
-    if (iterations_ == 0) first_squares_ = sums.squares;
-    const double memory = iterations_ == 0 ? 0 : sums.alignment / alignment_;
+    const bool first = iterations_++ == 0;
+    if (first) first_squares_ = sums.squares;
+    if (first && classic_) {
+      return {.length =
+                  sums.alignment > 0 && sums.curvature > 0 ? sums.alignment / sums.curvature : 0};
+    }
+    const double memory = alignment_ == 0 ? 0 : sums.alignment / alignment_;
     length_ = sums.alignment / (sums.curvature - memory * sums.alignment / length_);
     alignment_ = sums.alignment;
     PcgStep step = {.length = length_, .memory = memory};
     const bool broken = !(length_ > 0 && length_ < kInfinity);
     if (broken) step = {};
-    if (broken || tolerance_.Met(sums, first_squares_) || ++iterations_ >= kMostIterations ||
-        run_status.must_stop() || run_status.rounds_left <= kRoundsToFinish) {
+    if (broken || tolerance_.Met(sums, first_squares_) ||
+        iterations_ >= most_iterations_ * tolerance_.patience || run_status.must_stop() ||
+        run_status.rounds_left <= kRoundsToFinish) {
       step.stop = 1;
       iterations_ = 0;
+      alignment_ = 0;
       length_ = 1;
     }
     return step;
@@ -67,7 +90,12 @@ class PcgCoordinator {
  private:
   // Rounding can keep the tolerance out of reach. The direction so far is still of use.
   static constexpr int kMostIterations = 2000;
+  // The limits of the Matlab code of Bickson and others. Linear utilities need the higher one.
+  static constexpr int kMostClassic = 200;
+  static constexpr int kMostClassicIfLinear = 500;
 
+  bool classic_;
+  int most_iterations_;
   const LinearTolerance& tolerance_;
   int iterations_ = 0;
   double first_squares_ = 0;
@@ -95,7 +123,8 @@ class PcgLink : public Link {
   using Link::Link;
 
   void Begin(Inbox<Response> in, Outbox<PriceChange> out) {
-    entry_ = {in.Sum(&Response::mean) - room_, 1 / (give_ + in.Sum(&Response::variance))};
+    entry_.Start(in.Sum(&Response::mean) - room_, 1 / (give_ + in.Sum(&Response::variance)),
+                 classic());
     out.Send({entry_.probe()});
   }
 
@@ -135,9 +164,12 @@ class Pcg {
 
   Pcg(MethodContext& context, AgentSet<Flow>& flows, AgentSet<Link>& links,
       const LinearTolerance& tolerance)
-      : context_(context), flows_(flows), links_(links), coordinator_(context, tolerance) {}
+      : context_(context),
+        flows_(flows),
+        links_(links),
+        coordinator_(context, context, tolerance) {}
 
-  void Solve() {
+  void Solve(const Stride& /*stride*/) {
     System::Begin(flows_, links_);
     for (bool done = false; !done && context_.alive(); ++context_.notes().inner_iterations) {
       System::Multiply(flows_, links_);

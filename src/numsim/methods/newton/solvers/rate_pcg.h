@@ -13,12 +13,11 @@ class RatePcgFlow : public Flow {
   RatePcgFlow(const FlowSpec& flow, const Settings& settings)
       : Flow(flow, settings), entries_(flow.arena.Make<PcgEntry>(flow.lanes)) {}
 
-  void Begin(Inboxes<PriceBelief> in, Outboxes<RateChange> out) {
+  void Begin(Inboxes<PriceSlope> in, Outboxes<RateChange> out) {
     for (size_t i = 0; i < lanes(); ++i) {
-      entries_[i] = {};
       if (own(i).variance > 0) {
-        entries_[i] = {own(i).mean / own(i).variance - in[i].Sum(&PriceBelief::mean),
-                       1 / (1 / own(i).variance + in[i].Sum(&PriceBelief::variance))};
+        entries_[i].Start(own(i).mean / own(i).variance - in[i].Sum(&PriceSlope::offset),
+                          1 / (1 / own(i).variance + in[i].Sum(&PriceSlope::slope)), true);
       }
       out[i].Send({entries_[i].probe()});
     }
@@ -50,7 +49,7 @@ class RatePcgLink : public Link {
  public:
   using Link::Link;
 
-  void Begin(Outbox<PriceBelief> out) const { out.Send({-room_ / give_, 1 / give_}); }
+  void Begin(Outbox<PriceSlope> out) const { out.Send({-room_ / give_, 1 / give_}); }
   void Multiply(Inbox<RateChange> in, Outbox<PriceChange> out) const {
     out.Send({in.Sum(&RateChange::change) / give_});
   }
