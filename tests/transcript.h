@@ -22,18 +22,17 @@ inline RunRecord RunProgram(const std::string& text, const Program& program) {
 // Calls visit(MessageView) for each message of a run of the scenario under `program`. `outages` cut
 // messages off like the scenario's own, but no agent notices them as events.
 template <typename Visit>
-pb::Result RunTraced(const std::string& text, const Program& program, const Visit& visit,
-                     const OutageList& outages = {}) {
+void RunTraced(const std::string& text, const Program& program, const Visit& visit,
+               const OutageList& outages = {}) {
   Scenario scenario = *FromText(text, {"algorithm.method=test"});
   pb::Scenario& settings = scenario.settings;
   settings.mutable_trace();
   const std::vector<Method> methods = {{.name = "test", .run = program, .asynchronous = true}};
   const Path folder = *MakeNumberedFolder(testing::TempDir() + "/numsim-transcript-");
   WorkerPool workers;
-  pb::Result result;
   if (outages.empty()) {
-    result =
-        Run(scenario, workers, {.methods = methods, .trace_files = TraceFiles::In(folder)})->result;
+    EXPECT_TRUE(
+        Run(scenario, workers, {.methods = methods, .trace_files = TraceFiles::In(folder)}).ok());
   } else {
     TraceWriter writer(TraceFiles::In(folder), settings.trace());
     Supervisor supervisor;
@@ -49,7 +48,6 @@ pb::Result RunTraced(const std::string& text, const Program& program, const Visi
   TraceReader reader = *TraceReader::Open(TraceFiles::In(folder), {});
   ForEachMessage(reader, visit);
   std::filesystem::remove_all(folder);
-  return result;
 }
 
 // Times are in milliseconds. It starts with a line break, to match a raw string that does.

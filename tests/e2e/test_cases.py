@@ -17,7 +17,7 @@ def tsv(path):
 
 
 class Cases(Case):
-    def certified(self, case, method, tolerance=1e-4, **settings):
+    def holds(self, case, method, tolerance=1e-4, **settings):
         path = CASES / f"{case}.json" if isinstance(case, str) else case
         run = self.solve(path, f"--method={method}", f"--tolerance={tolerance}", **settings)
         problem = json.loads(path.read_text()) if isinstance(case, str) else self.export(path)
@@ -30,7 +30,7 @@ class Cases(Case):
 
     def test_dual_needs_few_rounds_in_any_unit(self):
         for case in ["sparse", "congested", "alpha_fair", "classes"]:
-            rounds = self.certified(case, "dual", execution__workers=2)["rounds"]
+            rounds = self.holds(case, "dual", execution__workers=2)["rounds"]
             self.assertLessEqual(rounds, 150)
             scaled = self.export(CASES / f"{case}.json")
             for link in scaled["problem"]["links"]:
@@ -40,37 +40,60 @@ class Cases(Case):
     def test_newton(self):
         for method in NEWTON:
             for case in ["sparse", "congested", "mixed", "alpha_fair", "every_utility", "delay", "classes"]:
-                self.certified(case, method)
-                self.certified(case, method, 1e-7)
-            rates = {row["flow"]: float(row["rate"]) for row in rows(self.certified("wide_scales", method, 1e-8).folder / "flows.csv")}
+                self.holds(case, method)
+                self.holds(case, method, 1e-7)
+            rates = {row["flow"]: float(row["rate"]) for row in rows(self.holds("wide_scales", method, 1e-8).folder / "flows.csv")}
             for name, exact in tsv(CASES / "wide_scales.rates.tsv"):
                 self.assertAlmostEqual(rates[name] / float(exact), 1, delta=0.01)
 
     def test_contracts(self):
         for method in ["dual", *NEWTON]:
-            runs = {case: self.certified(case, method) for case in CONTRACTS}
+            runs = {case: self.holds(case, method) for case in CONTRACTS}
             self.assertTrue(self.solve(CASES / "contracts_infeasible.json", f"--method={method}", code=4)["conflict"])
             self.assertLessEqual(runs["contracts_many"]["newton_steps"], 10)
             self.assertLessEqual(runs["contracts_many"]["inner_iterations"], 80 if method == "newton-gabp" else 110)
-            self.assertEqual(runs["contracts_many"]["gabp_handovers"] + runs["three_links"]["gabp_handovers"], 0)
+
+    def test_gabp_stands_alone(self):
+        for case, *_ in tsv(CASES / "optima.tsv"):
+            run = self.holds(case, "newton-gabp", trace={"agents": ["coordinator"]})
+            self.assertLessEqual(run["coordinator_trips"], 3 * run["newton_steps"] + 4, case)
+            self.assertEqual({message["type"] for message in self.messages(run)}, {"Merit", "Certificate", "Stride"}, case)
+            self.assertLessEqual(run["inner_iterations"] - run["momentum_sweeps"], 10 * run["newton_steps"])
+        self.assertGreater(self.holds("multipath", "newton-gabp")["momentum_sweeps"], 0)
+
+    def test_gabp_keeps_to_given_sweeps_and_damping(self):
+        run = self.holds("sparse", "newton-gabp", algorithm__sweeps=15, algorithm__damping=0.6, trace={"types": ["PriceBelief"], "agents": ["link:l1"]})
+        self.assertEqual((run["inner_iterations"], run["momentum_sweeps"]), (15 * run["newton_steps"], 0))
+        self.assertEqual({message["payload"]["damping"] for message in self.messages(run, "--type=PriceBelief", "--agent=link:l1")}, {0.6})
+
+    def test_gabp_on_timers(self):
+        network = {"delay": "5 ms", "jitter": "3 ms", "loss": "10%"}
+        for case in ["sparse", "congested", "contracts_many"]:
+            runs = [self.holds(case, "newton-gabp", algorithm__asynchronous=True, network=network, execution__workers=workers) for workers in (1, 3)]
+            self.assertEqual(*((run["fingerprint"], run["messages"], run["simulated_seconds"]) for run in runs))
+        run = self.holds("three_links", "newton-gabp", algorithm__asynchronous=True, network=network, trace={})
+        self.assertEqual({(message["type"], message["fate"]) for message in self.messages(run, "--type=PortSlope")}, {("PortSlope", "delivered"), ("PortSlope", "lost")})
+        for case, setting, cause in [("multipath", "seed=1", "multipath"), ("contracts_soft_linear", "seed=1", "penalty"), ("sparse", "algorithm.classic=true", "classic"),
+                                     ("sparse", "events=[{at: 1 s, kind: fail, agents: 'link:l1'}]", "events")]:
+            self.assertIn(cause, self.numsim("run", CASES / f"{case}.json", "--method=newton-gabp", "--set=algorithm.asynchronous=true", f"--set={setting}", code=2).stderr)
 
     def test_classes_and_paths(self):
         for aggregate in [False, True]:
             for method in ["dual", *NEWTON, *SPLITTING]:
                 for case in ["sparse", "classes", "classes_quadratic", "multipath", *(["mixed", "every_utility"] if method == "dual" else [])]:
-                    self.certified(case, method, algorithm__aggregate=aggregate)
+                    self.holds(case, method, algorithm__aggregate=aggregate)
         for method in ["dual", "newton-gabp"]:
-            plain, pooled = (self.certified("classes", method, algorithm__aggregate=on)["messages"] for on in (False, True))
+            plain, pooled = (self.holds("classes", method, algorithm__aggregate=on)["messages"] for on in (False, True))
             self.assertGreaterEqual(plain, 4 * pooled)
 
     def test_asynchronous_dual_under_loss(self):
         for case in ["sparse", "congested", "three_links"]:
-            self.certified(case, "dual", 1e-3, algorithm__asynchronous=True, network=BAD_NETWORK)
+            self.holds(case, "dual", 1e-3, algorithm__asynchronous=True, network=BAD_NETWORK)
 
     @needs_data
     def test_dual_on_a_real_topology(self):
-        self.assertLessEqual(self.certified(RENATER, "dual", execution__workers=2)["rounds"], 60)
-        self.certified(RENATER, "dual", 1e-3, algorithm__asynchronous=True, network=BAD_NETWORK)
+        self.assertLessEqual(self.holds(RENATER, "dual", execution__workers=2)["rounds"], 60)
+        self.holds(RENATER, "dual", 1e-3, algorithm__asynchronous=True, network=BAD_NETWORK)
 
     @needs_data
     def test_small_topologies_load_as_stated(self):

@@ -7,17 +7,19 @@ from support import CONFIGS, DATA, Case, generated, needs_data, rows
 
 class Scale(Case):
     def test_newton_beats_the_published_counts(self):
-        for method, most in [("newton-gabp", 60), ("newton-pcg", 80)]:
+        for method, most in [("newton-gabp", 50), ("newton-pcg", 80)]:
             run = self.solve(CONFIGS / "random-large.yaml", f"--method={method}")
             self.assertLessEqual(run["newton_steps"], 9)
             self.assertLessEqual(run["inner_iterations"], most)
 
     @needs_data
-    def test_gabp_needs_no_hand_over_on_real_topologies(self):
-        for path in [DATA / "teal/UsCarrier.json", *(path for path in DATA.glob("zoo/*.graphml") if path.stem != "Kdl")]:
-            self.assertEqual(self.solve(path, "--method=newton-gabp")["gabp_handovers"], 0, path)
+        def test_gabp_needs_few_trips_on_real_topologies(self):
+        plain = [DATA / "teal/UsCarrier.json", *(path for path in DATA.glob("zoo/*.graphml") if path.stem != "Kdl")]
+        for path, paths in [*((path, 1) for path in plain), *((DATA / f"zoo/{name}.graphml", 3) for name in ("Geant2012", "Rediris"))]:
+            run = self.solve(path, "--method=newton-gabp", problem__routing__paths=paths)
+            self.assertLessEqual(run["coordinator_trips"], 3 * run["newton_steps"] + 4, path)
 
-    @needs_data
+@needs_data
     def test_several_paths_and_flat_or_steep_utilities_on_a_real_topology(self):
         for utility in [{"kind": "linear"}, {"kind": "alpha_fair", "alpha": 4}]:
             problem = {"topology": {"file": str(DATA / "zoo/Geant2012.graphml")}, "demands": {"model": "gravity", "pairs": 600},

@@ -1,5 +1,7 @@
 // The parts of a Newton step, one by one.
 
+#include <map>
+
 #include "numsim/methods/newton/gabp/sweeps.h"
 #include "numsim/methods/newton/interior_point.h"
 #include "numsim/methods/newton/solvers/direct.h"
@@ -118,40 +120,57 @@ TEST_F(LineSearchTest, GivesUpAfterAHundredStepsWithoutProgress) {
   EXPECT_THAT(status_.failure.ToString(), HasSubstr("stalled"));
 }
 
+// The rates and prices after the first step, which all solvers take from the same point.
+std::vector<double> FirstStep(const std::string& scenario, const Program& program) {
+  std::map<std::string, std::vector<double>> last;
+  std::map<std::string, int64_t> waves;
+  int steps = 0;
+  int64_t order = -1;
+  RunTraced(scenario, program, [&](const MessageView& m) {
+    const int64_t wave = m.wave.about.wave();
+    const std::span<const double> payload = m.wave.Payload(m.message);
+    const std::string type(m.type());
+    if (type == "Stride" && m.from() == "coordinator" && std::exchange(order, wave) != wave) {
+      steps += LoadRow<Stride>(payload.data()).resume == 0 ? 1 : 0;
+    }
+    if (steps != 1 || (type != "Rate" && type != "Quote")) return;
+    if (std::exchange(waves[type], wave) != wave) last[type].clear();
+    last[type].push_back(payload[0]);
+  });
+  last["Rate"].insert(last["Rate"].end(), last["Quote"].begin(), last["Quote"].end());
+  return last["Rate"];
+}
+
 // Solves to the end, where the method would stop early.
 template <typename Solver>
 struct Exact : Solver {
-  static constexpr LinearTolerance kTolerance = {.weighted = 1e-11};
+  static constexpr LinearTolerance kTolerance = {.weighted = 1e-9};
   Exact(MethodContext& context, auto& flows, auto& links, const LinearTolerance& /*usual*/)
       : Solver(context, flows, links, kTolerance) {}
 };
-
-// The rates and prices after the first step, which all solvers take from the same point.
-template <typename Solver>
-std::vector<double> FirstStep(const std::string& scenario) {
-  std::vector<double> values;
-  int64_t wave = -1;
-  int waves = 0;
-  const pb::Result result =
-      RunTraced(scenario, RunInteriorPoint<Exact<Solver>>, [&](const MessageView& m) {
-        if (m.type() != "Rate" && m.type() != "Quote") return;
-        waves += std::exchange(wave, m.wave.about.wave()) != m.wave.about.wave() ? 1 : 0;
-        if (waves == 3 || waves == 4) values.push_back(m.wave.Payload(m.message)[0]);
-      });
-  EXPECT_EQ(result.gabp_handovers(), 0);
-  return values;
-}
 
 TEST(Direction, PcgAndGabpFindCholeskys) {
   for (const char* problem :
        {"generate: {flows: 20, route_length: 4}",
         "generate: {family: mixed, flows: 20, route_length: 4}",
         "periods: 3, generate: {family: contracts, flows: 8, route_length: 3}"}) {
-    const std::string scenario = Cat("problem: {", problem, "}\nalgorithm: {tolerance: 0.1}");
-    const std::vector<double> exact = FirstStep<Direct>(scenario);
+    const std::string start = Cat("problem: {", problem, "}\nalgorithm: {tolerance: 0.1");
+    const std::vector<double> exact = FirstStep(start + "}", RunInteriorPoint<Direct>);
     ASSERT_GT(exact.size(), 20);
-    EXPECT_THAT((FirstStep<Pcg<OnLinks, PcgFlow, PcgLink>>(scenario)), Near(exact)) << problem;
-    EXPECT_THAT(FirstStep<Gabp>(scenario), Near(exact)) << problem;
+    EXPECT_THAT(FirstStep(start + "}", RunInteriorPoint<Exact<Pcg<OnLinks, PcgFlow, PcgLink>>>),
+                Near(exact))
+        << problem;
+    // By belief propagation alone, in lock-step and on timers; and with momentum.
+    EXPECT_THAT(FirstStep(start + ", sweeps: 200}", RunInteriorPoint<Gabp>), Near(exact))
+        << problem;
+    EXPECT_THAT(
+        FirstStep(start + ", sweeps: 300, asynchronous: true}", RunInteriorPoint<TimedGabp>),
+        Near(exact))
+        << problem;
+    EXPECT_THAT(FirstStep(start + "}\ntrace: {types: [Rate, Quote, Stride]}",
+                          RunInteriorPoint<Exact<Gabp>>),
+                Near(exact))
+        << problem;
   }
 }
 

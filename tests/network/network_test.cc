@@ -75,6 +75,7 @@ std::vector<double> ArrivalsOf(const std::string& settings, const std::vector<do
   ChannelState state;
   MessageLog log;
   std::vector<double> arrivals;
+  arrivals.reserve(sent.size());
   for (int64_t key = 0; const double time : sent) {
     arrivals.push_back(network.SendOnce({1, 2, key++, time, 1, 1}, state, log).first);
   }

@@ -10,14 +10,14 @@ CONFIGS = Path(__file__).resolve().parents[2] / "configs"
 
 # Config, method, and the published figure.
 EXPERIMENTS = [
-    ("random-small", "newton-direct", ""),
-    ("random-large", "newton-pcg", "16 steps, about 720 iterations"),
-    ("random-large", "newton-gabp", "11 steps, about 90 sweeps"),
-    ("gabp", "newton-gabp", "11 steps"),
-    ("gabp", "newton-pcg", "13 steps"),
+    ("random-small", "newton-direct", "at most 25 steps"),
+    ("papers/bickson-figure-2", "newton-gabp", "11 steps"),
+    ("papers/bickson-figure-2", "newton-pcg", "13 steps"),
+    ("papers/bickson-largest", "newton-gabp", "11 steps, about 90 sweeps"),
+    ("papers/bickson-largest", "newton-pcg", "16 steps, about 720 iterations"),
     ("mixed", "newton-pcg", ""),
-    ("contracts", "newton-gabp", "10 steps, 98 sweeps"),
-    ("contracts", "newton-pcg", "11 steps, 174 iterations"),
+    ("papers/liao-table-1", "newton-gabp", "10 steps, 98 sweeps"),
+    ("papers/liao-table-1", "newton-pcg", "11 steps, 174 iterations"),
     ("three-links", "dual", ""),
     ("constellation", "admm", "208 iterations"),
     ("constellation", "chambolle-pock", "843 iterations"),
