@@ -7,11 +7,12 @@ namespace {
 
 pb::Result ResultFor(const Certificate& sums) {
   const absl::StatusOr<Scenario> scenario = FromText("problem: {generate: {flows: 1}}");
-  Audit audit;
+  const Solution solution(scenario->problem, 0.01);
+  Audit audit = AuditSolution(scenario->problem, solution);
   audit.sums = sums;
   pb::Result result;
-  DescribeAnswer(scenario->problem, 1e-4, false,
-                 {.status = pb::Result::CONVERGED, .solution = Solution()}, audit, result);
+  DescribeAnswer(scenario->problem, {}, false,
+                 {.status = pb::Result::CONVERGED, .solution = solution}, audit, result);
   return result;
 }
 

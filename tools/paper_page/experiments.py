@@ -23,7 +23,7 @@ OTHER_GRAPH = ("The paper's graphs and pairs are not given in numbers, so utilit
 OTHER_MACHINE = "The published times are of Python on another machine, and those here are of agents that exchange messages."
 OTHER_CAPACITIES = "The paper does not give its capacities, so the numbers differ."
 OTHER_CONTRACTS = ("Newton takes several steps more than published. The paper gives no tolerance and no start, and its contracts ask for a fixed 0.1, "
-                   "which some routes of a random network cannot carry; these ask for 90% of an equal share. With contracts, PCG runs on the links' system.")
+                   "which some routes of a random network cannot carry; these ask for 90% of an equal share. With contracts, PCG runs on the links' system, where it needs far fewer iterations.")
 
 PAPERS = {
     "Zymnis, Trichakis, Boyd and O'Neill, “An Interior-Point Method for Large Scale Network Utility Maximization”": [
@@ -31,9 +31,9 @@ PAPERS = {
         Experiment("zymnis-figure-2", views.convergence("gap"), "Both methods do well, and PCG reaches high accuracy sooner.",
                    "The paper does not give its step for dual decomposition."),
         Experiment("zymnis-figure-3", views.convergence("gap"), "PCG is hardly affected, and dual decomposition is very slow.",
-                   "The paper does not give the congested links' capacities."),
+                   "The paper does not give the congested links' capacities. With these, PCG takes several times the iterations of figure 2, and has not quite finished at the limit."),
         Experiment("zymnis-figure-4", views.convergence("gap"), "It converges, but with more effort than the last two.",
-                   "The paper stops on the surrogate gap, at which the true one is still about 2e-3. To certify 1e-4, PCG needs more than its limit of iterations."),
+                   "The paper stops on the surrogate gap, at which the true one is still about 2e-3. To certify 1e-4, PCG needs more than its limit of iterations, and over twice the steps."),
         Experiment("zymnis-figure-5", views.rate_histogram, "About half the linear flows get nothing."),
         Experiment("zymnis-figure-6", views.delay_curve, "About 400 iterations for the first point, about 10 for each later one, and about 1,100 in all.",
                    "This is the default form, since the classic one always starts cold."),
@@ -70,7 +70,8 @@ PAPERS = {
         Experiment("trichakis-figure-6", views.by_period("links", "load; dashed, capacity", lambda row: float(row["load"]), lambda row: float(row["capacity"])),
                    "Each link is full in some periods.", OTHER_CAPACITIES),
         Experiment("trichakis-figure-7", views.by_period("links", "price", lambda row: float(row["price"])), "A link that is not full has no price.", OTHER_CAPACITIES),
-        Experiment("trichakis-figure-8", views.deliveries, "All four contracts are tight, with the subsidies 0.63, 0.54, 0.39 and 0.17.", OTHER_CAPACITIES),
+        Experiment("trichakis-figure-8", views.deliveries, "All four contracts are tight, with the subsidies 0.63, 0.54, 0.39 and 0.17.",
+                   OTHER_CAPACITIES + " With these, the fourth contract is not tight."),
         Experiment("trichakis-figure-9", views.control, "The utility is 23.16, against the prescient 23.33.", OTHER_CAPACITIES),
     ],
     "Liao and Sun, “Gaussian Belief Propagation for Solving Network Utility Maximization with Delivery Contracts”": [

@@ -6,6 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "numsim/agent/detail/names.h"
 #include "numsim/commands/summary.h"
+#include "numsim/model/rate_unit.h"
 
 namespace numsim::commands {
 namespace {
@@ -97,7 +98,10 @@ class Explainer {
 
   std::string Reason(size_t flow, size_t period, const FlowFigures& figures) const {
     const FlowTerms& terms = problem_.terms(flow);
-    const Utility utility = terms.utility(period);
+    // Prices and marginal utilities are for rates in the problem's unit.
+    const FlowTerms in_unit = InUnit(terms, problem_.rate_unit());
+    const Utility utility = in_unit.utility(period);
+    const double rate = figures.rate / problem_.rate_unit().size;
     const double price = figures.price - figures.subsidy;
     const std::string pays = Cat(absl::StrFormat("the price of %.4g", figures.price),
                                  figures.subsidy > 1e-3 * figures.price
@@ -110,26 +114,26 @@ class Explainer {
     }
     if (figures.rate >= (1 - kNear) * terms.max_rate[period]) {
       return absl::StrFormat("Its max_rate of %s binds: it would pay %.4g for more, against %s.",
-                             Short(terms.max_rate[period]), utility.Marginal(figures.rate), pays);
+                             Short(terms.max_rate[period]), utility.Marginal(rate), pays);
     }
     if (utility.Marginal(0) * (1 + kNear) < price) {
       return absl::StrFormat("It is refused: a first unit is worth %.4g to it, which is below %s.",
                              utility.Marginal(0), pays);
     }
-    if (figures.rate >= (1 - kNear) * utility.Demand(0) && figures.subsidy <= figures.price) {
+    if (rate >= (1 - kNear) * utility.Demand(0) && figures.subsidy <= figures.price) {
       return "It has all that it wants: more would add nothing to its utility.";
     }
     if (utility.size() > 1) {
       return Cat("It takes the segments of its utility that are worth at least ", pays, ".");
     }
-    const double marginal = utility.Marginal(figures.rate);
+    const double marginal = utility.Marginal(rate);
     if (std::abs(marginal - price) <= kMeets * std::max(std::abs(marginal), figures.price)) {
       return absl::StrFormat("At that rate its marginal utility, %.4g, meets %s.", marginal, pays);
     }
     return absl::StrFormat(
         "At that rate its marginal utility is %.4g, against %s. %s", marginal, pays,
         controlled_ ? "Under control, a subsidy is shown as it was when its contract began."
-                    : "A lower --tolerance would bring the two closer.");
+                    : "A lower algorithm.flow_tolerance would bring the two closer.");
   }
 
   // `number` is 0 for a flow's only path.

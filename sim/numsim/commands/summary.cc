@@ -14,7 +14,6 @@ namespace numsim::commands {
 namespace {
 
 constexpr size_t kExtremes = 5;
-constexpr double kNoticeableMismatch = 0.25;
 
 // The positions of the few least keys that it is offered.
 class Least {
@@ -96,10 +95,9 @@ std::string Findings(const pb::Result& r) {
     absl::StrAppendFormat(&text, "  contracts short by up to %.3g%%\n",
                           100 * r.contract_shortfall());
   }
-  if (r.status() == pb::Result::CONVERGED && r.worst_price_mismatch() > kNoticeableMismatch) {
-    text +=
-        "  caution   the total is certified, but some flows that count little in it are far from\n "
-        "           their own optimum; a lower --tolerance brings them closer\n";
+  if (r.rate_unit() != 1) {
+    text += Cat("  unit      utilities and prices are for rates in units of ", Short(r.rate_unit()),
+                "\n");
   }
   if (r.refused_flows() > 0) {
     text += Cat("  refused   ", Count(r.refused_flows(), "flow"), ", priced above their worth\n");
@@ -179,12 +177,11 @@ std::string Summary(const Problem& problem, const RunRecord& run, bool automatic
       r.hubs() > 0 ? Cat(", ", Count(r.hubs(), "hub")) : "", "\n  method    ", r.method(),
       r.rule().empty() ? "" : Cat(" (", r.rule(), ")"), automatic ? ", chosen by auto\n" : "\n");
   if (run.solution) {
-    absl::StrAppendFormat(&text, "  gap       %.2e, for a tolerance of %g%s\n  utility   %.8g\n",
-                          r.gap(), r.tolerance(),
-                          r.has_control() ? ""
-                                          : absl::StrFormat("; worst price mismatch %.3g%%",
-                                                            100 * r.worst_price_mismatch()),
-                          r.utility());
+    absl::StrAppendFormat(
+        &text, "  gap       %.2e, for a tolerance of %g%s\n  utility   %.8g\n", r.gap(),
+        r.tolerance(),
+        r.has_control() ? "" : absl::StrFormat("; the worst flow's is %.2e", r.flow_gap()),
+        r.utility());
   }
   text += Costs(r) + Findings(r);
   if (run.solution && r.status() != pb::Result::INFEASIBLE && r.status() != pb::Result::FAILED) {

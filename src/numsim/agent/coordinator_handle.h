@@ -77,6 +77,8 @@ class CoordinatorHandle {
   }
 
  private:
+  friend class TerminationCheck;
+
   template <auto kDecision, typename Order, typename... Parameters>
   void AskWith(internal::Signature<Order, Parameters...> /*signature*/) {
     runtime_.Ask(kRowType<Order>, [&](internal::Reductions& reductions, double* order) {

@@ -25,6 +25,7 @@ struct RunStatus {
   double surrogate_gap = kNan;
   std::optional<Certificate> check;  // The sums of this trip, if it was a check.
   absl::Status failure;
+  std::optional<Certificate> kept;  // The sums of the answer so far.
 
   bool must_stop() const { return halted || !failure.ok(); }
 };

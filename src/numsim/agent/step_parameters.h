@@ -131,6 +131,7 @@ struct FlowEstimate {
 // it.
 struct Tolerance {
   double gap;
+  double flow_gap = 0;  // algorithm.flow_tolerance
 };
 
 // An asynchronous agent's clock, in timer intervals.

@@ -7,6 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "numsim/base/random.h"
 #include "numsim/base/text.h"
+#include "numsim/model/rate_unit.h"
 
 namespace numsim {
 namespace {
@@ -54,7 +55,7 @@ class Auditor {
     for (size_t lane = 0; lane < problem_.link_lanes(); ++lane) {
       const double capacity = problem_.capacities()[lane];
       const double load = audit_.loads[lane];
-      const double delay_weight = delay_weights_.empty() ? 0 : delay_weights_[lane];
+      const double delay_weight = audit_.delay_weights.empty() ? 0 : audit_.delay_weights[lane];
       audit_.feasible &= delay_weight > 0 ? load < capacity : load <= capacity * (1 + kRounding);
       Add(LinkCertificate(capacity, solution_.prices[lane], delay_weight, load));
     }
@@ -84,9 +85,9 @@ class Auditor {
       audit_.route_prices[lane] = price;
       narrowest_.push_back(problem_.Narrowest(lane, period));
       if (terms.delay_weight > 0 && narrowest_.back() > 0 && terms.max_rate[period] > 0) {
-        delay_weights_.resize(problem_.link_lanes());
+        audit_.delay_weights.resize(problem_.link_lanes());
         for (const uint32_t link : problem_.route(lane)) {
-          delay_weights_[link * periods + period] += terms.delay_weight;
+          audit_.delay_weights[link * periods + period] += terms.delay_weight;
         }
       }
     });
@@ -127,14 +128,53 @@ class Auditor {
   Audit audit_;
   Certificate block_;
   size_t terms_ = 0;
-  std::vector<double> delay_weights_;  // By link lane; empty until a flow has one.
-  std::vector<double> narrowest_;      // By lane of the flow at hand.
+  std::vector<double> narrowest_;  // By lane of the flow at hand.
 };
 
 }  // namespace
 
 Audit AuditSolution(const Problem& problem, const Solution& solution) {
-  return Auditor(problem, solution).Run();
+  const double unit = problem.rate_unit().size;
+  if (unit == 1) return Auditor(problem, solution).Run();
+  Audit audit = AuditSolution(InOwnUnit(problem), WithRatesTimes(solution, 1 / unit));
+  for (double& load : audit.loads) load *= unit;
+  return audit;
+}
+
+FlowProof AuditFlows(const Problem& problem, const Solution& solution, const Audit& audit,
+                     double tolerance) {
+  const double unit = problem.rate_unit().size;
+  const size_t periods = problem.periods();
+  std::vector<Charge> links;
+  links.reserve(problem.link_lanes());
+  for (size_t lane = 0; lane < problem.link_lanes(); ++lane) {
+    links.push_back(ChargeOf(problem.capacities()[lane], audit.loads[lane], solution.prices[lane],
+                             audit.delay_weights.empty() ? 0 : audit.delay_weights[lane]));
+  }
+  FlowProof all = {0, 0, 0};
+  std::vector<Charge> paths;
+  std::vector<double> rates;
+  std::vector<double> narrowest;
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+    paths.clear();
+    rates.clear();
+    narrowest.clear();
+    problem.ForEachLane(flow, [&](size_t lane, size_t period) {
+      Charge& path = paths.emplace_back(kEmptyPath);
+      for (const uint32_t link : problem.route(lane)) {
+        path = Extended(path, links[link * periods + period]);
+      }
+      rates.push_back(solution.rates[lane] / unit);
+      narrowest.push_back(problem.Narrowest(lane, period) / unit);
+    });
+    const FlowPoint point = {
+        rates, std::span(audit.route_prices).subspan(problem.first_lane(flow), rates.size()),
+        narrowest, SubsidiesOf(problem, solution, flow)};
+    const FlowTerms& terms = problem.terms(flow);
+    all.Merge(unit == 1 ? ProveFlow(terms, point, paths, tolerance)
+                        : ProveFlow(InUnit(terms, problem.rate_unit()), point, paths, tolerance));
+  }
+  return all;
 }
 
 FlowFigures FiguresOf(const Problem& problem, const Solution& solution, const Audit& audit,

@@ -14,15 +14,21 @@
 namespace numsim {
 
 struct Audit {
-  std::vector<double> loads;         // By link lane.
-  std::vector<double> route_prices;  // By flow lane.
+  std::vector<double> loads;          // By link lane.
+  std::vector<double> route_prices;   // By flow lane.
+  std::vector<double> delay_weights;  // By link lane; empty if no flow has one.
   Certificate sums;
   bool feasible = true;  // No capacity or `max_rate` is exceeded, up to rounding.
   double worst_price_mismatch = 0;
   int64_t refused_flows = 0;
 };
 
+// The loads are in the rates' own unit, and all else in the problem's.
 Audit AuditSolution(const Problem& problem, const Solution& solution);
+
+// Each flow's own part of the gap, and how many flows miss that tolerance.
+FlowProof AuditFlows(const Problem& problem, const Solution& solution, const Audit& audit,
+                     double tolerance);
 
 // One flow in one period, summed over its paths.
 struct FlowFigures {

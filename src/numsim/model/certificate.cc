@@ -69,24 +69,33 @@ void AddContract(const Contract& contract, double delivered, double subsidy, Cer
 }
 
 // A class is certified member by member, as its flows will be listed.
-Certificate ClassCertificate(const FlowTerms& pooled, FlowPoint point) {
+template <typename OfMember>
+auto SumOverMembers(const FlowTerms& pooled, FlowPoint point, const OfMember& of_member) {
   const size_t lanes = point.rates.size();
   const std::vector<double> shares = DivideAmongMembers(pooled, point.rates);
-  Certificate sums;
+  decltype(of_member(pooled, point)) sums;
   for (size_t i = 0; i < pooled.members().size(); ++i) {
     point.rates = std::span(shares).subspan(i * lanes, lanes);
-    sums.Merge(FlowCertificate(pooled.members()[i], point));
+    sums.Merge(of_member(pooled.members()[i], point));
   }
   return sums;
 }
 
-}  // namespace
+// One period in which a flow can send.
+struct OpenPeriod {
+  size_t period;
+  size_t first_lane;
+  double rate;
+  double subsidy;
+  bool fair;
+  Certificate terms;
+};
 
-Certificate FlowCertificate(const FlowTerms& terms, const FlowPoint& point) {
-  if (!terms.members().empty()) return ClassCertificate(terms, point);
-  Certificate sums{.shortfall = 0};
+template <typename Visit>
+void ForEachOpenPeriod(const FlowTerms& terms, const FlowPoint& point, const Visit& visit) {
   const std::span<const Contract> contracts = terms.contracts();
   const size_t paths = terms.paths;
+  const bool fair = terms.kind == Curve::kFair && !terms.has_parts();
   for (size_t lane = 0, period = 0; lane < point.rates.size(); lane += paths, ++period) {
     const double max_rate = terms.max_rate[period];
     double rate = 0;
@@ -106,18 +115,61 @@ Certificate FlowCertificate(const FlowTerms& terms, const FlowPoint& point) {
       subsidy += share;
       if (contracts[k].kind == Contract::kHard) hard_subsidy += share;
     }
-    if (hard_subsidy > 0) sums.attainable += Attainable(hard_subsidy, max_rate, prices, narrowest);
     const Utility utility = terms.utility(period);
-    sums.utility += utility.Value(rate);
-    sums.stake += utility.Stake(rate);
-    sums.dual_bound +=
+    const double stake = utility.Stake(rate);
+    const double surplus =
         paths == 1 ? Surplus(utility, prices[0] - subsidy, 0, std::min(2 * room, max_rate), 0)
                    : MultipathSurplus(utility, max_rate, prices, narrowest, subsidy);
+    visit(OpenPeriod{
+        period,
+        lane,
+        rate,
+        subsidy,
+        fair,
+        {.utility = utility.Value(rate),
+         .dual_bound = BoundUnlessUnderflowed(surplus, fair, rate, stake),
+         .stake = stake,
+         .attainable =
+             hard_subsidy > 0 ? Attainable(hard_subsidy, max_rate, prices, narrowest) : 0}});
   }
-  for (size_t k = 0; k < contracts.size(); ++k) {
-    AddContract(contracts[k], terms.Delivered(contracts[k], point.rates), point.subsidies[k], sums);
+}
+
+}  // namespace
+
+Certificate FlowCertificate(const FlowTerms& terms, const FlowPoint& point) {
+  if (!terms.members().empty()) return SumOverMembers(terms, point, FlowCertificate);
+  Certificate sums{.shortfall = 0};
+  ForEachOpenPeriod(terms, point, [&](const OpenPeriod& open) { sums.Merge(open.terms); });
+  for (size_t k = 0; const Contract& contract : terms.contracts()) {
+    AddContract(contract, terms.Delivered(contract, point.rates), point.subsidies[k++], sums);
   }
   return sums;
+}
+
+FlowProof ProveFlow(const FlowTerms& terms, const FlowPoint& point, std::span<const Charge> paths,
+                    double tolerance) {
+  if (!terms.members().empty()) {
+    return SumOverMembers(terms, point, [&](const FlowTerms& member, const FlowPoint& own) {
+      return ProveFlow(member, own, paths, tolerance);
+    });
+  }
+  FlowProof worst = {0, 0, 0};
+  ForEachOpenPeriod(terms, point, [&](const OpenPeriod& open) {
+    double paid = -open.subsidy * open.rate;
+    double room = 0;
+    for (size_t lane = open.first_lane; lane < open.first_lane + terms.paths; ++lane) {
+      paid += point.rates[lane] * paths[lane].charge;
+      room = std::max(room, paths[lane].room);
+    }
+    if (open.fair) {
+      return worst.Merge(
+          {(open.terms.dual_bound - open.terms.utility + paid) / open.terms.stake, 0, 0});
+    }
+    const double wanted =
+        std::min(terms.max_rate[open.period], terms.utility(open.period).Demand(0));
+    if (open.rate < wanted) worst.Merge({0, std::min(room, 1 - open.rate / wanted), 0});
+  });
+  return ProofOf(worst.flow_gap, worst.starved, tolerance);
 }
 
 }  // namespace numsim

@@ -2,6 +2,7 @@
 // prove a point optimal or a problem infeasible.
 #pragma once
 
+#include <limits>
 #include <span>
 
 #include "numsim/messages/common.rows.h"
@@ -21,13 +22,21 @@ struct FlowPoint {
 // every utility. Periods in which the flow cannot send are left out.
 Certificate FlowCertificate(const FlowTerms& terms, const FlowPoint& point);
 
+// A fair flow that sends has a stake. If that has underflowed, its terms are noise and prove
+// nothing.
+inline double BoundUnlessUnderflowed(double bound, bool fair, double rate, double stake) {
+  return fair && rate > 0 && stake < std::numeric_limits<double>::min() ? kInfinity : bound;
+}
+
 // The same for one curve on one lane, with the bound on the rate as the curve's width.
 inline Certificate CurveCertificate(const Curve& curve, double rate, double price) {
   if (curve.width == 0) return {.shortfall = 0};
   const double demand = curve.Demand(price);
+  const double stake = curve.Stake(rate);
   return {.utility = curve.Value(rate),
-          .dual_bound = curve.Value(demand) - price * demand,
-          .stake = curve.Stake(rate),
+          .dual_bound = BoundUnlessUnderflowed(curve.Value(demand) - price * demand,
+                                               curve.kind == Curve::kFair, rate, stake),
+          .stake = stake,
           .shortfall = 0};
 }
 
@@ -50,8 +59,15 @@ inline Certificate LinkCertificate(double capacity, double price, double delay_w
 }
 
 // Of the sums over all flows and links.
+// Where no flow sends there is no stake, and the two sums must be equal but for their rounding.
 inline double Gap(const Certificate& sums) {
-  return sums.dual_bound == sums.utility ? 0 : (sums.dual_bound - sums.utility) / sums.stake;
+  constexpr double kRounding = 8 * std::numeric_limits<double>::epsilon();
+  const double difference = sums.dual_bound - sums.utility;
+  if (!std::isfinite(sums.stake)) return kNan;
+  const bool equal =
+      difference == 0 || (sums.stake == 0 && std::isfinite(difference) &&
+                          std::abs(difference) <= kRounding * std::abs(sums.utility));
+  return equal ? 0 : difference / sums.stake;
 }
 
 inline bool ProvesOptimal(const Certificate& sums, double tolerance) {
@@ -60,6 +76,52 @@ inline bool ProvesOptimal(const Certificate& sums, double tolerance) {
 
 inline bool ProvesInfeasible(const Certificate& sums) {
   return std::isfinite(sums.promised) && sums.promised > (1 + 1e-9) * sums.attainable;
+}
+
+// The gap hardly counts a flow whose stake is small. The rest holds each flow to its own measure.
+
+// `load` is that of the feasible rates.
+inline Charge ChargeOf(double capacity, double load, double price, double delay_weight) {
+  if (delay_weight > 0 || capacity == 0) return {price, price, 0};
+  return {price, load > 0 ? price * (capacity / load) : price, std::max(0.0, 1 - load / capacity)};
+}
+
+// A path's: the sums of its links' prices and charges, and the least of their room.
+inline constexpr Charge kEmptyPath = {0, 0, 1};
+inline Charge Extended(const Charge& path, const Charge& link) {
+  return {path.price + link.price, path.charge + link.charge, std::min(path.room, link.room)};
+}
+
+inline FlowProof ProofOf(double flow_gap, double starved, double tolerance) {
+  return {flow_gap, starved, flow_gap <= tolerance && starved <= tolerance ? 0.0 : 1.0};
+}
+
+// `paths` are by lane. A class is proved member by member.
+FlowProof ProveFlow(const FlowTerms& terms, const FlowPoint& point, std::span<const Charge> paths,
+                    double tolerance);
+
+// The same for one curve on one lane, as in CurveCertificate.
+inline FlowProof ProveCurve(const Curve& curve, double rate, const Charge& path, double tolerance) {
+  if (curve.width == 0) return ProofOf(0, 0, tolerance);
+  if (curve.kind != Curve::kFair) {
+    const double wanted = curve.Demand(0);
+    return ProofOf(0, rate < wanted ? std::min(path.room, 1 - rate / wanted) : 0, tolerance);
+  }
+  const Certificate own = CurveCertificate(curve, rate, path.price);
+  return ProofOf((own.dual_bound - own.utility + rate * path.charge) / own.stake, 0, tolerance);
+}
+
+// The prices and subsidies that prove it best for no flow to send, if any do. A link asks what the
+// first bit of load would cost in delay, and a contract offers what the first bit would save.
+inline double IdlePrice(double capacity, double delay_weight) {
+  // A little less, so that DelaySlack rounds to the whole capacity.
+  constexpr double kBelowOne = 1 - 1e-12;
+  return capacity > 0 ? kBelowOne * delay_weight / capacity : 0;
+}
+inline double IdleSubsidy(const Contract& contract) {
+  if (contract.kind == Contract::kHard || contract.amount == 0) return 0;
+  return contract.penalty_weight *
+         (contract.kind == Contract::kLinearPenalty ? 1 : 2 * contract.amount);
 }
 
 }  // namespace numsim

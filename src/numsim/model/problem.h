@@ -39,6 +39,12 @@ struct Rerouting {
   std::vector<double> costs;  // By link; empty if they never do.
 };
 
+// What utilities and prices are reckoned in; see rate_unit.h.
+struct RateUnit {
+  double size = 1;
+  double alpha = 1;
+};
+
 // The paths that a flow takes in every period.
 struct FlowPaths {
   uint32_t flow;
@@ -68,6 +74,7 @@ class Problem {
 
   // `changed` is in order of flow. Each keeps its number of paths.
   void SetPaths(std::span<const FlowPaths> changed);
+  void set_rate_unit(const RateUnit& unit) { rate_unit_ = unit; }
   void set_rerouting(Rerouting rerouting) { rerouting_ = std::move(rerouting); }
 
   size_t periods() const { return periods_; }
@@ -79,6 +86,7 @@ class Problem {
   size_t contracts() const { return first_contract_.back(); }
 
   const Traits& traits() const { return traits_; }
+  const RateUnit& rate_unit() const { return rate_unit_; }
   const Rerouting& rerouting() const { return rerouting_; }
   const std::vector<Node>& nodes() const { return nodes_; }
   const Names& link_names() const { return link_names_; }
@@ -122,6 +130,7 @@ class Problem {
   std::vector<uint32_t> first_contract_ = {0};
   Ragged<uint32_t> routes_;
   Rerouting rerouting_;
+  RateUnit rate_unit_;
 };
 
 // About the memory that the leanest method takes for a problem of this size.

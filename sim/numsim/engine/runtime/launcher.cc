@@ -119,6 +119,7 @@ void Launcher::TakeAnswer(pb::WorkerReport own, bool final) {
       if (final) seconds = std::max(seconds, rows.seconds());
     }
   }
+  if (final && run_status_.kept) summary_.progress.sums = *run_status_.kept;
   // The program went on to its next trip, through rounds in which no agent could send.
   if (summary_.blocked && !worker_.setup.scenario().algorithm().asynchronous()) {
     summary_.progress.rounds = last_round;

@@ -136,6 +136,7 @@ class Controller {
       }
       rest.AddLink(truth_.link_names()[link], PerPeriod(seen), truth_.place(link));
     }
+    rest.set_rate_unit(truth_.rate_unit());
     for (size_t flow = 0; flow < truth_.flows(); ++flow) {
       FlowTerms terms = truth_.terms(flow).WithContracts([&](Contract& contract) {
         const double delivered = Delivered(truth_, plan, flow, contract);

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
+
+#include "numsim/model/rate_unit.h"
 
 namespace numsim {
 namespace {
@@ -59,7 +62,9 @@ void DescribeDelay(const Problem& problem, const Solution& solution, const Audit
     for (size_t period = 0; period < problem.periods(); ++period) {
       const FlowFigures figures = FiguresOf(problem, solution, audit, flow, period);
       if (!figures.open) continue;
-      utility += problem.terms(flow).utility(period).Value(figures.rate);
+      utility += InUnit(problem.terms(flow), problem.rate_unit())
+                     .utility(period)
+                     .Value(figures.rate / problem.rate_unit().size);
       latency += Latency(problem, solution, audit, flow, period);
       ++open;
     }
@@ -70,19 +75,23 @@ void DescribeDelay(const Problem& problem, const Solution& solution, const Audit
 
 // The gap is a difference of two sums, which is lost in their rounding if the stake is far smaller.
 std::string RoundingRemark(const Certificate& sums, double tolerance) {
+  if (sums.dual_bound == kInfinity || (sums.stake == kInfinity && sums.utility == -kInfinity)) {
+    return Cat("; some flows' utilities leave the range of a double. ", kNearMaxMin);
+  }
   const double rounding = 16 * std::numeric_limits<double>::epsilon() * std::abs(sums.utility);
   if (!std::isfinite(rounding) || tolerance * sums.stake >= rounding ||
       !(std::abs(sums.dual_bound - sums.utility) <= 1000 * rounding)) {
     return "";
   }
   return Cat("; the utility equals its bound up to rounding, but a stake of ", sums.stake,
-             " is too small beside it to certify this tolerance, as when no flow gets a rate");
+             " is too small beside it to certify this tolerance");
 }
 
 }  // namespace
 
-void DescribeAnswer(const Problem& problem, double tolerance, bool controlled, const Ending& ending,
-                    const Audit& audit, pb::Result& result) {
+void DescribeAnswer(const Problem& problem, const pb::Algorithm& options, bool controlled,
+                    const Ending& ending, const Audit& audit, pb::Result& result) {
+  const double tolerance = options.tolerance();
   const bool answered = ending.solution.has_value();
   result.set_status(ending.status);
   result.set_reason(ending.reason);
@@ -93,11 +102,28 @@ void DescribeAnswer(const Problem& problem, double tolerance, bool controlled, c
   result.set_worst_price_mismatch(answered && !controlled ? audit.worst_price_mismatch : kNan);
   result.set_refused_flows(audit.refused_flows);
   result.set_fingerprint(answered ? Fingerprint(*ending.solution) : "");
+  result.set_rate_unit(problem.rate_unit().size);
+  result.set_total_rate(
+      answered ? std::accumulate(ending.solution->rates.begin(), ending.solution->rates.end(), 0.0)
+               : kNan);
+  result.set_flow_gap(kNan);
+  result.set_unproved_flows(0);
+  if (answered && !controlled) {
+    const FlowProof flows = AuditFlows(problem, *ending.solution, audit, options.flow_tolerance());
+    result.set_flow_gap(flows.flow_gap);
+    if (options.flow_tolerance() > 0 && ending.status != pb::Result::INFEASIBLE) {
+      result.set_unproved_flows(static_cast<int64_t>(flows.unproved));
+    }
+  }
   if (answered && problem.traits().delay) DescribeDelay(problem, *ending.solution, audit, result);
   if (ending.status == pb::Result::CONVERGED && audit.feasible &&
       (controlled || ProvesOptimal(audit.sums, tolerance))) {
     result.set_reason(controlled ? "every solve was certified"
                                  : "the rates are feasible, and the gap is certified");
+    if (result.unproved_flows() > 0) {
+      *result.mutable_reason() += Cat(", but ", Count(result.unproved_flows(), "flow"),
+                                      result.unproved_flows() == 1 ? " is" : " are", " unproved");
+    }
   } else if (ending.status == pb::Result::INFEASIBLE && ProvesInfeasible(audit.sums)) {
     result.set_reason(
         "no rates can meet all the hard contracts; lower their amounts, or make them soft with "

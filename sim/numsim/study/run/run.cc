@@ -6,6 +6,7 @@
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/syntax/json_writer.h"
 #include "numsim/formats/table/csv.h"
+#include "numsim/model/rate_unit.h"
 #include "numsim/process/signals.h"
 #include "numsim/study/control/control.h"
 #include "numsim/study/events/events.h"
@@ -95,7 +96,7 @@ class Runner {
     }
     if (ending.solution) record_.audit = AuditSolution(scenario_.problem, *ending.solution);
     sequence.Describe(record_.result);
-    DescribeAnswer(scenario_.problem, sequence.options().tolerance(), control_.has_value(), ending,
+    DescribeAnswer(scenario_.problem, sequence.options(), control_.has_value(), ending,
                    record_.audit, record_.result);
     DescribeRun(sequence.warnings());
     record_.solution = std::move(ending.solution);
@@ -235,6 +236,16 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
   const pb::Network& network = scenario.settings.network();
   const pb::Execution& execution = scenario.settings.execution();
   NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(problem, methods, options));
+  if (!scenario.stopped) {
+    NUMSIM_ASSIGN_OR_RETURN(const RateUnit unit, ChooseRateUnit(problem));
+    scenario.problem.set_rate_unit(unit);
+    // They may have been written for another unit.
+    if (scenario.warm && unit.size != 1) {
+      std::ranges::fill(scenario.warm->prices, kNan);
+      std::ranges::fill(scenario.warm->subsidies, kNan);
+    }
+  }
+  if (options.classic() && !options.has_flow_tolerance()) options.set_flow_tolerance(0);
   if (method->always_asynchronous) options.set_asynchronous(true);
   if (options.asynchronous() && !method->asynchronous_events &&
       !scenario.settings.events().empty()) {

@@ -11,6 +11,7 @@
 #include "numsim/base/version.h"
 #include "numsim/formats/io/decode.h"
 #include "numsim/formats/results/solution_tables.h"
+#include "numsim/model/rate_unit.h"
 #include "numsim/model/rerouter.h"
 #include "numsim/study/run/run.h"
 
@@ -100,6 +101,10 @@ absl::StatusOr<StoredAnswer> StoredRun::ReadAnswer() const {
                     [](double value) { return std::isnan(value); })) {
       return BadInput(Printable(folder_.string()), ": its tables lack rows that its scenario has");
     }
+  }
+  if (result_->has_rate_unit() && result_->rate_unit() != 1) {
+    NUMSIM_ASSIGN_OR_RETURN(const RateUnit unit, ChooseRateUnit(problem));
+    problem.set_rate_unit({result_->rate_unit(), unit.alpha});
   }
   const std::optional<Problem> start =
       problem.rerouting().costs.empty() ? std::nullopt : std::optional(problem);

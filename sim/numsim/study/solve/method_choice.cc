@@ -16,6 +16,8 @@ constexpr double kFinestForProximal = 1e-4;
 
 // On fewer links, PCG needs so few iterations that no other method is worth its risk.
 constexpr size_t kFewestLinksForSweeps = 100;
+// Below this many route entries, even thousands of PCG iterations cost little.
+constexpr size_t kFewestHopsForProximal = 1000;
 // GaBP converges slowly once more flows than this share a link, on average.
 constexpr size_t kMostFlowsPerSparseLink = 20;
 
@@ -35,15 +37,20 @@ const char* Automatic(const Problem& problem, const pb::Algorithm& options) {
       (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForLogarithmic)) {
     return "dual";
   }
-  if (problem.links() < kFewestLinksForSweeps || options.classic()) return "newton-pcg";
+  // With several paths, many answers are nearly as good as the best, and a Newton step takes PCG
+  // thousands of iterations.
+  const bool proximal_will_do = !traits.delay && options.tolerance() >= kFinestForProximal;
+  if (options.classic()) return "newton-pcg";
+  if (traits.multipath && proximal_will_do && problem.hops() >= kFewestHopsForProximal) {
+    return "dual";
+  }
+  if (problem.links() < kFewestLinksForSweeps) return "newton-pcg";
   const bool sparse =
       problem.hops() <= kMostFlowsPerSparseLink * problem.link_lanes() && problem.nodes().empty();
   // A GaBP sweep costs three PCG iterations, which it repays only on sparse problems with
   // contracts.
   if (traits.contracts) return sparse && !traits.multipath ? "newton-gabp" : "newton-pcg";
-  // Where many answers are nearly as good as the best, a step takes PCG thousands of iterations.
-  const bool flat = traits.multipath || (!traits.strictly_concave && !sparse);
-  return flat && !traits.delay && options.tolerance() >= kFinestForProximal ? "dual" : "newton-pcg";
+  return !traits.strictly_concave && !sparse && proximal_will_do ? "dual" : "newton-pcg";
 }
 
 }  // namespace

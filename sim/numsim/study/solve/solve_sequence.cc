@@ -7,6 +7,7 @@
 #include "numsim/engine/state/message_counts.h"
 #include "numsim/model/certificate.h"
 #include "numsim/model/classes.h"
+#include "numsim/model/rate_unit.h"
 #include "numsim/process/signals.h"
 #include "numsim/trace/filter.h"
 #include "numsim/trace/record.h"
@@ -137,6 +138,23 @@ SolveCallbacks SolveSequence::CallbacksFor(const SolvePlan& plan) {
 }
 
 Ending SolveSequence::Solve(const Problem& problem, const Layout& layout, SolvePlan plan) {
+  const double unit = problem.rate_unit().size;
+  const auto save = [&](const Solution& solution) {
+    return hooks_.on_checkpoint(WithRatesTimes(solution, unit));
+  };
+  if (unit == 1) return SolveAsGiven(problem, layout, std::move(plan), save);
+  std::optional<Solution> warm;
+  if (plan.warm != nullptr) plan.warm = &warm.emplace(WithRatesTimes(*plan.warm, 1 / unit));
+  for (pb::Change& change : plan.changes) {
+    for (double& capacity : *change.mutable_capacities()) capacity /= unit;
+  }
+  Ending ending = SolveAsGiven(InOwnUnit(problem), layout, std::move(plan), save);
+  if (ending.solution) ending.solution = WithRatesTimes(*std::move(ending.solution), unit);
+  return ending;
+}
+
+Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout, SolvePlan plan,
+                                   absl::FunctionRef<absl::Status(const Solution&)> save) {
   if (!since_first_solve_) since_first_solve_.emplace();
   SolveJob job = {problem, layout, method_, {}, outages_, plan.warm};
   const int64_t round_limit =
@@ -166,7 +184,7 @@ Ending SolveSequence::Solve(const Problem& problem, const Layout& layout, SolveP
   job.on_checkpoint = [&](const Solution& solution) {
     absl::Status saved;
     try {
-      saved = hooks_.on_checkpoint(solution);
+      saved = save(solution);
     } catch (const Stopped&) {
       // The solve is abandoned at its next poll, and the answer is then written anyway.
     }

@@ -67,7 +67,7 @@ class SolveSequence {
   // Flows for which `apart` is set stay out of classes.
   Layout LayOut(const Problem& problem, const std::vector<bool>& apart = {});
 
-  // The status follows the agents' own certificate.
+  // The status follows the agents' own certificate. They get the rates in the problem's unit.
   Ending Solve(const Problem& problem, const Layout& layout, SolvePlan plan);
 
   // The ending of a run that was stopped between solves, or before the first.
@@ -94,6 +94,9 @@ class SolveSequence {
   void Describe(pb::Result& result) const;
 
  private:
+  // `save` takes a checkpoint.
+  Ending SolveAsGiven(const Problem& problem, const Layout& layout, SolvePlan plan,
+                      absl::FunctionRef<absl::Status(const Solution&)> save);
   Progress Cumulative(const Progress& own) const;
   // Why the run as a whole must stop, if it must.
   std::string Limit(const Progress& now);

@@ -59,6 +59,28 @@ void FlowCertificateTerms::SendRates(FlowEstimate estimate, Outboxes<Rate> out) 
   }
 }
 
+FlowProof FlowCertificateTerms::Prove(Inboxes<Charge> in, FlowEstimate estimate,
+                                      Tolerance tolerance) const {
+  if (terms_ == nullptr) {
+    return ProveCurve(curve_, estimate.rates[0], ReadCharges(in[0]), tolerance.flow_gap);
+  }
+  absl::InlinedVector<Charge, 8> paths;
+  absl::InlinedVector<double, 16> prices;
+  for (size_t lane = 0; lane < narrowest_.size(); ++lane) {
+    prices.push_back(paths.emplace_back(ReadCharges(in[lane])).price);
+  }
+  return ProveFlow(*terms_,
+                   {estimate.rates, {prices.data(), prices.size()}, narrowest_, estimate.subsidies},
+                   {paths.data(), paths.size()}, tolerance.flow_gap);
+}
+
+void FlowCertificateTerms::Idle(FlowEstimate estimate) const {
+  std::ranges::fill(estimate.rates, 0);
+  for (size_t k = 0; k < estimate.subsidies.size(); ++k) {
+    estimate.subsidies[k] = IdleSubsidy(terms_->contracts()[k]);
+  }
+}
+
 Certificate FlowCertificateTerms::AttestLanes(Inboxes<Quote> in, FlowEstimate estimate) const {
   absl::InlinedVector<double, 16> prices(narrowest_.size());
   const size_t paths = terms_->paths;

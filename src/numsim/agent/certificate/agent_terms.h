@@ -30,6 +30,12 @@ inline Certificate AttestPath(const Curve& curve, const Quote& path, double& rat
   return CurveCertificate(curve, rate, path.price);
 }
 
+inline Charge ReadCharges(Inbox<Charge> links) {
+  Charge path = kEmptyPath;
+  for (const Charge link : links) path = Extended(path, link);
+  return path;
+}
+
 class LinkCertificateTerms {
  public:
   using Spec = LinkSpec;
@@ -52,6 +58,12 @@ class LinkCertificateTerms {
   }
 
   News TellNews(EventsMet events) const { return {static_cast<double>(events.count)}; }
+
+  void SendCharge(Inbox<Rate> in, Estimate price, Outbox<Charge> out) const {
+    out.Send(ChargeOf(opening_.capacity, in.Sum(&Rate::rate), price.value, delay_weight_));
+  }
+
+  void Idle(Estimate price) const { price.value = IdlePrice(opening_.capacity, delay_weight_); }
 
  private:
   Opening opening_;
@@ -76,6 +88,9 @@ class FlowCertificateTerms {
   }
 
   News TellNews(EventsMet events) const { return {static_cast<double>(events.count)}; }
+
+  FlowProof Prove(Inboxes<Charge> in, FlowEstimate estimate, Tolerance tolerance) const;
+  void Idle(FlowEstimate estimate) const;
 
  private:
   Certificate AttestLanes(Inboxes<Quote> in, FlowEstimate estimate) const;

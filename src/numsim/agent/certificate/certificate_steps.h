@@ -28,6 +28,19 @@ struct CertificateSteps {
     links.Step<&LinkCertificateTerms::AttestDelay>();
   }
 
+  // After AttestFlows: one more round, for each flow's own part of the gap.
+  void ProveFlows() {
+    SendRates();
+    links.Step<&LinkCertificateTerms::SendCharge>();
+    flows.Step<&FlowCertificateTerms::Prove>();
+  }
+
+  // Replaces the estimates by the point at which no flow sends.
+  void Idle() {
+    flows.Step<&FlowCertificateTerms::Idle>();
+    links.Step<&LinkCertificateTerms::Idle>();
+  }
+
   bool delay;
   AgentSet<FlowCertificateTerms> flows;
   AgentSet<LinkCertificateTerms> links;

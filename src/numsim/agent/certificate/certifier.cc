@@ -5,7 +5,14 @@
 namespace numsim {
 
 Certifier::Certifier(MethodContext& context)
-    : termination_(context), steps_(std::make_unique<internal::CertificateSteps>(context)) {
+    : termination_(context, {[this] { steps_->ProveFlows(); },
+                             [this] {
+                               steps_->Idle();
+                               steps_->SendRates();
+                               Attest();
+                               Report();
+                             }}),
+      steps_(std::make_unique<internal::CertificateSteps>(context)) {
   if (context.options().asynchronous()) snapshots_.emplace(context);
   steps_->Open();
 }

@@ -3,7 +3,8 @@
 // A check takes one round and one trip. Flows send their estimated rates. Each link answers with
 // its price and its overload, load / capacity. Each flow divides its rate by the worst overload on
 // its route, which makes the rates feasible. Every agent then reports its terms of the utility and
-// of the dual bound (model/certificate.h), and the coordinator compares the two sums.
+// of the dual bound (model/certificate.h), and the coordinator compares the two sums. If the gap
+// holds, the feasible rates go round once more, so that each flow can prove its own part of it.
 #pragma once
 
 #include <cstdint>
@@ -41,12 +42,10 @@ class Certifier {
   void Attest();
   bool Judge(int64_t rounds_needed);
 
-  // In place of Judge, for a coordinator that has the StopRule and adds the verdict to its own
-  // order. Report has the flows report; then come the method's trip, and Obey.
+  // In place of Judge, for a coordinator that adds the verdict to its own order. Report has the
+  // flows report; then come the method's trip, and TerminationCheck::Obey.
   void Report();
-  bool Obey(const Verdict& verdict, int64_t rounds_needed) {
-    return termination_.Obey(verdict, rounds_needed);
-  }
+  TerminationCheck& termination() { return termination_; }
 
  private:
   bool Check();

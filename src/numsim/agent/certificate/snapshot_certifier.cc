@@ -7,7 +7,7 @@
 namespace numsim {
 namespace {
 
-// A check is nine messages long, and under loss each waits for the unluckiest of its wave. So the
+// A check is eleven messages long, and under loss each waits for the unluckiest of its wave. So the
 // first may take this many times algorithm.timeout.
 constexpr double kFirstPatience = 4;
 // A later one may take this many times as long as the last that succeeded.
@@ -25,7 +25,7 @@ bool SnapshotCertifier::Advance() {
   internal::BackgroundCheck& check = runtime_.background_check();
   const bool at_limit = check.MustEnd();
   const int64_t due = round_of_announcement_ +
-                      internal::RoundsBetweenChecks(runtime_.options(), round_of_announcement_);
+                      internal::RoundsBetweenChecks(runtime_.options(), round_of_announcement_, 0);
   const bool free = check.now() >= free_at_;
   // At a limit the agents stop, and one more check certifies what they have.
   const bool wanted = at_limit ? free || !given_up_
@@ -40,14 +40,15 @@ bool SnapshotCertifier::Advance() {
 void SnapshotCertifier::Announce() {
   internal::BackgroundCheck& check = runtime_.background_check();
   if (!coordinator_ || coordinator_crashes_ != check.coordinator_crashes()) {
-    coordinator_.emplace(runtime_, runtime_.options().tolerance());
+    coordinator_.emplace(runtime_, runtime_, true);
     coordinator_crashes_ = check.coordinator_crashes();
     patience_ = kFirstPatience * runtime_.options().timeout();
   }
   round_of_announcement_ = runtime_.rounds();
   announced_at_ = std::max(check.now(), free_at_);
   steps_ = std::make_unique<internal::CertificateSteps>(runtime_);
-  check.Announce({static_cast<double>(++checks_), announced_at_ + patience_}, announced_at_);
+  check.Announce({static_cast<double>(++checks_), announced_at_ + patience_, idle_ ? 1.0 : 0.0},
+                 announced_at_);
 }
 
 void SnapshotCertifier::Certify() {
@@ -55,12 +56,14 @@ void SnapshotCertifier::Certify() {
   Verdict verdict;
   const internal::BackgroundCheck::Outcome outcome = check.Run([&] {
     steps_->Open();
+    if (idle_) steps_->Idle();
     steps_->SendRates();
     steps_->AttestLinks();
     steps_->links.Step<&LinkCertificateTerms::TellNews>();
     steps_->AttestFlows();
     steps_->flows.Step<&FlowCertificateTerms::TellNews>();
-    verdict = coordinator_->Consult<&internal::StopRule::DecideWithNews>();
+    if (runtime_.options().flow_tolerance() > 0) steps_->ProveFlows();
+    verdict = coordinator_->Consult<&internal::StopRule::DecideOnSnapshot>();
   });
   steps_.reset();
   free_at_ = outcome.free_at;
@@ -69,6 +72,7 @@ void SnapshotCertifier::Certify() {
     patience_ *= 2;
     return;
   }
+  idle_ = verdict.follow_up == internal::StopRule::kTryIdle || (idle_ && verdict.stop != 0);
   if (verdict.stop != 0) rest_until_ = announced_at_ + patience_;
   patience_ = std::max(runtime_.options().timeout(),
                        kPatiencePerDuration * (outcome.free_at - announced_at_));

@@ -50,6 +50,7 @@ class SnapshotCertifier {
   double free_at_ = 0;     // When the coordinator is done with the last check.
   double rest_until_ = 0;  // After a proof, it leaves the verdict until the deadline to arrive.
   bool given_up_ = false;
+  bool idle_ = false;           // The next check is of the point at which no flow sends.
   double stop_at_ = kInfinity;  // When the last agent has a verdict that ends the run.
 };
 

@@ -1,29 +1,72 @@
 // The part of the coordinator that every method has: it judges the sums of the agents'
-// certificates.
+// certificates, and says which answer to keep.
+//
+// Once the gap holds, each flow proves its own part of it, and the run goes on until those hold
+// too, or stop improving.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
+#include "numsim/agent/method_context.h"
 #include "numsim/agent/run_status.h"
-#include "numsim/scenario.pb.h"
 
 namespace numsim::internal {
 
-// From the check in that round to the next.
-int64_t RoundsBetweenChecks(const pb::Algorithm& options, int64_t last_check);
+// From the check in that round to the next. `wait` is that of its verdict.
+int64_t RoundsBetweenChecks(const pb::Algorithm& options, int64_t last_check, double wait);
 
 class StopRule {
  public:
-  explicit StopRule(double tolerance) : tolerance_(tolerance) {}
+  // The values of Verdict::follow_up.
+  static constexpr double kProveFlows = 1;
+  static constexpr double kTryIdle = 2;
+
+  // Without `follow_ups`, the agents cannot take any, and the gap is the only test.
+  StopRule(const MethodContext& context, bool follow_ups);
+
+  bool gap_has_held() const { return kept_ && kept_->proved; }
 
   Verdict Decide(const Certificate& sums, RunStatus& run_status);
-  // The same, except that an answer from before the agents' latest event no longer counts as best.
-  Verdict DecideWithNews(const Certificate& sums, const News& news, RunStatus& run_status);
+  Verdict DecideOnFlows(const FlowProof& flows, RunStatus& run_status);
+  // Both at once, for asynchronous agents. What was kept before their latest event is void.
+  Verdict DecideOnSnapshot(const Certificate& sums, const FlowProof& flows, const News& news,
+                           RunStatus& run_status);
 
  private:
+  struct Kept {
+    Certificate sums;
+    bool proved;
+    double unproved_flows;
+  };
+
+  // What is known since the agents' latest event.
+  struct History {
+    int checks = 0;
+    Certificate last;
+    int64_t rounds_left = 0;  // At the last check.
+    double best_utility = -kInfinity;
+    double most_stake = 0;
+    bool idle_tried = false;
+    // The best so far, and the check at which one of them last fell markedly.
+    double gap = kInfinity;
+    double flow_distance = kInfinity;
+    double unproved_flows = kInfinity;
+    int improved_at = 0;
+  };
+
+  bool IsBetter(const Certificate& sums);
+  bool StakeVanishes(const Certificate& sums) const;
+  double ExpectedWait(const Certificate& sums, int64_t rounds_left) const;
+  Verdict End(bool done, std::optional<Kept> keep, RunStatus& run_status);
+
+  int64_t round_limit_;
   double tolerance_;
-  double best_ = kInfinity;
+  double flow_tolerance_;
+  bool may_idle_;
   double events_ = 0;
+  History history_;
+  std::optional<Kept> kept_;
 };
 
 }  // namespace numsim::internal

@@ -147,7 +147,7 @@ struct Binding<FlowEstimate> {
 template <>
 struct Binding<Tolerance> {
   Binding(Runtime& runtime, const AgentTable& /*table*/)
-      : tolerance{runtime.options().tolerance()} {}
+      : tolerance{runtime.options().tolerance(), runtime.options().flow_tolerance()} {}
   Tolerance operator()(const AgentIndex& /*index*/) const { return tolerance; }
   Tolerance tolerance;
 };

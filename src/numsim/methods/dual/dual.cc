@@ -20,7 +20,11 @@ namespace {
 void RunLogarithmic(MethodContext& context) {
   AgentSet<FairFlow> flows(context);
   AgentSet<FairLink> links(context, context.options().momentum());
-  TerminationCheck termination(context);
+  TerminationCheck termination(context, {.prove_flows = [&] {
+                                 flows.Step<&FairFlow::SendFeasible>();
+                                 links.Step<&FairLink::SendCharge>();
+                                 flows.Step<&FairFlow::Prove>();
+                               }});
   links.Step<&FairLink::Open>();
   flows.Step<&FairFlow::Bid>();
   links.Step<&FairLink::Start>();

@@ -39,6 +39,10 @@ class FairFlow {
     rate_ = Demand(path.price);
     return AttestPath(curve_, path, estimate.value);
   }
+  void SendFeasible(Estimate estimate, Outbox<Rate> out) const { out.Send({estimate.value}); }
+  FlowProof Prove(Inbox<Charge> in, Estimate estimate, Tolerance tolerance) const {
+    return ProveCurve(curve_, estimate.value, ReadCharges(in), tolerance.flow_gap);
+  }
   void Resume(Outbox<Rate> out) const { out.Send({rate_}); }
 
   // Asynchronous. A silent link looks like one that is down, so the flow stops sending over it.

@@ -2,9 +2,9 @@
 // (load / capacity)^alpha would fill the link exactly. So the link takes that step, in logarithms,
 // where no unit matters, and repeats part of its last move:
 //
-//   push = alpha * ln(load / capacity)
+//   push = ln(load / capacity)
 //   velocity <- push + momentum * velocity, held to -1..1; a velocity against the push is dropped
-//   price <- price * exp(velocity)
+//   price <- price * exp(alpha * velocity)
 //
 // The momentum is that of Polyak, "Some Methods of Speeding Up the Convergence of Iteration
 // Methods".
@@ -25,12 +25,13 @@ struct LogarithmicPrice {
   void Move(double load, double capacity, double gain) {
     constexpr double kAgainstZeroOverZero = 1e-300;
     const double excess = 2 * (load - capacity) / (load + capacity + kAgainstZeroOverZero);
-    const double push = gain * alpha * excess;
+    const double push = gain * excess;
     // The last move counts only if it went the same way. A branch here would be unpredictable.
     const double carried = 0.5 * (velocity + std::copysign(velocity, push));
     const double wanted = push + momentum * carried;
     velocity = 0.5 * (std::abs(wanted + 1) - std::abs(wanted - 1));  // Held to -1..1.
-    value = std::max(value * (2 + velocity) / (2 - velocity), floor);
+    const double factor = (2 + velocity) / (2 - velocity);
+    value = std::max(value * (alpha == 1 ? factor : Pow(factor, alpha)), floor);
   }
 
   double value;
@@ -51,10 +52,10 @@ class FairLink {
   void Open(Outbox<Ceiling> out) const { out.Send({capacity_}); }
 
   void Start(Inbox<FairBid> in, Tolerance tolerance, Outbox<Price> out) {
-    const auto [cold, alpha] = ClearingPrice(in, capacity_);
+    const auto [cold, alpha, least] = ClearingPrice(in, capacity_);
     const bool warm = cold > 0 && price_.value >= 0;
-    price_.value = warm ? std::max(price_.value, kLeastWarmPrice * tolerance.gap * cold) : cold;
-    price_.floor = tolerance.gap * (kFloor * cold);
+    price_.value = warm ? std::max(price_.value, kLeastWarmPrice * tolerance.gap * least) : cold;
+    price_.floor = tolerance.gap * (kFloor * least);
     if (cold > 0) price_.alpha = static_cast<float>(alpha);
     out.Send({price_.value});
   }
@@ -71,9 +72,14 @@ class FairLink {
     return AttestLink(capacity_, load, price_.value, 0, out);
   }
 
+  void SendCharge(Inbox<Rate> in, Outbox<Charge> out) const {
+    out.Send(ChargeOf(capacity_, in.Sum(&Rate::rate), price_.value, 0));
+  }
+
  private:
-  // Both are multiples of the tolerance times the clearing price. The floor adds nothing that
-  // matters to the gap. A warm price that was any lower would take many rounds to rise.
+  // Both are multiples of the tolerance times the least that a flow's rate can be worth. The floor
+  // adds nothing that matters to any flow's gap. A warm price that was any lower would take many
+  // rounds to rise.
   static constexpr double kFloor = 1e-8;
   static constexpr double kLeastWarmPrice = 0.1;
 
@@ -102,10 +108,11 @@ class TimedFairLink {
     if (bids != bids_ || sensed.capacity != capacity_) {
       bids_ = bids;
       capacity_ = sensed.capacity;
-      const auto [cold, alpha] = ClearingPrice(in, capacity_);
+      const auto [cold, alpha, least] = ClearingPrice(in, capacity_);
       cold_ = cold;
+      least_ = least;
       if (cold > 0) price_.alpha = static_cast<float>(alpha);
-      price_.floor = kFloor * tolerance.gap * cold_;
+      price_.floor = kFloor * tolerance.gap * least;
       if (price_.value == 0 || cold_ == 0) price_.value = cold_;
     }
     if (load > 0) {
@@ -113,7 +120,7 @@ class TimedFairLink {
       lag_ = std::isnan(lag_) ? lag : lag_ + kLagSmoothing * (lag - lag_);
     }
     if (load > kClearOverload * capacity_) {
-      price_.value = std::max(price_.value, kLeastOverloadedPrice * cold_);
+      price_.value = std::max(price_.value, kLeastOverloadedPrice * least_);
     }
     price_.Move(load, capacity_, std::isnan(lag_) ? kGainWithoutLag : 1 / (1 + 2 * lag_));
     out.Send({price_.value, capacity_, now.intervals});
@@ -122,12 +129,13 @@ class TimedFairLink {
   void WriteEstimate(Estimate estimate) const { estimate.value = price_.value; }
 
  private:
-  // Times the tolerance and the clearing price. It is higher than in step, since events may come.
-  static constexpr double kFloor = 1e-3;
+  // Times the tolerance and the least that a flow's rate can be worth. It is higher than in step,
+  // since events may come.
+  static constexpr double kFloor = 1e-2;
   // A price near the floor would take long to matter again, so a clear overload lifts it at once to
-  // this share of the clearing price.
+  // this share of that least worth.
   static constexpr double kClearOverload = 1.1;
-  static constexpr double kLeastOverloadedPrice = 0.01;
+  static constexpr double kLeastOverloadedPrice = 0.5;
   // The weight of the newest lag in its running mean. One late message should not halve the gain.
   static constexpr double kLagSmoothing = 0.1;
   // Until a rate has come, the lag is taken to be 2.
@@ -137,6 +145,7 @@ class TimedFairLink {
   LogarithmicPrice price_;
   double bids_ = 0;
   double cold_ = 0;
+  double least_ = 0;
   double lag_ = kNan;  // Intervals of round trip beyond the first.
 };
 

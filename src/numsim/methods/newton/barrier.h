@@ -55,6 +55,22 @@ inline Response Against(const Response& own, const Pushback& route) {
   return {(own.mean - own.variance * route.offset) * share, own.variance * share};
 }
 
+// While refining, each barrier weight moves to what its piece is worth. This is the factor for one
+// step: the method cannot follow a faster change.
+inline double StepTowards(double worth, double weight) {
+  constexpr double kLeastFactor = 0.2;
+  return std::clamp(worth / weight, kLeastFactor, 1 / kLeastFactor);
+}
+
+// While refining, each piece counts by its own worth, so the small flows weigh as much as the
+// large.
+inline Merit PerWorth(Merit merit, double worth) {
+  merit.complementarity /= worth;
+  merit.residual /= worth;
+  merit.weight /= worth;
+  return merit;
+}
+
 inline Merit PairMerit(const Value& a, const Value& b, double aim, double weight, double excess,
                        double excess_unit, bool classic) {
   const double product = a.now * b.now - aim;
@@ -99,6 +115,10 @@ struct Variable {
   void Try(const Stride& stride) {
     rate.Try(stride);
     price.Try(stride);
+  }
+
+  double Worth() const {
+    return weight > 0 ? weight : std::max(curve.Stake(rate.now), price.now * rate.now);
   }
 
   Merit Measure(double charged, bool classic) const {
@@ -174,6 +194,8 @@ struct Constraint {
     slack.Try(stride);
     price.Try(stride);
   }
+
+  double Worth() const { return weight; }
 
   Merit Measure(double used, bool classic) const {
     const double cost = delay > 0 ? delay / slack.now : 0;

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <vector>
 
+#include "numsim/methods/first_guess.h"
 #include "numsim/methods/newton/triangle.h"
 
 namespace numsim::newton {
@@ -97,12 +98,15 @@ void Block::ForEachPiece(const Visit& visit) const {
 }
 
 // With a large alpha, the stake ends far from its first guess. The paths' barrier weights follow
-// it, half the way in each step.
-void Block::Period::FollowStake() const {
-  if (split == nullptr || parts.size() != 1 || parts[0].variable.weight != 0) return;
+// it, half the way in each step. While refining, so does that of the limit.
+void Block::Period::FollowStake(bool refining) const {
+  if (parts.size() != 1 || parts[0].variable.weight != 0) return;
   const Variable& total = parts[0].variable;
-  const double factor =
-      std::sqrt(kOwnRowWeight * total.rate.now * total.price.now / split->constraint.weight);
+  const double worth = kOwnRowWeight * total.rate.now * total.price.now;
+  if (limit != nullptr && refining) limit->weight *= StepTowards(worth, limit->weight);
+  if (split == nullptr) return;
+  const double factor = refining ? StepTowards(worth, split->constraint.weight)
+                                 : std::sqrt(worth / split->constraint.weight);
   split->constraint.weight *= factor;
   for (Variable& path : split->paths) {
     path.weight *= factor;
@@ -111,19 +115,42 @@ void Block::Period::FollowStake() const {
 }
 
 void Block::Linearise(const Stride& stride) {
-  for (const Period& period : periods_) period.FollowStake();
+  for (const Period& period : periods_) period.FollowStake(stride.refining != 0);
   ForEachPiece([&](auto& piece, double amount) { piece.Linearise(amount, stride); });
   for (Period& period : periods_) period.own = Within(period.OfParts(), period.limit);
 }
 
-void Block::Try(const Stride& stride) {
-  ForEachPiece([&](auto& piece, double /*amount*/) { piece.Try(stride); });
+// A path that is clipped at its floor carries more than the step meant it to. The others give that
+// up, or the links would be overloaded.
+void Block::Split::UndoClipping(const Stride& stride) const {
+  double aimed = 0;
+  double carried = 0;
+  for (const Variable& path : paths) {
+    aimed += path.rate.base + stride.step * path.rate.change;
+    carried += path.rate.now;
+  }
+  if (!(carried > aimed)) return;
+  for (Variable& path : paths) path.rate.now *= std::max(aimed / carried, stride.floor);
 }
 
-Merit Block::Measure() const {
+void Block::Try(const Stride& stride) {
+  ForEachPiece([&](auto& piece, double /*amount*/) { piece.Try(stride); });
+  for (const Period& period : periods_) {
+    if (period.split != nullptr) period.split->UndoClipping(stride);
+  }
+}
+
+double Block::Marginal(size_t period) const {
+  const double total = periods_[period].Total();
+  return total > 0 ? WorthOf(terms_->utility(period), total) / total : kInfinity;
+}
+
+Merit Block::Measure(const Stride& stride) const {
   Merit merit;
-  ForEachPiece(
-      [&](auto& piece, double amount) { merit.Merge(piece.Measure(amount, settings_->classic)); });
+  ForEachPiece([&](auto& piece, double amount) {
+    const Merit own = piece.Measure(amount, settings_->classic);
+    merit.Merge(stride.refining != 0 ? PerWorth(own, piece.Worth()) : own);
+  });
   return merit;
 }
 

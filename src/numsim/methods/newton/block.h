@@ -48,7 +48,9 @@ class Block {
   // Takes the last affine Solve as the direction.
   void Aim();
   void Try(const Stride& stride);
-  Merit Measure() const;
+  Merit Measure(const Stride& stride) const;
+  // What a unit of the period's rate is worth.
+  double Marginal(size_t period) const;
   // What the lanes put on their links.
   double Carried(size_t lane) const;
   void WriteEstimate(FlowEstimate estimate) const;
@@ -62,6 +64,8 @@ class Block {
 
   // With several paths: total rate - the paths' rates <= 0.
   struct Split {
+    void UndoClipping(const Stride& stride) const;
+
     Constraint constraint;
     std::span<Variable> paths;  // A path that is down has no weight.
   };
@@ -77,7 +81,7 @@ class Block {
 
     double Total() const;
     Response OfParts() const;
-    void FollowStake() const;
+    void FollowStake(bool refining) const;
   };
 
   // A contract: -(delivered + shortfall) <= -amount.

@@ -50,10 +50,12 @@ class SweepBudget {
 class Coordinator {
  public:
   // `budget` is null unless the solver takes its number of sweeps from here.
-  Coordinator(const MethodContext& context, LinearTolerance& tolerance, SweepBudget* budget)
+  Coordinator(const MethodContext& context, LinearTolerance& tolerance, internal::StopRule& stop,
+              SweepBudget* budget)
       : search_(context.options(), context.traits(), tolerance),
-        stop_(context.options().tolerance()),
-        budget_(budget) {}
+        stop_(stop),
+        budget_(budget),
+        may_refine_(!context.options().classic()) {}
 
   Stride Decide(const Merit& trial, const Certificate& sums, RunStatus& run_status) {
     const bool new_direction = stride_.accepted != 0 || stride_.resume != 0;
@@ -66,15 +68,25 @@ class Coordinator {
     }
     if (budget_ != nullptr) stride_.sweeps = budget_->sweeps();
     const Verdict verdict = stop_.Decide(sums, run_status);
+    // If the run goes on although the gap holds, some flows are still off.
+    if (!refining_ && stride_.accepted != 0 && may_refine_ &&
+        (stop_.gap_has_held() || verdict.follow_up == internal::StopRule::kProveFlows)) {
+      refining_ = true;
+      search_.StartRefining();
+    }
+    stride_.refining = refining_ ? 1 : 0;
     stride_.stop = verdict.stop;
     stride_.keep = verdict.keep;
+    stride_.follow_up = verdict.follow_up;
     return stride_;
   }
 
  private:
   LineSearch search_;
-  internal::StopRule stop_;
+  internal::StopRule& stop_;
   SweepBudget* budget_;
+  bool may_refine_;
+  bool refining_ = false;
   Stride stride_;
 };
 

@@ -54,9 +54,18 @@ class Flow {
     for (size_t i = 0; i < lanes(); ++i) out[i].Send({block_->Carried(i)});
   }
 
-  Merit Measure(Inboxes<Quote> in) {
+  // While refining. The inboxes only give the lengths of the paths.
+  void TellMarginal(Inboxes<Quote> links, Outboxes<LinkMarginal> out) const {
+    for (size_t i = 0; i < lanes(); ++i) {
+      out[i].Send({block_->Carried(i) > 0
+                       ? block_->Marginal(i / terms().paths) / static_cast<double>(links[i].size())
+                       : 0});
+    }
+  }
+
+  Merit Measure(Inboxes<Quote> in, const Stride& stride) {
     for (size_t i = 0; i < lanes(); ++i) block_->lanes()[i].price = in[i].Sum(&Quote::price);
-    return block_->Measure();
+    return block_->Measure(stride);
   }
 
   void Linearise(const Stride& stride) {

@@ -45,7 +45,8 @@ void RunInteriorPoint(MethodContext& context) {
   constexpr bool kBudgeted = requires { solver.budget(); };
   SweepBudget* budget = nullptr;
   if constexpr (kBudgeted) budget = solver.budget();
-  CoordinatorHandle<Coordinator> coordinator(context, context, tolerance, budget);
+  CoordinatorHandle<Coordinator> coordinator(context, context, tolerance,
+                                             certifier.termination().rule(), budget);
 
   if (context.traits().delay) links.template Step<&Link::LearnDelay>();
   flows.template Step<&Flow::Bid>();
@@ -68,7 +69,10 @@ void RunInteriorPoint(MethodContext& context) {
     flows.template Step<&Flow::Measure>();
     certifier.Report();
     const Stride stride = coordinator.Consult<&Coordinator::Decide>();
-    if (!certifier.Obey({stride.stop, stride.keep}, kRoundsToFinish + 1)) return;
+    if (!certifier.termination().Obey({stride.stop, stride.keep, stride.follow_up},
+                                      kRoundsToFinish + 1)) {
+      return;
+    }
     if (stride.accepted != 0) {
       ++context.notes().newton_steps;
       flows.template Step<&Flow::Linearise>();
@@ -79,6 +83,10 @@ void RunInteriorPoint(MethodContext& context) {
       if (stride.resume != 0) solver.Resume(stride);
     }
     flows.template Step<&Flow::Try>();
+    if (stride.refining != 0) {
+      flows.template Step<&Flow::TellMarginal>();
+      links.template Step<&Link::LearnMarginal>();
+    }
   }
 }
 

@@ -17,6 +17,12 @@ constexpr double kLeastShareKept = 0.1;
 // some agents near their bounds, so the next mainly centres them.
 constexpr double kCentring = 0.2;
 constexpr double kCentringAfterShortStep = 0.9;
+// The target keeps up with the residual. If it fell far below, on a heavily loaded linear problem,
+// every step would meet a bound while links were still overloaded.
+constexpr double kLeastShareOfResidual = 0.3;
+// While refining, the weights move too, so the target falls more slowly, and not into the rounding.
+constexpr double kCentringWhileRefining = 0.5;
+constexpr double kLeastMean = 1e-13;
 // The curvature that linear variables borrow. Without it the iterative solvers fail on them, and if
 // it did not fade with the target, the steps would stall.
 constexpr double kStiffness = 30;
@@ -28,7 +34,8 @@ constexpr double kSolveAccuracy = 0.1;
 constexpr double kClassicStepToBoundary = 0.99;
 constexpr double kClassicSufficientFall = 0.01;
 // Below this, backtracking has found that the direction is no use.
-constexpr double kClassicShortestStep = 1e-10;
+constexpr double kClassicShortestStep = 1e-6;
+constexpr double kClassicLeastStrictness = 1e-6;
 
 // The paper stops on the surrogate gap. With linear utilities the true gap is then ten times as
 // large, and its limit on PCG leaves the directions too rough to close that.
@@ -36,9 +43,18 @@ constexpr int kClassicMostPatience = 32;
 
 double Distance(const Merit& merit) { return merit.complementarity + merit.residual; }
 
+Stride WholeStep(double centring, double mean) {
+  return {.accepted = 1,
+          .step = 1,
+          .target = centring * mean,
+          .stiffness = kStiffness * std::sqrt(std::min(1.0, mean)),
+          .floor = kLeastShareKept};
+}
+
 }  // namespace
 
 Stride LineSearch::Decide(const Merit& trial, RunStatus& run_status) {
+  if (refining_) return stride_ = Refine(trial);
   stride_ = options_.classic() ? BacktrackClassic(trial, run_status) : Backtrack(trial);
   started_ = true;
   if (stride_.accepted == 0) return stride_;
@@ -61,16 +77,23 @@ Stride LineSearch::Backtrack(const Merit& trial) {
   if (started_ && !(Distance(trial) <= Distance(base_)) && stride_.step > kShortestStep) {
     return {.step = stride_.step / 2, .floor = stride_.floor};
   }
-  const double mean = trial.weight > 0 ? trial.complementarity / trial.weight : 0;
+  const double distance =
+      std::max(trial.complementarity, started_ ? kLeastShareOfResidual * trial.residual : 0);
+  const double mean = trial.weight > 0 ? distance / trial.weight : 0;
   // After a warm start the residual dwarfs the rest, and one step cannot remove it all.
   tolerance_.weighted =
       kSolveAccuracy * trial.complementarity + (started_ ? 0 : kSolveAccuracy * trial.residual);
   const double centring = started_ && stride_.step < 1 ? kCentringAfterShortStep : kCentring;
-  return {.accepted = 1,
-          .step = 1,
-          .target = centring * mean,
-          .stiffness = kStiffness * std::sqrt(std::min(1.0, mean)),
-          .floor = kLeastShareKept};
+  return WholeStep(centring, mean);
+}
+
+// The weights change with each step, so one merit does not compare with the last. Every step is
+// whole, and the target waits for the point to catch up.
+Stride LineSearch::Refine(const Merit& trial) {
+  const double mean = std::max(kLeastMean, std::min(Distance(trial) / trial.weight,
+                                                    stride_.target / kCentringWhileRefining));
+  tolerance_.weighted = kSolveAccuracy * std::max(mean * trial.weight, trial.complementarity);
+  return WholeStep(kCentringWhileRefining, mean);
 }
 
 // Section 3 of Zymnis, Trichakis, Boyd and O'Neill, "An Interior-Point Method for Large Scale
@@ -82,16 +105,20 @@ Stride LineSearch::BacktrackClassic(const Merit& trial, RunStatus& run_status) {
   }
   if (started_ &&
       !(ClassicNorm(trial) <= (1 - kClassicSufficientFall * stride_.step) * ClassicNorm(base_))) {
-    if (stride_.step < kClassicShortestStep) {
+    tolerance_.patience = std::min(2 * tolerance_.patience, kClassicMostPatience);
+    if (stride_.step > kClassicShortestStep) {
+      return {.step = stride_.step / 2, .target = stride_.target};
+    }
+    // The direction was too rough to lower the residual. From now on, solves are more exact.
+    strictness_ *= kSolveAccuracy;
+    if (strictness_ < kClassicLeastStrictness) {
       run_status.failure.Update(absl::InternalError(
           "the classic form diverged: no step along its direction lowers the residual; try it "
           "without algorithm.classic"));
     }
-    tolerance_.patience = std::min(2 * tolerance_.patience, kClassicMostPatience);
-    return {.step = stride_.step / 2, .target = stride_.target};
   }
   const double gap = true_gap_ ? trial.gap : trial.complementarity;
-  tolerance_.relative = std::min(kSolveAccuracy, gap / trial.rates);
+  tolerance_.relative = strictness_ * std::min(kSolveAccuracy, gap / trial.rates);
   // The paper spreads the gap over the links alone, which stalls where flows far outnumber them.
   const double bounds = trial.rates <= trial.links ? trial.links : trial.weight;
   return {.accepted = 1, .target = gap / (options_.barrier_growth() * bounds)};

@@ -32,8 +32,12 @@ class LineSearch {
 
   Stride Decide(const Merit& trial, RunStatus& run_status);
 
+  // From now on the agents report each piece per unit of its own worth.
+  void StartRefining() { refining_ = true; }
+
  private:
   Stride Backtrack(const Merit& trial);
+  Stride Refine(const Merit& trial);
   Stride BacktrackClassic(const Merit& trial, RunStatus& run_status);
   double ClassicNorm(const Merit& merit) const;
 
@@ -43,6 +47,8 @@ class LineSearch {
   Merit base_;
   Stride stride_;
   bool started_ = false;
+  bool refining_ = false;
+  double strictness_ = 1;  // Classic form: the factor on the tolerance of its solves.
   double best_ = kInfinity;
   int idle_steps_ = 0;
 };

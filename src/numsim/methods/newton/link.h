@@ -45,6 +45,14 @@ class Link {
     if (known_price >= 0) own.Centre(load, known_price, own.bound);
   }
 
+  void LearnMarginal(Inbox<LinkMarginal> in) {
+    double least = kInfinity;
+    for (const LinkMarginal flow : in) {
+      if (flow.marginal > 0) least = std::min(least, flow.marginal);
+    }
+    state_->least_marginal = least < kInfinity ? least : 0;
+  }
+
   Merit Measure(Inbox<Rate> in, const Stride& stride, Estimate estimate) {
     estimate.value = 0;
     if (row().weight == 0) return {.links = 1};
@@ -52,6 +60,7 @@ class Link {
     row().Try(stride);
     estimate.value = row().price.now;
     Merit merit = row().Measure(state_->load, state_->classic);
+    if (stride.refining != 0) merit = PerWorth(merit, row().weight);
     merit.links = 1;
     merit.unsolved = state_->unsolved;
     return merit;
@@ -59,10 +68,15 @@ class Link {
 
   void Linearise(const Stride& stride) {
     if (row().weight == 0) return;
+    if (state_->least_marginal > 0) {
+      // Either the slack is to vanish beside the capacity, or the price beside what any flow pays.
+      const double worth = (row().price.now + state_->least_marginal) * row().bound;
+      row().weight *= StepTowards(worth, row().weight);
+    }
     row().Linearise(state_->load, stride);
     give_ = row().give;
     room_ = row().room;
-    price_ = row().price.now;
+    price_ = row().price.now / (stride.refining != 0 ? row().weight : 1);
   }
 
  protected:
@@ -74,7 +88,7 @@ class Link {
   // The link's equation: (change in load) - give * (change in price) = room.
   double give_ = 1;
   double room_ = 0;
-  double price_ = 0;
+  double price_ = 0;  // As it counts in the merit.
 
  private:
   // The classic start is inside the capacity, unless a flow's own bounds have moved it.
@@ -85,6 +99,7 @@ class Link {
     Constraint row;
     double load = 0;
     double unsolved = 0;
+    double least_marginal = 0;  // Of its flows, while refining.
     bool classic = false;
   };
 

@@ -9,8 +9,15 @@ namespace numsim::proximal {
 namespace {
 
 // An asynchronous link may not have priced itself yet, and the step would then be infinite. So the
-// route's mean price counts as at least this share of the flow's own first guess.
+// route's scale counts as at least this share of what the flow would pay one link.
 constexpr double kLeastResistance = 0.1;
+// A hard contract that cannot be met raises its subsidy for as long as that lasts, up to this many
+// times its first scale: far above any optimum, and far below overflow.
+constexpr double kSubsidyCeiling = 1e20;
+// Subsidies start at 0, and their scales at this share of what the flow would pay.
+constexpr double kFirstSubsidyScale = 0.3;
+// For its floor, a flow counts as wanting at most this many equal shares.
+constexpr double kMostSharesWanted = 10;
 
 }  // namespace
 
@@ -24,20 +31,34 @@ Flow::Flow(const FlowSpec& flow, const FixedSteps* fixed)
   }
 }
 
-void Flow::Start(Inboxes<Opening> in, Outboxes<Bid> out) {
+void Flow::Start(Inboxes<Opening> in, Outboxes<PullScale> out) {
   lanes_.ReadRoutes(in);
   Begin();
-  for (size_t i = 0; i < lanes_.size(); ++i) out[i].Send({lanes_[i].worth});
+  SendScales(out);
 }
 
 void Flow::Update(Inboxes<Push> in, Outboxes<Pull> out) {
-  for (size_t i = 0; i < lanes_.size(); ++i) {
-    lanes_[i].heard = {in[i].Sum(&Push::price), in[i].Sum(&Push::scale)};
-  }
-  const double relaxation = Relaxation(fixed_);
-  MoveRates(relaxation);
-  MoveSubsidies(relaxation);
-  for (size_t i = 0; i < lanes_.size(); ++i) out[i].Send({lanes_[i].pull, lanes_[i].scale.value()});
+  const Move move = MoveInStep(fixed_, rounds_++);
+  MoveRates([&](size_t lane) { return in[lane].Sum(&Push::price); }, move);
+  MoveSubsidies(move);
+  for (size_t i = 0; i < lanes_.size(); ++i) out[i].Send({lanes_[i].pull});
+}
+
+void Flow::Resize(Outboxes<PullScale> out) {
+  RescaleAll();
+  rounds_ = 0;
+  for (size_t i = 0; i < lanes_.size(); ++i) lanes_[i].anchor = lanes_[i].point = lanes_[i].rate;
+  for (Subsidy& subsidy : subsidies_) subsidy.anchor = subsidy.point = subsidy.target;
+  SendScales(out);
+}
+
+void Flow::SendScales(Outboxes<PullScale> out) const {
+  for (size_t i = 0; i < lanes_.size(); ++i) out[i].Send({lanes_[i].scale, lanes_[i].marginal});
+}
+
+void Flow::HearScales(Inboxes<PushScale> in) {
+  for (size_t i = 0; i < lanes_.size(); ++i) lanes_[i].resistance = in[i].Sum(&PushScale::scale);
+  SetSteps();
 }
 
 void Flow::Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out) {
@@ -48,7 +69,6 @@ void Flow::Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out) {
     const Route route = ReadRoute(in[i]);
     changed |= route.equal_share != lanes_[i].route.equal_share;
     lanes_[i].route = route;
-    lanes_[i].heard = {in[i].Sum(&TimedPush::price), in[i].Sum(&TimedPush::scale)};
     for (const TimedPush link : in[i]) {
       lag = std::max(lag, link.lag);
       heard_all &= link.sent > 0;
@@ -56,12 +76,19 @@ void Flow::Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out) {
   }
   // Paths that are down from the start show no change, but their contracts still need subsidies.
   if (changed || (heard_all && !begun_)) Begin();
-  MoveRates(TimedRelaxation(lag));
-  MoveSubsidies(TimedRelaxation(lag));
+  const Move move = MoveOnTimers(lag);
+  if (begun_ && schedule_.Due(move.relaxation)) RescaleAll();
+  for (size_t i = 0; i < lanes_.size(); ++i) {
+    lanes_[i].resistance =
+        std::max(in[i].Sum(&TimedPush::scale), kLeastResistance * lanes_[i].marginal);
+  }
+  SetSteps();
+  MoveRates([&](size_t lane) { return in[lane].Sum(&TimedPush::price); }, move);
+  MoveSubsidies(move);
   for (size_t i = 0; i < lanes_.size(); ++i) {
     double echo = kInfinity;
     for (const TimedPush link : in[i]) echo = std::min(echo, link.sent);
-    out[i].Send({lanes_[i].pull, lanes_[i].scale.value(), lanes_[i].worth, echo});
+    out[i].Send({lanes_[i].pull, lanes_[i].scale, lanes_[i].marginal, echo, lanes_[i].worth});
   }
 }
 
@@ -72,90 +99,136 @@ void Flow::WriteEstimate(FlowEstimate estimate) const {
 
 void Flow::Begin() {
   begun_ = true;
-  rounds_ = 0;
+  schedule_ = {};
   for (size_t period = 0; period < lanes_.periods(); ++period) {
     const double marginal = lanes_.GuessRates(period);
     for (Lane& lane : lanes_.paths(period)) {
-      lane.worth = marginal * lane.guess / lane.route.hops;
-      lane.scale.Start(lane.guess, kRateFloor * lane.guess);
+      lane.marginal = marginal / lane.route.hops;
+      lane.worth = lane.marginal * lane.guess;
+      lane.scale = lane.guess;
       if (lane.guess > 0 && !(lane.point >= 0)) lane.point = lane.guess;
+      lane.anchor = lane.point;
     }
   }
   for (size_t k = 0; k < subsidies_.size(); ++k) {
+    const double least = LeastMarginal(lanes_.terms().contracts()[k]);
+    subsidies_[k].scale = subsidies_[k].point + kFirstSubsidyScale * least;
+    subsidies_[k].anchor = subsidies_[k].point;
+    subsidies_[k].ceiling = kSubsidyCeiling * least;
+  }
+}
+
+double Flow::LeastMarginal(const Contract& contract) const {
+  double least = kInfinity;
+  for (size_t period = contract.first; period < contract.end(); ++period) {
+    for (const Lane& lane : lanes_.paths(period)) {
+      if (lane.scale > 0) {
+        least = std::min(least, lane.marginal * lane.route.hops / contract.coefficient(period));
+      }
+    }
+  }
+  // A contract that nothing can serve still needs a subsidy that grows, to prove as much.
+  return least < kInfinity ? least : contract.amount > 0 ? 1 / contract.amount : 0;
+}
+
+void Flow::RescaleAll() {
+  for (size_t period = 0; period < lanes_.periods(); ++period) {
+    const std::span<Lane> paths = lanes_.paths(period);
+    double total = 0;
+    double guess = 0;
+    for (const Lane& lane : paths) {
+      total += lane.rate;
+      guess += lane.guess;
+    }
+    if (guess == 0) continue;
+    const Utility utility = lanes_.terms().utility(period);
+    // A flow that is priced out must still be able to come back.
+    if (utility.Marginal(0) < kInfinity || total == 0) {
+      total = std::max(total, kRateFloor * std::min(MostWanted(lanes_.terms(), period),
+                                                    kMostSharesWanted * guess));
+    }
+    const double marginal = WorthOf(utility, total) / total;
+    for (Lane& lane : paths) {
+      if (lane.guess == 0) continue;
+      lane.marginal = marginal / lane.route.hops;
+      Rescale(lane.scale, lane.rate + kRateFloor * total / static_cast<double>(paths.size()));
+    }
+  }
+  for (size_t k = 0; k < subsidies_.size(); ++k) {
+    Rescale(subsidies_[k].scale,
+            subsidies_[k].target + kPriceFloor * LeastMarginal(lanes_.terms().contracts()[k]));
+  }
+}
+
+void Flow::SetSteps() {
+  const std::span<const Contract> contracts = lanes_.terms().contracts();
+  for (size_t period = 0; period < lanes_.periods(); ++period) {
+    double subsidies = 0;
+    for (size_t k = 0; k < subsidies_.size(); ++k) {
+      subsidies += contracts[k].coefficient(period) * subsidies_[k].scale;
+    }
+    for (Lane& lane : lanes_.paths(period)) {
+      lane.step = lane.guess == 0     ? 0
+                  : fixed_ != nullptr ? fixed_->rate_step
+                                      : kRateStep * lane.scale / (lane.resistance + subsidies);
+    }
+  }
+  for (size_t k = 0; k < subsidies_.size(); ++k) {
+    double delivered = 0;
+    for (size_t period = contracts[k].first; period < contracts[k].end(); ++period) {
+      for (const Lane& lane : lanes_.paths(period)) {
+        delivered += contracts[k].coefficient(period) * lane.scale;
+      }
+    }
+    subsidies_[k].step = fixed_ != nullptr ? fixed_->price_step
+                                           : kPriceStep * subsidies_[k].scale /
+                                                 (delivered > 0 ? delivered : contracts[k].amount);
+  }
+}
+
+template <typename PriceOf>
+void Flow::MoveRates(const PriceOf& price, const Move& move) {
+  const FlowTerms& terms = lanes_.terms();
+  const double extrapolation = fixed_ != nullptr ? fixed_->extrapolation : 1;
+  for (size_t period = 0, first = 0; first < lanes_.size(); ++period, first += terms.paths) {
+    const std::span<Lane> paths = lanes_.paths(period);
+    double subsidy = 0;
+    for (size_t k = 0; k < subsidies_.size(); ++k) {
+      subsidy += terms.contracts()[k].coefficient(period) * subsidies_[k].point;
+    }
+    double room = 0;
+    for (size_t i = first; Lane & lane : paths) {
+      if (lane.step > 0) lane.centre = lane.point - lane.step * (price(i) - subsidy);
+      room += lane.route.narrowest;
+      ++i;
+    }
+    ProxOverPaths(terms.utility(period), std::min(terms.max_rate[period], 2 * room), paths);
+    for (Lane& lane : paths) {
+      lane.pull = 0;
+      if (lane.step == 0) continue;
+      lane.pull = lane.rate + extrapolation * (lane.rate - lane.point);
+      lane.point = move.Next(lane.point, lane.rate, lane.anchor);
+    }
+  }
+}
+
+void Flow::MoveSubsidies(const Move& move) {
+  for (size_t k = 0; k < subsidies_.size(); ++k) {
     const Contract& contract = lanes_.terms().contracts()[k];
-    double worth = 0;
+    if (contract.amount == 0) continue;
     double delivered = 0;
     for (size_t period = contract.first; period < contract.end(); ++period) {
       for (const Lane& lane : lanes_.paths(period)) {
-        if (contract.coefficient(period) > 0) worth += lane.worth * lane.route.hops;
-        delivered += contract.coefficient(period) * lane.scale.value();
+        delivered += contract.coefficient(period) * lane.pull;
       }
     }
-    // A contract that nothing can serve still needs a subsidy that grows, to prove as much.
-    const double guess = delivered > 0         ? worth / delivered
-                         : contract.amount > 0 ? 1 / contract.amount
-                                               : 0;
-    subsidies_[k].scale.Start(subsidies_[k].point, kPriceFloor * guess);
-  }
-}
-
-void Flow::MoveRates(double relaxation) {
-  for (size_t period = 0; period < lanes_.periods(); ++period) {
-    Push subsidy;
-    for (size_t k = 0; k < subsidies_.size(); ++k) {
-      const double coefficient = lanes_.terms().contracts()[k].coefficient(period);
-      subsidy.price += coefficient * subsidies_[k].point;
-      subsidy.scale += coefficient * subsidies_[k].scale.value();
-    }
-    double room = 0;
-    for (Lane& lane : lanes_.paths(period)) {
-      const double resistance =
-          std::max(lane.heard.scale, kLeastResistance * lane.worth / lane.route.narrowest);
-      lane.step = lane.worth == 0 ? 0
-                  : fixed_ != nullptr
-                      ? fixed_->rate_step
-                      : kRateStep * lane.scale.value() / (resistance + subsidy.scale);
-      lane.centre = lane.point - lane.step * (lane.heard.price - subsidy.price);
-      room += lane.route.narrowest;
-    }
-    ProxOverPaths(lanes_.terms().utility(period),
-                  std::min(lanes_.terms().max_rate[period], 2 * room), lanes_.paths(period));
-    for (Lane& lane : lanes_.paths(period)) {
-      lane.pull = 0;
-      if (lane.step == 0) continue;
-      const double move = lane.rate - lane.point;
-      lane.pull = lane.rate + (fixed_ != nullptr ? fixed_->extrapolation : 1) * move;
-      lane.point += relaxation * move;
-      lane.scale.Follow(lane.rate, rounds_);
-    }
-  }
-}
-
-void Flow::MoveSubsidies(double relaxation) {
-  for (size_t k = 0; k < subsidies_.size(); ++k) {
-    const Contract& contract = lanes_.terms().contracts()[k];
     Subsidy& subsidy = subsidies_[k];
-    Pull delivered;
-    for (size_t period = contract.first; period < contract.end(); ++period) {
-      for (const Lane& lane : lanes_.paths(period)) {
-        delivered.rate += contract.coefficient(period) * lane.pull;
-        delivered.scale += contract.coefficient(period) * lane.scale.value();
-      }
-    }
-    if (contract.amount == 0) continue;
-    const double step = fixed_ != nullptr
-                            ? fixed_->price_step
-                            : kPriceStep * subsidy.scale.value() /
-                                  (delivered.scale > 0 ? delivered.scale : contract.amount);
-    subsidy.target = contract.MoveSubsidy(subsidy.point, step, contract.amount - delivered.rate);
-    // A hard contract that cannot be met raises its subsidy for as long as that lasts.
+    subsidy.target = contract.MoveSubsidy(subsidy.point, subsidy.step, contract.amount - delivered);
     if (contract.kind == Contract::kHard) {
-      subsidy.target = std::min(subsidy.target, subsidy.scale.ceiling());
+      subsidy.target = std::min(subsidy.target, subsidy.ceiling);
     }
-    subsidy.point += relaxation * (subsidy.target - subsidy.point);
-    subsidy.scale.Follow(subsidy.target, rounds_);
+    subsidy.point = move.Next(subsidy.point, subsidy.target, subsidy.anchor);
   }
-  ++rounds_;
 }
 
 }  // namespace numsim::proximal

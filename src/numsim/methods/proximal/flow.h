@@ -18,8 +18,11 @@ class Flow {
 
   Flow(const FlowSpec& flow, const FixedSteps* fixed);
 
-  void Start(Inboxes<Opening> in, Outboxes<Bid> out);
+  void Start(Inboxes<Opening> in, Outboxes<PullScale> out);
   void Update(Inboxes<Push> in, Outboxes<Pull> out);
+  // The flow sizes its rates anew, and then its steps from the links' answer.
+  void Resize(Outboxes<PullScale> out);
+  void HearScales(Inboxes<PushScale> in);
   // Asynchronous. The flow starts again whenever a path's capacity changes, or a link falls silent.
   void Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out);
   void WriteEstimate(FlowEstimate estimate) const;
@@ -28,11 +31,13 @@ class Flow {
   struct Lane {
     Route route{0, 0, 1};
     double guess = 0;
-    double worth = 0;  // Of the guess, per link.
-    Push heard;        // Summed over the route.
-    double point = kNan;
-    RunningMean scale;
+    double worth = 0;     // Of the guess, per link.
+    double marginal = 0;  // What a unit of the flow's rate is worth now, per link.
+    double scale = 0;
+    double resistance = 0;  // The sum of its links' scales.
     double step = 0;
+    double point = kNan;
+    double anchor = 0;
     double centre = 0;
     double rate = 0;  // The proximal answer, before relaxation.
     double pull = 0;  // The same, extrapolated.
@@ -40,17 +45,27 @@ class Flow {
 
   struct Subsidy {
     double point = 0;
-    RunningMean scale;
+    double anchor = 0;
+    double scale = 0;
+    double step = 0;
     double target = 0;
+    double ceiling = 0;
   };
 
   void Begin();
-  void MoveRates(double relaxation);
-  void MoveSubsidies(double relaxation);
+  void RescaleAll();
+  // What a unit that the contract delivers is worth to the flow, at least.
+  double LeastMarginal(const Contract& contract) const;
+  void SetSteps();
+  template <typename PriceOf>
+  void MoveRates(const PriceOf& price, const Move& move);
+  void MoveSubsidies(const Move& move);
+  void SendScales(Outboxes<PullScale> out) const;
 
   const FixedSteps* fixed_;
   Lanes<Lane> lanes_;
   std::span<Subsidy> subsidies_;
+  RescaleSchedule schedule_;  // On timers.
   double rounds_ = 0;
   bool begun_ = false;
 };

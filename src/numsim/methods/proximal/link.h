@@ -18,14 +18,27 @@ class Link {
   Link(const LinkSpec& link, const FixedSteps* fixed)
       : fixed_(fixed), capacity_(link.capacity), price_(link.warm_price) {}
 
-  void Start(Inbox<Bid> in, Outbox<Push> out) {
-    Begin(in.Sum(&Bid::worth));
-    out.Send({price_, scale_.value()});
+  void Start(Inbox<PullScale> in, Outbox<Push> price, Outbox<PushScale> scale) {
+    Begin(LeastMarginal(in));
+    SetStep(in.Sum(&PullScale::scale));
+    price.Send({price_});
+    scale.Send({scale_});
   }
 
   void Update(Inbox<Pull> in, Outbox<Push> out) {
-    Move(in.Sum(&Pull::rate), in.Sum(&Pull::scale), Relaxation(fixed_));
-    out.Send({price_, scale_.value()});
+    MovePrice(in.Sum(&Pull::rate), MoveInStep(fixed_, rounds_++));
+    out.Send({price_});
+  }
+
+  void UpdateAndResize(Inbox<Pull> rates, Inbox<PullScale> in, Outbox<Push> price,
+                       Outbox<PushScale> out) {
+    MovePrice(rates.Sum(&Pull::rate), {});
+    anchor_ = price_ = target_;
+    rounds_ = 0;
+    price.Send({price_});
+    Rescale(scale_, target_ + kPriceFloor * LeastMarginal(in));
+    SetStep(in.Sum(&PullScale::scale));
+    out.Send({scale_});
   }
 
   // Asynchronous. The link starts again whenever its capacity or its flows change much.
@@ -34,17 +47,23 @@ class Link {
     if (sensed.capacity != capacity_ || worth > kRiseInWorthToRestart * worth_) {
       if (!(target_ > 0) && worth_ > 0) price_ = kNan;
       capacity_ = sensed.capacity;
-      Begin(worth);
+      worth_ = worth;
+      Begin(LeastMarginal(in));
     }
     double oldest = now.intervals - 1;
     for (const TimedPull flow : in) {
       if (flow.scale > 0) oldest = std::min(oldest, flow.echo);
     }
-    lag_ += std::max(kLagSmoothing, 1 / (rounds_ + 1)) * (now.intervals - 1 - oldest - lag_);
+    lag_ += std::max(kLagSmoothing, 1 / ++ticks_) * (now.intervals - 1 - oldest - lag_);
     if (worth_ > 0) {
-      Move(in.Sum(&TimedPull::rate), in.Sum(&TimedPull::scale), TimedRelaxation(lag_));
+      const Move move = MoveOnTimers(lag_);
+      if (schedule_.Due(move.relaxation)) {
+        Rescale(scale_, target_ + kPriceFloor * LeastMarginal(in));
+      }
+      SetStep(in.Sum(&TimedPull::scale));
+      MovePrice(in.Sum(&TimedPull::rate), move);
     }
-    out.Send({worth_ > 0 ? price_ : 0, scale_.value(), capacity_,
+    out.Send({worth_ > 0 ? price_ : 0, scale_, capacity_,
               OpeningOf(capacity_, in.size()).equal_share, now.intervals, lag_});
   }
 
@@ -56,33 +75,50 @@ class Link {
   // The least weight of the newest lag in its running mean.
   static constexpr double kLagSmoothing = 0.1;
 
-  void Begin(double worth) {
-    worth_ = worth;
-    const double guess = capacity_ > 0 ? worth / capacity_ : 0;
-    if (!(price_ >= 0) || guess == 0) price_ = fixed_ != nullptr ? 0 : guess;
-    scale_.Start(std::max(guess, price_), kPriceFloor * guess);
-    rounds_ = 0;
+  template <typename Row>
+  static double LeastMarginal(Inbox<Row> flows) {
+    double least = kInfinity;
+    for (const Row flow : flows) {
+      if (flow.scale > 0) least = std::min(least, flow.marginal);
+    }
+    return least;
   }
 
-  void Move(double load, double rate_scales, double relaxation) {
-    if (rate_scales == 0) {
-      price_ = target_ = 0;
-      return;
-    }
-    const double step =
-        fixed_ != nullptr ? fixed_->price_step : kPriceStep * scale_.value() / rate_scales;
-    target_ = std::max(0.0, price_ + step * (load - capacity_));
-    price_ += relaxation * (target_ - price_);
-    scale_.Follow(target_, rounds_++);
+  // A price that starts too low rises within a few rescalings. One that starts too high would leave
+  // the small flows with nothing for long.
+  void Begin(double least_marginal) {
+    const double guess = capacity_ > 0 && least_marginal < kInfinity ? least_marginal : 0;
+    if (!(price_ >= 0) || guess == 0) price_ = fixed_ != nullptr ? 0 : guess;
+    scale_ = std::max(guess, price_);
+    schedule_ = {};
+    anchor_ = price_;
+    ticks_ = 0;
+  }
+
+  void SetStep(double rate_scales) {
+    step_ = rate_scales == 0    ? 0
+            : fixed_ != nullptr ? fixed_->price_step
+                                : kPriceStep * scale_ / rate_scales;
+  }
+
+  void MovePrice(double load, const Move& move) {
+    if (step_ == 0) price_ = 0;
+    target_ = std::max(0.0, price_ + step_ * (load - capacity_));
+    price_ = move.Next(price_, target_, anchor_);
   }
 
   const FixedSteps* fixed_;
   double capacity_;
   double price_;
   double target_ = 0;  // The price before relaxation, which is the one to certify.
-  RunningMean scale_;
-  double worth_ = 0;
+  double anchor_ = 0;
   double rounds_ = 0;
+  double scale_ = 0;
+  double step_ = 0;
+  // On timers.
+  RescaleSchedule schedule_;
+  double worth_ = 0;
+  double ticks_ = 0;
   double lag_ = 0;
 };
 

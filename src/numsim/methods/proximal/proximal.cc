@@ -27,9 +27,19 @@ void proximal::Run(MethodContext& context) {
   Certifier certifier(context);
   flows.Step<&Flow::Start>();
   links.Step<&Link::Start>();
+  flows.Step<&Flow::HearScales>();
+  RescaleSchedule schedule;
   do {
+    // The scales travel in the same round as the rates and prices.
+    const bool resize = fixed == nullptr && schedule.Due(1);
     flows.Step<&Flow::Update>();
-    links.Step<&Link::Update>();
+    if (resize) {
+      flows.Step<&Flow::Resize>();
+      links.Step<&Link::UpdateAndResize>();
+      flows.Step<&Flow::HearScales>();
+    } else {
+      links.Step<&Link::Update>();
+    }
   } while (certifier.Continue(flows, links));
 }
 

@@ -5,7 +5,7 @@
 //   flow   rate = argmax U(rate) - price * rate - (rate - x)^2 / (2 tau), and it sends 2 rate - x
 //   link   price <- max(0, price + sigma * (what the flows sent - capacity))
 //
-// Each agent sizes its own tau or sigma from running means of rates and prices (steps.h), as in
+// Each agent sizes its own tau or sigma from the sizes of rates and prices (steps.h), as in
 // Pock and Chambolle, "Diagonal Preconditioning for First Order Primal-Dual Algorithms in Convex
 // Optimization".
 #pragma once

@@ -2,22 +2,23 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+
+#include "numsim/base/math.h"
 
 namespace numsim::proximal {
 
-// tau = kRateStep * mean rate / (the sum of the route's mean prices), and
-// sigma = kPriceStep * mean price / (the sum of the link's mean rates).
-// Their product must not exceed 1, or the iteration may diverge.
-inline constexpr double kRateStep = 0.5;
-inline constexpr double kPriceStep = 2;
+// tau = kRateStep * rate's scale / (the sum of the route's prices' scales), and
+// sigma = kPriceStep * price's scale / (the sum of the link's rates' scales).
+// Their product must stay below 1, or the iteration may diverge.
+inline constexpr double kRateStep = 0.7;
+inline constexpr double kPriceStep = 0.99 / kRateStep;
 
-// A mean stays above this share of its first guess. Otherwise a rate or a price that had fallen to
-// 0 would take no more steps.
+// A rate or a price that had fallen to 0 would take no more steps. So a path's scale counts this
+// share of its flow's mean path too, and a price's this share of the least that any of its flows
+// would pay. With their mean in place of the least, no price could settle for the small flows.
 inline constexpr double kRateFloor = 0.1;
-inline constexpr double kPriceFloor = 0.3;
-
-// Moving past each new value saves about a third of the rounds. It must stay below 2.
-inline constexpr double kOverRelaxation = 1.5;
+inline constexpr double kPriceFloor = 0.1;
 
 // The constants of classic Chambolle-Pock. Without them, each agent sizes its own steps.
 struct FixedSteps {
@@ -26,49 +27,66 @@ struct FixedSteps {
   double extrapolation;
 };
 
-// How far an agent moves towards each new value, when all move in step.
-inline double Relaxation(const FixedSteps* fixed) { return fixed != nullptr ? 1 : kOverRelaxation; }
+// How an agent gets from its point and a new value to its next point. It moves past the value, and
+// is then drawn back towards its anchor, the point of the last rescaling. That damps the slow
+// circling of linear problems: Halpern, "Fixed Points of Nonexpanding Maps".
+struct Move {
+  double Next(double point, double value, double anchor) const {
+    const double relaxed = point + relaxation * (value - point);
+    return relaxed + anchoring * (anchor - relaxed);
+  }
+
+  double relaxation = 1;
+  double anchoring = 0;
+};
+
+// When all move in step, so many rounds after the last rescaling.
+inline Move MoveInStep(const FixedSteps* fixed, double rounds) {
+  // It must not exceed 2.
+  constexpr double kRelaxation = 1.9;
+  // Halpern has 1, which takes half as many rounds again on fair utilities.
+  constexpr double kAnchorWeight = 0.3;
+  return fixed != nullptr ? Move()
+                          : Move{kRelaxation, kAnchorWeight / (rounds + 1 + kAnchorWeight)};
+}
 
 // The same on timers, given how stale the news is. Timers are out of phase even on an ideal
 // network, and moving past the new value would then make rates swing for ever.
-inline double TimedRelaxation(double lag) {
+inline Move MoveOnTimers(double lag) {
+  constexpr double kWithoutLag = 1.5;
   constexpr double kLeastLag = 0.5;
   // With less, rates swing under loss and delay.
   constexpr double kCautionPerLag = 3;
-  return kOverRelaxation / (1 + kCautionPerLag * std::max(lag, kLeastLag));
+  return {kWithoutLag / (1 + kCautionPerLag * std::max(lag, kLeastLag))};
 }
 
-// A running mean of a rate, price or subsidy, plus a floor.
-class RunningMean {
+// Moves a scale half the way to a size, in logarithms.
+inline void Rescale(double& scale, double size) {
+  if (size > 0 && size < kInfinity) scale = scale > 0 ? std::sqrt(scale) * std::sqrt(size) : size;
+}
+
+// Says when to rescale: ever more rarely, since the method converges only under steady steps.
+class RescaleSchedule {
  public:
-  void Start(double value, double floor) {
-    floor_ = floor;
-    mean_ = value + floor;
+  // Counts a round, or that share of one.
+  bool Due(double progress) {
+    rounds_ += progress;
+    if (rounds_ < next_) return false;
+    next_ = rounds_ + std::max(kFirstRounds,
+                               std::min(kShareOfRounds * rounds_,
+                                        std::max(kUsualMostRounds, kLateShareOfRounds * rounds_)));
+    return true;
   }
-
-  // The weight never falls to nothing, so the mean can follow a network that changes. It forgets
-  // quickly what a time of infeasible contracts has piled up.
-  void Follow(double value, double rounds) {
-    const bool outdated = mean_ > kPiledUp * floor_ && value < 0.5 * mean_;
-    mean_ += (value + floor_ - mean_) * std::max(1 / (rounds + kRoundsOfFirstGuess),
-                                                 outdated ? kWeightIfOutdated : kLeastWeight);
-  }
-
-  double ceiling() const { return kCeiling * floor_; }
-  double value() const { return mean_; }
 
  private:
-  // The first guess counts as this many rounds, so that wild early values do not set the steps.
-  static constexpr double kRoundsOfFirstGuess = 10;
-  static constexpr double kLeastWeight = 1e-3;
-  // A mean this many floors high, and twice the value, is outdated.
-  static constexpr double kPiledUp = 100;
-  static constexpr double kWeightIfOutdated = 0.05;
-  // In floors: far above any optimum, and far below overflow.
-  static constexpr double kCeiling = 1e20;
+  static constexpr double kFirstRounds = 10;
+  static constexpr double kShareOfRounds = 0.2;
+  // Rarer rescalings would leave the scales far behind, except in a very long run.
+  static constexpr double kUsualMostRounds = 200;
+  static constexpr double kLateShareOfRounds = 0.05;
 
-  double mean_ = 0;
-  double floor_ = 0;
+  double rounds_ = 0;
+  double next_ = kFirstRounds;
 };
 
 }  // namespace numsim::proximal
