@@ -57,7 +57,7 @@ class Cases(Case):
         for case, *_ in tsv(CASES / "optima.tsv"):
             run = self.holds(case, "newton-gabp", trace={"agents": ["coordinator"]})
             self.assertLessEqual(run["coordinator_trips"], 3 * run["newton_steps"] + 4, case)
-            self.assertEqual({message["type"] for message in self.messages(run)}, {"Merit", "Certificate", "Stride"}, case)
+            self.assertEqual({message["type"] for message in self.messages(run, "--agent=coordinator")}, {"Merit", "Certificate", "Stride", "FlowProof", "Verdict"}, case)
             self.assertLessEqual(run["inner_iterations"] - run["momentum_sweeps"], 10 * run["newton_steps"])
         self.assertGreater(self.holds("multipath", "newton-gabp")["momentum_sweeps"], 0)
 

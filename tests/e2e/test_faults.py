@@ -141,7 +141,7 @@ class Certificates(Case):
             self.assertAlmostEqual(sum(part[key] for part in sums), run[key], delta=1e-9 * abs(run[key]))
         counts = collections.Counter(message["type"] for message in check)
         hops = sum(len(flow["route"]) for flow in self.export(ABILENE)["problem"]["flows"])
-        self.assertEqual([counts[kind] for kind in ("Opening", "Rate", "Quote")], [hops] * 3)
+        self.assertEqual([counts[kind] for kind in ("Opening", "Rate", "Quote", "Charge")], [hops, 2 * hops, hops, hops])
         self.assertEqual([counts[kind] for kind in ("Announcement", "Certificate", "Verdict")], [run["flows"] + run["links"] + len(sums)] * 3)
 
 

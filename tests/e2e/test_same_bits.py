@@ -3,13 +3,13 @@
 from support import CONFIGS, LOSSY, METHODS, SAMPLES, Case, generated
 
 FINGERPRINTS = {
-    "dual": "3a60eed752e91ff7",
-    "dual, on timers": "50a57f652270fa82",
-    "newton-gabp": "abaaa5fb41536c2b",
+    "dual": "9b1bccbcabe035e8",
+    "dual, on timers": "6ca0c3c50a4514a3",
+    "newton-gabp": "f256352e97284257",
     "newton-pcg": "c632d6c99b04a3ef",
     "newton-direct": "36ef6c9ca55ebee6",
     "admm": "af9b67ae2338d9ac",
-    "chambolle-pock": "cc6f0cb7e9f54ee3",
+    "chambolle-pock": "d1af25fa330336a2",
     "projected-gradient": "57aaf5bb47b3ea4e",
 }
 

@@ -13,13 +13,13 @@ class Scale(Case):
             self.assertLessEqual(run["inner_iterations"], most)
 
     @needs_data
-        def test_gabp_needs_few_trips_on_real_topologies(self):
+    def test_gabp_needs_few_trips_on_real_topologies(self):
         plain = [DATA / "teal/UsCarrier.json", *(path for path in DATA.glob("zoo/*.graphml") if path.stem != "Kdl")]
         for path, paths in [*((path, 1) for path in plain), *((DATA / f"zoo/{name}.graphml", 3) for name in ("Geant2012", "Rediris"))]:
             run = self.solve(path, "--method=newton-gabp", problem__routing__paths=paths)
             self.assertLessEqual(run["coordinator_trips"], 3 * run["newton_steps"] + 4, path)
 
-@needs_data
+    @needs_data
     def test_several_paths_and_flat_or_steep_utilities_on_a_real_topology(self):
         for utility in [{"kind": "linear"}, {"kind": "alpha_fair", "alpha": 4}]:
             problem = {"topology": {"file": str(DATA / "zoo/Geant2012.graphml")}, "demands": {"model": "gravity", "pairs": 600},

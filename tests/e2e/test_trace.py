@@ -39,7 +39,7 @@ class Traces(Case):
         scenario = generated(500, family="mixed")
         runs = [self.solve(scenario, f"--method={method}", "--tolerance=1e-15", code=(0, 1, 3), limits__time=time, algorithm__aggregate=True)
                 for method in ["dual", "newton-pcg", "newton-gabp"] for time in ["1 us", "20 ms"]]
-        runs.append(self.solve(CONFIGS / "gabp.yaml", "--method=newton-gabp", code=1, algorithm__classic=True, problem__generate={"flows": 100}))
+        runs.append(self.solve(CONFIGS / "gabp.yaml", "--method=newton-gabp", code=1, algorithm__classic=True, problem__generate={"flows": 100, "route_length": 20}))
         for run in runs:
             self.assertIn("confirms", self.numsim("trace", run.folder, "--agent=coordinator").stderr)
 

@@ -138,7 +138,7 @@ TEST(Certifier, MakesRatesFeasibleAndAddsUpTheGap) {
 60 flow:f > relay:1 Certificate -0.6931 -0.3069 1 0 0 0 -inf: delivered 70
 75 flow:g > relay:1 Certificate 1.216 2.159 3 0 0 0 -inf: delivered 100
 100 relay:1 > coordinator Certificate 0.5232 1.852 4 0 0 0 -inf: delivered 110
-110 coordinator > relay:1 Verdict 0 1: delivered 120
+110 coordinator > relay:1 Verdict 0 1 0 0: delivered 120
 )"));
 }
 

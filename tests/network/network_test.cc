@@ -101,6 +101,7 @@ TEST(Network, ComputeTimeMatchesAHandCalculation) {
 problem:
   links: [{name: a, capacity: 1, from: x, to: y}, {name: b, capacity: 1, from: y, to: z}]
   flows: [{name: f, route: [a, b]}]
+algorithm: {flow_tolerance: 0}
 network: {delay: 10 ms, compute: 2 ms})";
   const auto seconds = [&](const std::vector<std::string>& settings) {
     return RunText(text, settings)->result.simulated_seconds();
@@ -123,6 +124,7 @@ TEST(Network, SimulatedTimeMatchesAHandCalculation) {
 problem:
   links: [{name: a, capacity: 1, from: x, to: y, delay: 7 ms}, {name: b, capacity: 1, from: y, to: z, delay: 9 ms}]
   flows: [{name: f, route: [a, b]}]
+algorithm: {flow_tolerance: 0}
 network: {delay: 10 ms})";
   const pb::Result plain = RunText(text)->result;
   ASSERT_EQ(plain.rounds(), 5);
@@ -133,6 +135,9 @@ network: {delay: 10 ms})";
   EXPECT_NEAR(RunText(text, {"network.overrides=[{agents: coordinator, delay: 1 s}]"})
                   ->result.simulated_seconds(),
               13 * 0.010 + 2, 1e-12);
+  // The flows' own proof is one more round, and one more trip.
+  EXPECT_NEAR(RunText(text, {"algorithm.flow_tolerance=0.01"})->result.simulated_seconds(),
+              plain.simulated_seconds() + (2 + 4) * 0.010, 1e-12);
 }
 
 }  // namespace

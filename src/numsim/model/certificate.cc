@@ -167,9 +167,9 @@ FlowProof ProveFlow(const FlowTerms& terms, const FlowPoint& point, std::span<co
     }
     const double wanted =
         std::min(terms.max_rate[open.period], terms.utility(open.period).Demand(0));
-    if (open.rate < wanted) worst.Merge({0, std::min(room, 1 - open.rate / wanted), 0});
+    worst.Merge(ProveUnstarved(open.rate, wanted, room, terms.utility(open.period).Marginal(0)));
   });
-  return ProofOf(worst.flow_gap, worst.starved, tolerance);
+  return Judged(worst, tolerance);
 }
 
 }  // namespace numsim

@@ -92,8 +92,15 @@ inline Charge Extended(const Charge& path, const Charge& link) {
   return {path.price + link.price, path.charge + link.charge, std::min(path.room, link.room)};
 }
 
-inline FlowProof ProofOf(double flow_gap, double starved, double tolerance) {
-  return {flow_gap, starved, flow_gap <= tolerance && starved <= tolerance ? 0.0 : 1.0};
+inline FlowProof Judged(FlowProof proof, double tolerance) {
+  proof.unproved = proof.flow_gap <= tolerance && proof.starved <= tolerance ? 0 : 1;
+  return proof;
+}
+
+// For a utility that is not fair. `marginal` is that at no rate.
+inline FlowProof ProveUnstarved(double rate, double wanted, double room, double marginal) {
+  if (!(wanted > 0)) return {0, 0, 0};
+  return {0, rate < wanted ? std::min(room, 1 - rate / wanted) : 0, 0, rate, marginal};
 }
 
 // `paths` are by lane. A class is proved member by member.
@@ -102,13 +109,12 @@ FlowProof ProveFlow(const FlowTerms& terms, const FlowPoint& point, std::span<co
 
 // The same for one curve on one lane, as in CurveCertificate.
 inline FlowProof ProveCurve(const Curve& curve, double rate, const Charge& path, double tolerance) {
-  if (curve.width == 0) return ProofOf(0, 0, tolerance);
+  if (curve.width == 0) return {0, 0, 0};
   if (curve.kind != Curve::kFair) {
-    const double wanted = curve.Demand(0);
-    return ProofOf(0, rate < wanted ? std::min(path.room, 1 - rate / wanted) : 0, tolerance);
+    return Judged(ProveUnstarved(rate, curve.Demand(0), path.room, curve.Marginal(0)), tolerance);
   }
   const Certificate own = CurveCertificate(curve, rate, path.price);
-  return ProofOf((own.dual_bound - own.utility + rate * path.charge) / own.stake, 0, tolerance);
+  return Judged({(own.dual_bound - own.utility + rate * path.charge) / own.stake, 0, 0}, tolerance);
 }
 
 // The prices and subsidies that prove it best for no flow to send, if any do. A link asks what the

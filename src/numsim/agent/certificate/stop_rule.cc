@@ -20,6 +20,8 @@ constexpr int64_t kMostRoundsPerCheck = 100;
 constexpr double kSlowdown = 1.3;
 // The rest of the tolerance covers the rounding of anyone who adds the terms in another order.
 constexpr double kShareOfTolerance = 0.999;
+// No spread of weights asks for a gap below this share of the tolerance.
+constexpr double kFinestShareOfTolerance = 0.02;
 // The flows count as improving while they fall to this share of their best.
 constexpr double kImprovement = 0.9;
 // They get at least this many checks to do so.
@@ -42,7 +44,7 @@ int64_t UsualWait(int64_t round) {
 int64_t RoundsBetweenChecks(const pb::Algorithm& options, int64_t last_check, double wait) {
   if (options.has_check_every()) return options.check_every();
   if (last_check < kEarlyRounds) return kEarlyRoundsPerCheck;
-  if (options.asynchronous()) return kRoundsPerCheck;
+  if (options.asynchronous() || options.flow_tolerance() == 0) return kRoundsPerCheck;
   return wait > 0 ? static_cast<int64_t>(wait) : UsualWait(last_check);
 }
 
@@ -115,9 +117,20 @@ Verdict StopRule::Decide(const Certificate& sums, RunStatus& run_status) {
   return verdict;
 }
 
+// A linear flow that loses to others can prove its own part all the same. So the gap must also be
+// less than what the rates of all such flows are worth to the least of them.
+double StopRule::GapForLeastWorth(const FlowProof& flows) const {
+  const double worth = flows.other_rate * flows.other_marginal;
+  return worth > 0 ? std::max(worth / history_.last.stake, kFinestShareOfTolerance * tolerance_)
+                   : kInfinity;
+}
+
 Verdict StopRule::DecideOnFlows(const FlowProof& flows, RunStatus& run_status) {
   const double distance =
-      std::isnan(flows.flow_gap) ? kInfinity : std::max(flows.flow_gap, flows.starved);
+      std::isnan(flows.flow_gap)
+          ? kInfinity
+          : std::max({flows.flow_gap, flows.starved,
+                      flow_tolerance_ * Gap(history_.last) / GapForLeastWorth(flows)});
   if (!gap_has_held()) history_.gap = kInfinity;
   if (!gap_has_held() || distance < kImprovement * history_.flow_distance ||
       flows.unproved < kImprovement * history_.unproved_flows) {

@@ -56,6 +56,7 @@ class StopRule {
   };
 
   bool IsBetter(const Certificate& sums);
+  double GapForLeastWorth(const FlowProof& flows) const;
   bool StakeVanishes(const Certificate& sums) const;
   double ExpectedWait(const Certificate& sums, int64_t rounds_left) const;
   Verdict End(bool done, std::optional<Kept> keep, RunStatus& run_status);

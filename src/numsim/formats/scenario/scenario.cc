@@ -130,9 +130,11 @@ absl::StatusOr<ScenarioText> ScenarioText::Open(const Path& path,
   text.warnings_ = std::move(warnings);
   pb::Problem& problem = *text.bound_->mutable_problem();
   const bool has_files = problem.topology().has_file() || !problem.demands().files().empty();
-  if (has_files && !problem.has_format_version() && path.filename() == kResolvedScenario &&
-      FormatVersionOf(path.parent_path()) == 1) {
-    problem.set_format_version(1);
+  // A run of format 1 keeps the reading of its files, and its stop on the gap alone.
+  if (path.filename() == kResolvedScenario && FormatVersionOf(path.parent_path()) == 1) {
+    if (has_files && !problem.has_format_version()) problem.set_format_version(1);
+    pb::Algorithm& algorithm = *text.bound_->mutable_algorithm();
+    if (!algorithm.has_flow_tolerance()) algorithm.set_flow_tolerance(0);
   }
   return text;
 }

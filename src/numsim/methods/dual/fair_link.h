@@ -52,7 +52,8 @@ class FairLink {
   void Open(Outbox<Ceiling> out) const { out.Send({capacity_}); }
 
   void Start(Inbox<FairBid> in, Tolerance tolerance, Outbox<Price> out) {
-    const auto [cold, alpha, least] = ClearingPrice(in, capacity_);
+    const auto [cold, alpha, least_worth] = ClearingPrice(in, capacity_);
+    const double least = tolerance.flow_gap > 0 ? least_worth : cold;
     const bool warm = cold > 0 && price_.value >= 0;
     price_.value = warm ? std::max(price_.value, kLeastWarmPrice * tolerance.gap * least) : cold;
     price_.floor = tolerance.gap * (kFloor * least);
@@ -77,9 +78,9 @@ class FairLink {
   }
 
  private:
-  // Both are multiples of the tolerance times the least that a flow's rate can be worth. The floor
-  // adds nothing that matters to any flow's gap. A warm price that was any lower would take many
-  // rounds to rise.
+  // Both are multiples of the tolerance times the least that a flow's rate can be worth, or the
+  // clearing price if only the total counts. The floor adds nothing that matters to any flow's gap.
+  // A warm price that was any lower would take many rounds to rise.
   static constexpr double kFloor = 1e-8;
   static constexpr double kLeastWarmPrice = 0.1;
 

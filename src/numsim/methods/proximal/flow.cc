@@ -47,8 +47,8 @@ void Flow::Update(Inboxes<Push> in, Outboxes<Pull> out) {
 void Flow::Resize(Outboxes<PullScale> out) {
   RescaleAll();
   rounds_ = 0;
-  for (size_t i = 0; i < lanes_.size(); ++i) lanes_[i].anchor = lanes_[i].point = lanes_[i].rate;
-  for (Subsidy& subsidy : subsidies_) subsidy.anchor = subsidy.point = subsidy.target;
+  for (size_t i = 0; i < lanes_.size(); ++i) lanes_[i].point = lanes_[i].rate;
+  for (Subsidy& subsidy : subsidies_) subsidy.point = subsidy.target;
   SendScales(out);
 }
 
@@ -77,7 +77,7 @@ void Flow::Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out) {
   // Paths that are down from the start show no change, but their contracts still need subsidies.
   if (changed || (heard_all && !begun_)) Begin();
   const Move move = MoveOnTimers(lag);
-  if (begun_ && schedule_.Due(move.relaxation)) RescaleAll();
+  if (begun_ && schedule_.DueOnTimers(move)) RescaleAll();
   for (size_t i = 0; i < lanes_.size(); ++i) {
     lanes_[i].resistance =
         std::max(in[i].Sum(&TimedPush::scale), kLeastResistance * lanes_[i].marginal);
@@ -151,12 +151,15 @@ void Flow::RescaleAll() {
     for (Lane& lane : paths) {
       if (lane.guess == 0) continue;
       lane.marginal = marginal / lane.route.hops;
-      Rescale(lane.scale, lane.rate + kRateFloor * total / static_cast<double>(paths.size()));
+      Rescale(lane.scale, SizeAfterMove(lane.rate, lane.anchor) +
+                              kRateFloor * total / static_cast<double>(paths.size()));
+      lane.anchor = lane.rate;
     }
   }
   for (size_t k = 0; k < subsidies_.size(); ++k) {
-    Rescale(subsidies_[k].scale,
-            subsidies_[k].target + kPriceFloor * LeastMarginal(lanes_.terms().contracts()[k]));
+    Rescale(subsidies_[k].scale, SizeAfterMove(subsidies_[k].target, subsidies_[k].anchor) +
+                                     kPriceFloor * LeastMarginal(lanes_.terms().contracts()[k]));
+    subsidies_[k].anchor = subsidies_[k].target;
   }
 }
 

@@ -33,10 +33,10 @@ class Link {
   void UpdateAndResize(Inbox<Pull> rates, Inbox<PullScale> in, Outbox<Push> price,
                        Outbox<PushScale> out) {
     MovePrice(rates.Sum(&Pull::rate), {});
+    Rescale(scale_, SizeAfterMove(target_, anchor_) + kPriceFloor * LeastMarginal(in));
     anchor_ = price_ = target_;
     rounds_ = 0;
     price.Send({price_});
-    Rescale(scale_, target_ + kPriceFloor * LeastMarginal(in));
     SetStep(in.Sum(&PullScale::scale));
     out.Send({scale_});
   }
@@ -57,8 +57,9 @@ class Link {
     lag_ += std::max(kLagSmoothing, 1 / ++ticks_) * (now.intervals - 1 - oldest - lag_);
     if (worth_ > 0) {
       const Move move = MoveOnTimers(lag_);
-      if (schedule_.Due(move.relaxation)) {
-        Rescale(scale_, target_ + kPriceFloor * LeastMarginal(in));
+      if (schedule_.DueOnTimers(move)) {
+        Rescale(scale_, SizeAfterMove(target_, anchor_) + kPriceFloor * LeastMarginal(in));
+        anchor_ = target_;
       }
       SetStep(in.Sum(&TimedPull::scale));
       MovePrice(in.Sum(&TimedPull::rate), move);

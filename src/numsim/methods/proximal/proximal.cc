@@ -31,7 +31,7 @@ void proximal::Run(MethodContext& context) {
   RescaleSchedule schedule;
   do {
     // The scales travel in the same round as the rates and prices.
-    const bool resize = fixed == nullptr && schedule.Due(1);
+    const bool resize = fixed == nullptr && schedule.DueInStep();
     flows.Step<&Flow::Update>();
     if (resize) {
       flows.Step<&Flow::Resize>();

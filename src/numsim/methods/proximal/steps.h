@@ -60,30 +60,47 @@ inline Move MoveOnTimers(double lag) {
   return {kWithoutLag / (1 + kCautionPerLag * std::max(lag, kLeastLag))};
 }
 
-// Moves a scale half the way to a size, in logarithms.
+// Moves a scale half the way to a size, in logarithms. What a time of infeasible contracts has
+// piled up is forgotten at once.
 inline void Rescale(double& scale, double size) {
-  if (size > 0 && size < kInfinity) scale = scale > 0 ? std::sqrt(scale) * std::sqrt(size) : size;
+  constexpr double kMostSizes = 30;
+  if (!(size > 0 && size < kInfinity)) return;
+  scale = scale > 0 ? std::min(std::sqrt(scale) * std::sqrt(size), kMostSizes * size) : size;
+}
+
+// A value that has crept one way since the last rescaling would need thousands of rounds to reach
+// another scale, so its size counts that move many times. One that has settled keeps its own size.
+inline double SizeAfterMove(double value, double anchor) {
+  constexpr double kWeightOfMove = 150;
+  return value + kWeightOfMove * std::abs(value - anchor);
 }
 
 // Says when to rescale: ever more rarely, since the method converges only under steady steps.
 class RescaleSchedule {
  public:
-  // Counts a round, or that share of one.
-  bool Due(double progress) {
-    rounds_ += progress;
-    if (rounds_ < next_) return false;
-    next_ = rounds_ + std::max(kFirstRounds,
-                               std::min(kShareOfRounds * rounds_,
-                                        std::max(kUsualMostRounds, kLateShareOfRounds * rounds_)));
-    return true;
+  // Counts a round. Rarer rescalings would leave the scales far behind, except in a very long run.
+  bool DueInStep() {
+    constexpr double kUsualMostRounds = 200;
+    constexpr double kLateShareOfRounds = 0.05;
+    return Due(1, std::max(kUsualMostRounds, kLateShareOfRounds * rounds_));
+  }
+
+  // Counts that share of a round. An event may come at any time, and most agents do not hear of it.
+  bool DueOnTimers(const Move& move) {
+    constexpr double kMostRounds = 50;
+    return Due(move.relaxation, kMostRounds);
   }
 
  private:
   static constexpr double kFirstRounds = 10;
   static constexpr double kShareOfRounds = 0.2;
-  // Rarer rescalings would leave the scales far behind, except in a very long run.
-  static constexpr double kUsualMostRounds = 200;
-  static constexpr double kLateShareOfRounds = 0.05;
+
+  bool Due(double progress, double most_rounds) {
+    rounds_ += progress;
+    if (rounds_ < next_) return false;
+    next_ = rounds_ + std::clamp(kShareOfRounds * rounds_, kFirstRounds, most_rounds);
+    return true;
+  }
 
   double rounds_ = 0;
   double next_ = kFirstRounds;
