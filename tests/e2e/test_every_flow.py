@@ -3,9 +3,11 @@
 import copy
 import math
 import random
+import subprocess
+import sys
 
 import check_run
-from support import CASES, DATA, NEWTON, Case, needs_data, rows
+from support import CASES, DATA, NEWTON, NUMSIM, Case, needs_data, rows
 
 
 def fair(alpha, weight=1):
@@ -95,6 +97,17 @@ class SmallFlows(Case):
         problem = self.export(scenario)["problem"]
         full = {row["link"] for row in rows(run.folder / "links.csv") if float(row["load"]) > 0.95 * float(row["capacity"])}
         self.assertEqual([flow["name"] for flow in problem["flows"] if not full & set(flow["route"])], [])
+
+    @needs_data
+    def test_each_class_of_a_traffic_matrix_gets_its_due(self):
+        """The optima are those of ../shared/METHODS.md."""
+        optima = {"uninett-alpha4": [90059], "geant-classes-log": [46292, 122948, 61548], "geant-classes-linear": [46294, 123762, 80143]}
+        subprocess.run([sys.executable, "-B", DATA.parent / "workloads.py", NUMSIM, self.tmp, "1", *optima], check=True)
+        for name, totals in optima.items():
+            run = self.solve(self.tmp / f"{name}.json", limits__rounds=3000)
+            self.assertEqual(run["unproved_flows"], 0, name)
+            for k, total in enumerate(totals):
+                self.assertGreater(sum(rate for flow, rate in rates(run).items() if flow.endswith(f"c{k}")), 0.95 * total, (name, k))
 
 
 class Units(Case):

@@ -3,8 +3,8 @@
 from support import CONFIGS, LOSSY, METHODS, SAMPLES, Case, generated
 
 FINGERPRINTS = {
-    "dual": "9b1bccbcabe035e8",
-    "dual, on timers": "6ca0c3c50a4514a3",
+    "dual": "ad531a1213c85cbe",
+    "dual, on timers": "f7285daaa8d74bc6",
     "newton-gabp": "f256352e97284257",
     "newton-pcg": "c632d6c99b04a3ef",
     "newton-direct": "36ef6c9ca55ebee6",

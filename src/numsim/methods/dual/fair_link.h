@@ -30,8 +30,9 @@ struct LogarithmicPrice {
     const double carried = 0.5 * (velocity + std::copysign(velocity, push));
     const double wanted = push + momentum * carried;
     velocity = 0.5 * (std::abs(wanted + 1) - std::abs(wanted - 1));  // Held to -1..1.
-    const double factor = (2 + velocity) / (2 - velocity);
-    value = std::max(value * (alpha == 1 ? factor : Pow(factor, alpha)), floor);
+    const double moved = alpha == 1 ? value * (2 + velocity) / (2 - velocity)
+                                    : value * Pow((2 + velocity) / (2 - velocity), alpha);
+    value = std::max(moved, floor);
   }
 
   double value;
