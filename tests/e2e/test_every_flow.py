@@ -109,6 +109,12 @@ class SmallFlows(Case):
             for k, total in enumerate(totals):
                 self.assertGreater(sum(rate for flow, rate in rates(run).items() if flow.endswith(f"c{k}")), 0.95 * total, (name, k))
 
+    @needs_data
+    def test_a_fine_tolerance_under_a_large_alpha_keeps_the_fast_flows(self):
+        subprocess.run([sys.executable, "-B", DATA.parent / "workloads.py", NUMSIM, self.tmp, "1", "b4-alpha10"], check=True)
+        run = self.solve(self.tmp / "b4-alpha10.json", "--tolerance=1e-8", limits__rounds=3000)
+        self.assertAlmostEqual(run["total_rate"] / 53852, 1, delta=0.02)
+
 
 class Units(Case):
     def test_a_parking_lot_has_its_closed_form_at_any_capacity(self):

@@ -48,15 +48,6 @@ struct Sizes {
   Range stakes;
 };
 
-double LargestAlpha(const Problem& problem) {
-  double alpha = 0;
-  for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    const FlowTerms& terms = problem.terms(flow);
-    if (terms.kind == Curve::kFair && !terms.has_parts()) alpha = std::max(alpha, terms.shape);
-  }
-  return alpha;
-}
-
 // Each flow at an equal share of its tightest link, which is about its least, and at its most.
 void FindSizes(const Problem& problem, Sizes& at_shares, Sizes& all) {
   std::vector<double> users(problem.link_lanes());
@@ -104,6 +95,15 @@ double TimesPower(double value, const RateUnit& unit, double power) {
 }
 
 }  // namespace
+
+double LargestAlpha(const Problem& problem) {
+  double alpha = 0;
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+    const FlowTerms& terms = problem.terms(flow);
+    if (terms.kind == Curve::kFair && !terms.has_parts()) alpha = std::max(alpha, terms.shape);
+  }
+  return alpha;
+}
 
 absl::StatusOr<RateUnit> ChooseRateUnit(const Problem& problem) {
   const double alpha = LargestAlpha(problem);

@@ -11,6 +11,9 @@ namespace numsim {
 inline constexpr const char* kNearMaxMin =
     "Such rates are close to max-min fairness, which an alpha of 10 to 20 also comes near";
 
+// Over the fair utilities; 0 without any.
+double LargestAlpha(const Problem& problem);
+
 // A power of ten; 1 if that will do. An error says that no unit keeps the numbers in range.
 absl::StatusOr<RateUnit> ChooseRateUnit(const Problem& problem);
 

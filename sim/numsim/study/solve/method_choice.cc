@@ -5,6 +5,7 @@
 
 #include "numsim/base/resources.h"
 #include "numsim/methods/methods.h"
+#include "numsim/model/rate_unit.h"
 #include "numsim/network/network.h"
 
 namespace numsim {
@@ -13,6 +14,10 @@ namespace {
 // Below these, Newton steps reach the tolerance sooner than the rules of `dual`.
 constexpr double kFinestForLogarithmic = 1e-5;
 constexpr double kFinestForProximal = 1e-4;
+
+// From here on, with several paths, Newton steps are slow to reach the small flows at any
+// tolerance.
+constexpr double kSteepAlpha = 4;
 
 // On fewer links, PCG needs so few iterations that no other method is worth its risk.
 constexpr size_t kFewestLinksForSweeps = 100;
@@ -37,11 +42,12 @@ const char* Automatic(const Problem& problem, const pb::Algorithm& options) {
       (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForLogarithmic)) {
     return "dual";
   }
+  if (options.classic()) return "newton-pcg";
+  const bool proximal_will_do = !traits.delay && options.tolerance() >= kFinestForProximal;
   // With several paths, many answers are nearly as good as the best, and a Newton step takes PCG
   // thousands of iterations.
-  const bool proximal_will_do = !traits.delay && options.tolerance() >= kFinestForProximal;
-  if (options.classic()) return "newton-pcg";
-  if (traits.multipath && proximal_will_do && problem.hops() >= kFewestHopsForProximal) {
+  if (traits.multipath && !traits.delay && problem.hops() >= kFewestHopsForProximal &&
+      (proximal_will_do || LargestAlpha(problem) >= kSteepAlpha)) {
     return "dual";
   }
   if (problem.links() < kFewestLinksForSweeps) return "newton-pcg";
