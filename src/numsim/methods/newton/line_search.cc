@@ -20,9 +20,9 @@ constexpr double kCentringAfterShortStep = 0.9;
 // The target keeps up with the residual. If it fell far below, on a heavily loaded linear problem,
 // every step would meet a bound while links were still overloaded.
 constexpr double kLeastShareOfResidual = 0.3;
-// While refining, the weights move too, so the target falls more slowly, and not into the rounding.
+// While refining, the weights move too, so the target falls more slowly, and not for ever.
 constexpr double kCentringWhileRefining = 0.5;
-constexpr double kLeastMean = 1e-13;
+constexpr double kLeastMean = 1e-20;
 // The curvature that linear variables borrow. Without it the iterative solvers fail on them, and if
 // it did not fade with the target, the steps would stall.
 constexpr double kStiffness = 30;
@@ -88,10 +88,11 @@ Stride LineSearch::Backtrack(const Merit& trial) {
 }
 
 // The weights change with each step, so one merit does not compare with the last. Every step is
-// whole, and the target waits for the point to catch up.
+// whole, and the target falls even while the point lags: a large flow's barrier must get below a
+// small flow's worth.
 Stride LineSearch::Refine(const Merit& trial) {
-  const double mean = std::max(kLeastMean, std::min(Distance(trial) / trial.weight,
-                                                    stride_.target / kCentringWhileRefining));
+  const double mean =
+      std::max(kLeastMean, std::min(Distance(trial) / trial.weight, stride_.target));
   tolerance_.weighted = kSolveAccuracy * std::max(mean * trial.weight, trial.complementarity);
   return WholeStep(kCentringWhileRefining, mean);
 }
