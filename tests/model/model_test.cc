@@ -2,9 +2,9 @@
 
 #include "numsim/base/random.h"
 #include "numsim/model/classes.h"
-#include "numsim/model/generators.h"
+#include "numsim/model/generate/generators.h"
+#include "numsim/model/generate/shapes.h"
 #include "numsim/model/routing.h"
-#include "numsim/model/shapes.h"
 #include "support.h"
 
 namespace numsim {

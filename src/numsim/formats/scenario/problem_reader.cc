@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "numsim/base/resources.h"
-#include "numsim/model/generators.h"
+#include "numsim/model/generate/generators.h"
 
 namespace numsim {
 namespace {

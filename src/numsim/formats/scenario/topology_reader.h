@@ -3,7 +3,7 @@
 
 #include "numsim/formats/scenario/inputs.h"
 #include "numsim/formats/topology/graph_file.h"
-#include "numsim/model/shapes.h"
+#include "numsim/model/generate/shapes.h"
 
 namespace numsim {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "numsim/formats/graph/reading.h"
-#include "numsim/model/shapes.h"
+#include "numsim/model/generate/shapes.h"
 
 namespace numsim {
 

@@ -1,4 +1,4 @@
-#include "numsim/model/shapes.h"
+#include "numsim/model/generate/shapes.h"
 
 #include <cmath>
 

@@ -1,4 +1,4 @@
-#include "numsim/model/generators.h"
+#include "numsim/model/generate/generators.h"
 
 #include <algorithm>
 #include <memory>
