@@ -19,6 +19,8 @@ struct FlowRow {
   double price;
   double subsidy;
   double latency;
+  double max_rate;  // Infinity if it has none.
+  int priority;
 };
 
 struct LinkRow {

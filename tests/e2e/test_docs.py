@@ -15,12 +15,12 @@ WITH_NUMSIM = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
 
 
 class Docs(Case):
-    def test_the_commands_of_the_readme_and_the_first_steps_run(self):
+    def test_the_commands_of_the_readme_and_the_guides_run(self):
         for name, target in [("configs", CONFIGS), ("build", BUILD), ("examples", ROOT / "examples")]:
             (self.tmp / name).symlink_to(target)
-        for page in ["README.md", "docs/getting-started.md"]:
+        for page in ["README.md", "docs/getting-started.md", "docs/planning.md"]:
             text = (ROOT / page).read_text()
-            for name, content in re.findall(r"```yaml\n# (\S+)\n(.*?)```", text, re.S):
+            for name, content in re.findall(r"```(?:yaml|csv)\n# (\S+)\n(.*?)```", text, re.S):
                 (self.tmp / name).write_text(content)
             # The build is there already, and tools/test is what runs this.
             script = "".join(re.findall(r"```sh\n(.*?)```", text, re.S)).replace("tools/run", "numsim run").replace("tools/test", "true")

@@ -5,7 +5,7 @@
 
 #include "google/protobuf/text_format.h"
 #include "numsim/formats/io/decode.h"
-#include "numsim/formats/scenario/traffic.h"
+#include "numsim/formats/scenario/routed/traffic.h"
 #include "numsim/formats/topology/graph_file.h"
 #include "support.h"
 

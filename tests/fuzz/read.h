@@ -2,7 +2,7 @@
 #pragma once
 
 #include "numsim/formats/io/decode.h"
-#include "numsim/formats/scenario/traffic.h"
+#include "numsim/formats/scenario/routed/traffic.h"
 #include "numsim/formats/topology/graph_file.h"
 
 namespace numsim {

@@ -4,7 +4,7 @@
 #include "numsim/model/classes.h"
 #include "numsim/model/generate/generators.h"
 #include "numsim/model/generate/shapes.h"
-#include "numsim/model/routing.h"
+#include "numsim/model/graph/routing.h"
 #include "support.h"
 
 namespace numsim {

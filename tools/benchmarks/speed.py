@@ -1,5 +1,8 @@
 """The comparisons of speed and memory. Each function is a group that can be run alone."""
 
+import csv
+import json
+import shutil
 import statistics
 import subprocess
 import sys
@@ -122,6 +125,28 @@ def trace(h: Harness) -> None:
     row("one agent's messages out of that trace", "under 1 s", f"{time.perf_counter() - start:.2f} s", "")
 
 
+def failures(h: Harness) -> None:
+    topology = h.data / "Geant2012.graphml"
+    if not topology.exists():
+        row("`Geant2012.graphml`", "", "skipped", "give --data a folder that has it")
+        return
+    scenario = h.scratch / "geant.json"
+    scenario.write_text(json.dumps({"problem": {"topology": {"file": str(topology.resolve())}, "demands": {"model": "gravity"}, "routing": {"paths": 4}}}))
+
+    def pair(*flags: str) -> tuple[float, float]:
+        shutil.rmtree(h.out, ignore_errors=True)
+        start = time.perf_counter()
+        subprocess.run([h.numsim, "sweep", scenario, "--failures", "--quiet", "--out", h.out, *flags], check=True)
+        seconds = time.perf_counter() - start
+        with open(h.out / "sweep.csv", encoding="utf-8") as table:
+            edges = [line["down"].split("<->") for line in csv.DictReader(table)]
+        cold = [h.run(scenario, settings={"problem.topology.down": [{"from": ends[0], "to": ends[1]}] if ends[0] else []}) for ends in edges]
+        return seconds, sum(certified(run)["command_seconds"] for run in cold)
+
+    h.ratio("all single failures of Geant2012 with four paths, against as many cold runs one after another", "at most 0.33×", pair)
+    h.ratio("the same with `--jobs 1`", "", lambda: pair("--jobs=1"))
+
+
 def largest(h: Harness) -> None:
     for name, problem in (("`ASN2k.json`, all pairs", h.data / "ASN2k.json"), ("10 million flows", h.generated(10_000_000))):
         if not problem.exists():
@@ -132,4 +157,4 @@ def largest(h: Harness) -> None:
             f"{run['rounds']} rounds, {run['command_seconds']:.0f} s in all, {run['peak_memory_bytes'] / MIB:,.0f} MiB")
 
 
-GROUPS = [loop, kdl, solvers, reading, network, million, periods, trace, growth, stops, largest]
+GROUPS = [loop, kdl, solvers, reading, network, million, periods, trace, failures, growth, stops, largest]

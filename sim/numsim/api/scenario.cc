@@ -18,7 +18,8 @@ void AddFlow(const Problem& problem, const RunRecord& run, size_t flow, Answer& 
   for (size_t period = 0; period < problem.periods(); ++period) {
     const FlowFigures figures = FiguresOf(problem, solution, run.audit, flow, period);
     answer.flows.push_back({name, From1(period), figures.rate, figures.price, figures.subsidy,
-                            Latency(problem, solution, run.audit, flow, period)});
+                            Latency(problem, solution, run.audit, flow, period),
+                            terms.max_rate[period], problem.traffic_class(flow).priority});
     for (size_t path = 0; terms.multipath && path < terms.paths; ++path) {
       const size_t lane = problem.first_lane(flow) + period * terms.paths + path;
       answer.paths.push_back(

@@ -142,6 +142,9 @@ class Program {
                "A..B:N:log; repeatable");
     sweep.add_flag("--warm", sweep_.warm,
                    "Starts each run from the one before, along the last key");
+    sweep.add_flag("--failures", sweep_.failures,
+                   "One run as it is, and one for each edge or listed link\ntaken down, ranked by "
+                   "the traffic lost");
     sweep.add_option("--jobs", sweep_.jobs, "Runs side by side (default: one per core)")
         ->type_name("N")
         ->check(CLI::Range(1, 1024).description(""));
@@ -187,10 +190,18 @@ class Program {
   }
 
   void DefineExplain() {
-    CLI::App& explain = Command("explain", "Says why a flow has its rate, or a link its price",
-                                [this] { return ExplainCommand(folder_, agent_); });
-    explain.add_option("RUN_DIR", folder_, "A run folder")->required()->type_name("");
-    explain.add_option("AGENT", agent_, "Such as flow:video or link:a")->required()->type_name("");
+    CLI::App& explain = Command(
+        "explain", "Says why a flow has its rate, a link its price, or where to add capacity",
+        [this] { return ExplainCommand(explain_, methods_); });
+    explain.add_option("RUN_DIR", explain_.folder, "A run folder")->required()->type_name("");
+    explain
+        .add_option("AGENT", explain_.agent,
+                    "Such as flow:video or link:a; without one, the dearest links")
+        ->type_name("");
+    explain
+        .add_option("--add", explain_.add,
+                    "The capacity to try adding to a link (default: a tenth)")
+        ->type_name("RATE");
   }
 
   void DefineReport() {
@@ -249,8 +260,7 @@ class Program {
   std::vector<std::string> agents_;
   std::vector<std::string> types_;
   std::string format_ = "table";
-  std::string folder_;
-  std::string agent_;
+  ExplainArguments explain_;
   bool markdown_ = false;
 };
 

@@ -4,10 +4,11 @@
 #include <cstdio>
 
 #include "numsim/base/resources.h"
-#include "numsim/commands/explain.h"
+#include "numsim/commands/explain/explain.h"
 #include "numsim/commands/summary.h"
 #include "numsim/engine/runtime/serve.h"
 #include "numsim/formats/scenario/export.h"
+#include "numsim/formats/syntax/units.h"
 #include "numsim/process/signals.h"
 #include "numsim/report/report.h"
 #include "numsim/study/run/run.h"
@@ -159,9 +160,9 @@ absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const Sweep
     line.Clear();
     if (!arguments.quiet) Say(news);
   };
-  SweepOptions options = {arguments.file,  arguments.assignments, sweep.vary, sweep.warm,
-                          sweep.jobs,      arguments.out,         methods,    say,
-                          line.ForPhases()};
+  SweepOptions options = {arguments.file,   arguments.assignments, sweep.vary, sweep.warm,
+                          sweep.jobs,       arguments.out,         methods,    say,
+                          line.ForPhases(), sweep.failures};
   if (arguments.trace) {
     options.assignments.insert(options.assignments.begin(),
                                "trace.max_bytes=" + Number(pb::Trace().max_bytes()));
@@ -181,9 +182,9 @@ absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const Sweep
   NUMSIM_ASSIGN_OR_RETURN(const Path page, WritePageInto({record.folder}, methods));
   if (!arguments.quiet) {
     NUMSIM_RETURN_IF_ERROR(
-        Print(Cat(count(pb::Result::CONVERGED), " of ", Count(std::ssize(record.results), "run"),
-                  " converged\nFiles: ", folder, "/", kSweepFile, " and ", page.filename().string(),
-                  "\n"))
+        Print(Cat(FailureRanking(record), count(pb::Result::CONVERGED), " of ",
+                  Count(std::ssize(record.results), "run"), " converged\nFiles: ", folder, "/",
+                  kSweepFile, " and ", page.filename().string(), "\n"))
             .status());
   }
   for (const pb::Result::Status status :
@@ -225,11 +226,22 @@ absl::StatusOr<int> TraceCommand(const TraceArguments& arguments, Methods method
              : 1;
 }
 
-absl::StatusOr<int> ExplainCommand(const std::string& folder, const std::string& agent) {
+absl::StatusOr<int> ExplainCommand(const ExplainArguments& arguments, Methods methods) {
   ReadOnlyCommand command;
-  NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
+  std::optional<double> added;
+  if (!arguments.add.empty()) {
+    added = ParseQuantity(arguments.add, pb::Rule::RATE).value_or(0);
+    if (*added <= 0) {
+      return BadInput("--add is ", Quoted(arguments.add),
+                      ", but must be a rate above 0, such as 10G");
+    }
+  }
+  NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(arguments.folder));
   NUMSIM_ASSIGN_OR_RETURN(const StoredAnswer answer, run.ReadAnswer());
-  NUMSIM_ASSIGN_OR_RETURN(const std::string text, Explain(answer, agent));
+  CapacityAdvice advice(answer, *run.result(), methods, added);
+  NUMSIM_ASSIGN_OR_RETURN(const std::string text, arguments.agent.empty()
+                                                      ? advice.OnDearestLinks()
+                                                      : Explain(answer, arguments.agent, advice));
   command.ClearLine();
   if (run.result()->status() != pb::Result::CONVERGED) {
     Say("the run did not converge, so these rates and prices are not the optimum");

@@ -27,6 +27,13 @@ struct SweepArguments {
   std::vector<std::string> vary;
   bool warm = false;
   int jobs = 0;
+  bool failures = false;
+};
+
+struct ExplainArguments {
+  std::string folder;
+  std::string agent;  // Empty to say where to add capacity.
+  std::string add;
 };
 
 struct TraceArguments {
@@ -41,7 +48,7 @@ absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const Sweep
                                  Methods methods);
 absl::StatusOr<int> ExportCommand(const ScenarioArguments& arguments);
 absl::StatusOr<int> TraceCommand(const TraceArguments& arguments, Methods methods);
-absl::StatusOr<int> ExplainCommand(const std::string& folder, const std::string& agent);
+absl::StatusOr<int> ExplainCommand(const ExplainArguments& arguments, Methods methods);
 absl::StatusOr<int> ReportCommand(const std::vector<std::string>& folders, const std::string& out,
                                   Methods methods);
 

@@ -9,6 +9,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "numsim/formats/syntax/binder.h"
+#include "numsim/formats/syntax/show_quantity.h"
 
 namespace numsim::commands {
 namespace {
@@ -40,6 +41,7 @@ std::string Label(const Names& names, size_t lane, size_t periods) {
 
 std::string Extremes(const Problem& problem, const RunRecord& run) {
   const size_t periods = problem.periods();
+  const Units units(problem);
   Least fullest;
   for (size_t lane = 0; lane < problem.link_lanes(); ++lane) {
     // Of the links that are full, the dearest come first.
@@ -58,12 +60,45 @@ std::string Extremes(const Problem& problem, const RunRecord& run) {
     absl::StrAppendFormat(&text, "  %-36s %5.1f%% of %s, price %.4g\n",
                           Label(problem.link_names(), lane, periods),
                           100 * run.audit.loads[lane] / problem.capacities()[lane],
-                          Short(problem.capacities()[lane]), run.solution->prices[lane]);
+                          units.Rate(problem.capacities()[lane]), run.solution->prices[lane]);
   }
   text += "Slowest flows\n";
   for (const auto& [key, i] : slowest.kept()) {
     absl::StrAppendFormat(&text, "  %-36s rate %s\n", Label(problem.flow_names(), i, periods),
-                          Short(key.first));
+                          units.Rate(key.first));
+  }
+  return text;
+}
+
+// Rates are means over the periods.
+std::string Service(const Units& units, const pb::Result& r) {
+  constexpr int kMostClasses = 12;
+  const auto share = [&](double served, double max_rate) {
+    return std::isnan(served) ? ""
+                              : absl::StrFormat("; %.1f%% of the %s asked for", 100 * served,
+                                                units.Rate(max_rate / r.periods()));
+  };
+  std::string text = r.classes().empty() ? "" : "Served, by class\n";
+  for (int i = 0; i < std::min(r.classes_size(), kMostClasses); ++i) {
+    const pb::ClassService& of = r.classes(i);
+    const std::string priority = Cat("priority ", of.priority());
+    absl::StrAppendFormat(&text, "  %-36s %s to %s%s\n",
+                          of.name().empty() ? priority
+                                            : Cat(Printable(of.name()),
+                                                  r.priorities().empty() ? "" : ", " + priority),
+                          units.Rate(of.rate() / r.periods()), Count(of.flows(), "flow"),
+                          share(of.served(), of.max_rate()));
+  }
+  if (r.classes_size() > kMostClasses) {
+    text += Cat("  and ", r.classes_size() - kMostClasses, " more, in ", kResultFile, "\n");
+  }
+  if (!r.shortest().empty()) text += "Demands that fall shortest\n";
+  for (int i = 0; i < std::min<int>(r.shortest_size(), kExtremes); ++i) {
+    const pb::ShortDemand& demand = r.shortest(i);
+    absl::StrAppendFormat(
+        &text, "  %-36s %s of %s\n",
+        Cat(Printable(demand.flow()), r.periods() > 1 ? Cat(" in period ", demand.period()) : ""),
+        units.Rate(demand.rate()), units.Rate(demand.max_rate()));
   }
   return text;
 }
@@ -152,15 +187,6 @@ void ProgressLine::Clear() {
   if (shown_ && terminal_) std::fputs("\r\033[K", stderr);
 }
 
-std::string Short(double value) {
-  const char* prefixes = "kMGTP";
-  int prefix = -1;
-  if (std::abs(value) >= 1e4 && std::abs(value) < 1e18) {
-    for (; std::abs(value) >= 999.95 && prefix < 4; ++prefix) value /= 1000;
-  }
-  return absl::StrFormat("%.4g%s", value, prefix < 0 ? "" : std::string(1, prefixes[prefix]));
-}
-
 std::string Headline(const pb::Result& result) {
   return Cat(NameOf(*pb::Result::Status_descriptor()->FindValueByNumber(result.status())), ": ",
              result.reason(),
@@ -169,23 +195,55 @@ std::string Headline(const pb::Result& result) {
                  : Cat(". In conflict: ", absl::StrJoin(result.conflict(), ", ")));
 }
 
+std::string FailureRanking(const SweepRecord& sweep) {
+  constexpr size_t kMostFailures = 10;
+  std::string text = sweep.failures.empty() ? "" : "Failures, by traffic lost\n";
+  for (const Failure& failure :
+       std::span(sweep.failures).first(std::min(sweep.failures.size(), kMostFailures))) {
+    const pb::Result& r = sweep.results[failure.point];
+    const double lost = failure.lost_rate;
+    absl::StrAppendFormat(&text, "  %-36s %s  ", Printable(failure.name), RunName(failure.point));
+    if (r.status() == pb::Result::CONVERGED && std::isfinite(lost)) {
+      absl::StrAppendFormat(
+          &text, "%s %s (%.1f%%)%s\n", lost < 0 ? "gains" : "loses",
+          sweep.units.Rate(std::abs(lost) / r.periods()),
+          100 * std::abs(lost) / (r.total_rate() + lost),
+          std::isfinite(r.served()) ? absl::StrFormat("; %.1f%% is served", 100 * r.served()) : "");
+    } else {
+      text += Cat(NameOf(*pb::Result::Status_descriptor()->FindValueByNumber(r.status())), "\n");
+    }
+  }
+  return text;
+}
+
 std::string Summary(const Problem& problem, const RunRecord& run, bool automatic) {
   const pb::Result& r = run.result;
-  std::string text = Cat(
-      Headline(r), "\n  problem   ", Count(r.flows(), "flow"), ", ", Count(r.links(), "link"),
-      r.periods() > 1 ? Cat(", ", Count(r.periods(), "period")) : "",
-      r.hubs() > 0 ? Cat(", ", Count(r.hubs(), "hub")) : "", "\n  method    ", r.method(),
-      r.rule().empty() ? "" : Cat(" (", r.rule(), ")"), automatic ? ", chosen by auto\n" : "\n");
+  std::string text =
+      Cat(Headline(r), "\n  problem   ", Count(r.flows(), "flow"), ", ", Count(r.links(), "link"),
+          r.periods() > 1 ? Cat(", ", Count(r.periods(), "period")) : "",
+          r.hubs() > 0 ? Cat(", ", Count(r.hubs(), "hub")) : "", "\n  method    ", r.method(),
+          r.rule().empty() || !r.priorities().empty() ? "" : Cat(" (", r.rule(), ")"),
+          r.priorities().empty()
+              ? ""
+              : Cat(", for the first of ", problem.priorities().size(), " priorities"),
+          automatic ? ", chosen by auto\n" : "\n");
   if (run.solution) {
     absl::StrAppendFormat(
-        &text, "  gap       %.2e, for a tolerance of %g%s\n  utility   %.8g\n", r.gap(),
+        &text, "  gap       %.2e, for a tolerance of %g%s\n  utility   %.8g%s\n", r.gap(),
         r.tolerance(),
         r.has_control() ? "" : absl::StrFormat("; the worst flow's is %.2e", r.flow_gap()),
-        r.utility());
+        r.utility(),
+        problem.traits().max_min && !problem.prioritised() ? ", the least rate / weight" : "");
+  }
+  const Units units(problem);
+  if (std::isfinite(r.served())) {
+    absl::StrAppendFormat(&text, "  served    %.1f%% of the demand; %s in all%s\n",
+                          100 * r.served(), units.Rate(r.total_rate() / r.periods()),
+                          r.periods() > 1 ? ", on average" : "");
   }
   text += Costs(r) + Findings(r);
   if (run.solution && r.status() != pb::Result::INFEASIBLE && r.status() != pb::Result::FAILED) {
-    text += Extremes(problem, run);
+    text += Service(units, r) + Extremes(problem, run);
   }
   for (const std::string& warning : r.warnings()) text += Cat("warning: ", warning, "\n");
   return Cat(text, "Files: ", Printable(run.folder.string()),

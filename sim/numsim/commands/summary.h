@@ -5,6 +5,7 @@
 #include <string>
 
 #include "numsim/study/run/run.h"
+#include "numsim/study/sweep/sweep.h"
 
 namespace numsim::commands {
 
@@ -33,12 +34,12 @@ class ProgressLine {
   Stopwatch since_shown_;
 };
 
-// Four digits, with a prefix such as G for what is large.
-std::string Short(double value);
-
 // The status and the reason.
 std::string Headline(const pb::Result& result);
 
 std::string Summary(const Problem& problem, const RunRecord& run, bool automatic);
+
+// The worst of a sweep's failures.
+std::string FailureRanking(const SweepRecord& sweep);
 
 }  // namespace numsim::commands

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "numsim/base/text.h"
-#include "numsim/model/routing.h"
-#include "numsim/model/topology.h"
+#include "numsim/model/graph/routing.h"
+#include "numsim/model/graph/topology.h"
 
 namespace numsim {
 namespace {

@@ -62,7 +62,8 @@ std::string MessageData(TraceReader& reader) {
     if (wave.blocks.empty() && wave.about.kind() != pb::TraceEntry::MESSAGES) continue;
     const std::string data = WaveData(wave);
     whole = waves.size() + data.size() < kMostWaveBytes &&
-            reader.roster().periods() == roster.periods();
+            reader.roster().periods() == roster.periods() &&
+            reader.roster().names() == roster.names();
     if (!whole) break;
     (waves += waves.empty() ? "" : ",") += data;
     last_round = wave.about.round();

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "google/protobuf/util/delimited_message_util.h"
 #include "numsim/agent/detail/names.h"
@@ -18,6 +19,10 @@ namespace {
 template <typename Field>
 uint64_t Sum(const Field& field) {
   return std::accumulate(field.begin(), field.end(), uint64_t{0});
+}
+
+std::vector<uint32_t> Matching(const Names& agents, const Patterns& patterns) {
+  return *MatchAgents(agents, patterns, "", true);
 }
 
 bool IsSound(const pb::Roster& roster) {
@@ -194,21 +199,34 @@ absl::StatusOr<TraceReader> TraceReader::Open(const TraceFiles& files, const Tra
                     "; use a newer numsim");
   }
   NUMSIM_ASSIGN_OR_RETURN(reader.recorded_, TraceFilter::Parse(header.filter()));
+  NUMSIM_RETURN_IF_ERROR(reader.ReviewAgents());
   NUMSIM_RETURN_IF_ERROR(reader.TakeRoster(reader.entries_[1]));
   reader.next_ = 2;
   return reader;
 }
 
-bool TraceReader::Covers() const {
-  if (!recorded_.CoversWaves(query_) ||
-      (ending_ == kCapped && query_.last_round() >= capped_round_)) {
-    return false;
+// The solves of a study may each have other agents.
+absl::Status TraceReader::ReviewAgents() {
+  const Patterns& recorded = recorded_.settings().agents();
+  if (query_.settings().agents().empty() && recorded.empty()) return absl::OkStatus();
+  Names all;
+  absl::flat_hash_set<std::string> seen;
+  for (size_t i = 1; i < entries_.size(); ++i) {
+    if (entries_[i].kind() != pb::TraceEntry::ROSTER || !TakeRoster(entries_[i]).ok()) continue;
+    std::vector<bool> missing = chosen_;
+    for (const uint32_t agent : Matching(names_, recorded)) missing[agent] = false;
+    has_agents_ &= recorded.empty() || std::count(missing.begin(), missing.end(), true) == 0;
+    for (size_t agent = 0; agent < names_.size(); ++agent) {
+      if (seen.emplace(Absl(names_[agent])).second) all.Add(names_[agent]);
+    }
   }
-  if (recorded_.settings().agents().empty()) return true;
-  const auto recorded = MatchAgents(names_, recorded_.settings().agents(), "");
-  return recorded.ok() && std::count(chosen_.begin(), chosen_.end(), true) ==
-                              std::count_if(recorded->begin(), recorded->end(),
-                                            [&](uint32_t agent) { return chosen_[agent]; });
+  return all.size() == 0 ? absl::OkStatus()
+                         : MatchAgents(all, query_.settings().agents(), "--agent").status();
+}
+
+bool TraceReader::Covers() const {
+  return has_agents_ && recorded_.CoversWaves(query_) &&
+         !(ending_ == kCapped && query_.last_round() >= capped_round_);
 }
 
 bool TraceReader::Load(const pb::TraceEntry& entry, google::protobuf::Message& content) {
@@ -229,10 +247,7 @@ absl::Status TraceReader::TakeRoster(const pb::TraceEntry& entry) {
   }
   const auto& patterns = query_.settings().agents();
   chosen_.assign(names_.size(), patterns.empty());
-  const absl::StatusOr<std::vector<uint32_t>> matched = MatchAgents(names_, patterns, "--agent");
-  // A later solve of a study may lack an agent that the first one had.
-  if (next_ == 0) NUMSIM_RETURN_IF_ERROR(matched.status());
-  for (const uint32_t agent : matched.value_or(std::vector<uint32_t>())) chosen_[agent] = true;
+  for (const uint32_t agent : Matching(names_, patterns)) chosen_[agent] = true;
   std::vector<bool> involved = chosen_;
   hops_.clear();
   const uint32_t* hops = roster_.hops().data();

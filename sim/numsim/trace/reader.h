@@ -86,6 +86,7 @@ class TraceReader {
 
   TraceReader() = default;
   bool Load(const pb::TraceEntry& entry, google::protobuf::Message& content);
+  absl::Status ReviewAgents();
   absl::Status TakeRoster(const pb::TraceEntry& entry);
   bool Concerns(const pb::TraceEntry& entry) const;
   void CutAt(size_t entry);
@@ -99,6 +100,7 @@ class TraceReader {
   size_t next_ = 0;
   Ending ending_ = kCutOff;
   int64_t capped_round_ = 0;
+  bool has_agents_ = true;  // Every agent of the query was recorded.
   pb::Roster roster_;
   Names names_;
   std::vector<bool> chosen_;        // By agent.

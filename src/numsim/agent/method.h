@@ -29,6 +29,8 @@ struct Method {
   bool always_asynchronous = false;
   // Its asynchronous agents can be built afresh at any time, as events need.
   bool asynchronous_events = true;
+  // It takes flows for which FlowTerms::max_min holds, and proves their bottlenecks itself.
+  bool max_min = false;
 };
 
 }  // namespace numsim

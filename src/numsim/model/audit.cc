@@ -7,6 +7,8 @@
 #include "absl/strings/str_format.h"
 #include "numsim/base/random.h"
 #include "numsim/base/text.h"
+#include "numsim/model/max_min.h"
+#include "numsim/model/priorities.h"
 #include "numsim/model/rate_unit.h"
 
 namespace numsim {
@@ -39,6 +41,19 @@ double Mismatch(const Utility& utility, const FlowFigures& figures, double max_r
   return excess > 0 ? std::min(1.0, excess / size) : 0;
 }
 
+// Calls visit(proof) for each lane on which a max-min flow can send.
+template <typename Visit>
+void ForEachBottleneckProof(const Problem& problem, const Solution& solution, const Audit& audit,
+                            size_t flow, const Visit& visit) {
+  const FlowTerms& terms = problem.terms(flow);
+  problem.ForEachLane(flow, [&](size_t lane, size_t period) {
+    if (terms.max_rate[period] == 0 || problem.Narrowest(lane, period) == 0) return;
+    const size_t link = BottleneckOf(problem, audit, lane, period);
+    visit(ProveBottleneck(solution.rates[lane], terms.weight[period], terms.max_rate[period],
+                          audit.bottleneck_levels[link * problem.periods() + period]));
+  });
+}
+
 class Auditor {
  public:
   Auditor(const Problem& problem, const Solution& solution)
@@ -50,7 +65,7 @@ class Auditor {
   Audit Run() && {
     for (size_t flow = 0; flow < problem_.flows(); ++flow) {
       WalkRoutes(flow);
-      JudgeFlow(flow);
+      if (!problem_.traits().max_min) JudgeFlow(flow);
     }
     for (size_t lane = 0; lane < problem_.link_lanes(); ++lane) {
       const double capacity = problem_.capacities()[lane];
@@ -60,6 +75,7 @@ class Auditor {
       Add(LinkCertificate(capacity, solution_.prices[lane], delay_weight, load));
     }
     audit_.sums.Merge(block_);
+    if (problem_.traits().max_min) JudgeBottlenecks();
     return std::move(audit_);
   }
 
@@ -80,7 +96,8 @@ class Auditor {
       double price = 0;
       for (const uint32_t link : problem_.route(lane)) {
         audit_.loads[link * periods + period] += rate;
-        price += solution_.prices[link * periods + period];
+        const double own = solution_.prices[link * periods + period];
+        price = terms.max_min() ? std::max(price, own) : price + own;
       }
       audit_.route_prices[lane] = price;
       narrowest_.push_back(problem_.Narrowest(lane, period));
@@ -123,6 +140,30 @@ class Auditor {
     audit_.refused_flows += asks && !admitted ? 1 : 0;
   }
 
+  void JudgeBottlenecks() {
+    std::vector<double>& levels = audit_.bottleneck_levels;
+    levels.resize(problem_.link_lanes());
+    for (size_t flow = 0; flow < problem_.flows(); ++flow) {
+      const FlowTerms& terms = problem_.terms(flow);
+      problem_.ForEachLane(flow, [&](size_t lane, size_t period) {
+        audit_.feasible &= solution_.rates[lane] <= terms.max_rate[period] * (1 + kRounding);
+        for (const uint32_t link : problem_.route(lane)) {
+          double& top = levels[link * problem_.periods() + period];
+          top = std::max(top, solution_.rates[lane] / terms.weight[period]);
+        }
+      });
+    }
+    for (size_t lane = 0; lane < levels.size(); ++lane) {
+      levels[lane] = BottleneckLevel(problem_.capacities()[lane], audit_.loads[lane], levels[lane]);
+    }
+    BottleneckProof all;
+    for (size_t flow = 0; flow < problem_.flows(); ++flow) {
+      ForEachBottleneckProof(problem_, solution_, audit_, flow,
+                             [&](const BottleneckProof& own) { all.Merge(own); });
+    }
+    audit_.sums = CertificateOf(all);
+  }
+
   const Problem& problem_;
   const Solution& solution_;
   Audit audit_;
@@ -131,9 +172,69 @@ class Auditor {
   std::vector<double> narrowest_;  // By lane of the flow at hand.
 };
 
+double DistanceFromProof(const Certificate& sums) {
+  return ProvesInfeasible(sums) || !std::isfinite(Gap(sums)) ? kInfinity
+                                                             : std::max(Gap(sums), sums.shortfall);
+}
+
+Audit AuditPriorities(const Problem& problem, const Solution& solution) {
+  const PriorityParts parts(problem);
+  Audit all = {.loads = std::vector<double>(problem.link_lanes()),
+               .route_prices = std::vector<double>(problem.flow_lanes())};
+  std::vector<double> left(problem.capacities().begin(), problem.capacities().end());
+  for (size_t rank = 0; rank < parts.size(); ++rank) {
+    const Problem part = parts.ProblemOf(rank, left);
+    const Solution answer = parts.PartOf(solution, rank);
+    Audit& own = all.priorities.emplace_back(AuditSolution(part, answer));
+    own.capacities = std::exchange(left, CapacitiesLeft(part, answer.rates));
+    for (size_t lane = 0; lane < left.size(); ++lane) all.loads[lane] += own.loads[lane];
+    for (size_t i = 0; const uint32_t flow : parts.flows(rank)) {
+      problem.ForEachLane(flow, [&](size_t lane, size_t /*period*/) {
+        all.route_prices[lane] = own.route_prices[i++];
+      });
+    }
+    if (rank == 0 || DistanceFromProof(own.sums) > DistanceFromProof(all.sums)) all.sums = own.sums;
+    all.feasible &= own.feasible;
+    all.worst_price_mismatch = std::max(all.worst_price_mismatch, own.worst_price_mismatch);
+    all.refused_flows += own.refused_flows;
+  }
+  return all;
+}
+
+FlowProof AuditFlowsByPriority(const Problem& problem, const Solution& solution, const Audit& audit,
+                               double tolerance) {
+  const PriorityParts parts(problem);
+  FlowProof all = {0, 0, 0};
+  for (size_t rank = 0; rank < parts.size(); ++rank) {
+    const Audit& own = audit.priorities[rank];
+    all.Merge(AuditFlows(parts.ProblemOf(rank, own.capacities), parts.PartOf(solution, rank), own,
+                         tolerance));
+  }
+  return all;
+}
+
+FlowProof AuditMaxMinFlows(const Problem& problem, const Solution& solution, const Audit& audit) {
+  FlowProof all = {0, 0, 0};
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+    FlowProof worst = {0, 0, 0};
+    ForEachBottleneckProof(problem, solution, audit, flow, [&](const BottleneckProof& own) {
+      worst.Merge({own.gap, 0, 0});
+    });
+    all.Merge(Judged(worst, kMaxMinTolerance));
+  }
+  return all;
+}
+
 }  // namespace
 
+uint32_t BottleneckOf(const Problem& problem, const Audit& audit, size_t lane, size_t period) {
+  return std::ranges::min(problem.route(lane), {}, [&](uint32_t link) {
+    return audit.bottleneck_levels[link * problem.periods() + period];
+  });
+}
+
 Audit AuditSolution(const Problem& problem, const Solution& solution) {
+  if (problem.prioritised()) return AuditPriorities(problem, solution);
   const double unit = problem.rate_unit().size;
   if (unit == 1) return Auditor(problem, solution).Run();
   Audit audit = AuditSolution(InOwnUnit(problem), WithRatesTimes(solution, 1 / unit));
@@ -143,6 +244,8 @@ Audit AuditSolution(const Problem& problem, const Solution& solution) {
 
 FlowProof AuditFlows(const Problem& problem, const Solution& solution, const Audit& audit,
                      double tolerance) {
+  if (problem.prioritised()) return AuditFlowsByPriority(problem, solution, audit, tolerance);
+  if (problem.traits().max_min) return AuditMaxMinFlows(problem, solution, audit);
   const double unit = problem.rate_unit().size;
   const size_t periods = problem.periods();
   std::vector<Charge> links;
@@ -241,7 +344,8 @@ std::string CutOffWarning(const Problem& problem) {
 
 std::string Fingerprint(const Solution& solution) {
   uint64_t hash = 0;
-  for (const auto* values : {&solution.rates, &solution.prices, &solution.subsidies}) {
+  for (const auto* values :
+       {&solution.rates, &solution.prices, &solution.subsidies, &solution.priority_prices}) {
     for (const double value : *values) {
       hash = Scramble(hash + kGoldenGamma) ^ std::bit_cast<uint64_t>(value);
     }

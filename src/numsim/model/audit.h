@@ -21,6 +21,11 @@ struct Audit {
   bool feasible = true;  // No capacity or `max_rate` is exceeded, up to rounding.
   double worst_price_mismatch = 0;
   int64_t refused_flows = 0;
+  std::vector<double> bottleneck_levels;  // For max-min fairness, by link lane; see max_min.h.
+  // If flows differ in priority: the audit of each, and the capacities that it found. `sums` are
+  // then those of the first that is furthest from a proof.
+  std::vector<Audit> priorities;
+  std::vector<double> capacities;
 };
 
 // The loads are in the rates' own unit, and all else in the problem's.
@@ -29,6 +34,9 @@ Audit AuditSolution(const Problem& problem, const Solution& solution);
 // Each flow's own part of the gap, and how many flows miss that tolerance.
 FlowProof AuditFlows(const Problem& problem, const Solution& solution, const Audit& audit,
                      double tolerance);
+
+// For max-min fairness: the link that comes nearest to being the bottleneck of a flow's lane.
+uint32_t BottleneckOf(const Problem& problem, const Audit& audit, size_t lane, size_t period);
 
 // One flow in one period, summed over its paths.
 struct FlowFigures {

@@ -23,7 +23,19 @@ void Problem::AddLink(std::string_view name, const PerPeriod& capacity, const Li
   for (size_t period = 0; period < periods_; ++period) capacities_.push_back(capacity[period]);
 }
 
-void Problem::AddFlow(std::string_view name, FlowTerms terms) {
+void Problem::AddFlow(std::string_view name, FlowTerms terms, const TrafficClass& traffic_class) {
+  const auto [entry, fresh] = numbers_of_classes_.try_emplace(traffic_class, classes_.size());
+  if (fresh) {
+    classes_.push_back(traffic_class);
+    const auto place = std::ranges::lower_bound(priorities_, traffic_class.priority);
+    if (place == priorities_.end() || *place != traffic_class.priority) {
+      priorities_.insert(place, traffic_class.priority);
+    }
+  }
+  if (classes_.size() > 1) {
+    class_numbers_.resize(flows());
+    class_numbers_.push_back(entry->second);
+  }
   flow_names_.Add(name);
   first_lane_.push_back(first_lane_.back() + periods_ * terms.paths);
   first_contract_.push_back(first_contract_.back() + terms.contracts().size());
@@ -40,14 +52,19 @@ void Problem::SetPaths(std::span<const FlowPaths> changed) {
   if (changed.empty()) return;
   Ragged<uint32_t> routes;
   routes.Reserve(routes_.size(), routes_.total());
+  traits_.multipath = false;
   for (size_t flow = 0; flow < flows(); ++flow) {
+    const size_t first = std::exchange(first_lane_[flow], routes.size());
     const bool next = !changed.empty() && changed[0].flow == flow;
-    for (size_t lane = first_lane_[flow]; lane < first_lane_[flow + 1]; ++lane) {
-      routes.Add(next ? changed[0].paths[(lane - first_lane_[flow]) % terms_[flow].paths]
-                      : routes_[lane]);
+    uint32_t& paths = terms_[flow].paths;
+    if (next) paths = changed[0].paths.size();
+    for (size_t lane = 0; lane < periods_ * paths; ++lane) {
+      routes.Add(next ? changed[0].paths[lane % paths] : routes_[first + lane]);
     }
     if (next) changed = changed.subspan(1);
+    traits_.multipath |= paths > 1;
   }
+  first_lane_.back() = routes.size();
   routes_ = std::move(routes);
 }
 

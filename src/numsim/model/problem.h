@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -31,12 +32,23 @@ struct LinkPlace {
   int from = -1;  // Indices of nodes.
   int to = -1;
   double delay_seconds = kNan;
+  bool two_way = false;  // It is one direction of an undirected edge.
 };
 
 // How flows find new paths when a link fails or returns.
 struct Rerouting {
+  bool after_events() const { return seconds < kInfinity; }
+
   double seconds = kInfinity;
-  std::vector<double> costs;  // By link; empty if they never do.
+  std::vector<double> costs;  // By link; empty if routes are fixed.
+};
+
+// What the agents need not know of a flow: when it is served, and under which name it is counted.
+struct TrafficClass {
+  auto operator<=>(const TrafficClass&) const = default;
+
+  int priority = 1;
+  std::string name;
 };
 
 // What utilities and prices are reckoned in; see rate_unit.h.
@@ -59,7 +71,7 @@ class Problem {
   void AddNode(Node node) { nodes_.push_back(std::move(node)); }
   void AddLink(std::string_view name, const PerPeriod& capacity, const LinkPlace& place = {});
   // The flow's lanes follow, through AddRoute: periods() * terms.paths of them.
-  void AddFlow(std::string_view name, FlowTerms terms);
+  void AddFlow(std::string_view name, FlowTerms terms, const TrafficClass& traffic_class = {});
   void AddRoute(std::span<const uint32_t> links) { routes_.Add(links); }
   void Reserve(size_t flows, size_t hops);
 
@@ -72,12 +84,16 @@ class Problem {
     terms_[flow] = std::move(terms);
   }
 
-  // `changed` is in order of flow. Each keeps its number of paths.
+  // `changed` is in order of flow.
   void SetPaths(std::span<const FlowPaths> changed);
   void set_rate_unit(const RateUnit& unit) { rate_unit_ = unit; }
+  void set_period_seconds(double seconds) { period_seconds_ = seconds; }
   void set_rerouting(Rerouting rerouting) { rerouting_ = std::move(rerouting); }
 
   size_t periods() const { return periods_; }
+  // 0 if periods have no length. Contracts' coefficients include it, so it only tells that their
+  // amounts are bits.
+  double period_seconds() const { return period_seconds_; }
   size_t links() const { return link_names_.size(); }
   size_t flows() const { return terms_.size(); }
   size_t flow_lanes() const { return routes_.size(); }
@@ -93,6 +109,16 @@ class Problem {
   const Names& flow_names() const { return flow_names_; }
   LinkPlace place(size_t link) const { return link < places_.size() ? places_[link] : LinkPlace(); }
   const FlowTerms& terms(size_t flow) const { return terms_[flow]; }
+
+  const TrafficClass& traffic_class(size_t flow) const { return classes_[class_number(flow)]; }
+  // Classes are numbered as they first appear.
+  size_t class_number(size_t flow) const {
+    return class_numbers_.empty() ? 0 : class_numbers_[flow];
+  }
+  std::span<const TrafficClass> traffic_classes() const { return classes_; }
+  // Those that flows have, the first to be served first.
+  std::span<const int> priorities() const { return priorities_; }
+  bool prioritised() const { return priorities_.size() > 1; }
 
   // By link lane: link * periods() + period.
   std::span<const double> capacities() const { return capacities_; }
@@ -119,6 +145,7 @@ class Problem {
 
  private:
   size_t periods_ = 1;
+  double period_seconds_ = 0;
   std::vector<Node> nodes_;
   Names link_names_;
   std::vector<double> capacities_;
@@ -126,6 +153,10 @@ class Problem {
   Names flow_names_;
   std::vector<FlowTerms> terms_;
   Traits traits_;
+  std::vector<TrafficClass> classes_;
+  std::map<TrafficClass, uint32_t> numbers_of_classes_;
+  std::vector<uint32_t> class_numbers_;  // By flow; empty while there is one class.
+  std::vector<int> priorities_;
   std::vector<uint32_t> first_lane_ = {0};
   std::vector<uint32_t> first_contract_ = {0};
   Ragged<uint32_t> routes_;
@@ -144,11 +175,16 @@ struct Solution {
   Solution(const Problem& problem, double fill)
       : rates(problem.flow_lanes(), fill),
         prices(problem.link_lanes(), fill),
-        subsidies(problem.contracts(), fill) {}
+        subsidies(problem.contracts(), fill),
+        priority_prices(
+            problem.prioritised() ? problem.priorities().size() * problem.link_lanes() : 0, fill) {}
 
   std::vector<double> rates;      // By flow lane.
   std::vector<double> prices;     // By link lane.
   std::vector<double> subsidies;  // By contract.
+  // If flows differ in priority: by priority, then by link lane. `prices` then has that of the last
+  // priority which sends over the lane.
+  std::vector<double> priority_prices;
 };
 
 }  // namespace numsim

@@ -107,7 +107,7 @@ double LargestAlpha(const Problem& problem) {
 
 absl::StatusOr<RateUnit> ChooseRateUnit(const Problem& problem) {
   const double alpha = LargestAlpha(problem);
-  if (alpha <= 1) return RateUnit();
+  if (alpha <= 1 || problem.traits().max_min) return RateUnit();
   Sizes at_shares;
   Sizes all;
   FindSizes(problem, at_shares, all);

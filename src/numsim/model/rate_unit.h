@@ -9,7 +9,8 @@
 namespace numsim {
 
 inline constexpr const char* kNearMaxMin =
-    "Such rates are close to max-min fairness, which an alpha of 10 to 20 also comes near";
+    "Such rates are close to max-min fairness: use the kind max_min, or with several paths an "
+    "alpha of 10 to 20";
 
 // Over the fair utilities; 0 without any.
 double LargestAlpha(const Problem& problem);

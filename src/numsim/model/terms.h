@@ -70,6 +70,8 @@ struct FlowTerms {
   PerPeriod max_rate{kInfinity};
   std::shared_ptr<const Extras> extras;
 
+  // Max-min fairness is the limit of a fair utility as alpha grows. It has no curve to evaluate.
+  bool max_min() const { return kind == Curve::kFair && shape == kInfinity; }
   bool has_parts() const { return extras != nullptr && !extras->parts.empty(); }
 
   Utility utility(size_t period) const {

@@ -8,6 +8,7 @@ void Traits::Include(const FlowTerms& flow) {
   for (const Contract& contract : flow.contracts()) {
     soft_contracts |= contract.kind != Contract::kHard;
   }
+  max_min |= flow.max_min();
   delay |= flow.delay_weight > 0;
   all_fair &= !flow.has_parts() && flow.kind == Curve::kFair;
   const Utility utility = flow.utility(0);

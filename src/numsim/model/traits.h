@@ -13,6 +13,7 @@ struct Traits {
   bool contracts = false;
   bool delay = false;
   bool soft_contracts = false;
+  bool max_min = false;
 
   void Include(const FlowTerms& flow);
 };

@@ -75,8 +75,9 @@ absl::Status SetProfiles(const Problem& problem, const Layout& layout, pb::Solve
   const std::vector<int> node_of = NodesOfAgents(problem, layout, network);
   for (int i = 0; i < network.overrides_size(); ++i) {
     const pb::Network& entry = network.overrides(i);
-    NUMSIM_ASSIGN_OR_RETURN(std::vector<uint32_t> agents,
-                            MatchAgents(names, entry.agents(), "network.overrides"));
+    NUMSIM_ASSIGN_OR_RETURN(
+        std::vector<uint32_t> agents,
+        MatchAgents(names, entry.agents(), "network.overrides", setup.partial()));
     NUMSIM_ASSIGN_OR_RETURN(const std::vector<bool> nodes,
                             MatchNodes(problem.nodes(), entry.nodes()));
     for (uint32_t agent = 0; !entry.nodes().empty() && agent < node_of.size(); ++agent) {

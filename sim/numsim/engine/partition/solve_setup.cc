@@ -42,7 +42,7 @@ void MarkNeighbours(const pb::Side& flows, size_t periods, std::string& traced) 
 Traits TraitsIn(const pb::SolveSetup& setup) {
   const pb::ProblemTraits& of = setup.traits();
   return {of.all_fair(), of.strictly_concave(), of.smooth(), of.multipath(), of.contracts(),
-          of.delay(),    of.soft_contracts()};
+          of.delay(),    of.soft_contracts(),   of.max_min()};
 }
 
 absl::Status CompleteSetup(const Problem& problem, const Layout& layout, const pb::Shard& whole,
@@ -58,13 +58,14 @@ absl::Status CompleteSetup(const Problem& problem, const Layout& layout, const p
   out.set_contracts(traits.contracts);
   out.set_delay(traits.delay);
   out.set_soft_contracts(traits.soft_contracts);
+  out.set_max_min(traits.max_min);
 
   NUMSIM_RETURN_IF_ERROR(SetProfiles(problem, layout, setup));
   const Patterns& traced = setup.scenario().trace().agents();
   if (traced.empty()) return absl::OkStatus();
   const Names names = layout.AgentNames(problem);
   NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> named,
-                          MatchAgents(names, traced, "trace.agents"));
+                          MatchAgents(names, traced, "trace.agents", setup.partial()));
   setup.mutable_traced()->resize(names.size());
   for (const uint32_t agent : named) (*setup.mutable_traced())[agent] = kNamed;
   MarkNeighbours(whole.flows(), problem.periods(), *setup.mutable_traced());

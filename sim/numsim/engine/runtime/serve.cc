@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "numsim/agent/handover.h"
 #include "numsim/base/resources.h"
 #include "numsim/engine/partition/shard_check.h"
 #include "numsim/engine/partition/terms_codec.h"
@@ -15,6 +16,7 @@ namespace {
 absl::Status ServeOne(const pb::SolveSetup& setup, const Outages& outages, Transport& transport,
                       std::span<const Method> methods, int threads) {
   const std::string& name = setup.scenario().algorithm().method();
+  if (name == internal::Handover().name) methods = {&internal::Handover(), 1};
   const auto method = std::ranges::find(methods, name, &Method::name);
   if (method == methods.end()) {
     return absl::UnavailableError(

@@ -6,7 +6,7 @@
 #include "absl/strings/str_join.h"
 #include "numsim/agent/detail/names.h"
 #include "numsim/formats/syntax/binder.h"
-#include "numsim/model/rerouter.h"
+#include "numsim/model/graph/rerouter.h"
 
 namespace numsim {
 namespace {
@@ -76,7 +76,7 @@ MatchedEvent ReroutingAt(double at, std::vector<FlowPaths> routes, const Problem
 
 // Routing acts on the links that were up routing.reroute earlier.
 void AddReroutings(const Problem& problem, Timeline& timeline) {
-  if (problem.rerouting().costs.empty()) return;
+  if (!problem.rerouting().after_events()) return;
   const Rerouter rerouter(problem);
   const AgentNumbers numbers(problem, timeline.layout);
   Problem seen = problem;

@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "numsim/model/priorities.h"
 #include "numsim/model/rate_unit.h"
 
 namespace numsim {
@@ -22,6 +23,17 @@ void NameLargest(std::vector<std::pair<double, std::string>> parts, pb::Result& 
 
 void DescribeConflict(const Problem& problem, const Solution& solution, const Audit& audit,
                       pb::Result& result) {
+  if (problem.prioritised()) {
+    const size_t rank = result.priorities_size() - 1;
+    const PriorityParts parts(problem);
+    const Audit& own = audit.priorities[rank];
+    DescribeConflict(parts.ProblemOf(rank, own.capacities), parts.PartOf(solution, rank), own,
+                     result);
+    if (rank > 0) {
+      result.add_conflict(Cat("what the priorities before ", problem.priorities()[rank], " take"));
+    }
+    return;
+  }
   std::vector<std::pair<double, std::string>> contracts;
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     for (size_t k = 0; const Contract& contract : problem.terms(flow).contracts()) {
@@ -73,6 +85,21 @@ void DescribeDelay(const Problem& problem, const Solution& solution, const Audit
   result.set_mean_latency(latency / open);
 }
 
+void DescribePriorities(const Audit& audit, pb::Result& result) {
+  Certificate all;
+  for (const Audit& own : audit.priorities) all.Merge(own.sums);
+  result.set_utility(all.utility);
+  result.set_dual_bound(all.dual_bound);
+  result.set_contract_shortfall(std::max(0.0, all.shortfall));
+  for (size_t rank = 0; pb::PriorityOutcome & outcome : *result.mutable_priorities()) {
+    const Certificate& sums = audit.priorities[rank++].sums;
+    outcome.set_utility(sums.utility);
+    outcome.set_dual_bound(sums.dual_bound);
+    outcome.set_gap(Gap(sums));
+    if (Gap(sums) > result.gap()) result.set_gap(Gap(sums));
+  }
+}
+
 // The gap is a difference of two sums, which is lost in their rounding if the stake is far smaller.
 std::string RoundingRemark(const Certificate& sums, double tolerance) {
   if (sums.dual_bound == kInfinity || (sums.stake == kInfinity && sums.utility == -kInfinity)) {
@@ -115,11 +142,14 @@ void DescribeAnswer(const Problem& problem, const pb::Algorithm& options, bool c
       result.set_unproved_flows(static_cast<int64_t>(flows.unproved));
     }
   }
+  if (answered && problem.prioritised()) DescribePriorities(audit, result);
   if (answered && problem.traits().delay) DescribeDelay(problem, *ending.solution, audit, result);
   if (ending.status == pb::Result::CONVERGED && audit.feasible &&
       (controlled || ProvesOptimal(audit.sums, tolerance))) {
     result.set_reason(controlled ? "every solve was certified"
-                                 : "the rates are feasible, and the gap is certified");
+                      : problem.traits().max_min
+                          ? "the rates are feasible, and every flow has its limit or a bottleneck"
+                          : "the rates are feasible, and the gap is certified");
     if (result.unproved_flows() > 0) {
       *result.mutable_reason() += Cat(", but ", Count(result.unproved_flows(), "flow"),
                                       result.unproved_flows() == 1 ? " is" : " are", " unproved");
@@ -135,7 +165,7 @@ void DescribeAnswer(const Problem& problem, const pb::Algorithm& options, bool c
         "the numbers broke down: the agents' proof does not hold for the written rates and prices");
   }
   if (answered && result.status() != pb::Result::CONVERGED &&
-      result.status() != pb::Result::INFEASIBLE) {
+      result.status() != pb::Result::INFEASIBLE && !problem.traits().max_min) {
     *result.mutable_reason() += RoundingRemark(audit.sums, tolerance);
   }
 }

@@ -10,7 +10,9 @@
 #include "numsim/process/signals.h"
 #include "numsim/study/control/control.h"
 #include "numsim/study/events/events.h"
+#include "numsim/study/priorities/priorities.h"
 #include "numsim/study/run/describe_answer.h"
+#include "numsim/study/run/describe_service.h"
 #include "numsim/study/solve/method_choice.h"
 #include "numsim/study/solve/timer_defaults.h"
 #include "numsim/trace/filter.h"
@@ -52,6 +54,7 @@ absl::Status WriteProgress(const std::vector<Progress>& checks, const Path& path
 std::vector<std::string> OutputNames(const Scenario& scenario) {
   std::vector<std::string> names = {kProgressTable.file, kFlowTable.file, kLinkTable.file};
   if (scenario.problem.traits().multipath) names.emplace_back(kPathTable.file);
+  if (scenario.problem.prioritised()) names.emplace_back(kPriorityTable.file);
   if (scenario.problem.contracts() > 0) names.emplace_back(kContractTable.file);
   if (scenario.settings.has_control()) names.emplace_back(kControlTable.file);
   if (scenario.settings.has_trace()) names.insert(names.end(), {kTraceIndex, kTraceData});
@@ -60,10 +63,12 @@ std::vector<std::string> OutputNames(const Scenario& scenario) {
 
 class Runner {
  public:
-  Runner(Scenario& scenario, const Method& method, WorkerPool& workers, Supervisor& supervisor,
-         const RunContext& options)
+  // With `automatic`, the method was not named but chosen.
+  Runner(Scenario& scenario, const Method& method, bool automatic, WorkerPool& workers,
+         Supervisor& supervisor, const RunContext& options)
       : scenario_(scenario),
         method_(method),
+        automatic_(automatic),
         workers_(workers),
         supervisor_(supervisor),
         options_(options),
@@ -98,6 +103,7 @@ class Runner {
     sequence.Describe(record_.result);
     DescribeAnswer(scenario_.problem, sequence.options(), control_.has_value(), ending,
                    record_.audit, record_.result);
+    DescribeService(scenario_.problem, ending.solution, record_.result);
     DescribeRun(sequence.warnings());
     record_.solution = std::move(ending.solution);
     record_.checks = std::move(sequence.checks());
@@ -148,6 +154,10 @@ class Runner {
     if (!settings.events().empty()) {
       return RunEvents(problem, warm, settings.events(), sequence, record_.result);
     }
+    if (problem.prioritised()) {
+      return RunPriorities(problem, warm, automatic_ ? options_.methods : std::span<const Method>(),
+                           sequence, record_.result);
+    }
     return sequence.Solve(problem, sequence.LayOut(problem), {warm ? &*warm : nullptr});
   }
 
@@ -162,7 +172,7 @@ class Runner {
     }
     result.set_format_version(kFormatVersion);
     result.set_version(Version());
-    result.set_method(method_.name);
+    result.set_method(result.priorities().empty() ? method_.name : result.priorities(0).method());
     result.set_flows(static_cast<int64_t>(scenario_.problem.flows()));
     result.set_links(static_cast<int64_t>(scenario_.problem.links()));
     result.set_periods(static_cast<int>(scenario_.problem.periods()));
@@ -220,6 +230,7 @@ class Runner {
 
   Scenario& scenario_;
   const Method& method_;
+  bool automatic_;
   WorkerPool& workers_;
   Supervisor& supervisor_;
   const RunContext& options_;
@@ -235,6 +246,7 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
   pb::Algorithm& options = *scenario.settings.mutable_algorithm();
   const pb::Network& network = scenario.settings.network();
   const pb::Execution& execution = scenario.settings.execution();
+  NUMSIM_RETURN_IF_ERROR(CheckPriorities(problem, scenario.settings));
   NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(problem, methods, options));
   if (!scenario.stopped) {
     NUMSIM_ASSIGN_OR_RETURN(const RateUnit unit, ChooseRateUnit(problem));
@@ -243,6 +255,7 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
     if (scenario.warm && unit.size != 1) {
       std::ranges::fill(scenario.warm->prices, kNan);
       std::ranges::fill(scenario.warm->subsidies, kNan);
+      std::ranges::fill(scenario.warm->priority_prices, kNan);
     }
   }
   if (options.classic() && !options.has_flow_tolerance()) options.set_flow_tolerance(0);
@@ -273,18 +286,20 @@ void StartTimeLimit(const pb::Scenario& settings, Supervisor& supervisor) {
 
 }  // namespace
 
-absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Path& out, Supervisor& supervisor) {
+absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Path& out, Supervisor& supervisor,
+                                    ProblemCache* cache) {
   StartTimeLimit(text.settings(), supervisor);
   // The text can be far larger than the problem, so it goes before the run starts.
-  return ScenarioText(std::move(text)).Load(CopiesFolderIn(out));
+  return ScenarioText(std::move(text)).Load(CopiesFolderIn(out), cache);
 }
 
 absl::StatusOr<RunRecord> Run(Scenario& scenario, WorkerPool& workers, const RunContext& options) {
+  const bool automatic = scenario.settings.algorithm().method() == "auto";
   NUMSIM_ASSIGN_OR_RETURN(const Method* method, Configure(scenario, options.methods));
   std::optional<Supervisor> own;
   Supervisor& supervisor = options.supervisor != nullptr ? *options.supervisor : own.emplace();
   if (own) StartTimeLimit(scenario.settings, supervisor);
-  return Runner(scenario, *method, workers, supervisor, options).Run();
+  return Runner(scenario, *method, automatic, workers, supervisor, options).Run();
 }
 
 }  // namespace numsim

@@ -39,7 +39,8 @@ struct RunRecord {
 };
 
 // Loads a scenario for a run in `out`, which may be empty, and starts its limits.time.
-absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Path& out, Supervisor& supervisor);
+absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Path& out, Supervisor& supervisor,
+                                    ProblemCache* cache = nullptr);
 
 // Bad input is an error, and leaves no folder. A run that fails has that status in its result; if
 // even the result cannot be written, that is an error too.

@@ -8,11 +8,13 @@
 #include <cstdlib>
 
 #include "google/protobuf/util/json_util.h"
+#include "numsim/agent/detail/names.h"
 #include "numsim/base/version.h"
 #include "numsim/formats/io/decode.h"
 #include "numsim/formats/results/solution_tables.h"
+#include "numsim/model/graph/rerouter.h"
 #include "numsim/model/rate_unit.h"
-#include "numsim/model/rerouter.h"
+#include "numsim/study/events/changing_problem.h"
 #include "numsim/study/run/run.h"
 
 namespace numsim {
@@ -37,6 +39,25 @@ absl::StatusOr<pb::Result> ReadResult(const Path& path) {
                         "; use a newer numsim");
   }
   return result;
+}
+
+// Switches off the flows that have left by the last event.
+void ApplyDepartures(const pb::Scenario& settings, Problem& problem) {
+  std::vector<pb::Event> events;
+  std::ranges::copy_if(settings.events(), std::back_inserter(events), [](const pb::Event& event) {
+    return event.kind() == pb::Event::JOIN || event.kind() == pb::Event::LEAVE;
+  });
+  if (events.empty()) return;
+  std::ranges::stable_sort(events, {}, &pb::Event::at);
+  const Names names = FlowAndLinkNames(problem);
+  const AgentMatcher matcher(names);
+  ChangingProblem changing(problem);
+  for (const pb::Event& event : events) {
+    for (const uint32_t agent :
+         matcher.Match(event.agents(), "events").value_or(std::vector<uint32_t>())) {
+      if (agent < problem.flows()) changing.SetPresent(agent, event.kind() == pb::Event::JOIN);
+    }
+  }
 }
 
 // A file without a name, so that nothing is left behind however the process ends.
@@ -96,7 +117,8 @@ absl::StatusOr<StoredAnswer> StoredRun::ReadAnswer() const {
   std::vector<double> capacities(problem.link_lanes());
   NUMSIM_ASSIGN_OR_RETURN(answer.solution, ReadSolution(folder_, problem, nullptr, &capacities));
   for (const std::vector<double>* values :
-       {&answer.solution.rates, &answer.solution.prices, &answer.solution.subsidies}) {
+       {&answer.solution.rates, &answer.solution.prices, &answer.solution.subsidies,
+        &answer.solution.priority_prices}) {
     if (std::any_of(values->begin(), values->end(),
                     [](double value) { return std::isnan(value); })) {
       return BadInput(Printable(folder_.string()), ": its tables lack rows that its scenario has");
@@ -107,11 +129,14 @@ absl::StatusOr<StoredAnswer> StoredRun::ReadAnswer() const {
     problem.set_rate_unit({result_->rate_unit(), unit.alpha});
   }
   const std::optional<Problem> start =
-      problem.rerouting().costs.empty() ? std::nullopt : std::optional(problem);
+      problem.rerouting().after_events() ? std::optional(problem) : std::nullopt;
   for (size_t lane = 0; lane < capacities.size(); ++lane) {
     problem.set_capacity(lane / problem.periods(), lane % problem.periods(), capacities[lane]);
   }
   if (start) problem.SetPaths(Rerouter(*start).Changes(problem));
+  if (result_->status() == pb::Result::CONVERGED) {
+    ApplyDepartures(answer.scenario.settings, problem);
+  }
   answer.audit = AuditSolution(problem, answer.solution);
   return answer;
 }
@@ -147,7 +172,7 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
   pb::Scenario& settings = scenario.settings;
   const bool real_clock = settings.network().clock() == pb::Network::REAL;
   *settings.mutable_trace() = query.settings();
-  settings.mutable_algorithm()->set_method(result_->method());
+  if (result_->priorities().empty()) settings.mutable_algorithm()->set_method(result_->method());
   settings.mutable_network()->clear_clock();
   settings.mutable_limits()->clear_time();
   // The reader keeps the data open for itself.

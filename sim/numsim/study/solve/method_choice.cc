@@ -5,6 +5,7 @@
 
 #include "numsim/base/resources.h"
 #include "numsim/methods/methods.h"
+#include "numsim/model/max_min.h"
 #include "numsim/model/rate_unit.h"
 #include "numsim/network/network.h"
 
@@ -32,11 +33,33 @@ std::string Refusal(const Method& method, const Traits& traits, const pb::Algori
   if (options.asynchronous() && !method.asynchronous && !method.always_asynchronous) {
     return "algorithm.asynchronous";
   }
+  if (traits.max_min && !method.max_min) return "the utility max_min";
   return method.refuses == nullptr ? "" : method.refuses(traits, options);
+}
+
+absl::Status CheckMaxMin(const Problem& problem, const pb::Algorithm& options) {
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+    const FlowTerms& terms = problem.terms(flow);
+    const char* obstacle = !terms.max_min()             ? "another kind of utility"
+                           : terms.paths > 1            ? "several paths"
+                           : !terms.contracts().empty() ? "a contract"
+                           : terms.delay_weight > 0     ? "a delay_weight"
+                                                        : nullptr;
+    if (obstacle == nullptr) continue;
+    return BadInput("max_min cannot take flow ", Quoted(problem.flow_names()[flow]), ", which has ",
+                    obstacle, "; the utility {kind: alpha_fair, alpha: 10} comes nearest");
+  }
+  const char* key = options.asynchronous() ? "asynchronous"
+                    : options.classic()    ? "classic"
+                    : options.aggregate()  ? "aggregate"
+                                           : nullptr;
+  return key == nullptr ? absl::OkStatus()
+                        : BadInput("max_min cannot take algorithm.", key, "; leave that out");
 }
 
 const char* Automatic(const Problem& problem, const pb::Algorithm& options) {
   const Traits& traits = problem.traits();
+  if (traits.max_min) return "dual";
   if (options.asynchronous() && traits.delay) return "newton-gabp";
   if (options.asynchronous() ||
       (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForLogarithmic)) {
@@ -119,6 +142,10 @@ absl::StatusOr<const Method*> ChooseMethod(const Problem& problem, std::span<con
                                            pb::Algorithm& options) {
   NUMSIM_RETURN_IF_ERROR(CheckMethodName(options.method(), methods));
   const Traits& traits = problem.traits();
+  if (traits.max_min) {
+    NUMSIM_RETURN_IF_ERROR(CheckMaxMin(problem, options));
+    options.set_tolerance(std::min(options.tolerance(), kMaxMinTolerance));
+  }
   if (options.method() == "auto") options.set_method(Automatic(problem, options));
   const Method& method = *std::find_if(methods.begin(), methods.end(),
                                        [&](const Method& m) { return m.name == options.method(); });

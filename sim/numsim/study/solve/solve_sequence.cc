@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "absl/strings/str_format.h"
+#include "numsim/agent/handover.h"
 #include "numsim/engine/state/message_counts.h"
 #include "numsim/model/certificate.h"
 #include "numsim/model/classes.h"
@@ -17,11 +18,16 @@ namespace numsim {
 SolveSequence::SolveSequence(pb::Scenario settings, const Method& method, Transport& transport,
                              Supervisor& supervisor, Hooks hooks)
     : settings_(std::move(settings)),
-      method_(method),
+      method_(&method),
       transport_(transport),
       supervisor_(supervisor),
       hooks_(std::move(hooks)) {
   settings_.clear_events();
+}
+
+void SolveSequence::SetMethod(const Method& method) {
+  method_ = &method;
+  settings_.mutable_algorithm()->set_method(method.name);
 }
 
 void SolveSequence::SetOutages(const OutageList& outages) {
@@ -56,7 +62,7 @@ Layout SolveSequence::LayOut(const Problem& problem, const std::vector<bool>& ap
   Layout layout(
       problem, FindClasses(problem, [&](size_t flow) {
         const bool limited = std::ranges::min(problem.terms(flow).max_rate.values()) < kInfinity;
-        return (apart.empty() || !apart[flow]) && !(method_.needs_smooth_classes && limited);
+        return (apart.empty() || !apart[flow]) && !(method_->needs_smooth_classes && limited);
       }));
   hubs_ = std::max(hubs_, layout.hubs());
   return layout;
@@ -64,6 +70,7 @@ Layout SolveSequence::LayOut(const Problem& problem, const std::vector<bool>& ap
 
 Progress SolveSequence::Cumulative(const Progress& own) const {
   Progress sum = own;
+  if (sum.notes.rule.empty()) sum.notes.rule = total_.notes.rule;
   sum.trips += total_.trips;
   sum.solve_seconds += total_.solve_seconds;
   sum.notes.newton_steps += total_.notes.newton_steps;
@@ -94,6 +101,11 @@ std::string SolveSequence::Limit(const Progress& now) {
 std::string SolveSequence::WhyExhausted() {
   const std::string limit = Limit(total_);
   return limit.empty() ? Cat("it reached limits.rounds, ", settings_.limits().rounds()) : limit;
+}
+
+Ending SolveSequence::AtLimit() {
+  return {.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED,
+          .reason = WhyExhausted()};
 }
 
 std::string SolveSequence::LimitBefore(double seconds) const {
@@ -139,8 +151,9 @@ SolveCallbacks SolveSequence::CallbacksFor(const SolvePlan& plan) {
 
 Ending SolveSequence::Solve(const Problem& problem, const Layout& layout, SolvePlan plan) {
   const double unit = problem.rate_unit().size;
-  const auto save = [&](const Solution& solution) {
-    return hooks_.on_checkpoint(WithRatesTimes(solution, unit));
+  const auto save = [&, complete = plan.complete](const Solution& solution) {
+    const Solution scaled = WithRatesTimes(solution, unit);
+    return complete ? hooks_.on_checkpoint(complete(scaled)) : hooks_.on_checkpoint(scaled);
   };
   if (unit == 1) return SolveAsGiven(problem, layout, std::move(plan), save);
   std::optional<Solution> warm;
@@ -153,10 +166,23 @@ Ending SolveSequence::Solve(const Problem& problem, const Layout& layout, SolveP
   return ending;
 }
 
+Ending SolveSequence::HandOver(const Problem& part, const Solution& served) {
+  const Method& method = *method_;
+  const pb::Algorithm options = settings_.algorithm();
+  SetMethod(internal::Handover());
+  settings_.mutable_algorithm()->clear_asynchronous();
+  // It has no check, and so no checkpoint.
+  Ending ending = SolveAsGiven(part, {part, {}}, {.warm = &served, .complete = std::identity()},
+                               [](const Solution& /*answer*/) { return absl::OkStatus(); });
+  method_ = &method;
+  *settings_.mutable_algorithm() = options;
+  return ending;
+}
+
 Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout, SolvePlan plan,
                                    absl::FunctionRef<absl::Status(const Solution&)> save) {
   if (!since_first_solve_) since_first_solve_.emplace();
-  SolveJob job = {problem, layout, method_, {}, outages_, plan.warm};
+  SolveJob job = {problem, layout, *method_, {}, outages_, plan.warm};
   const int64_t round_limit =
       settings_.limits().rounds() + (plan.own_round_limit ? total_.rounds : 0);
   *job.setup.mutable_scenario() = settings_;
@@ -164,6 +190,7 @@ Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout,
   job.setup.mutable_outages()->Swap(&unsent_outages_);
   job.setup.set_has_outages(!outages_.empty());
   job.setup.mutable_scenario()->mutable_limits()->set_rounds(round_limit - total_.rounds);
+  job.setup.set_partial(plan.complete != nullptr);
   job.setup.set_first_round(total_.rounds);
   job.setup.set_first_wave(total_.waves);
   job.setup.set_start_seconds(plan.start_seconds.value_or(total_.simulated_seconds));
@@ -202,7 +229,7 @@ Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout,
   if (const std::optional<pb::Mistake>& mistake = outcome.mistake) {
     const Names names = layout.AgentNames(problem);
     outcome.failure = absl::InternalError(
-        Cat("under the method ", method_.name, ", ",
+        Cat("under the method ", method_->name, ", ",
             Printable(names[std::min<size_t>(mistake->agent(), names.size() - 1)]), " at ",
             mistake->seconds(), " s ", mistake->text()));
   }
@@ -231,7 +258,7 @@ void SolveSequence::SetStatus(const Problem& problem, const Layout& layout,
     ending.status = pb::Result::INFEASIBLE;
   } else if (!outcome.concluded && !abandoned_at_wave_ && !outcome.blocked) {
     exhausted_ = true;
-    ending.reason = Cat("the method ", method_.name,
+    ending.reason = Cat("the method ", method_->name,
                         " returned without a certificate; its loop should go on until "
                         "Certifier::Continue returns false");
   } else {

@@ -1,5 +1,5 @@
-// The solves of one run, with their costs added up. A plain run has one; events and control have
-// more.
+// The solves of one run, with their costs added up. A plain run has one; events, priorities
+// and control have more.
 #pragma once
 
 #include <functional>
@@ -34,7 +34,9 @@ struct SolvePlan {
   bool restart_follows = false;      // So a channel that gives up does not end the run.
   std::optional<pb::Stall> unheard;  // News that never gets through, and so voids the answer.
   bool own_round_limit = false;      // Earlier solves' rounds do not count against it.
-  bool checkpoints = true;           // Its answers fit the scenario's problem.
+  bool checkpoints = true;
+  // If the solve has only some of the scenario's flows: makes a checkpoint into one of them all.
+  std::function<Solution(const Solution&)> complete;
 };
 
 class SolveSequence {
@@ -56,6 +58,9 @@ class SolveSequence {
   const pb::Scenario& settings() const { return settings_; }
   const pb::Algorithm& options() const { return settings_.algorithm(); }
 
+  // For the solves that follow.
+  void SetMethod(const Method& method);
+
   // For all solves.
   void SetOutages(const OutageList& outages);
   const Outages& outages() const { return outages_; }
@@ -70,6 +75,10 @@ class SolveSequence {
   // The status follows the agents' own certificate. They get the rates in the problem's unit.
   Ending Solve(const Problem& problem, const Layout& layout, SolvePlan plan);
 
+  // Has the flows of one priority tell their links these rates. Unless the sequence is then
+  // exhausted, the ending's prices are the capacities that are left.
+  Ending HandOver(const Problem& part, const Solution& served);
+
   // The ending of a run that was stopped between solves, or before the first.
   Ending Abandon();
 
@@ -81,6 +90,8 @@ class SolveSequence {
   bool exhausted() const { return exhausted_; }
   // Which limit that is due to.
   std::string WhyExhausted();
+  // The ending of a run that needs another solve then.
+  Ending AtLimit();
   // Notes the first point at which something that a replay would not meet ended the run.
   void CutShort(const Progress& now) {
     cut_short_at_wave_ = cut_short_at_wave_.value_or(now.waves);
@@ -105,7 +116,7 @@ class SolveSequence {
                  int64_t round_limit, bool restart_follows, Ending& ending);
 
   pb::Scenario settings_;  // Without the events, which no agent may know of.
-  const Method& method_;
+  const Method* method_;
   Transport& transport_;
   Supervisor& supervisor_;
   Hooks hooks_;

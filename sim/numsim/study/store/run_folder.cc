@@ -21,8 +21,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array kTables = {kProgressTable, kControlTable, kFlowTable,
-                                kLinkTable,     kPathTable,    kContractTable};
+constexpr std::array kTables = {kProgressTable, kControlTable,  kFlowTable,    kLinkTable,
+                                kPathTable,     kContractTable, kPriorityTable};
 
 // The files of a run that a folder holds already.
 class EarlierRun {

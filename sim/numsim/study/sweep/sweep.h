@@ -8,11 +8,11 @@
 
 #include "numsim/agent/method.h"
 #include "numsim/formats/io/file.h"
+#include "numsim/formats/syntax/show_quantity.h"
 #include "numsim/result.pb.h"
+#include "numsim/study/sweep/sweep_table.h"
 
 namespace numsim {
-
-inline constexpr const char* kSweepFile = "sweep.csv";
 
 struct SweepOptions {
   Path file;
@@ -25,11 +25,15 @@ struct SweepOptions {
   std::function<void(const std::string&)> say;
   // Told of a run's long phases, on that run's thread.
   std::function<void(const std::string&)> show = [](const std::string& /*phase*/) {};
+  // For each combination: one run as it is, and from that one run for each edge that is taken down.
+  bool failures = false;
 };
 
 struct SweepRecord {
   Path folder;
   std::vector<pb::Result> results;  // Without a status for a run that never started.
+  std::vector<Failure> failures;    // The worst first.
+  Units units;                      // For those.
 };
 
 // A run whose folder already holds its result is not run again. Bad input is an error only if it

@@ -1,15 +1,20 @@
 #include "numsim/study/sweep/sweep_plan.h"
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "numsim/base/math.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
+#include "numsim/formats/syntax/json_writer.h"
 #include "numsim/formats/syntax/units.h"
+#include "numsim/model/graph/link_failures.h"
+#include "numsim/model/graph/rerouter.h"
 
 namespace numsim {
 namespace {
@@ -116,6 +121,37 @@ absl::StatusOr<std::vector<std::vector<std::string>>> Combinations(std::span<con
     points = std::move(longer);
   }
   return points;
+}
+
+void SweepPlan::AddFailures(const Problem& problem, std::span<const std::string> down_already) {
+  std::vector<std::string> always;
+  for (const std::string& name : down_already) always.push_back(JsonString(name));
+  const auto list = [](const std::vector<std::string>& names) {
+    return Cat("[", absl::StrJoin(names, ", "), "]");
+  };
+  Axis& axis = axes.emplace_back(Axis{"down", {""}});
+  downs = {list(always)};
+  for (const std::vector<uint32_t>& edge : EdgesOf(problem)) {
+    if (std::ranges::all_of(edge, [&](uint32_t link) { return IsDown(problem, link); })) continue;
+    const LinkPlace place = problem.place(edge[0]);
+    axis.values.push_back(
+        place.two_way ? Cat(problem.nodes()[place.from].name, "<->", problem.nodes()[place.to].name)
+                      : Cat(problem.link_names()[edge[0]]));
+    std::vector<std::string> names = always;
+    for (const uint32_t link : edge) names.push_back(JsonString(problem.link_names()[link]));
+    downs.push_back(list(names));
+  }
+}
+
+std::vector<std::string> SweepPlan::AssignmentsOf(size_t point) const {
+  std::vector<std::string> assignments;
+  for (size_t i = 0; i < axes.size() - (downs.empty() ? 0 : 1); ++i) {
+    assignments.push_back(Cat(axes[i].key, "=", points[point][i]));
+  }
+  if (IntactOf(point) != point) {
+    assignments.push_back("problem.down=" + downs[point % downs.size()]);
+  }
+  return assignments;
 }
 
 }  // namespace numsim

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "numsim/model/problem.h"
 
 namespace numsim {
 
@@ -22,5 +23,23 @@ absl::StatusOr<Axis> ParseAxis(const std::string& text);
 
 // Every combination, as one value per axis. The last axis changes fastest.
 absl::StatusOr<std::vector<std::vector<std::string>>> Combinations(std::span<const Axis> axes);
+
+struct SweepPlan {
+  // Adds the axis "down": no edge, and then each that is up. `down_already` is the scenario's
+  // problem.down.
+  void AddFailures(const Problem& problem, std::span<const std::string> down_already);
+
+  // The point with the same values and no failure.
+  size_t IntactOf(size_t point) const {
+    return downs.empty() ? point : point - point % downs.size();
+  }
+  // As KEY=VALUE.
+  std::vector<std::string> AssignmentsOf(size_t point) const;
+
+  std::vector<Axis> axes;
+  std::vector<std::vector<std::string>> points;
+  // With failures, by value of the last axis: the list for problem.down.
+  std::vector<std::string> downs;
+};
 
 }  // namespace numsim

@@ -40,7 +40,7 @@ Names FlowAndLinkNames(const Problem& problem) {
 }
 
 absl::StatusOr<std::vector<uint32_t>> MatchAgents(const Names& agents, const Patterns& patterns,
-                                                  std::string_view key) {
+                                                  std::string_view key, bool some) {
   std::vector<uint32_t> numbers;
   for (const std::string& pattern : patterns) {
     const size_t before = numbers.size();
@@ -50,7 +50,7 @@ absl::StatusOr<std::vector<uint32_t>> MatchAgents(const Names& agents, const Pat
       if (MatchesAgent(pattern, agents[agent])) numbers.push_back(agent);
       if (agents[agent] == pattern) break;
     }
-    if (numbers.size() == before) {
+    if (numbers.size() == before && !some) {
       return BadInput(key, ": no agent is named ", Quoted(pattern), SuggestAgents(pattern, agents));
     }
   }

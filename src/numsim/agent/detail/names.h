@@ -18,10 +18,11 @@ using Patterns = google::protobuf::RepeatedPtrField<std::string>;
 // "flow:NAME" for each flow, then "link:NAME" for each link.
 Names FlowAndLinkNames(const Problem& problem);
 
-// The numbers of the agents that match, in order. A pattern that matches none is an error, which
-// starts with `key` and suggests a near name.
+// The numbers of the agents that match, in order. Unless the agents are only `some` of the
+// scenario's, a pattern that matches none is an error, which starts with `key` and suggests a near
+// name.
 absl::StatusOr<std::vector<uint32_t>> MatchAgents(const Names& agents, const Patterns& patterns,
-                                                  std::string_view key);
+                                                  std::string_view key, bool some = false);
 
 // The same for many patterns: a plain name is looked up, and not compared with every agent.
 class AgentMatcher {

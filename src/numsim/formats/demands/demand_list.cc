@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "numsim/formats/demands/demand_formats.h"
+#include "numsim/formats/demands/detail_columns.h"
 #include "numsim/formats/graph/vocabulary.h"
 #include "numsim/formats/syntax/units.h"
 
@@ -14,7 +15,7 @@ namespace {
 constexpr double kMostPeriods = 1e6;
 
 struct Periods {
-  std::vector<uint32_t> of_row;
+  std::vector<uint32_t> of_row;  // But for those of transfers.
   size_t count = 1;
   bool numbered = false;
 };
@@ -23,13 +24,18 @@ struct Periods {
 // dates that start with their year, and else as they first appear. In a column called "period",
 // small whole numbers are the periods themselves, so one that is left out is empty.
 absl::StatusOr<Periods> PeriodsOf(const Reading& reading, const Sheet& sheet,
-                                  std::span<const size_t> columns) {
+                                  std::span<const size_t> columns, const DetailColumns& details) {
   Periods periods;
   std::vector<std::string> labels;
   absl::flat_hash_map<std::string, uint32_t> positions;
   for (const TableRow& row : sheet.rows()) {
+    if (details.IsTransfer(row)) continue;
     std::string label;
     for (const size_t column : columns) {
+      if (row.cells[column].empty()) {
+        return reading.source.Error(row.line, "the row has nothing in column ", column + 1, ", ",
+                                    Quoted(sheet.header().cells[column]));
+      }
       label += Cat(label.empty() ? "" : " ", WithoutFraction(row.cells[column]));
     }
     const auto [entry, fresh] = positions.try_emplace(label, labels.size());
@@ -149,16 +155,18 @@ absl::StatusOr<DemandSeries> ReadDemandList(DemandBuilder& builder, Sheet& sheet
                            sheet.header().line));
   const size_t from = *FindColumn(headings, Term::kFrom);
   const size_t to = *FindColumn(headings, Term::kTo);
-  const std::optional<size_t> size = FindColumn(headings, Term::kSize);
+  DetailColumns details(reading, titles, headings);
+  const std::optional<size_t> size = details.size();
   const std::vector<size_t> times = PeriodColumns(headings);
-  std::vector<size_t> texts = times;
-  texts.insert(texts.end(), {from, to});
-  for (const size_t column : texts) headings[column]->used = true;
+  const std::array ends = {from, to};
+  for (const size_t column : times) headings[column]->used = true;
+  for (const size_t column : ends) headings[column]->used = true;
   std::vector<Sheet::Numbers> numbers;
   if (size) {
     headings[*size]->used = true;
     numbers.push_back({{*size}});
   }
+  details.AddNumbers(numbers);
   for (size_t i = 0; i < headings.size() && !size; ++i) {
     if (headings[i]->used || IsDecoration(headings[i]->title.name) || !HoldsRates(sheet, i)) {
       continue;
@@ -168,27 +176,34 @@ absl::StatusOr<DemandSeries> ReadDemandList(DemandBuilder& builder, Sheet& sheet
                                 " holds the sizes; call the column that does \"demand\"");
   }
   if (!size) reading.Warn(0, "the demands have no sizes: their flows have no limit");
-  sheet.SetFootersAside(std::array{from, to}, reading.context.warnings);
-  NUMSIM_RETURN_IF_ERROR(sheet.Prepare(texts, numbers, reading.context.warnings));
+  sheet.SetFootersAside(ends, reading.context.warnings);
+  NUMSIM_RETURN_IF_ERROR(sheet.Prepare(ends, numbers, reading.context.warnings));
   Periods periods;
   if (!times.empty()) {
-    NUMSIM_ASSIGN_OR_RETURN(periods, PeriodsOf(reading, sheet, times));
+    NUMSIM_ASSIGN_OR_RETURN(periods, PeriodsOf(reading, sheet, times, details));
     builder.SetPeriods(periods.count, periods.numbered);
   }
   Attributes attributes;
   for (size_t i = 0; const TableRow& row : sheet.rows()) {
     SetAttributes(headings, row.cells, attributes);
-    const uint32_t period = times.empty() ? 0 : periods.of_row[i++];
-    const Demand demand = {builder.Name(row.line, row.cells[from]),
-                           builder.Name(row.line, row.cells[to]), kNan, period};
-    if (!size) {
+    Demand demand = {builder.Name(row.line, row.cells[from]), builder.Name(row.line, row.cells[to]),
+                     kNan};
+    const bool transfer = details.IsTransfer(row);
+    if (!times.empty() && !transfer) demand.period = periods.of_row[i++];
+    if (details.any()) {
+      NUMSIM_ASSIGN_OR_RETURN(DemandDetails own, details.Read(row, attributes));
+      demand.details = builder.Keep(std::move(own));
+    }
+    if (!size || (transfer && (!details.size_limits_transfers() || IsMissing(row.cells[*size])))) {
       builder.Add(demand);
       continue;
     }
     const Attribute& cell = attributes[*size];
     NUMSIM_RETURN_IF_ERROR(builder.Add(row.line, demand.from, demand.to, cell.text,
-                                       titles.UnitOf(cell, Term::kSize, attributes, {}), period));
+                                       titles.UnitOf(cell, Term::kSize, attributes, {}),
+                                       demand.period, demand.details));
   }
+  details.Finish();
   if (const auto unused = titles.TakeUnused(); !unused.empty()) {
     reading.Warn(0, "not used: ", ListTitles(unused));
   }

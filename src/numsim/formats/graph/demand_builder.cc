@@ -20,7 +20,7 @@ uint32_t DemandBuilder::Name(size_t line, std::string_view name) {
 }
 
 absl::Status DemandBuilder::Add(size_t line, uint32_t from, uint32_t to, std::string_view size,
-                                std::string_view unit, uint32_t period) {
+                                std::string_view unit, uint32_t period, uint32_t details) {
   Phase::Poll();
   if (IsMissing(size)) {
     if (missing_++ == 0) first_missing_line_ = line;
@@ -28,7 +28,7 @@ absl::Status DemandBuilder::Add(size_t line, uint32_t from, uint32_t to, std::st
   }
   NUMSIM_ASSIGN_OR_RETURN(const double rate,
                           sizes_.Read(line, "the demand", size, unit.empty() ? unit_ : unit));
-  Add({from, to, rate, period});
+  Add({from, to, rate, period, details});
   return absl::OkStatus();
 }
 

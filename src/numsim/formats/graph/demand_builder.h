@@ -27,8 +27,13 @@ class DemandBuilder {
 
   // `unit` is what the file gives for this size. One that is missing leaves the demand out.
   absl::Status Add(size_t line, uint32_t from, uint32_t to, std::string_view size,
-                   std::string_view unit = "", uint32_t period = 0);
+                   std::string_view unit = "", uint32_t period = 0, uint32_t details = 0);
   void Add(const Demand& demand) { series_.demands.push_back(demand); }
+  // Returns what a demand refers to them by.
+  uint32_t Keep(DemandDetails details) {
+    series_.details.push_back(std::move(details));
+    return series_.details.size() - 1;
+  }
 
   void SetPeriods(size_t periods, bool numbered) {
     series_.periods = periods;

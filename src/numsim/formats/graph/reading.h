@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -10,7 +11,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "numsim/formats/io/file.h"
-#include "numsim/model/topology.h"
+#include "numsim/model/graph/topology.h"
 #include "numsim/scenario.pb.h"
 
 namespace numsim {
@@ -39,6 +40,14 @@ struct Reading {
   }
 };
 
+// What a rate is multiplied by for a period's volume.
+inline double SecondsPerPeriod(const pb::Problem& spec) {
+  return spec.has_period_length() ? spec.period_length() : 1;
+}
+// Goes on from the name of a volume.
+inline constexpr const char* kNoPeriodLength =
+    " is a volume, but periods have no length, so each counts as 1 s; set problem.period_length";
+
 // The largest of a file's rates that had a unit, in bit/s, and of those that had none.
 struct RateScale {
   double with_unit = 0;
@@ -55,10 +64,24 @@ struct Demand {
   uint32_t to;
   double size;  // NaN if none is stated.
   uint32_t period = 0;
+  uint32_t details = 0;  // A position in DemandSeries::details.
+};
+
+// What a table's row may say beyond its size.
+struct DemandDetails {
+  bool transfer() const { return !std::isnan(volume); }
+
+  TrafficClass traffic_class;
+  double weight = kNan;
+  // A transfer delivers this in the periods from `first` up to `end`, and its size is its limit.
+  double volume = kNan;
+  size_t first = 0;
+  size_t end = 0;
 };
 
 struct DemandSeries {
   std::vector<Demand> demands;
+  std::vector<DemandDetails> details = {{}};  // The first says nothing.
   size_t periods = 1;
   bool numbered = false;  // The file numbers its periods, so later ones may follow, empty.
   RateScale scale;

@@ -152,6 +152,17 @@ absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem
                                         (*capacities)[link * periods + From0(row[0])] = row[2];
                                       }
                                     }));
+  const std::span<const int> priorities = problem.priorities();
+  NUMSIM_RETURN_IF_ERROR(links.Read(
+      kPriorityTable.file, if_any(problem.prioritised()), {"period", "priority", "price"},
+      [&](size_t link, const Numbers& row) {
+        const size_t rank = std::ranges::lower_bound(priorities, row[1]) - priorities.begin();
+        if (!Within(row[0], periods) || rank == priorities.size() || priorities[rank] != row[1]) {
+          return;
+        }
+        solution.priority_prices[rank * problem.link_lanes() + link * periods + From0(row[0])] =
+            row[2];
+      }));
   return solution;
 }
 

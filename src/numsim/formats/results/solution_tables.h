@@ -1,4 +1,4 @@
-// flows.csv, links.csv, paths.csv and contracts.csv.
+// flows.csv, links.csv, paths.csv, contracts.csv and priorities.csv.
 #pragma once
 
 #include <array>
@@ -13,7 +13,10 @@ inline constexpr Table kFlowTable = {"flows.csv", "flow,period,rate,price"};
 inline constexpr Table kLinkTable = {"links.csv", "link,period,capacity,load,price"};
 inline constexpr Table kPathTable = {"paths.csv", "flow,period,path,rate,price"};
 inline constexpr Table kContractTable = {"contracts.csv", "flow,contract,amount,delivered,subsidy"};
-inline constexpr std::array kSolutionTables = {kFlowTable, kLinkTable, kPathTable, kContractTable};
+inline constexpr Table kPriorityTable = {"priorities.csv",
+                                         "link,period,priority,capacity,load,price"};
+inline constexpr std::array kSolutionTables = {kFlowTable, kLinkTable, kPathTable, kContractTable,
+                                               kPriorityTable};
 
 inline constexpr const char* kCheckpointFolder = "checkpoint";
 inline constexpr const char* kWarmStartCopy = "warm_start";
@@ -25,7 +28,7 @@ bool HasTable(const Path& folder, const Table& table);
 // them, since a user may have a folder called "checkpoint". The latest comes first.
 std::vector<Path> CheckpointsIn(const Path& run);
 
-// The last two are written only for a problem that has rows for them.
+// The last three are written only for a problem that has rows for them.
 absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution,
                            const Audit& audit);
 

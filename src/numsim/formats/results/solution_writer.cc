@@ -1,5 +1,6 @@
 // Writing the tables of solution_tables.h.
 
+#include <algorithm>
 #include <optional>
 
 #include "numsim/formats/results/solution_tables.h"
@@ -11,9 +12,12 @@ namespace {
 absl::Status WriteFlows(const Path& path, const Problem& problem, const Solution& solution,
                         const Audit& audit) {
   const Traits& traits = problem.traits();
+  const bool named = std::ranges::any_of(problem.traffic_classes(),
+                                         [](const TrafficClass& of) { return !of.name.empty(); });
   OutputFile file(path);
-  file.text() = Cat(kFlowTable.header, traits.contracts ? ",subsidy" : "",
-                    traits.delay ? ",latency\n" : "\n");
+  file.text() =
+      Cat(kFlowTable.header, traits.contracts ? ",subsidy" : "", traits.delay ? ",latency" : "",
+          ",max_rate,priority", named ? ",class\n" : "\n");
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     for (size_t period = 0; period < problem.periods(); ++period) {
       const FlowFigures figures = FiguresOf(problem, solution, audit, flow, period);
@@ -23,6 +27,11 @@ absl::Status WriteFlows(const Path& path, const Problem& problem, const Solution
       if (traits.delay) {
         AppendCsvCells(file.text(), Latency(problem, solution, audit, flow, period));
       }
+      const double max_rate = problem.terms(flow).max_rate[period];
+      const TrafficClass& of = problem.traffic_class(flow);
+      AppendCsvCells(file.text(), max_rate < kInfinity ? std::optional(max_rate) : std::nullopt,
+                     of.priority);
+      if (named) AppendCsvCells(file.text(), of.name);
       WriteCsvRow(file);
     }
   }
@@ -71,6 +80,22 @@ absl::Status WriteContracts(const Path& path, const Problem& problem, const Solu
   return file.Close();
 }
 
+absl::Status WritePriorities(const Path& path, const Problem& problem, const Solution& solution,
+                             const Audit& audit) {
+  if (!problem.prioritised()) return absl::OkStatus();
+  OutputFile file(path);
+  file.text() = Cat(kPriorityTable.header, "\n");
+  for (size_t lane = 0; lane < problem.link_lanes(); ++lane) {
+    for (size_t rank = 0; rank < audit.priorities.size(); ++rank) {
+      const Audit& own = audit.priorities[rank];
+      WriteCsvRow(file, problem.link_names()[lane / problem.periods()],
+                  lane % problem.periods() + 1, problem.priorities()[rank], own.capacities[lane],
+                  own.loads[lane], solution.priority_prices[rank * problem.link_lanes() + lane]);
+    }
+  }
+  return file.Close();
+}
+
 }  // namespace
 
 absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution,
@@ -78,6 +103,7 @@ absl::Status WriteSolution(const Path& folder, const Problem& problem, const Sol
   NUMSIM_RETURN_IF_ERROR(WriteFlows(folder / kFlowTable.file, problem, solution, audit));
   NUMSIM_RETURN_IF_ERROR(WriteLinks(folder / kLinkTable.file, problem, solution, audit));
   NUMSIM_RETURN_IF_ERROR(WritePaths(folder / kPathTable.file, problem, solution, audit));
+  NUMSIM_RETURN_IF_ERROR(WritePriorities(folder / kPriorityTable.file, problem, solution, audit));
   return WriteContracts(folder / kContractTable.file, problem, solution);
 }
 

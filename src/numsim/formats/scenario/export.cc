@@ -14,8 +14,6 @@ void SetPerPeriod(std::span<const double> values, google::protobuf::RepeatedFiel
   for (const double value : same ? values.first(1) : values) field.Add(std::min(value, 1e300));
 }
 
-bool Reroutes(const Problem& problem) { return !problem.rerouting().costs.empty(); }
-
 pb::Node NodeOf(const Problem& problem, size_t index) {
   const Node& node = problem.nodes()[index];
   pb::Node out;
@@ -34,7 +32,7 @@ pb::Link LinkOf(const Problem& problem, size_t link) {
   if (place.from >= 0) out.set_from(problem.nodes()[place.from].name);
   if (place.to >= 0) out.set_to(problem.nodes()[place.to].name);
   if (!std::isnan(place.delay_seconds)) out.set_delay(place.delay_seconds);
-  if (Reroutes(problem)) out.set_weight(problem.rerouting().costs[link]);
+  if (problem.rerouting().after_events()) out.set_weight(problem.rerouting().costs[link]);
   return out;
 }
 
@@ -50,6 +48,7 @@ pb::Utility UtilityOf(const FlowTerms& terms) {
   out.set_kind(terms.has_parts()                 ? pb::Utility::PIECEWISE_LINEAR
                : terms.kind == Curve::kLinear    ? pb::Utility::LINEAR
                : terms.kind == Curve::kQuadratic ? pb::Utility::QUADRATIC
+               : terms.max_min()                 ? pb::Utility::MAX_MIN
                : terms.shape == 1                ? pb::Utility::LOG
                                                  : pb::Utility::ALPHA_FAIR);
   SetPerPeriod(terms.weight.values(), *out.mutable_weight());
@@ -102,6 +101,9 @@ pb::Flow FlowOf(const Problem& problem, size_t flow) {
     SetPerPeriod(terms.max_rate.values(), *out.mutable_max_rate());
   }
   if (terms.delay_weight > 0) out.set_delay_weight(terms.delay_weight);
+  const TrafficClass& of = problem.traffic_class(flow);
+  if (of.priority != 1) out.set_priority(of.priority);
+  if (!of.name.empty()) out.set_class_(of.name);
   for (const Contract& contract : terms.contracts()) *out.add_contracts() = ContractOf(contract);
   return out;
 }
@@ -133,7 +135,7 @@ pb::Scenario Listed(const Scenario& scenario) {
   pb::Scenario listed = SettingsOf(scenario);
   pb::Problem& out = *listed.mutable_problem();
   out.set_periods(static_cast<int>(problem.periods()));
-  if (Reroutes(problem)) *out.mutable_routing() = RoutingOf(problem);
+  if (problem.rerouting().after_events()) *out.mutable_routing() = RoutingOf(problem);
   for (size_t i = 0; i < problem.nodes().size(); ++i) *out.add_nodes() = NodeOf(problem, i);
   for (size_t i = 0; i < problem.links(); ++i) *out.add_links() = LinkOf(problem, i);
   for (size_t i = 0; i < problem.flows(); ++i) *out.add_flows() = FlowOf(problem, i);
@@ -149,7 +151,9 @@ Warnings ExportWarnings(const Scenario& scenario) {
 absl::Status Export(const Scenario& scenario, OutputFile& out) {
   const Problem& problem = scenario.problem;
   out.text() += Cat("{\n  \"problem\": {\n    \"periods\": ", problem.periods());
-  if (Reroutes(problem)) out.text() += Cat(",\n    \"routing\": ", ToJson(RoutingOf(problem), {}));
+  if (problem.rerouting().after_events()) {
+    out.text() += Cat(",\n    \"routing\": ", ToJson(RoutingOf(problem), {}));
+  }
   WriteList("nodes", problem, problem.nodes().size(), NodeOf, out);
   WriteList("links", problem, problem.links(), LinkOf, out);
   WriteList("flows", problem, problem.flows(), FlowOf, out);

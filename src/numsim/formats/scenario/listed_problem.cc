@@ -7,7 +7,8 @@
 #include "numsim/base/fields.h"
 #include "numsim/base/phase.h"
 #include "numsim/formats/scenario/problem_reader.h"
-#include "numsim/model/rerouter.h"
+#include "numsim/formats/syntax/units.h"
+#include "numsim/model/graph/rerouter.h"
 
 namespace numsim {
 namespace {
@@ -19,10 +20,14 @@ constexpr double kNoLimit = 1e300;
 
 class ListedReader {
  public:
-  ListedReader(const pb::Problem& spec, const Spot& spot)
-      : spec_(spec), spot_(spot), periods_(spec.periods()), problem_(periods_) {}
+  ListedReader(const pb::Problem& spec, const Spot& spot, Warnings& warnings)
+      : spec_(spec),
+        spot_(spot),
+        warnings_(warnings),
+        periods_(spec.periods()),
+        problem_(periods_) {}
 
-  absl::StatusOr<Problem> Read(Warnings& warnings) && {
+  absl::StatusOr<Problem> Read() && {
     if (spec_.links().empty() || spec_.flows().empty()) {
       return spot_.Error("problem needs both links and flows");
     }
@@ -59,7 +64,7 @@ class ListedReader {
       phase.Advance();
       NUMSIM_RETURN_IF_ERROR(AddFlow(flow, spot_["flows"][i++]));
     }
-    if (spec_.has_routing()) NUMSIM_RETURN_IF_ERROR(ReadRerouting(warnings));
+    if (spec_.has_routing()) NUMSIM_RETURN_IF_ERROR(ReadRerouting());
     return std::move(problem_);
   }
 
@@ -102,7 +107,7 @@ class ListedReader {
     return absl::OkStatus();
   }
 
-  absl::Status ReadRerouting(Warnings& warnings) {
+  absl::Status ReadRerouting() {
     std::vector<Edge> edges;
     for (const pb::Link& link : spec_.links()) {
       const LinkPlace place = problem_.place(edges.size());
@@ -116,14 +121,14 @@ class ListedReader {
     }
     NUMSIM_ASSIGN_OR_RETURN(
         std::vector<double> costs,
-        RoutingCosts(spec_.routing(), spot_["routing"], problem_.nodes(), edges, warnings));
+        RoutingCosts(spec_.routing(), spot_["routing"], problem_.nodes(), edges, warnings_));
     problem_.set_rerouting({spec_.routing().reroute(), std::move(costs)});
     int64_t fixed = 0;
     for (size_t flow = 0; flow < problem_.flows(); ++flow) {
       fixed += CanReroute(problem_, flow) ? 0 : 1;
     }
     if (fixed > 0) {
-      warnings.push_back(
+      warnings_.push_back(
           Cat("routing.reroute passes over ", Count(fixed, "flow"),
               " with route_changes, or with links that form no path between two nodes"));
     }
@@ -150,7 +155,7 @@ class ListedReader {
       }
       terms.extras = std::make_shared<FlowTerms::Extras>(std::move(extras));
     }
-    problem_.AddFlow(flow.name(), std::move(terms));
+    problem_.AddFlow(flow.name(), std::move(terms), {flow.priority(), flow.class_()});
     return flow.paths().empty() ? AddRoutes(flow, spot) : AddPaths(flow, spot);
   }
 
@@ -174,7 +179,7 @@ class ListedReader {
     return absl::OkStatus();
   }
 
-  absl::Status ReadContract(const pb::Contract& spec, const Spot& spot, Contract& contract) const {
+  absl::Status ReadContract(const pb::Contract& spec, const Spot& spot, Contract& contract) {
     if (spec.last() < spec.first()) {
       return spot.Error(subject_, "a contract ends in period ", spec.last(),
                         ", before it starts in period ", spec.first());
@@ -192,12 +197,28 @@ class ListedReader {
                 {spec.coefficients().begin(), spec.coefficients().end()},
                 spec.amount()};
     contract.coefficients.resize(span, 1);
+    for (double& coefficient : contract.coefficients) coefficient *= SecondsPerPeriod(spec_);
+    ReviewAmount(spot["amount"]);
     if (spec.has_penalty()) {
       contract.kind = spec.penalty().kind() == pb::Penalty::LINEAR ? Contract::kLinearPenalty
                                                                    : Contract::kQuadraticPenalty;
       contract.penalty_weight = spec.penalty().weight();
     }
     return absl::OkStatus();
+  }
+
+  // Warns, once, of an amount whose unit does not fit the periods.
+  void ReviewAmount(const Spot& amount) {
+    const BitUnit unit = BitUnitOf(amount.text());
+    const bool timed = spec_.has_period_length();
+    if (!(timed ? unit.per_second : unit.bytes && !unit.per_second) ||
+        std::exchange(doubted_amount_, true)) {
+      return;
+    }
+    warnings_.push_back(
+        Cat(amount.At(), subject_, "the amount ", Quoted(amount.text()),
+            timed ? " is a rate, but with problem.period_length it is read as a volume"
+                  : kNoPeriodLength));
   }
 
   absl::Status ReadRoute(const Strings& names, const Spot& spot, std::vector<uint32_t>& route) {
@@ -260,6 +281,8 @@ class ListedReader {
 
   const pb::Problem& spec_;
   Spot spot_;
+  Warnings& warnings_;
+  bool doubted_amount_ = false;
   size_t periods_;
   Problem problem_;
   FlowTerms common_;
@@ -276,7 +299,7 @@ class ListedReader {
 
 absl::StatusOr<Problem> ReadListedProblem(const pb::Problem& spec, const Spot& spot,
                                           Warnings& warnings) {
-  return ListedReader(spec, spot).Read(warnings);
+  return ListedReader(spec, spot, warnings).Read();
 }
 
 }  // namespace numsim

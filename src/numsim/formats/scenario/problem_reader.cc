@@ -42,6 +42,10 @@ absl::StatusOr<Problem> ReadGeneratedProblem(const pb::Problem& spec, const Spot
         "size, capacity, demands and routing go with the families line, fat_tree and "
         "constellation");
   }
+  if (spec.has_period_length() && generate.family() == pb::Generate::CONTRACTS) {
+    return spot["period_length"].Error(
+        "the family contracts draws its own amounts, and takes no period_length");
+  }
   RandomProblemSpec random = {
       .family = static_cast<RandomProblemSpec::Family>(generate.family()),
       .flows = static_cast<size_t>(generate.flows()),
@@ -68,6 +72,10 @@ absl::StatusOr<Problem> ReadGeneratedProblem(const pb::Problem& spec, const Spot
 absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
                                     Inputs& inputs, Warnings& warnings) {
   const bool listed = !spec.links().empty() || !spec.flows().empty();
+  if (spec.has_generate() && !spec.topology().down().empty()) {
+    return spot["topology"]["down"].Error(
+        "a generated problem takes problem.down, with the names of links");
+  }
   if ((listed ? 1 : 0) + (spec.has_topology() ? 1 : 0) + (spec.has_generate() ? 1 : 0) != 1) {
     return spot.Error("problem needs exactly one of: links with flows, topology, generate");
   }
@@ -76,7 +84,7 @@ absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_
     return spot["nodes"].Error(
         "problem.nodes goes with listed links; a topology has nodes of its own");
   }
-  if (spec.has_topology() || spec.generate().family() >= pb::Generate::LINE) {
+  if (IsRouted(spec)) {
     return ReadRoutedProblem(spec, spot, seed, inputs, warnings);
   }
   return ReadGeneratedProblem(spec, spot, seed);
@@ -103,10 +111,14 @@ absl::Status ReadUtility(const pb::Utility& spec, const Spot& spot, const std::s
                                 Count(static_cast<int64_t>(periods), "period"));
   }
   terms.weight = weights == 0 ? PerPeriod(1.0) : PerPeriod({spec.weight().data(), weights});
-  terms.kind = spec.kind() <= pb::Utility::ALPHA_FAIR ? Curve::kFair
-               : spec.has_target()                    ? Curve::kQuadratic
-                                                      : Curve::kLinear;
-  terms.shape = spec.has_alpha() ? spec.alpha() : spec.has_target() ? spec.target() : 1;
+  const bool max_min = spec.kind() == pb::Utility::MAX_MIN;
+  terms.kind = max_min || spec.kind() <= pb::Utility::ALPHA_FAIR ? Curve::kFair
+               : spec.has_target()                               ? Curve::kQuadratic
+                                                                 : Curve::kLinear;
+  terms.shape = max_min             ? kInfinity
+                : spec.has_alpha()  ? spec.alpha()
+                : spec.has_target() ? spec.target()
+                                    : 1;
   terms.extras = nullptr;
   return spec.kind() == pb::Utility::PIECEWISE_LINEAR ? ReadSegments(spec, spot, subject, terms)
                                                       : absl::OkStatus();

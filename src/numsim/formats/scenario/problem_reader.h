@@ -2,13 +2,17 @@
 #pragma once
 
 #include "numsim/formats/scenario/inputs.h"
+#include "numsim/model/graph/topology.h"
 #include "numsim/model/problem.h"
-#include "numsim/model/topology.h"
 #include "numsim/scenario.pb.h"
 
 namespace numsim {
 
-// File names in `spec` are changed to those of their copies.
+inline bool IsRouted(const pb::Problem& spec) {
+  return spec.has_topology() || spec.generate().family() >= pb::Generate::LINE;
+}
+
+// With no link taken down yet. File names in `spec` are changed to those of their copies.
 absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
                                     Inputs& inputs, Warnings& warnings);
 

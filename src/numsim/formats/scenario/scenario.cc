@@ -9,12 +9,14 @@
 #include "numsim/base/phase.h"
 #include "numsim/formats/io/decode.h"
 #include "numsim/formats/results/solution_tables.h"
+#include "numsim/formats/scenario/links_down.h"
 #include "numsim/formats/scenario/problem_reader.h"
 #include "numsim/formats/syntax/binder.h"
 #include "numsim/formats/syntax/json_writer.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/formats/topology/graph_file.h"
 #include "numsim/model/audit.h"
+#include "numsim/model/graph/link_failures.h"
 
 namespace numsim {
 namespace {
@@ -192,11 +194,19 @@ absl::StatusOr<ScenarioText> ScenarioText::Parse(const Source& source, const Pat
   return text;
 }
 
-absl::Status ScenarioText::FollowFiles(Scenario& scenario) {
+absl::Status ScenarioText::FollowFiles(Scenario& scenario, ProblemCache* cache) {
   const Phase phase("building the problem");
-  NUMSIM_ASSIGN_OR_RETURN(scenario.problem,
-                          ReadProblem(*bound_->mutable_problem(), spot()["problem"], bound_->seed(),
-                                      scenario.inputs, scenario.warnings));
+  pb::Problem& spec = *bound_->mutable_problem();
+  const Spot place = spot()["problem"];
+  NUMSIM_ASSIGN_OR_RETURN(
+      scenario.problem,
+      cache != nullptr
+          ? cache->Read(spec, place, bound_->seed(), scenario.inputs, scenario.warnings)
+          : ReadProblem(spec, place, bound_->seed(), scenario.inputs, scenario.warnings));
+  NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> down,
+                          LinksDown(spec, place, scenario.problem));
+  TakeDown(down, scenario.problem);
+  scenario.problem.set_period_seconds(spec.period_length());
   if (bound_->has_warm_start()) {
     const Path folder = scenario.inputs.Locate(bound_->warm_start(), spot()["warm_start"]);
     NUMSIM_ASSIGN_OR_RETURN(
@@ -209,10 +219,11 @@ absl::Status ScenarioText::FollowFiles(Scenario& scenario) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<Scenario> ScenarioText::Load(const std::string& copies_folder) && {
+absl::StatusOr<Scenario> ScenarioText::Load(const std::string& copies_folder,
+                                            ProblemCache* cache) && {
   Scenario scenario{.inputs = Inputs(folder_, copies_folder), .warnings = std::move(warnings_)};
   try {
-    NUMSIM_RETURN_IF_ERROR(FollowFiles(scenario));
+    NUMSIM_RETURN_IF_ERROR(FollowFiles(scenario, cache));
   } catch (const Stopped&) {
     scenario.problem = {};
     scenario.stopped = true;

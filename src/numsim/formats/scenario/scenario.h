@@ -7,6 +7,7 @@
 #include <string>
 
 #include "numsim/formats/scenario/inputs.h"
+#include "numsim/formats/scenario/problem_cache.h"
 #include "numsim/model/problem.h"
 #include "numsim/scenario.pb.h"
 
@@ -38,12 +39,13 @@ class ScenarioText {
   Spot spot() const { return {*name_, *root_}; }
 
   // `copies_folder` is where in the run folder the files that it names are to go.
-  absl::StatusOr<Scenario> Load(const std::string& copies_folder = Inputs::kCopiesFolder) &&;
+  absl::StatusOr<Scenario> Load(const std::string& copies_folder = Inputs::kCopiesFolder,
+                                ProblemCache* cache = nullptr) &&;
 
  private:
   ScenarioText() = default;
   absl::StatusOr<Item> ParseRoot(const Source& source);
-  absl::Status FollowFiles(Scenario& scenario);
+  absl::Status FollowFiles(Scenario& scenario, ProblemCache* cache);
 
   std::unique_ptr<std::string> name_;
   Path folder_;

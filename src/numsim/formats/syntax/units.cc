@@ -20,7 +20,12 @@ namespace {
 struct Scale {
   int exponent = 0;
   double factor = 1;
+  BitUnit bits;
 };
+
+std::string WithoutSpaces(std::string_view text) {
+  return absl::StrReplaceAll(Absl(text), {{" ", ""}, {"\u00a0", ""}, {"\u202f", ""}});
+}
 
 // Takes a prefix such as "G", "Gi" or "giga" off `unit`.
 Scale TakePrefix(std::string_view& unit) {
@@ -43,7 +48,8 @@ std::optional<Scale> BitScale(std::string_view unit) {
   if (unit == "m") return std::nullopt;  // Milli or mega.
   const Scale scale = TakePrefix(unit);
   const std::string lower = absl::AsciiStrToLower(Absl(unit));
-  if (unit == "BPS" || lower.empty()) return scale;
+  if (lower.empty()) return scale;
+  if (unit == "BPS") return Scale{scale.exponent, scale.factor, {.per_second = true}};
   for (const std::string_view word : {"b", "bit", "bits", "byte", "bytes"}) {
     if (!lower.starts_with(word) ||
         !IsOneOf(lower.substr(word.size()), {"", "ps", "/s", "/sec", "/second", "pers", "persec",
@@ -51,7 +57,7 @@ std::optional<Scale> BitScale(std::string_view unit) {
       continue;
     }
     const bool bytes = word == "b" ? unit[0] == 'B' : word.starts_with("byte");
-    return Scale{scale.exponent, (bytes ? 8 : 1) * scale.factor};
+    return Scale{scale.exponent, (bytes ? 8 : 1) * scale.factor, {bytes, lower != word}};
   }
   return std::nullopt;
 }
@@ -64,8 +70,9 @@ std::optional<Scale> TimeScale(std::string_view written) {
     return Scale{-6};
   }
   if (IsOneOf(unit, {"ns", "nanosecond", "nanoseconds"})) return Scale{-9};
-  if (unit == "min") return Scale{0, 60};
-  if (unit == "h") return Scale{0, 3600};
+  if (IsOneOf(unit, {"min", "mins", "minute", "minutes"})) return Scale{0, 60};
+  if (IsOneOf(unit, {"h", "hr", "hrs", "hour", "hours"})) return Scale{0, 3600};
+  if (IsOneOf(unit, {"day", "days"})) return Scale{0, 86400};
   return std::nullopt;
 }
 
@@ -84,7 +91,8 @@ absl::StatusOr<Scale> ScaleOf(std::string_view unit, pb::Rule::Unit kind) {
   }
   if (kind == pb::Rule::TIME) {
     if (const std::optional<Scale> scale = TimeScale(unit)) return *scale;
-    return BadInput("which is not a time such as 5 ms; the units are ns, us, ms, s, min and h");
+    return BadInput(
+        "which is not a time such as 5 ms; the units are ns, us, ms, s, min, h and days");
   }
   if (kind == pb::Rule::LENGTH) {
     if (const std::optional<Scale> scale = LengthScale(unit)) return *scale;
@@ -115,8 +123,7 @@ absl::StatusOr<double> ParseQuantity(std::string_view text, pb::Rule::Unit unit)
     }
     return value + 0.0;
   }
-  const std::string suffix = absl::StrReplaceAll(Absl(text.substr(digits.size())),
-                                                 {{" ", ""}, {"\u00a0", ""}, {"\u202f", ""}});
+  const std::string suffix = WithoutSpaces(text.substr(digits.size()));
   if (suffix.empty()) return ParseQuantity(digits, unit);
   if (suffix[0] == ',' || suffix[0] == '_') {
     return BadInput("but a number takes a decimal point and no separators");
@@ -138,8 +145,17 @@ absl::StatusOr<double> ParseQuantity(std::string_view text, pb::Rule::Unit unit)
 }
 
 bool IsUnit(std::string_view word, pb::Rule::Unit kind) {
-  const std::string unit = absl::StrReplaceAll(Absl(word), {{" ", ""}, {"\u00a0", ""}});
+  const std::string unit = WithoutSpaces(word);
   return !unit.empty() && ScaleOf(unit, kind).ok();
+}
+
+BitUnit BitUnitOf(std::string_view quantity) {
+  quantity = Trim(quantity);
+  if (quantity.starts_with('+')) quantity.remove_prefix(1);
+  double number = 0;
+  const char* end = quantity.data() + quantity.size();
+  const std::string unit = WithoutSpaces({std::from_chars(quantity.data(), end, number).ptr, end});
+  return unit.empty() ? BitUnit() : BitScale(unit).value_or(Scale()).bits;
 }
 
 bool IsBareNumber(std::string_view text) {

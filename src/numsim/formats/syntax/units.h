@@ -15,6 +15,13 @@ absl::StatusOr<double> ParseQuantity(std::string_view text, pb::Rule::Unit unit)
 // Whether `word` is a unit of that kind, such as "Gbit/s" or "ms".
 bool IsUnit(std::string_view word, pb::Rule::Unit kind);
 
+// What the unit of a rate or an amount says. Both are false for "5", "5G" and "5 Gbit".
+struct BitUnit {
+  bool bytes = false;
+  bool per_second = false;
+};
+BitUnit BitUnitOf(std::string_view quantity);
+
 // Whether `text` is a finite number with no unit.
 bool IsBareNumber(std::string_view text);
 

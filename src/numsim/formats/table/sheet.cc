@@ -259,7 +259,9 @@ absl::Status Sheet::Prepare(std::span<const size_t> texts, std::span<const Numbe
   std::vector<size_t> numeric;
   for (const Numbers& group : numbers) {
     numeric.insert(numeric.end(), group.columns.begin(), group.columns.end());
-    if (group.used) used.insert(used.end(), group.columns.begin(), group.columns.end());
+    if (group.used && !group.may_be_absent) {
+      used.insert(used.end(), group.columns.begin(), group.columns.end());
+    }
   }
   const size_t last_used = used.empty() ? 0 : std::ranges::max(used);
   for (const TableRow& row : rows_) {

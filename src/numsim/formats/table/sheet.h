@@ -53,7 +53,8 @@ class Sheet {
   // Columns that follow one decimal mark.
   struct Numbers {
     std::vector<size_t> columns;
-    bool used = true;  // If not, they only help to prove the others' mark.
+    bool used = true;            // If not, they only help to prove the others' mark.
+    bool may_be_absent = false;  // A row may end before them.
   };
 
   // Call once the columns are known. Rewrites the numbers with a decimal point and no grouping,

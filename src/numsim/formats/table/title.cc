@@ -29,8 +29,11 @@ Title::Title(std::string_view written) : text(Trim(written)) {
     if (absl::StartsWithIgnoreCase(unit, "in ")) unit.erase(0, 3);
   } else if (split = cell.find_last_of("_ "); split != std::string_view::npos) {
     const std::string_view last = cell.substr(split + 1);
-    if (last.size() > 1 && (absl::EqualsIgnoreCase(Absl(last), "km") ||
-                            IsUnit(last, pb::Rule::RATE) || IsUnit(last, pb::Rule::TIME))) {
+    // "Busy hour" is a name, and no number of hours.
+    const bool noun = IsOneOf(absl::AsciiStrToLower(Absl(last)), {"minute", "hour", "hr", "day"});
+    if (last.size() > 1 && !noun &&
+        (absl::EqualsIgnoreCase(Absl(last), "km") || IsUnit(last, pb::Rule::RATE) ||
+         IsUnit(last, pb::Rule::TIME))) {
       unit = last;
     } else {
       split = cell.size();

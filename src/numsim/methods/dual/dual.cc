@@ -5,10 +5,12 @@
 //   link   raises its price if its load exceeds its capacity, and else lowers it
 //
 // The rules differ in how far a link moves: fair_link.h, classic.h and proximal/proximal.h.
+// Max-min fairness has a rule of its own, in max_min/.
 
 #include "numsim/methods/dual/classic.h"
 #include "numsim/methods/dual/fair_flow.h"
 #include "numsim/methods/dual/fair_link.h"
+#include "numsim/methods/max_min/max_min.h"
 #include "numsim/methods/methods.h"
 #include "numsim/methods/proximal/proximal.h"
 
@@ -69,7 +71,9 @@ void RunClassic(MethodContext& context) {
 }
 
 void Run(MethodContext& context) {
-  if (context.options().classic()) {
+  if (context.traits().max_min) {
+    max_min::Run(context);
+  } else if (context.options().classic()) {
     context.notes().rule = "classic";
     RunClassic(context);
   } else if (SuitsLogarithmicRule(context.traits())) {
@@ -93,7 +97,11 @@ std::string Refuses(const Traits& traits, const pb::Algorithm& options) {
 }  // namespace dual
 
 Method Dual() {
-  return {.name = "dual", .run = dual::Run, .refuses = dual::Refuses, .asynchronous = true};
+  return {.name = "dual",
+          .run = dual::Run,
+          .refuses = dual::Refuses,
+          .asynchronous = true,
+          .max_min = true};
 }
 
 }  // namespace numsim

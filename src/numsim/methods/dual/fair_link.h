@@ -30,6 +30,7 @@ struct LogarithmicPrice {
     const double carried = 0.5 * (velocity + std::copysign(velocity, push));
     const double wanted = push + momentum * carried;
     velocity = 0.5 * (std::abs(wanted + 1) - std::abs(wanted - 1));  // Held to -1..1.
+    // Runs of format 1 replay only with this order of operations for alpha = 1.
     const double moved = alpha == 1 ? value * (2 + velocity) / (2 - velocity)
                                     : value * Pow((2 + velocity) / (2 - velocity), alpha);
     value = std::max(moved, floor);
@@ -54,6 +55,7 @@ class FairLink {
 
   void Start(Inbox<FairBid> in, Tolerance tolerance, Outbox<Price> out) {
     const auto [cold, alpha, least_worth] = ClearingPrice(in, capacity_);
+    // Runs of format 1 have no flow tolerance, and replay only with the floor that they had.
     const double least = tolerance.flow_gap > 0 ? least_worth : cold;
     const bool warm = cold > 0 && price_.value >= 0;
     price_.value = warm ? std::max(price_.value, kLeastWarmPrice * tolerance.gap * least) : cold;
@@ -111,11 +113,10 @@ class TimedFairLink {
       bids_ = bids;
       capacity_ = sensed.capacity;
       const auto [cold, alpha, least] = ClearingPrice(in, capacity_);
-      cold_ = cold;
       least_ = least;
       if (cold > 0) price_.alpha = static_cast<float>(alpha);
       price_.floor = kFloor * tolerance.gap * least;
-      if (price_.value == 0 || cold_ == 0) price_.value = cold_;
+      if (price_.value == 0 || cold == 0) price_.value = cold;
     }
     if (load > 0) {
       const double lag = std::max(0.0, age / load - 1);
@@ -146,7 +147,6 @@ class TimedFairLink {
   double capacity_;
   LogarithmicPrice price_;
   double bids_ = 0;
-  double cold_ = 0;
   double least_ = 0;
   double lag_ = kNan;  // Intervals of round trip beyond the first.
 };

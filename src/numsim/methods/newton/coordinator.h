@@ -69,12 +69,11 @@ class Coordinator {
     if (budget_ != nullptr) stride_.sweeps = budget_->sweeps();
     const Verdict verdict = stop_.Decide(sums, run_status);
     // If the run goes on although the gap holds, some flows are still off.
-    if (!refining_ && stride_.accepted != 0 && may_refine_ &&
+    if (stride_.accepted != 0 && may_refine_ &&
         (stop_.gap_has_held() || verdict.follow_up == internal::StopRule::kProveFlows)) {
-      refining_ = true;
       search_.StartRefining();
     }
-    stride_.refining = refining_ ? 1 : 0;
+    stride_.refining = search_.refining() ? 1 : 0;
     stride_.stop = verdict.stop;
     stride_.keep = verdict.keep;
     stride_.follow_up = verdict.follow_up;
@@ -86,7 +85,6 @@ class Coordinator {
   internal::StopRule& stop_;
   SweepBudget* budget_;
   bool may_refine_;
-  bool refining_ = false;
   Stride stride_;
 };
 

@@ -34,6 +34,7 @@ class LineSearch {
 
   // From now on the agents report each piece per unit of its own worth.
   void StartRefining() { refining_ = true; }
+  bool refining() const { return refining_; }
 
  private:
   Stride Backtrack(const Merit& trial);

@@ -44,7 +44,7 @@ void Flow::Update(Inboxes<Push> in, Outboxes<Pull> out) {
   for (size_t i = 0; i < lanes_.size(); ++i) out[i].Send({lanes_[i].pull});
 }
 
-void Flow::Resize(Outboxes<PullScale> out) {
+void Flow::SendNewScales(Outboxes<PullScale> out) {
   RescaleAll();
   rounds_ = 0;
   for (size_t i = 0; i < lanes_.size(); ++i) lanes_[i].point = lanes_[i].rate;

@@ -21,7 +21,7 @@ class Flow {
   void Start(Inboxes<Opening> in, Outboxes<PullScale> out);
   void Update(Inboxes<Push> in, Outboxes<Pull> out);
   // The flow sizes its rates anew, and then its steps from the links' answer.
-  void Resize(Outboxes<PullScale> out);
+  void SendNewScales(Outboxes<PullScale> out);
   void HearScales(Inboxes<PushScale> in);
   // Asynchronous. The flow starts again whenever a path's capacity changes, or a link falls silent.
   void Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out);

@@ -30,11 +30,11 @@ class Link {
     out.Send({price_});
   }
 
-  void UpdateAndResize(Inbox<Pull> rates, Inbox<PullScale> in, Outbox<Push> price,
-                       Outbox<PushScale> out) {
+  void UpdateAndRescale(Inbox<Pull> rates, Inbox<PullScale> in, Outbox<Push> price,
+                        Outbox<PushScale> out) {
     MovePrice(rates.Sum(&Pull::rate), {});
-    Rescale(scale_, SizeAfterMove(target_, anchor_) + kPriceFloor * LeastMarginal(in));
-    anchor_ = price_ = target_;
+    RescaleFor(LeastMarginal(in));
+    price_ = target_;
     rounds_ = 0;
     price.Send({price_});
     SetStep(in.Sum(&PullScale::scale));
@@ -57,10 +57,7 @@ class Link {
     lag_ += std::max(kLagSmoothing, 1 / ++ticks_) * (now.intervals - 1 - oldest - lag_);
     if (worth_ > 0) {
       const Move move = MoveOnTimers(lag_);
-      if (schedule_.DueOnTimers(move)) {
-        Rescale(scale_, SizeAfterMove(target_, anchor_) + kPriceFloor * LeastMarginal(in));
-        anchor_ = target_;
-      }
+      if (schedule_.DueOnTimers(move)) RescaleFor(LeastMarginal(in));
       SetStep(in.Sum(&TimedPull::scale));
       MovePrice(in.Sum(&TimedPull::rate), move);
     }
@@ -94,6 +91,11 @@ class Link {
     schedule_ = {};
     anchor_ = price_;
     ticks_ = 0;
+  }
+
+  void RescaleFor(double least_marginal) {
+    Rescale(scale_, SizeAfterMove(target_, anchor_) + kPriceFloor * least_marginal);
+    anchor_ = target_;
   }
 
   void SetStep(double rate_scales) {

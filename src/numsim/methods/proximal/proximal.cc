@@ -31,11 +31,11 @@ void proximal::Run(MethodContext& context) {
   RescaleSchedule schedule;
   do {
     // The scales travel in the same round as the rates and prices.
-    const bool resize = fixed == nullptr && schedule.DueInStep();
+    const bool rescale = fixed == nullptr && schedule.DueInStep();
     flows.Step<&Flow::Update>();
-    if (resize) {
-      flows.Step<&Flow::Resize>();
-      links.Step<&Link::UpdateAndResize>();
+    if (rescale) {
+      flows.Step<&Flow::SendNewScales>();
+      links.Step<&Link::UpdateAndRescale>();
       flows.Step<&Flow::HearScales>();
     } else {
       links.Step<&Link::Update>();

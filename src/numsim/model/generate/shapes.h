@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "numsim/model/topology.h"
+#include "numsim/model/graph/topology.h"
 
 namespace numsim {
 

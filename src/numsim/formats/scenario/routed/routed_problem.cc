@@ -5,11 +5,12 @@
 
 #include "numsim/base/phase.h"
 #include "numsim/base/random.h"
-#include "numsim/formats/scenario/demand_reader.h"
 #include "numsim/formats/scenario/problem_reader.h"
-#include "numsim/formats/scenario/topology_reader.h"
-#include "numsim/formats/scenario/traffic.h"
-#include "numsim/model/routing.h"
+#include "numsim/formats/scenario/routed/demand_reader.h"
+#include "numsim/formats/scenario/routed/topology_reader.h"
+#include "numsim/formats/scenario/routed/traffic.h"
+#include "numsim/formats/scenario/routed/traffic_flows.h"
+#include "numsim/model/graph/routing.h"
 
 namespace numsim {
 namespace {
@@ -31,7 +32,8 @@ class RoutedReader {
       return spot_["topology"].Error("the topology has no edges between two nodes");
     }
     NUMSIM_RETURN_IF_ERROR(ReadTraffic());
-    NUMSIM_ASSIGN_OR_RETURN(common_, CommonTerms(spec_, spot_));
+    NUMSIM_ASSIGN_OR_RETURN(FlowTerms common, CommonTerms(spec_, spot_));
+    TrafficFlows flows(traffic_, spec_, std::move(common));
     Problem problem(spec_.periods());
     for (const Node& node : shape_.topology.nodes) problem.AddNode(node);
     for (const Edge& link : links_) {
@@ -40,9 +42,10 @@ class RoutedReader {
                                        " is not finite");
       }
       problem.AddLink(NameOf(link.from, link.to), PerPeriod(link.capacity),
-                      {static_cast<int>(link.from), static_cast<int>(link.to), link.delay_seconds});
+                      {static_cast<int>(link.from), static_cast<int>(link.to), link.delay_seconds,
+                       link.two_way});
     }
-    NUMSIM_RETURN_IF_ERROR(Route(problem));
+    NUMSIM_RETURN_IF_ERROR(Route(flows, problem));
     return problem;
   }
 
@@ -132,31 +135,12 @@ class RoutedReader {
     return hops / static_cast<double>(std::max<size_t>(samples, 1));
   }
 
-  FlowTerms TermsOf(size_t pair, double share, double factor) const {
-    const pb::Demands& demands = spec_.demands();
-    FlowTerms terms = common_;
-    if (traffic_.columns == 0 && factor == 1) return terms;
-    std::vector<double> weights(std::max(traffic_.columns, common_.weight.values().size()));
-    std::vector<double> limits(weights.size());
-    for (size_t t = 0; t < weights.size(); ++t) {
-      const double size = traffic_.columns == 0
-                              ? kInfinity
-                              : traffic_.sizes[pair * traffic_.columns + t % traffic_.columns] *
-                                    demands.scale() * share;
-      const bool weighs = demands.use() != pb::Demands::LIMIT && size > 0 && size < kInfinity;
-      weights[t] = common_.weight[t] * factor * (weighs ? size : 1);
-      limits[t] = demands.use() != pb::Demands::WEIGHT || size == 0 ? size : kInfinity;
-    }
-    terms.weight = PerPeriod(weights);
-    terms.max_rate = PerPeriod(limits);
-    return terms;
-  }
-
-  absl::Status Route(Problem& problem) {
+  absl::Status Route(TrafficFlows& made, Problem& problem) {
     NUMSIM_ASSIGN_OR_RETURN(
         std::vector<double> costs,
         RoutingCosts(spec_.routing(), spot_["routing"], shape_.topology.nodes, links_, warnings_));
-    if (spec_.routing().has_reroute()) problem.set_rerouting({spec_.routing().reroute(), costs});
+    problem.set_rerouting(
+        {spec_.routing().has_reroute() ? spec_.routing().reroute() : kInfinity, costs});
     Phase phase("routing", traffic_.pairs.size());
     const size_t nodes = shape_.topology.nodes.size();
     Router router(nodes, links_, costs);
@@ -174,22 +158,24 @@ class RoutedReader {
     Random counts(seed_, kForFlowCounts);
     Random weights(seed_, kForWeights);
     int64_t unreachable = 0;
+    std::span<const Router::Route> paths;
     for (size_t pair = 0; pair < traffic_.pairs.size(); ++pair) {
       phase.Advance();
       const auto [from, to] = traffic_.pairs[pair];
-      std::span<const Router::Route> paths =
-          over_live_links.Paths(from, to, spec_.routing().paths());
-      if (paths.empty()) paths = router.Paths(from, to, spec_.routing().paths());
-      unreachable += paths.empty() ? 1 : 0;
+      if (pair == 0 || traffic_.pairs[pair - 1] != traffic_.pairs[pair]) {
+        paths = over_live_links.Paths(from, to, spec_.routing().paths());
+        if (paths.empty()) paths = router.Paths(from, to, spec_.routing().paths());
+        unreachable += paths.empty() ? 1 : 0;
+      }
       const int flows = paths.empty() ? 0 : counts.Integer(demands.flows_per_pair(), most);
       for (int i = 1; i <= flows; ++i) {
         Phase::Poll();
         FlowTerms terms =
-            TermsOf(pair, 1.0 / flows, demands.random_weights() ? weights.Uniform() : 1);
+            made.TermsOf(pair, 1.0 / flows, demands.random_weights() ? weights.Uniform() : 1);
         terms.multipath = spec_.routing().paths() > 1;
         terms.paths = paths.size();
-        problem.AddFlow(most > 1 ? Cat(NameOf(from, to), "/", i) : NameOf(from, to),
-                        std::move(terms));
+        problem.AddFlow(made.NextName(pair, NameOf(from, to)), std::move(terms),
+                        made.ClassOf(pair));
         for (size_t lane = 0; lane < problem.periods() * paths.size(); ++lane) {
           problem.AddRoute(paths[lane % paths.size()]);
         }
@@ -213,7 +199,6 @@ class RoutedReader {
   Shape shape_;
   std::vector<Edge> links_;
   Traffic traffic_;
-  FlowTerms common_;
 };
 
 }  // namespace

@@ -20,6 +20,7 @@ struct Edge {
   double delay_seconds = kNan;
   double weight = kNan;  // For routing.
   double length_km = kNan;
+  bool two_way = false;  // Of a link: it is one direction of an undirected edge.
 };
 
 struct Topology {

@@ -1,4 +1,4 @@
-#include "numsim/model/topology.h"
+#include "numsim/model/graph/topology.h"
 
 #include <algorithm>
 #include <cmath>
@@ -52,6 +52,7 @@ std::vector<Edge> LinksOf(const Topology& topology, std::optional<double> defaul
     if (fresh) return links.push_back(edge);
     Edge& link = links[entry->second];
     link.capacity += edge.capacity;
+    link.two_way |= edge.two_way;
     link.delay_seconds = std::fmin(link.delay_seconds, edge.delay_seconds);
     link.weight = std::fmin(link.weight, edge.weight);
     link.length_km = std::fmin(link.length_km, edge.length_km);
@@ -63,10 +64,10 @@ std::vector<Edge> LinksOf(const Topology& topology, std::optional<double> defaul
       continue;
     }
     if (std::isnan(edge.capacity)) edge.capacity = fallback;
-    const bool both_ways = !std::exchange(edge.directed, true);
+    edge.two_way = !std::exchange(edge.directed, true);
     add(edge);
     std::swap(edge.from, edge.to);
-    if (both_ways) add(edge);
+    if (edge.two_way) add(edge);
   }
   if (loops > 0) {
     warnings.push_back(Cat("dropped ", Count(loops, "edge"), " from a node to itself"));

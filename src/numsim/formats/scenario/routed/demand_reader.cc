@@ -1,4 +1,6 @@
-#include "numsim/formats/scenario/demand_reader.h"
+#include "numsim/formats/scenario/routed/demand_reader.h"
+
+#include <algorithm>
 
 #include "absl/strings/str_split.h"
 #include "numsim/base/phase.h"
@@ -72,14 +74,22 @@ absl::StatusOr<DemandSeries> ReadDemandFiles(pb::Demands& spec, const Spot& spot
     // Files that number their periods share one horizon; any others follow each other.
     const size_t first = series.numbered && (all.numbered || all.periods == 0) ? 0 : all.periods;
     for (Demand demand : series.demands) {
-      demand.period += first;
+      if (!series.details[demand.details].transfer()) demand.period += first;
+      if (demand.details > 0) demand.details += all.details.size() - 1;
       all.demands.push_back(demand);
     }
+    all.details.insert(all.details.end(), series.details.begin() + 1, series.details.end());
+    phase.Advance();
+    // Transfers name their own periods, so a file of nothing else is none itself.
+    const auto is_transfer = [&](const Demand& demand) {
+      return series.details[demand.details].transfer();
+    };
+    if (!series.demands.empty() && std::ranges::all_of(series.demands, is_transfer)) continue;
     all.numbered = series.numbered && first == 0;
     all.periods = std::max(all.periods, first + series.periods);
     all.scale.Include(series.scale);
-    phase.Advance();
   }
+  all.periods = std::max<size_t>(all.periods, 1);
   spec.clear_file();
   *spec.mutable_files() = copies.files();
   return all;
@@ -87,9 +97,17 @@ absl::StatusOr<DemandSeries> ReadDemandFiles(pb::Demands& spec, const Spot& spot
 
 absl::Status MatchPeriods(DemandSeries& series, pb::Problem& spec, const Spot& spot) {
   constexpr size_t kMostPeriods = 1'000'000;
-  const auto periods = static_cast<size_t>(spec.periods());
+  const size_t deadline = std::ranges::max(series.details, {}, &DemandDetails::end).end;
+  const size_t periods = std::max(static_cast<size_t>(spec.periods()), deadline);
   if (series.numbered) series.periods = std::max(series.periods, periods);
-  if (series.periods == 1) return absl::OkStatus();
+  if (series.periods == 1) {
+    if (deadline > 1) spec.set_periods(static_cast<int>(periods));
+    return absl::OkStatus();
+  }
+  if (deadline > series.periods) {
+    return spot.Error("the demands have ", series.periods,
+                      " periods, but a transfer's deadline is the end of period ", deadline);
+  }
   if (series.periods > kMostPeriods || (spec.has_periods() && periods != series.periods)) {
     return spot.Error("the demands have ", Count(static_cast<int64_t>(series.periods), "period"),
                       spec.has_periods() ? ", but problem.periods is " : ", and the limit is ",

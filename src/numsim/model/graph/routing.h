@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "numsim/base/ragged.h"
-#include "numsim/model/topology.h"
+#include "numsim/model/graph/topology.h"
 
 namespace numsim {
 

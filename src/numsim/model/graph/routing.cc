@@ -1,4 +1,4 @@
-#include "numsim/model/routing.h"
+#include "numsim/model/graph/routing.h"
 
 #include <algorithm>
 #include <functional>

@@ -1,8 +1,9 @@
-#include "numsim/formats/scenario/traffic.h"
+#include "numsim/formats/scenario/routed/traffic.h"
 
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <tuple>
 
 #include "absl/container/flat_hash_set.h"
 #include "numsim/base/phase.h"
@@ -62,20 +63,41 @@ std::vector<uint64_t> Sample(uint64_t count, uint64_t among, uint64_t seed) {
 }  // namespace
 
 Traffic TrafficOf(const DemandSeries& series, Warnings& warnings) {
-  std::map<Pair, std::vector<double>> sizes;
+  struct Entry {
+    uint32_t details;
+    std::vector<double> sizes;
+    std::vector<double> weights;
+  };
+  // The last number keeps rows apart that would else be added.
+  using Key = std::tuple<Pair, TrafficClass, size_t>;
+  std::map<Key, Entry> entries;
+  std::map<Key, size_t> weighted_rows;  // By period.
+  const bool detailed = series.details.size() > 1;
   int64_t skipped = 0;
   int64_t repeated = 0;
-  bool sized = series.periods > 1;
+  bool sized = series.periods > 1 || detailed;
   for (const Demand& demand : series.demands) {
     Phase::Poll();
-    if (demand.from == demand.to || demand.size == 0) {
+    const DemandDetails& details = series.details[demand.details];
+    if (demand.from == demand.to || demand.size == 0 || details.volume == 0) {
       ++skipped;
       continue;
     }
-    double& size =
-        sizes.try_emplace({demand.from, demand.to}, series.periods).first->second[demand.period];
-    repeated += size > 0 ? 1 : 0;
-    size += std::isnan(demand.size) ? kInfinity : demand.size;
+    const Pair pair = {demand.from, demand.to};
+    const size_t apart = details.transfer() ? series.details.size() + demand.details
+                         : details.weight > 0
+                             ? weighted_rows[{pair, details.traffic_class, demand.period}]++ + 1
+                             : 0;
+    Entry& entry = entries.try_emplace({pair, details.traffic_class, apart}, Entry{demand.details})
+                       .first->second;
+    entry.sizes.resize(series.periods);
+    entry.weights.resize(detailed ? series.periods : 0);
+    repeated += entry.sizes[demand.period] > 0 ? 1 : 0;
+    for (size_t period = demand.period;
+         period < (details.transfer() ? series.periods : demand.period + 1); ++period) {
+      entry.sizes[period] += std::isnan(demand.size) ? kInfinity : demand.size;
+      if (details.weight > 0) entry.weights[period] = details.weight;
+    }
     sized |= !std::isnan(demand.size);
   }
   if (skipped > 0) {
@@ -87,9 +109,11 @@ Traffic TrafficOf(const DemandSeries& series, Warnings& warnings) {
         Cat("added ", Count(repeated, "demand"), " to an earlier one between the same nodes"));
   }
   Traffic traffic{.columns = sized ? series.periods : 0};
-  for (const auto& [pair, values] : sizes) {
-    traffic.pairs.push_back(pair);
-    if (sized) traffic.sizes.insert(traffic.sizes.end(), values.begin(), values.end());
+  for (const auto& [key, entry] : entries) {
+    traffic.pairs.push_back(std::get<Pair>(key));
+    if (sized) traffic.sizes.insert(traffic.sizes.end(), entry.sizes.begin(), entry.sizes.end());
+    if (detailed) traffic.details.push_back(series.details[entry.details]);
+    traffic.weights.insert(traffic.weights.end(), entry.weights.begin(), entry.weights.end());
   }
   return traffic;
 }

@@ -1,17 +1,12 @@
-#include "numsim/model/rerouter.h"
+#include "numsim/model/graph/rerouter.h"
 
 #include <algorithm>
 
 #include "numsim/base/phase.h"
-#include "numsim/model/routing.h"
+#include "numsim/model/graph/routing.h"
 
 namespace numsim {
 namespace {
-
-bool IsDown(const Problem& problem, size_t link) {
-  return std::ranges::max(
-             problem.capacities().subspan(link * problem.periods(), problem.periods())) == 0;
-}
 
 std::vector<Router::Route> PathsOf(const Problem& problem, size_t flow) {
   std::vector<Router::Route> paths;
@@ -23,6 +18,11 @@ std::vector<Router::Route> PathsOf(const Problem& problem, size_t flow) {
 }
 
 }  // namespace
+
+bool IsDown(const Problem& problem, size_t link) {
+  return std::ranges::max(
+             problem.capacities().subspan(link * problem.periods(), problem.periods())) == 0;
+}
 
 bool CanReroute(const Problem& problem, size_t flow) {
   const size_t first = problem.first_lane(flow);

@@ -1,11 +1,13 @@
-#include "numsim/commands/explain.h"
+#include "numsim/commands/explain/explain.h"
 
 #include <algorithm>
 #include <map>
 
 #include "absl/strings/str_format.h"
 #include "numsim/agent/detail/names.h"
-#include "numsim/commands/summary.h"
+#include "numsim/commands/explain/ranking.h"
+#include "numsim/model/max_min.h"
+#include "numsim/model/priorities.h"
 #include "numsim/model/rate_unit.h"
 
 namespace numsim::commands {
@@ -18,21 +20,16 @@ constexpr double kNear = 0.01;
 // Within this share, a marginal utility counts as equal to its price.
 constexpr double kMeets = 0.05;
 
-using Ranking = std::vector<std::pair<double, size_t>>;
-
-Ranking Largest(Ranking ranking, size_t count) {
-  std::stable_sort(ranking.begin(), ranking.end(),
-                   [](const auto& a, const auto& b) { return a.first > b.first; });
-  ranking.resize(std::min(count, ranking.size()));
-  return ranking;
-}
-
 class Explainer {
  public:
-  explicit Explainer(const StoredAnswer& answer)
-      : problem_(answer.scenario.problem),
-        solution_(answer.solution),
-        audit_(answer.audit),
+  // The problem may be one priority's part of the answer's.
+  Explainer(const StoredAnswer& answer, const Problem& problem, const Solution& solution,
+            const Audit& audit)
+      : whole_(answer.scenario.problem),
+        problem_(problem),
+        solution_(solution),
+        audit_(audit),
+        units_(whole_),
         controlled_(answer.scenario.settings.has_control()) {}
 
   std::string Take() { return std::move(text_); }
@@ -41,10 +38,10 @@ class Explainer {
     for (size_t period = 0; period < problem_.periods(); ++period) {
       const FlowFigures figures = FiguresOf(problem_, solution_, audit_, flow, period);
       absl::StrAppendFormat(&text_, "flow:%s has rate %s%s.\n",
-                            Printable(problem_.flow_names()[flow]), Short(figures.rate),
+                            Printable(problem_.flow_names()[flow]), units_.Rate(figures.rate),
                             When(period));
       text_ += Cat("  ", Reason(flow, period, figures), "\n");
-      if (!figures.open) continue;
+      if (!figures.open || problem_.traits().max_min) continue;
       const size_t paths = problem_.terms(flow).paths;
       for (size_t path = 0; path < paths; ++path) {
         ExplainPath(problem_.first_lane(flow) + period * paths + path, period,
@@ -69,20 +66,25 @@ class Explainer {
       }
       const Ranking users = Users({{link, 1.0}}, period, SIZE_MAX);
       absl::StrAppendFormat(&text_, "  Its load is %s of a capacity of %s (%.1f%%), from %s.\n",
-                            Short(load), Short(capacity), 100 * load / capacity,
+                            units_.Rate(load), units_.Rate(capacity), 100 * load / capacity,
                             Count(std::ssize(users), "flow"));
-      if (load < (1 - kNear) * capacity && !problem_.traits().delay) {
-        text_ += "  It has room to spare, so more capacity would be worth nothing.\n";
-      } else {
-        absl::StrAppendFormat(&text_,
-                              "  Each unit of more capacity would be worth about its price: 1%% "
-                              "more would add about %.4g to the utility.\n",
-                              0.01 * capacity * price);
+      if (problem_.traits().max_min && price > 0 && !problem_.prioritised()) {
+        text_ += Cat("  It is full, and no flow on it gets more than ", Short(1 / price),
+                     " times its weight.\n");
+      }
+      for (size_t rank = 0; rank < audit_.priorities.size(); ++rank) {
+        const Audit& own = audit_.priorities[rank];
+        if (own.loads[lane] == 0) continue;
+        absl::StrAppendFormat(
+            &text_, "  Priority %d takes %s of the %s that it finds, at a price of %.4g.\n",
+            problem_.priorities()[rank], units_.Rate(own.loads[lane]),
+            units_.Rate(own.capacities[lane]),
+            solution_.priority_prices[rank * problem_.link_lanes() + lane]);
       }
       if (!users.empty()) text_ += "  Its largest users:\n";
       for (const auto& [rate, flow] : Largest(users, kListed)) {
         absl::StrAppendFormat(&text_, "    flow:%-32s %s (%.1f%% of the load)\n",
-                              Printable(problem_.flow_names()[flow]), Short(rate),
+                              Printable(problem_.flow_names()[flow]), units_.Rate(rate),
                               100 * rate / load);
       }
     }
@@ -108,13 +110,14 @@ class Explainer {
                                      ? absl::StrFormat(", less a subsidy of %.4g", figures.subsidy)
                                      : "");
     if (terms.max_rate[period] == 0) return "It does not send in this period.";
-    if (!figures.open) return "A link that is down leaves it without a path.";
+    if (!figures.open) return Obstacle(flow, period);
+    if (terms.max_min()) return MaxMinReason(flow, period, figures.rate);
     if (figures.rate == 0 && utility.part(0).kind == Curve::kFair) {
       return "It was not sending when the run ended.";
     }
     if (figures.rate >= (1 - kNear) * terms.max_rate[period]) {
       return absl::StrFormat("Its max_rate of %s binds: it would pay %.4g for more, against %s.",
-                             Short(terms.max_rate[period]), utility.Marginal(rate), pays);
+                             units_.Rate(terms.max_rate[period]), utility.Marginal(rate), pays);
     }
     if (utility.Marginal(0) * (1 + kNear) < price) {
       return absl::StrFormat("It is refused: a first unit is worth %.4g to it, which is below %s.",
@@ -136,12 +139,41 @@ class Explainer {
                     : "A lower algorithm.flow_tolerance would bring the two closer.");
   }
 
+  // For a flow with no path to send on.
+  std::string Obstacle(size_t flow, size_t period) const {
+    for (const uint32_t link :
+         problem_.route(problem_.first_lane(flow) + period * problem_.terms(flow).paths)) {
+      if (problem_.capacity(link, period) > 0 || whole_.capacity(link, period) == 0) continue;
+      return Cat("Earlier priorities fill link:", Printable(problem_.link_names()[link]),
+                 ", and leave it no path.");
+    }
+    return "A link that is down leaves it without a path.";
+  }
+
+  std::string MaxMinReason(size_t flow, size_t period, double rate) const {
+    const FlowTerms& terms = problem_.terms(flow);
+    if (rate * (1 + kMaxMinTolerance) >= terms.max_rate[period]) {
+      return Cat("Its max_rate of ", units_.Rate(terms.max_rate[period]), " binds.");
+    }
+    const uint32_t link =
+        BottleneckOf(problem_, audit_, problem_.first_lane(flow) + period, period);
+    const std::string name = Printable(problem_.link_names()[link]);
+    const double level = rate / terms.weight[period];
+    if (level * (1 + kMaxMinTolerance) <
+        audit_.bottleneck_levels[link * problem_.periods() + period]) {
+      return Cat("It has no bottleneck yet; link:", name, " comes nearest.");
+    }
+    return Cat("Its bottleneck is link:", name, ": that is full, with ",
+               Count(std::ssize(Users({{link, 1.0}}, period, SIZE_MAX)), "flow"),
+               ", and none has a greater rate / weight than its ", Short(level), ".");
+  }
+
   // `number` is 0 for a flow's only path.
   void ExplainPath(size_t lane, size_t period, size_t number) {
     const double total = audit_.route_prices[lane];
     text_ += number == 0 ? "  The links that make up its price:\n"
                          : absl::StrFormat("  Path %d carries %s, at a price of %.4g:\n", number,
-                                           Short(solution_.rates[lane]), total);
+                                           units_.Rate(solution_.rates[lane]), total);
     Ranking links;
     for (const uint32_t link : problem_.route(lane)) {
       links.emplace_back(PriceOf(link, period), link);
@@ -152,7 +184,7 @@ class Explainer {
           &text_, "    link:%-32s %-10.4g %5.1f%% of it; %s\n",
           Printable(problem_.link_names()[link]), price, total > 0 ? 100 * price / total : 0,
           capacity == 0
-              ? "down"
+              ? whole_.capacity(link, period) == 0 ? "down" : "filled by earlier priorities"
               : absl::StrFormat("%.1f%% full",
                                 100 * audit_.loads[link * problem_.periods() + period] / capacity));
     }
@@ -195,9 +227,9 @@ class Explainer {
     const Ranking rivals = Largest(Users(links, period, flow), kListed);
     if (!rivals.empty()) text_ += "  Its main competitors, on its dearest links:\n";
     for (const auto& [use, rival] : rivals) {
-      absl::StrAppendFormat(&text_, "    flow:%-32s rate %s\n",
-                            Printable(problem_.flow_names()[rival]),
-                            Short(FiguresOf(problem_, solution_, audit_, rival, period).rate));
+      absl::StrAppendFormat(
+          &text_, "    flow:%-32s rate %s\n", Printable(problem_.flow_names()[rival]),
+          units_.Rate(FiguresOf(problem_, solution_, audit_, rival, period).rate));
     }
   }
 
@@ -212,22 +244,45 @@ class Explainer {
       absl::StrAppendFormat(&text_,
                             "Its contract %d, for %s in periods %d to %d, %s: %s is delivered, "
                             "with a subsidy of %.4g.\n",
-                            k + 1, Short(contract.amount), contract.first + 1, contract.end(),
-                            state, Short(delivered),
+                            k + 1, units_.Amount(contract.amount), contract.first + 1,
+                            contract.end(), state, units_.Amount(delivered),
                             solution_.subsidies[problem_.first_contract(flow) + k]);
     }
   }
 
+  const Problem& whole_;
   const Problem& problem_;
   const Solution& solution_;
   const Audit& audit_;
+  Units units_;
   bool controlled_;
   std::string text_;
 };
 
+std::string ExplainFlowOf(const StoredAnswer& answer, size_t flow) {
+  const Problem& problem = answer.scenario.problem;
+  if (!problem.prioritised()) {
+    Explainer explainer(answer, problem, answer.solution, answer.audit);
+    explainer.ExplainFlow(flow);
+    return explainer.Take();
+  }
+  const PriorityParts parts(problem);
+  const size_t rank = parts.RankOf(flow);
+  const Audit& audit = answer.audit.priorities[rank];
+  const Problem part = parts.ProblemOf(rank, audit.capacities);
+  const Solution solution = parts.PartOf(answer.solution, rank);
+  Explainer explainer(answer, part, solution, audit);
+  explainer.ExplainFlow(std::ranges::lower_bound(parts.flows(rank), flow) -
+                        parts.flows(rank).begin());
+  return Cat(explainer.Take(), "It has priority ", problem.priorities()[rank],
+             rank == 0 ? ", and is served first.\n"
+                       : ", and shares what earlier priorities leave of each link.\n");
+}
+
 }  // namespace
 
-absl::StatusOr<std::string> Explain(const StoredAnswer& answer, const std::string& agent) {
+absl::StatusOr<std::string> Explain(const StoredAnswer& answer, const std::string& agent,
+                                    CapacityAdvice& advice) {
   const Problem& problem = answer.scenario.problem;
   NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> agents,
                           MatchAgents(FlowAndLinkNames(problem), Patterns(&agent, &agent + 1),
@@ -236,15 +291,17 @@ absl::StatusOr<std::string> Explain(const StoredAnswer& answer, const std::strin
     return BadInput(Quoted(agent), " matches ", agents.size(), " agents; name at most ",
                     kMostAgents);
   }
-  Explainer explainer(answer);
+  std::string text;
   for (const uint32_t number : agents) {
     if (number < problem.flows()) {
-      explainer.ExplainFlow(number);
-    } else {
-      explainer.ExplainLink(number - problem.flows());
+      text += ExplainFlowOf(answer, number);
+      continue;
     }
+    Explainer explainer(answer, problem, answer.solution, answer.audit);
+    explainer.ExplainLink(number - problem.flows());
+    text += explainer.Take() + advice.OnLink(number - problem.flows());
   }
-  return explainer.Take();
+  return text;
 }
 
 }  // namespace numsim::commands

@@ -3,10 +3,13 @@
 
 #include <vector>
 
+#include "numsim/model/graph/topology.h"
 #include "numsim/model/problem.h"
-#include "numsim/model/topology.h"
 
 namespace numsim {
+
+// In every period.
+bool IsDown(const Problem& problem, size_t link);
 
 // Whether the flow has the same paths in every period, and all join the same two nodes. Others,
 // such as multicast trees, are never rerouted.

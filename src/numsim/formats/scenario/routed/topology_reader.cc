@@ -1,4 +1,4 @@
-#include "numsim/formats/scenario/topology_reader.h"
+#include "numsim/formats/scenario/routed/topology_reader.h"
 
 #include "numsim/base/phase.h"
 #include "numsim/formats/graph/graph_builder.h"

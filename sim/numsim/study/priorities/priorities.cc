@@ -1,0 +1,104 @@
+#include "numsim/study/priorities/priorities.h"
+
+#include "numsim/agent/detail/names.h"
+#include "numsim/base/resources.h"
+#include "numsim/engine/partition/profiles.h"
+#include "numsim/model/priorities.h"
+#include "numsim/study/solve/method_choice.h"
+
+namespace numsim {
+namespace {
+
+// A solve passes over the names of other priorities' flows, so all are checked first.
+absl::Status CheckAgentNames(const Problem& problem, SolveSequence& sequence) {
+  pb::SolveSetup setup;
+  const pb::Scenario& settings = *setup.mutable_scenario() = sequence.settings();
+  if (settings.network().overrides().empty() && settings.trace().agents().empty()) {
+    return absl::OkStatus();
+  }
+  const Layout layout = sequence.LayOut(problem);
+  NUMSIM_RETURN_IF_ERROR(SetProfiles(problem, layout, setup));
+  return MatchAgents(layout.AgentNames(problem), settings.trace().agents(), "trace.agents")
+      .status();
+}
+
+absl::Status ChooseMethodOfPart(const Problem& part, std::span<const Method> automatic,
+                                SolveSequence& sequence) {
+  if (automatic.empty()) return absl::OkStatus();
+  pb::Algorithm options = sequence.options();
+  options.clear_method();
+  NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(part, automatic, options));
+  sequence.SetMethod(*method);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status CheckPriorities(const Problem& problem, const pb::Scenario& settings) {
+  if (!problem.prioritised()) return absl::OkStatus();
+  if (!settings.events().empty()) {
+    return BadInput(
+        "flows of several priorities cannot be combined with events; for a failure, use "
+        "problem.topology.down, problem.down or sweep --failures");
+  }
+  if (settings.has_control()) {
+    return BadInput("flows of several priorities cannot be combined with control");
+  }
+  if (problem.traits().delay) {
+    return BadInput(
+        "flows of several priorities cannot have a delay_weight, since a later one's load would "
+        "cost an earlier one; use weights in place of priorities");
+  }
+  // A capacity, a load and a few copies of a price.
+  constexpr double kBytesPerLane = 48;
+  const double bytes =
+      kBytesPerLane * static_cast<double>(problem.priorities().size() * problem.link_lanes());
+  if (bytes <= MemoryLimitBytes()) return absl::OkStatus();
+  return BadInput("the flows have ", problem.priorities().size(),
+                  " different priorities, whose prices would need ", ShowBytes(bytes),
+                  " of memory; use fewer");
+}
+
+Ending RunPriorities(const Problem& problem, const std::optional<Solution>& warm,
+                     std::span<const Method> automatic, SolveSequence& sequence,
+                     pb::Result& result) {
+  if (absl::Status status = CheckAgentNames(problem, sequence); !status.ok()) {
+    return {.failure = status};
+  }
+  const PriorityParts parts(problem);
+  Solution whole(problem, 0);
+  std::vector<double> left(problem.capacities().begin(), problem.capacities().end());
+  Ending ending;
+  for (size_t rank = 0; rank < parts.size(); ++rank) {
+    const Problem part = parts.ProblemOf(rank, left);
+    if (absl::Status status = ChooseMethodOfPart(part, automatic, sequence); !status.ok()) {
+      return {.failure = status};
+    }
+    const Solution start = warm ? parts.PartOf(*warm, rank) : Solution();
+    const auto complete = [&](const Solution& answer) {
+      Solution all = whole;
+      parts.Insert(answer, rank, all);
+      return all;
+    };
+    const int64_t rounds_before = sequence.total().rounds;
+    ending = sequence.Solve(part, sequence.LayOut(part),
+                            {.warm = warm ? &start : nullptr, .complete = complete});
+    pb::PriorityOutcome& outcome = *result.add_priorities();
+    outcome.set_priority(problem.priorities()[rank]);
+    outcome.set_method(sequence.options().method());
+    outcome.set_rounds(sequence.total().rounds - rounds_before);
+    if (!ending.solution && rank == 0) return ending;
+    if (ending.solution) parts.Insert(*ending.solution, rank, whole);
+    if (ending.status != pb::Result::CONVERGED || rank + 1 == parts.size()) break;
+    ending = sequence.exhausted() ? sequence.AtLimit() : sequence.HandOver(part, *ending.solution);
+    if (sequence.exhausted()) break;
+    left = std::move(ending.solution->prices);
+  }
+  if (const auto reached = static_cast<size_t>(result.priorities_size()); reached < parts.size()) {
+    ending.reason += Cat("; priority ", problem.priorities()[reached], " was not reached");
+  }
+  ending.solution = std::move(whole);
+  return ending;
+}
+
+}  // namespace numsim
