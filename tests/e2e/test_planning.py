@@ -159,6 +159,12 @@ class Priorities(Case):
             (run.folder / "links.csv").write_text("link,period,price\n" + "".join(f"{row['link']},{row['period']},{row['price']}\n" for row in links))
             self.certified(part, run)
 
+    def test_paths_over_what_is_barely_left_do_not_stall_the_others(self):
+        draw = random.Random(1)
+        links = [{"name": f"l{i}", "capacity": 10 ** draw.uniform(-8, -4) if i < 6 else draw.uniform(1, 10)} for i in range(24)]
+        flows = [{"name": f"f{i}", "paths": [{"links": [link["name"] for link in draw.sample(links, 3)]} for _ in range(3)]} for i in range(100)]
+        self.assertEqual(self.solve({"problem": {"links": links, "flows": flows}}, "--method=dual", limits__rounds=2000)["unproved_flows"], 0)
+
     def test_a_limit_or_a_conflict_says_which_priority(self):
         self.assertIn("priority 2 was not reached", self.solve(self.SCENARIO, code=3, limits__rounds=2)["reason"])
         run = self.solve(self.SCENARIO, code=4, problem__flows__mail__contracts=[{"first": 1, "last": 1, "amount": "3.5G"}])

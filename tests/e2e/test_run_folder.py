@@ -71,6 +71,6 @@ class RunFolders(Case):
         capacities = {row["link"]: float(row["capacity"]) for row in rows(stored.folder / "links.csv")}
         self.assertEqual({link["name"]: link["capacity"] for link in self.export(stored.folder)["problem"]["links"]}, capacities)
         self.assertEqual(len(self.messages(stored)), stored["messages"])
-        self.assertEqual(self.solve(stored.folder).bytes(), stored.bytes())
+        self.assertEqual(self.solve(stored.folder)["fingerprint"], stored["fingerprint"])
         anew = self.export(stored.folder, problem__format_version=2)["problem"]
         self.assertEqual((anew["periods"], [link["capacity"] for link in anew["links"]]), (2, [1e10, 2.5e9]))

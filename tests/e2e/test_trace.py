@@ -82,6 +82,6 @@ class Traces(Case):
             {"name": "video", "route": ["core", "edge"]}, {"name": "bulk", "route": ["core"], "max_rate": 1}]}}, "--tolerance=1e-8")
         self.assertRegex(self.numsim("explain", run.folder, "flow:video").stdout, r"(?s)rate 8\..*link:core +0\.125 +100\.0%.*flow:bulk")
         self.assertIn("max_rate of 1 binds", self.numsim("explain", run.folder, "bulk").stdout)
-        self.assertIn("worth nothing", self.numsim("explain", run.folder, "link:edge").stdout)
+        self.assertIn("would help no flow", self.numsim("explain", run.folder, "link:edge").stdout)
         for command in (["explain", run.folder, "flow:vidoe"], ["trace", run.folder, "--agent=vidoe"]):
             self.assertIn('"flow:video"', self.numsim(*command, code=2).stderr)

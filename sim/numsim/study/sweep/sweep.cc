@@ -4,7 +4,6 @@
 #include <iterator>
 #include <mutex>
 
-#include "absl/strings/str_join.h"
 #include "numsim/base/resources.h"
 #include "numsim/base/version.h"
 #include "numsim/process/signals.h"
@@ -190,8 +189,7 @@ class Sweeper {
       result.set_reason(std::string(outcome.status().message()));
       refused_ += absl::IsInvalidArgument(outcome.status()) ? 1 : 0;
     }
-    options_.say(Cat(RunName(point), " ", Printable(absl::StrJoin(plan_.AssignmentsOf(point), " ")),
-                     ": ",
+    options_.say(Cat(RunName(point), " ", Printable(plan_.LabelOf(point)), ": ",
                      result.status() == pb::Result::CONVERGED
                          ? Cat("converged in ", Count(result.rounds(), "round"))
                          : result.reason()));

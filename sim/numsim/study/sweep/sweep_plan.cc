@@ -143,6 +143,15 @@ void SweepPlan::AddFailures(const Problem& problem, std::span<const std::string>
   }
 }
 
+std::string SweepPlan::LabelOf(size_t point) const {
+  std::string label;
+  for (size_t i = 0; i < axes.size(); ++i) {
+    label += Cat(i > 0 ? " " : "", axes[i].key, "=",
+                 points[point][i].empty() ? "none" : points[point][i]);
+  }
+  return label;
+}
+
 std::vector<std::string> SweepPlan::AssignmentsOf(size_t point) const {
   std::vector<std::string> assignments;
   for (size_t i = 0; i < axes.size() - (downs.empty() ? 0 : 1); ++i) {

@@ -33,6 +33,8 @@ struct SweepPlan {
   size_t IntactOf(size_t point) const {
     return downs.empty() ? point : point - point % downs.size();
   }
+  // Such as "seed=2 down=A<->B".
+  std::string LabelOf(size_t point) const;
   // As KEY=VALUE.
   std::vector<std::string> AssignmentsOf(size_t point) const;
 

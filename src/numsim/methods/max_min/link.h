@@ -3,7 +3,7 @@
 //
 //   the sum of weight * min(b, h) = capacity
 //
-// If the bids leave room, the highest counts as unbounded, as in Charny, Clark and Jain,
+// If the bids leave room, the highest count as unbounded, as in Charny, Clark and Jain,
 // "Congestion Control with Explicit Rate Indication". With infinity in that case, two equal links
 // would flip between full and free on the last bit of a sum.
 #pragma once
@@ -62,23 +62,29 @@ class Link {
   struct Bid {
     double level;
     double weight;
-    double weight_from_here = 0;  // With those of all higher bids.
   };
 
+  // Each pass holds the flows that bid less than the last level to their bids, and shares the rest
+  // of the capacity among the others. That is Newton's method, and ends in a few passes.
   double FillingLevel(std::span<Bid> bids) const {
-    std::ranges::sort(bids, {}, &Bid::level);
-    // Summed from the top, since a total less its large terms would lose the small ones.
-    double weight = 0;
-    for (size_t i = bids.size(); i-- > 0;) bids[i].weight_from_here = weight += bids[i].weight;
+    if (bids.empty()) return kAnyLevel;
+    const double top = std::ranges::max(bids, {}, &Bid::level).level;
     double left = capacity_;
-    double passed = 0;
-    for (const Bid& bid : bids) {
-      const double level = std::max(left / bid.weight_from_here, passed);
-      if (level <= bid.level || &bid == &bids.back()) return level;
-      left -= bid.weight * bid.level;
-      passed = bid.level;
+    for (double level = 0;;) {
+      size_t rising = 0;
+      double weight = 0;
+      for (const Bid bid : bids) {
+        if (bid.level < std::min(level, top)) {
+          left -= bid.weight * bid.level;
+        } else {
+          bids[rising++] = bid;
+          weight += bid.weight;
+        }
+      }
+      if (!(left / weight > level)) return level;
+      level = left / weight;
+      bids = bids.first(rising);
     }
-    return kAnyLevel;
   }
 
   double capacity_;

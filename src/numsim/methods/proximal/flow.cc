@@ -24,7 +24,8 @@ constexpr double kMostSharesWanted = 10;
 Flow::Flow(const FlowSpec& flow, const FixedSteps* fixed)
     : fixed_(fixed),
       lanes_(flow),
-      subsidies_(flow.arena.Make<Subsidy>(flow.terms.contracts().size())) {
+      subsidies_(flow.arena.Make<Subsidy>(flow.terms.contracts().size())),
+      warm_(!flow.warm_rates.empty() && flow.warm_rates[0] >= 0) {
   for (size_t i = 0; i < flow.warm_rates.size(); ++i) lanes_[i].point = flow.warm_rates[i];
   for (size_t k = 0; k < flow.warm_subsidies.size(); ++k) {
     subsidies_[k].point = std::fmax(flow.warm_subsidies[k], 0);
@@ -34,7 +35,28 @@ Flow::Flow(const FlowSpec& flow, const FixedSteps* fixed)
 void Flow::Start(Inboxes<Opening> in, Outboxes<PullScale> out) {
   lanes_.ReadRoutes(in);
   Begin();
+  if (warm_) ScaleForWarmRates();
   SendScales(out);
+}
+
+// The first guesses alone would take as long to unlearn as a cold start.
+void Flow::ScaleForWarmRates() {
+  for (size_t period = 0; period < lanes_.periods(); ++period) {
+    double total = 0;
+    for (const Lane& lane : lanes_.paths(period)) {
+      if (lane.guess > 0) total += std::max(lane.point, kRateFloor * lane.guess);
+    }
+    for (Lane& lane : lanes_.paths(period)) {
+      if (lane.guess == 0) continue;
+      lane.marginal = WorthOf(lanes_.terms().utility(period), total) / total / lane.route.hops;
+      lane.scale = lane.guess + lane.point + FloorOf(lane, total);
+    }
+  }
+}
+
+// A path whose scale dwarfed its narrowest link would all but freeze that link's price.
+double Flow::FloorOf(const Lane& lane, double total) const {
+  return std::min(kRateFloor * total / lanes_.terms().paths, kRateFloor * lane.route.narrowest);
 }
 
 void Flow::Update(Inboxes<Push> in, Outboxes<Pull> out) {
@@ -151,8 +173,7 @@ void Flow::RescaleAll() {
     for (Lane& lane : paths) {
       if (lane.guess == 0) continue;
       lane.marginal = marginal / lane.route.hops;
-      Rescale(lane.scale, SizeAfterMove(lane.rate, lane.anchor) +
-                              kRateFloor * total / static_cast<double>(paths.size()));
+      Rescale(lane.scale, SizeAfterMove(lane.rate, lane.anchor) + FloorOf(lane, total));
       lane.anchor = lane.rate;
     }
   }

@@ -53,6 +53,9 @@ class Flow {
   };
 
   void Begin();
+  void ScaleForWarmRates();
+  // The least scale of a path whose flow sends `total`.
+  double FloorOf(const Lane& lane, double total) const;
   void RescaleAll();
   // What a unit that the contract delivers is worth to the flow, at least.
   double LeastMarginal(const Contract& contract) const;
@@ -67,6 +70,7 @@ class Flow {
   std::span<Subsidy> subsidies_;
   RescaleSchedule schedule_;  // On timers.
   double rounds_ = 0;
+  bool warm_;
   bool begun_ = false;
 };
 
