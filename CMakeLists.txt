@@ -14,6 +14,8 @@ endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
+# The Python module holds the library too.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(GNUInstallDirs)
@@ -22,6 +24,7 @@ include(tools/cmake/NumsimProto.cmake)
 
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
                     $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized> $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> -fno-math-errno
+                    -fno-semantic-interposition -fvisibility-inlines-hidden
                     "-ffile-prefix-map=${PROJECT_SOURCE_DIR}/="
                     $<$<BOOL:${NUMSIM_WERROR}>:-Werror>)
 

@@ -3,15 +3,15 @@ find_file(NUMSIM_D3 d3.min.js PATHS /usr/share/nodejs/d3/dist REQUIRED)
 
 set(page "${PROJECT_SOURCE_DIR}/sim/numsim/report/page")
 set(script "${PROJECT_BINARY_DIR}/generated/page.js")
-set(scripts widgets charts network messages agent compare page)
+set(scripts figures widgets downloads charts playback layout network messages agent timing service compare sweep live page)
 list(TRANSFORM scripts REPLACE "(.+)" "${page}/\\1.js")
 add_custom_command(
   OUTPUT "${script}"
   COMMAND "${CMAKE_COMMAND}" -E cat "${page}/d3-notice.txt" "${NUMSIM_D3}" ${scripts} > "${script}"
   DEPENDS "${page}/d3-notice.txt" "${NUMSIM_D3}" ${scripts})
 set_source_files_properties(sim/numsim/report/report.cc PROPERTIES
-  COMPILE_DEFINITIONS "NUMSIM_PAGE_STYLE=\"${page}/style.css\";NUMSIM_PAGE_SCRIPT=\"${script}\""
-  OBJECT_DEPENDS "${page}/style.css;${script}")
+  COMPILE_DEFINITIONS "NUMSIM_PAGE_STYLE=\"${page}/style.css\";NUMSIM_PAGE_SCRIPT=\"${script}\";NUMSIM_PAGE_LAND=\"${page}/land.json\""
+  OBJECT_DEPENDS "${page}/style.css;${page}/land.json;${script}")
 
 set(descriptor "${PROJECT_BINARY_DIR}/generated/scenario.set")
 add_custom_command(

@@ -127,6 +127,7 @@ class Program {
         "Limits are keys too: --set limits.rounds=1000, or --set 'limits.time=30 s'.\nExit codes: "
         "0 converged, 1 failed, 2 bad usage or input, 3 limit reached, 4 infeasible,\n130 "
         "interrupted.");
+    run.add_flag("--live", scenario_.live, "Rewrites the report while the run goes on");
     KeyFlag(run, "--transport", "tcp|mpi", "execution.transport",
             "With mpi, each rank of mpirun or srun is a worker");
     KeyFlag(run, "--listen", "HOST:PORT", "execution.listen",
@@ -167,7 +168,7 @@ class Program {
                   trace_.folders.assign(folders_.begin() + (diff ? 1 : 0), folders_.end());
                   trace_.query.mutable_agents()->Add(agents_.begin(), agents_.end());
                   trace_.query.mutable_types()->Add(types_.begin(), types_.end());
-                  trace_.format = formats_.at(format_);
+                  if (!format_.empty()) trace_.format = formats_.at(format_);
                   return TraceCommand(trace_, methods_);
                 });
     trace
@@ -186,7 +187,11 @@ class Program {
     trace.add_option("--format", format_, "table (the default), jsonl, csv or perfetto")
         ->type_name("F")
         ->check(CLI::IsMember(formats_).description(""));
-    trace.add_flag("--summary", trace_.summary, "Counts messages and bytes by type and by agent");
+    trace.add_flag("--summary", trace_.summary,
+                   "Counts and times messages by type, and ranks the agents");
+    trace.add_flag(
+        "--critical-path", trace_.critical_path,
+        "Says where the simulated time went; with --format,\nprints that chain of messages");
   }
 
   void DefineExplain() {
@@ -259,7 +264,7 @@ class Program {
   std::vector<std::string> folders_;
   std::vector<std::string> agents_;
   std::vector<std::string> types_;
-  std::string format_ = "table";
+  std::string format_;
   ExplainArguments explain_;
   bool markdown_ = false;
 };

@@ -5,11 +5,13 @@
 
 #include "numsim/base/resources.h"
 #include "numsim/commands/explain/explain.h"
+#include "numsim/commands/read_only_command.h"
 #include "numsim/commands/summary.h"
 #include "numsim/engine/runtime/serve.h"
 #include "numsim/formats/scenario/export.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/process/signals.h"
+#include "numsim/report/live_page.h"
 #include "numsim/report/report.h"
 #include "numsim/study/run/run.h"
 #include "numsim/study/run/stored_run.h"
@@ -32,23 +34,29 @@ bool IsFinished(const pb::Result& result) {
   return result.status() != pb::Result::FAILED && result.status() != pb::Result::INTERRUPTED;
 }
 
-// A report that a signal or limits.time overtakes is left out.
-absl::Status AddReport(const Scenario& scenario, const Path& files, const pb::Result& result,
-                       const Path& home, Methods methods) {
-  const pb::Scenario& settings = scenario.settings;
-  if (!IsFinished(result) || result.fingerprint().empty() ||
-      !(settings.has_report() ? settings.report() : report::IsSmall(scenario.problem))) {
+// Writes the page into the first folder, beside any report.html of the user's.
+absl::StatusOr<Path> WritePageInto(const std::vector<Path>& folders, Methods methods,
+                                   const report::Options& options = {}) {
+  const Path page = folders[0] / PageNameIn(folders[0]);
+  NUMSIM_RETURN_IF_ERROR(report::Write(folders, page, methods, options));
+  if (page.filename() != kReportFile) {
+    Say(Cat(kReportFile, " is not numsim's, so the report is ", page.filename().string()));
+  }
+  return page;
+}
+
+// Replaces a live page by that of whichever run the folder now holds, or removes it.
+absl::Status EndLivePage(const Path& out, Methods methods, absl::StatusOr<RunRecord>& run) {
+  if (!Exists(out / kResultFile)) {
+    std::error_code ignored;
+    std::filesystem::remove(out / PageNameIn(out), ignored);
     return absl::OkStatus();
   }
-  try {
-    const Supervisor supervisor;
-    return report::Write({files}, files / kReportFile, methods, home);
-  } catch (const Stopped&) {
-    Say("there was no time for the report; numsim report writes it");
-    return absl::OkStatus();
-  } catch (const std::bad_alloc& error) {
-    return absl::ResourceExhaustedError(Cat("the report ran ", Describe(error)));
-  }
+  const report::Options options = {.most_replayed_messages =
+                                       Signalled() ? 0 : report::kMostMessagesInRun};
+  NUMSIM_ASSIGN_OR_RETURN(const Path page, WritePageInto({out}, methods, options));
+  if (run.ok() && run->folder == out) run->page = page.filename();
+  return absl::OkStatus();
 }
 
 absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text,
@@ -67,10 +75,28 @@ absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text
     line.Clear();
     Say(news);
   };
-  options.add_report = [&](const Path& files, const pb::Result& result) {
-    return AddReport(scenario, files, result, out, options.methods);
-  };
-  NUMSIM_ASSIGN_OR_RETURN(const RunRecord run, Run(scenario, workers, options));
+  std::optional<report::LivePage> live;
+  if (arguments.live) {
+    folder.KeepPage();
+    options.series_by_default = true;
+    options.on_open = [&](const Path& files) {
+      const Path page = out / PageNameIn(out);
+      live.emplace(files, page);
+      if (!arguments.quiet) {
+        options.say(Cat("open ", Printable(page.string()), " to follow the run"));
+      }
+    };
+    options.add_report = [&](const Path& /*files*/, const pb::Result& /*result*/) {
+      live.reset();
+      return absl::OkStatus();
+    };
+  } else {
+    report::AddToRun(scenario, out, options);
+  }
+  absl::StatusOr<RunRecord> outcome = Run(scenario, workers, options);
+  live.reset();
+  if (arguments.live) NUMSIM_RETURN_IF_ERROR(EndLivePage(out, options.methods, outcome));
+  NUMSIM_ASSIGN_OR_RETURN(const RunRecord run, std::move(outcome));
   line.Clear();
   const pb::Result::Status status = run.result.status();
   if (status != pb::Result::CONVERGED && (arguments.quiet || !IsFinished(run.result))) {
@@ -82,36 +108,6 @@ absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text
   // After SIGHUP there may be no terminal.
   if (!Signalled()) NUMSIM_RETURN_IF_ERROR(printed);
   return static_cast<int>(status);
-}
-
-// For a command with nothing to save: it shows its long phases, and a signal ends it at once.
-class ReadOnlyCommand {
- public:
-  ReadOnlyCommand() { ExitOnSignals(); }
-  void ClearLine() { line_.Clear(); }
-
- private:
-  ProgressLine line_{false};
-  Supervisor supervisor_{line_.ForPhases()};
-};
-
-// Writes the page into the first folder, beside any report.html of the user's.
-absl::StatusOr<Path> WritePageInto(const std::vector<Path>& folders, Methods methods) {
-  const Path page = folders[0] / PageNameIn(folders[0]);
-  NUMSIM_RETURN_IF_ERROR(report::Write(folders, page, methods));
-  if (page.filename() != kReportFile) {
-    Say(Cat(kReportFile, " is not numsim's, so the report is ", page.filename().string()));
-  }
-  return page;
-}
-
-// Says what the user should know of a trace that has been read.
-void Remark(const FoundTrace& trace) {
-  for (const std::string& note : trace.notes) Say(note);
-  if (trace.reader.ending() == TraceReader::kWhole) return;
-  Say(Cat(trace.reader.ending() == TraceReader::kCapped ? "the trace reached its size cap"
-                                                        : "the trace is cut off",
-          ": it ends in round ", trace.reader.last_round()));
 }
 
 }  // namespace
@@ -205,27 +201,6 @@ absl::StatusOr<int> ExportCommand(const ScenarioArguments& arguments) {
   return 0;
 }
 
-absl::StatusOr<int> TraceCommand(const TraceArguments& arguments, Methods methods) {
-  ReadOnlyCommand command;
-  std::vector<FoundTrace> traces;
-  for (const std::string& folder : arguments.folders) {
-    NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
-    NUMSIM_ASSIGN_OR_RETURN(FoundTrace trace, run.FindTrace(arguments.query, methods));
-    traces.push_back(std::move(trace));
-  }
-  command.ClearLine();
-  OutputFile out = OutputFile::StandardOutput();
-  TraceReader& reader = traces[0].reader;
-  NUMSIM_RETURN_IF_ERROR(traces.size() == 2  ? Print(DiffTraces(reader, traces[1].reader)).status()
-                         : arguments.summary ? SummariseTrace(reader, out)
-                                             : ExportTrace(reader, arguments.format, out));
-  std::for_each(traces.begin(), traces.end(), Remark);
-  return std::all_of(traces.begin(), traces.end(),
-                     [](const FoundTrace& trace) { return trace.faithful; })
-             ? 0
-             : 1;
-}
-
 absl::StatusOr<int> ExplainCommand(const ExplainArguments& arguments, Methods methods) {
   ReadOnlyCommand command;
   std::optional<double> added;
@@ -237,6 +212,7 @@ absl::StatusOr<int> ExplainCommand(const ExplainArguments& arguments, Methods me
     }
   }
   NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(arguments.folder));
+  if (!run.result()) return BadInput(Printable(arguments.folder), ": the run did not finish");
   NUMSIM_ASSIGN_OR_RETURN(const StoredAnswer answer, run.ReadAnswer());
   CapacityAdvice advice(answer, *run.result(), methods, added);
   NUMSIM_ASSIGN_OR_RETURN(const std::string text, arguments.agent.empty()

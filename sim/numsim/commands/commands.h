@@ -1,6 +1,7 @@
 // The program's commands, once their arguments are parsed. Each returns an exit code, or an error.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -21,6 +22,7 @@ struct ScenarioArguments {
   bool quiet = false;
   bool trace = false;
   bool mpi = false;
+  bool live = false;
 };
 
 struct SweepArguments {
@@ -39,8 +41,9 @@ struct ExplainArguments {
 struct TraceArguments {
   std::vector<std::string> folders;
   pb::Trace query;
-  TraceFormat format = TraceFormat::kTable;
+  std::optional<TraceFormat> format;
   bool summary = false;
+  bool critical_path = false;
 };
 
 absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods methods);

@@ -30,6 +30,11 @@ std::vector<char*> Pointers(std::vector<std::string>& words) {
 
 }  // namespace
 
+std::string& WorkerProgram() {
+  static std::string program;
+  return program;
+}
+
 absl::StatusOr<std::string> SecretFromEnvironment() {
   const char* secret = std::getenv(kSecretVariable);
   if (secret != nullptr && *secret != 0) return secret;
@@ -84,8 +89,11 @@ absl::Status WorkerPool::Assemble(const pb::Execution& execution, const Say& say
 
 absl::Status WorkerPool::Spawn(int rank, const std::string& address, const std::string& secret) {
   std::error_code unknown;
-  std::string program = std::filesystem::read_symlink("/proc/self/exe", unknown);
-  if (!std::filesystem::exists(program, unknown)) program = "/proc/self/exe";
+  std::string program = WorkerProgram();
+  if (program.empty()) {
+    program = std::filesystem::read_symlink("/proc/self/exe", unknown);
+    if (!std::filesystem::exists(program, unknown)) program = "/proc/self/exe";
+  }
   std::vector<std::string> arguments = {program,   "worker",     address,      "--rank",
                                         Cat(rank), "--child-of", Cat(getpid())};
   std::vector<std::string> variables = {Cat(kSecretVariable, "=", secret)};

@@ -18,6 +18,9 @@ inline constexpr const char* kSecretVariable = "NUMSIM_SECRET";
 
 absl::StatusOr<std::string> SecretFromEnvironment();
 
+// What a pool starts as its workers; empty for this program itself. Set it before the first run.
+std::string& WorkerProgram();
+
 class WorkerPool {
  public:
   using Say = std::function<void(const std::string&)>;

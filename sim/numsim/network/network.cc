@@ -10,6 +10,7 @@
 namespace numsim {
 namespace {
 
+constexpr Copies kNoCopy = {kInfinity, kInfinity};
 constexpr int kMostAttempts = 2000;
 // After this many attempts the wait doubles each time, up to a second.
 constexpr int kAttemptsBeforeBackoff = 8;
@@ -30,7 +31,8 @@ double Scatter(pb::Network::Distribution distribution, Random& random) {
 
 bool Happens(double chance, Random& random) { return chance > 0 && random.Uniform() < chance; }
 
-void NoteCopy(const Message& message, double received, bool first, bool ack, MessageLog& log) {
+void NoteCopy(const Message& message, double received, double queued, bool first, bool ack,
+              MessageLog& log) {
   const pb::Transits::Fate fate = received == kInfinity ? pb::Transits::LOST
                                   : first               ? pb::Transits::DELIVERED
                                                         : pb::Transits::DUPLICATE;
@@ -40,6 +42,10 @@ void NoteCopy(const Message& message, double received, bool first, bool ack, Mes
   counts.set_duplicates(counts.duplicates() + (fate == pb::Transits::DUPLICATE ? 1 : 0));
   counts.set_acknowledgements(counts.acknowledgements() + (ack ? 1 : 0));
   if (log.transits == nullptr) return;
+  if (queued > 0) {
+    log.transits->mutable_queued()->Resize(log.transits->from_size(), 0);
+    log.transits->add_queued(queued);
+  }
   log.transits->add_from(message.from);
   log.transits->add_to(message.to);
   log.transits->add_sent(message.sent);
@@ -49,8 +55,8 @@ void NoteCopy(const Message& message, double received, bool first, bool ack, Mes
 }
 
 void Note(const Message& message, const Copies& copies, bool ack, MessageLog& log) {
-  NoteCopy(message, copies.first, true, ack, log);
-  if (copies.second < kInfinity) NoteCopy(message, copies.second, false, ack, log);
+  NoteCopy(message, copies.first, copies.queued, true, ack, log);
+  if (copies.second < kInfinity) NoteCopy(message, copies.second, 0, false, ack, log);
 }
 
 }  // namespace
@@ -134,22 +140,25 @@ Random Network::DrawsOf(const Message& message) const {
   return {seed_ + message.key, uint64_t{message.from} << 32 | message.to};
 }
 
-// Returns when the copy arrives, or infinity.
-double Network::Enqueue(const Message& message, const Profile& profile, ChannelQueue& queue,
+// Of one copy.
+Copies Network::Enqueue(const Message& message, const Profile& profile, ChannelQueue& queue,
                         Random& random) const {
   std::vector<double>& held = queue.departures;
   for (; !held.empty() && held.front() <= message.sent; held.pop_back()) {
     std::pop_heap(held.begin(), held.end(), std::greater());
   }
-  if (profile.limit > 0 && held.size() >= profile.limit) return kInfinity;
+  if (profile.limit > 0 && held.size() >= profile.limit) return kNoCopy;
   double leaves = message.sent;
+  double queued = 0;
   if (!Happens(profile.reorder, random)) {
     const double jitter =
         profile.jitter > 0 ? profile.jitter * Scatter(profile.distribution, random) : 0;
     leaves += std::max(0.0, profile.delay + jitter);
     if (profile.seconds_per_byte > 0) {
-      leaves = queue.last_departure = std::max(queue.last_departure, leaves) +
-                                      MessageBytes(message.numbers) * profile.seconds_per_byte;
+      queue.last_departure = std::max(queue.last_departure, leaves) +
+                             MessageBytes(message.numbers) * profile.seconds_per_byte;
+      queued = queue.last_departure - leaves;
+      leaves = queue.last_departure;
     }
   }
   if (profile.limit > 0) {
@@ -158,9 +167,9 @@ double Network::Enqueue(const Message& message, const Profile& profile, ChannelQ
   }
   const double arrival = leaves + message.distance_seconds;
   if (!outages_.empty() && outages_.Stop(message.from, message.to, message.sent, arrival)) {
-    return kInfinity;
+    return kNoCopy;
   }
-  return arrival;
+  return {arrival, kInfinity, queued};
 }
 
 // As in netem, a loss takes one of two copies, and a second copy risks a loss of its own.
@@ -174,10 +183,11 @@ Copies Network::Transmit(const Message& message, const Profile& profile, Channel
            Happens(bad ? profile.bad_loss : profile.good_loss, random);
   };
   const bool lost = lose();
-  const double one = lost ? kInfinity : Enqueue(message, profile, queue, random);
-  if (!Happens(profile.duplicate, random) || (!lost && lose())) return {one, kInfinity};
-  const double other = Enqueue(message, profile, queue, random);
-  return {std::min(one, other), std::max(one, other)};
+  const Copies one = lost ? kNoCopy : Enqueue(message, profile, queue, random);
+  if (!Happens(profile.duplicate, random) || (!lost && lose())) return one;
+  const Copies other = Enqueue(message, profile, queue, random);
+  return other.first < one.first ? Copies{other.first, one.first, other.queued}
+                                 : Copies{one.first, other.first, one.queued};
 }
 
 Copies Network::SendOnce(const Message& message, ChannelState& state, MessageLog& log) const {
@@ -194,7 +204,10 @@ ReliableArrival Network::SendReliably(const Message& message, double until, Chan
   if (!profile.lossy && outages_.empty()) return {SendOnce(message, state, log).first, false};
   Random random = DrawsOf(message);
   const double first_wait = profile.FirstWait(message);
-  absl::InlinedVector<std::pair<double, double>, 8> copies;  // Sent and received.
+  struct Copy {
+    double sent, received, queued;
+  };
+  absl::InlinedVector<Copy, 8> copies;
   // Needless repeats may be sent after the channel's next message, and so must not hold it up.
   std::optional<ChannelQueue> after_arrival;
   double acknowledged = kInfinity;
@@ -207,8 +220,8 @@ ReliableArrival Network::SendReliably(const Message& message, double until, Chan
     if (++attempts > kAttemptsBeforeBackoff) wait = std::min(2 * wait, std::max(first_wait, 1.0));
     const Copies sent = Transmit(attempt, profile, state.queue, state.bad, random);
     if (stateful_ && sent.first < kInfinity && !after_arrival) after_arrival = state.queue;
-    copies.emplace_back(attempt.sent, sent.first);
-    if (sent.second < kInfinity) copies.emplace_back(attempt.sent, sent.second);
+    copies.push_back({attempt.sent, sent.first, sent.queued});
+    if (sent.second < kInfinity) copies.push_back({attempt.sent, sent.second, 0});
     for (const double arrival : {sent.first, sent.second}) {
       if (arrival == kInfinity) break;
       const Message ack = {
@@ -222,14 +235,12 @@ ReliableArrival Network::SendReliably(const Message& message, double until, Chan
   if (attempts == 0) return {kInfinity, false};
   if (after_arrival) state.queue = *std::move(after_arrival);
   log.counts.set_retransmissions(log.counts.retransmissions() + attempts - 1);
-  const auto* const first =
-      std::min_element(copies.begin(), copies.end(),
-                       [](const auto& a, const auto& b) { return a.second < b.second; });
-  for (const auto& copy : copies) {
-    attempt.sent = copy.first;
-    NoteCopy(attempt, copy.second, &copy == first, false, log);
+  const Copy& first = *std::ranges::min_element(copies, {}, &Copy::received);
+  for (const Copy& copy : copies) {
+    attempt.sent = copy.sent;
+    NoteCopy(attempt, copy.received, copy.queued, &copy == &first, false, log);
   }
-  return {first->second, first->second == kInfinity && attempts == kMostAttempts};
+  return {first.received, first.received == kInfinity && attempts == kMostAttempts};
 }
 
 }  // namespace numsim

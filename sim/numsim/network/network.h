@@ -64,6 +64,7 @@ struct MessageLog {
 struct Copies {
   double first;
   double second;
+  double queued = 0;  // The part of the first's time that the channel's rate added.
 };
 
 struct ReliableArrival {
@@ -116,7 +117,7 @@ class Network {
   Random DrawsOf(const Message& message) const;
   Copies Transmit(const Message& message, const Profile& profile, ChannelQueue& queue, bool& bad,
                   Random& random) const;
-  double Enqueue(const Message& message, const Profile& profile, ChannelQueue& queue,
+  Copies Enqueue(const Message& message, const Profile& profile, ChannelQueue& queue,
                  Random& random) const;
 
   uint64_t seed_;

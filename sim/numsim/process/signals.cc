@@ -49,6 +49,10 @@ void ExitOnSignals() {
 
 void CatchSignals() { Handle(NoteSignal); }
 
+void RequestStop() { NoteSignal(SIGTERM); }
+
+void WithdrawStop() { first_signal = 0; }
+
 bool Signalled() { return first_signal != 0; }
 
 double SecondsSinceSignal() { return Signalled() ? MonotonicSeconds() - first_signal : 0; }

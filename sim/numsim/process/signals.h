@@ -11,6 +11,11 @@ void ExitOnSignals();
 // process at once.
 void CatchSignals();
 
+// For a program that handles signals itself: has the effect of one on all runs, until it is
+// withdrawn.
+void RequestStop();
+void WithdrawStop();
+
 bool Signalled();
 // Since the first signal, or 0.
 double SecondsSinceSignal();

@@ -21,6 +21,7 @@ Supervisor::Supervisor(Show show) : show_(std::move(show)) {
   const auto* around = dynamic_cast<const Supervisor*>(outer());
   if (around == nullptr) return;
   if (show_ == nullptr) show_ = around->show_;
+  watch_ = around->watch_;
   deadline_seconds_ = std::max(kLeastNestedSeconds, around->deadline_seconds_ - around->seconds());
 }
 
@@ -31,6 +32,10 @@ bool Supervisor::overdue() const {
 }
 
 void Supervisor::OnPoll(const Phase& phase) {
+  if (watch_ != nullptr && seconds() >= next_watch_seconds_) {
+    next_watch_seconds_ = seconds() + kSecondsBetweenShows;
+    watch_();
+  }
   if (stoppable_ && overdue()) throw Stopped();
   if (show_ == nullptr || seconds() < quiet_until_seconds_) return;
   quiet_until_seconds_ = seconds() + kSecondsBetweenShows;

@@ -23,6 +23,9 @@ class Supervisor final : public PhaseObserver {
   // same way and keeps to the time that is left.
   explicit Supervisor(Show show = nullptr);
 
+  // `watch` is called now and then on this thread, by this supervisor and those within it.
+  void SetWatch(std::function<void()> watch) { watch_ = std::move(watch); }
+
   double seconds() const { return stopwatch_.seconds(); }
   void SetTimeLimit(double seconds) { deadline_seconds_ = seconds; }
   void ExtendTimeLimit(double seconds) { deadline_seconds_ += seconds; }
@@ -48,6 +51,8 @@ class Supervisor final : public PhaseObserver {
 
   Stopwatch stopwatch_;
   Show show_;
+  std::function<void()> watch_;
+  double next_watch_seconds_ = 0;
   double deadline_seconds_ = kInfinity;
   double quiet_until_seconds_ = kQuietSeconds;
   bool stoppable_ = true;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "numsim/formats/syntax/show_quantity.h"
 #include "numsim/report/json.h"
 
 namespace numsim::report {
@@ -40,7 +41,8 @@ class Tables {
       : problem_(answer.scenario.problem),
         solution_(answer.solution),
         audit_(answer.audit),
-        periods_(problem_.periods()) {}
+        periods_(problem_.periods()),
+        solved_(answer.solved) {}
 
   std::string Data() const {
     std::vector<double> rates;
@@ -64,6 +66,9 @@ class Tables {
     const std::vector<size_t> links = Extremes(link_worths, most, false);
     const size_t nodes = links.size() == problem_.links() ? problem_.nodes().size() : 0;
     return Object({{"periods", Cat(periods_)},
+                   {"solved", solved_ ? "true" : "false"},
+                   {"bits", Units(problem_).bits() ? "true" : "false"},
+                   {"volumes", problem_.period_seconds() > 0 ? "true" : "false"},
                    {"nodes", List(nodes, [&](size_t i) { return NodeData(problem_.nodes()[i]); })},
                    {"links", List(links.size(), [&](size_t i) { return LinkData(links[i]); })},
                    {"flows", List(flows.size(), [&](size_t i) { return FlowData(flows[i]); })},
@@ -118,6 +123,7 @@ class Tables {
         {{"name", JsonString(problem_.flow_names()[flow])},
          {"rate", by_period(&FlowFigures::rate)},
          {"price", by_period(&FlowFigures::price)},
+         {"priority", Cat(problem_.traffic_class(flow).priority)},
          {"links", List(links.size(),
                         [&](size_t i) { return JsonString(problem_.link_names()[links[i]]); })},
          {"contracts", List(terms.contracts().size(), contract_data)}});
@@ -127,6 +133,7 @@ class Tables {
   const Solution& solution_;
   const Audit& audit_;
   size_t periods_;
+  bool solved_;
 };
 
 }  // namespace

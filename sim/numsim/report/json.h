@@ -1,13 +1,15 @@
 // Compact JSON for the page's data, built from parts that are JSON already.
 #pragma once
 
+#include <array>
+#include <charconv>
 #include <cmath>
 #include <initializer_list>
 #include <string>
 #include <string_view>
 #include <utility>
 
-#include "absl/strings/str_format.h"
+#include "absl/strings/str_cat.h"
 #include "numsim/formats/syntax/json_writer.h"
 
 namespace numsim::report {
@@ -15,8 +17,12 @@ namespace numsim::report {
 // Six digits are more than a page shows.
 inline std::string Figure(double value) {
   if (!std::isfinite(value)) return "null";
-  return value == std::trunc(value) && std::abs(value) < 1e7 ? absl::StrCat(static_cast<int>(value))
-                                                             : absl::StrFormat("%.6g", value);
+  std::array<char, 24> digits;
+  const auto end =
+      value == std::trunc(value) && std::abs(value) < 1e7
+          ? std::to_chars(digits.begin(), digits.end(), static_cast<int>(value))
+          : std::to_chars(digits.begin(), digits.end(), value, std::chars_format::general, 6);
+  return {digits.begin(), end.ptr};
 }
 
 // The list of item(0) to item(count - 1).

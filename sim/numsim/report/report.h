@@ -4,19 +4,32 @@
 #include <span>
 #include <vector>
 
-#include "numsim/agent/method.h"
-#include "numsim/formats/io/file.h"
-#include "numsim/model/problem.h"
+#include "numsim/study/run/run.h"
 
 namespace numsim::report {
 
 // Whether a run writes its report by default, and the report holds messages.
 inline bool IsSmall(const Problem& problem) { return problem.hops() <= 20'000; }
 
-// `folders` is one run, several to compare, or a sweep. It replaces no `page` but one that numsim
-// wrote, or an empty file. A run whose files are still to move to `home` takes its title from
-// there.
+// The critical path takes a replay of all messages. These are about a second, and about a minute.
+inline constexpr int64_t kMostMessagesInRun = 3'000'000;
+inline constexpr int64_t kMostMessagesOnRequest = 100'000'000;
+
+struct Options {
+  Path home;  // Of a run whose files are still to move there. It gives the title.
+  bool live = false;
+  int64_t most_replayed_messages = kMostMessagesOnRequest;  // With 0, nothing is replayed.
+};
+
+// `folders` is one run, several to compare, or a sweep.
+absl::StatusOr<std::string> Page(const std::vector<Path>& folders, std::span<const Method> methods,
+                                 const Options& options = {});
+
+// It replaces no `page` but one that numsim wrote, or an empty file.
 absl::Status Write(const std::vector<Path>& folders, const Path& page,
-                   std::span<const Method> methods, const Path& home = {});
+                   std::span<const Method> methods, const Options& options = {});
+
+// Has the run write its report and its series into `home`, if the scenario or its size says so.
+void AddToRun(const Scenario& scenario, const Path& home, RunContext& context);
 
 }  // namespace numsim::report

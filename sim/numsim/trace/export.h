@@ -1,18 +1,36 @@
 // A trace's messages, for people and for other programs.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "numsim/formats/io/output_file.h"
+#include "numsim/trace/perfetto.h"
 #include "numsim/trace/reader.h"
 
 namespace numsim {
 
 enum class TraceFormat { kTable, kJsonl, kCsv, kPerfetto };
 
-absl::Status ExportTrace(TraceReader& reader, TraceFormat format, OutputFile& out);
+// Writes the messages that it is given.
+class TraceExporter {
+ public:
+  TraceExporter(const TraceReader& reader, TraceFormat format, WorkersOfAgents workers,
+                OutputFile& out);
 
-// Messages and bytes, by type and by agent.
+  // Of the reader's present wave.
+  void Add(const MessageView& m);
+  absl::Status Close();
+  // What the user should know of the output, or nothing.
+  std::string Warning() const;
+
+ private:
+  TraceFormat format_;
+  OutputFile& out_;
+  std::optional<PerfettoWriter> perfetto_;
+};
+
+// Counts and times, by type and for the busiest and the slowest agents.
 absl::Status SummariseTrace(TraceReader& reader, OutputFile& out);
 
 // Says at which message two traces part, or that they do not.

@@ -25,21 +25,24 @@ absl::StatusOr<TraceFilter> TraceFilter::Parse(const pb::Trace& settings) {
   return filter;
 }
 
+bool TraceFilter::PassesType(std::string_view type) const {
+  return settings_.types().empty() ||
+         std::ranges::any_of(settings_.types(), [&](const std::string& wanted) {
+           return absl::EqualsIgnoreCase(wanted, Absl(type));
+         });
+}
+
 bool TraceFilter::PassesWave(int64_t round, std::string_view type) const {
-  const auto& types = settings_.types();
   return round >= first_round_ && round <= last_round_ &&
-         (types.empty() || std::any_of(types.begin(), types.end(), [&](const std::string& wanted) {
-            return absl::EqualsIgnoreCase(wanted, Absl(type));
-          }));
+         (PassesType(type) || PassesType(kAckType));
 }
 
 bool TraceFilter::CoversWaves(const TraceFilter& other) const {
   const auto& types = other.settings_.types();
   return first_round_ <= other.first_round_ && other.last_round_ <= last_round_ &&
-         (settings_.types().empty() ||
-          (!types.empty() && std::all_of(types.begin(), types.end(), [&](const std::string& type) {
-            return PassesWave(first_round_, type);
-          })));
+         (PassesType(kAckType) ||
+          (!types.empty() &&
+           std::ranges::all_of(types, [&](const std::string& type) { return PassesType(type); })));
 }
 
 }  // namespace numsim

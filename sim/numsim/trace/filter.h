@@ -10,6 +10,8 @@
 
 namespace numsim {
 
+inline constexpr std::string_view kAckType = "Ack";
+
 class TraceFilter {
  public:
   TraceFilter() = default;
@@ -17,6 +19,8 @@ class TraceFilter {
 
   const pb::Trace& settings() const { return settings_; }
   int64_t last_round() const { return last_round_; }
+  bool PassesType(std::string_view type) const;
+  // Acknowledgements are in the waves of every type.
   bool PassesWave(int64_t round, std::string_view type) const;
 
   // Whether every round and type that passes `other` passes this too.

@@ -2,9 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
-#include <tuple>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "google/protobuf/util/delimited_message_util.h"
@@ -15,6 +13,9 @@
 
 namespace numsim {
 namespace {
+
+// More than this after the last sound entry is no entry that was cut off.
+constexpr size_t kMostEntryBytes = 128;
 
 template <typename Field>
 uint64_t Sum(const Field& field) {
@@ -53,121 +54,12 @@ bool IsSound(const pb::Transits& transits, size_t agents) {
   }
   return transits.to_size() == size && transits.sent_size() == size &&
          transits.received_size() == size && transits.fate_size() == size &&
-         transits.ack_size() == size &&
+         transits.ack_size() == size && transits.queued_size() <= size &&
          std::all_of(transits.from().begin(), transits.from().end(), is_agent) &&
          std::all_of(transits.to().begin(), transits.to().end(), is_agent);
 }
 
 }  // namespace
-
-// Pairs each message of a stored wave with its payload.
-class TraceReader::Expander {
- public:
-  Expander(const TraceReader& reader, const StoredWave& stored, TracedWave& wave)
-      : reader_(reader), wave_(wave) {
-    wave.about = stored.about;
-    wave.messages.clear();
-    wave.values.clear();
-    for (const auto& [entry, block] : stored.blocks) Index(entry, block);
-    if (stored.about.timed()) {
-      for (const pb::Transits& transits : stored.transits) AddTransits(transits);
-    } else if (kind_ == pb::TraceEntry::TO_NEIGHBOURS) {
-      AddChannels();
-    }
-    std::stable_sort(wave.messages.begin(), wave.messages.end(),
-                     [](const TracedMessage& a, const TracedMessage& b) {
-                       return std::tie(a.sent, a.from, a.to, a.received, a.fate) <
-                              std::tie(b.sent, b.from, b.to, b.received, b.fate);
-                     });
-  }
-
- private:
-  void Index(const pb::TraceEntry& entry, const pb::Block& block) {
-    kind_ = entry.kind();
-    wave_.columns.assign(block.columns().begin(), block.columns().end());
-    const double* values = block.values().data();
-    uint32_t agent = 0;
-    auto involved = reader_.involved_.begin();
-    for (int i = 0; i < block.agent_steps_size(); ++i) {
-      agent += block.agent_steps(i);
-      const std::span<const double> rows(
-          values, wave_.columns.size() * (block.rows().empty() ? 1 : block.rows(i)));
-      if (!block.rows().empty()) values += rows.size();
-      if (involved != reader_.involved_.end() && *involved < agent) {
-        involved = std::lower_bound(involved, reader_.involved_.end(), agent);
-      }
-      const bool with_peer = kind_ != pb::TraceEntry::TO_NEIGHBOURS;
-      if ((involved == reader_.involved_.end() || *involved != agent) &&
-          !(with_peer && reader_.chosen_[entry.peer()])) {
-        continue;
-      }
-      rows_[agent] = rows;
-      if (with_peer && !entry.timed()) {
-        Add(kind_ == pb::TraceEntry::TO_PEER ? TracedMessage{agent, entry.peer()}
-                                             : TracedMessage{entry.peer(), agent});
-      }
-    }
-  }
-
-  void AddTransits(const pb::Transits& all) {
-    const size_t columns = all.columns_size();
-    if (columns > 0) wave_.columns.assign(all.columns().begin(), all.columns().end());
-    for (int i = 0; i < all.from_size(); ++i) {
-      std::span<const double> own;
-      if (columns > 0 && !all.ack(i)) {
-        own = SpanOf(all.values()).subspan(all.first_row(i) * columns, all.rows(i) * columns);
-      }
-      Add({all.from(i), all.to(i), all.sent(i), all.received(i), all.fate(i), all.ack(i)}, own);
-    }
-  }
-
-  void AddChannels() {
-    for (size_t i = 0; i < reader_.hops_.size(); ++i) {
-      const Hop& hop = reader_.hops_[i];
-      if (i > 0 && hop.flow == reader_.hops_[i - 1].flow && hop.link == reader_.hops_[i - 1].link) {
-        continue;
-      }
-      if (rows_.contains(hop.flow)) Add({hop.flow, hop.link});
-      if (rows_.contains(hop.link)) Add({hop.link, hop.flow});
-    }
-  }
-
-  // A message without rows of its `own` has them in a block.
-  void Add(TracedMessage message, std::span<const double> own = {}) {
-    if (!reader_.chosen_[message.from] && !reader_.chosen_[message.to]) return;
-    message.first_value = wave_.values.size();
-    wave_.values.insert(wave_.values.end(), own.begin(), own.end());
-    const auto rows = rows_.find(kind_ == pb::TraceEntry::FROM_PEER ? message.to : message.from);
-    if (!message.ack && rows != rows_.end()) {
-      if (kind_ == pb::TraceEntry::TO_NEIGHBOURS) {
-        AddSharedRows(message, rows->second);
-      } else {
-        wave_.values.insert(wave_.values.end(), rows->second.begin(), rows->second.end());
-      }
-    }
-    message.values = wave_.values.size() - message.first_value;
-    wave_.messages.push_back(message);
-  }
-
-  // The sender's rows for the lanes that join it to the receiver.
-  void AddSharedRows(const TracedMessage& message, std::span<const double> rows) {
-    const Hop first = {std::min(message.from, message.to), std::max(message.from, message.to), 0,
-                       0};
-    const size_t columns = wave_.columns.size();
-    size_t last = SIZE_MAX;
-    for (auto hop = std::lower_bound(reader_.hops_.begin(), reader_.hops_.end(), first);
-         hop != reader_.hops_.end() && hop->flow == first.flow && hop->link == first.link; ++hop) {
-      const size_t row = message.from == hop->flow ? hop->lane : hop->period;
-      if (std::exchange(last, row) == row || (row + 1) * columns > rows.size()) continue;
-      wave_.values.insert(wave_.values.end(), &rows[row * columns], &rows[row * columns] + columns);
-    }
-  }
-
-  const TraceReader& reader_;
-  TracedWave& wave_;
-  pb::TraceEntry::Kind kind_ = pb::TraceEntry::TO_PEER;
-  absl::flat_hash_map<uint32_t, std::span<const double>> rows_;
-};
 
 absl::StatusOr<TraceReader> TraceReader::Open(const TraceFiles& files, const TraceFilter& query) {
   std::error_code missing;
@@ -178,9 +70,14 @@ absl::StatusOr<TraceReader> TraceReader::Open(const TraceFiles& files, const Tra
   reader.query_ = query;
   reader.data_.open(files.data, std::ios::binary);
   google::protobuf::io::ArrayInputStream stream(index.data(), static_cast<int>(index.size()));
-  for (pb::TraceEntry entry;
-       google::protobuf::util::ParseDelimitedFromZeroCopyStream(&entry, &stream, nullptr);
-       entry.Clear()) {
+  for (pb::TraceEntry entry;; entry.Clear()) {
+    const size_t left = index.size() - stream.ByteCount();
+    if (!google::protobuf::util::ParseDelimitedFromZeroCopyStream(&entry, &stream, nullptr)) {
+      if (left > kMostEntryBytes && !reader.entries_.empty()) {
+        reader.damaged_round_ = reader.last_round();
+      }
+      break;
+    }
     if (entry.kind() == pb::TraceEntry::END || entry.kind() == pb::TraceEntry::CAPPED) {
       reader.ending_ = entry.kind() == pb::TraceEntry::END ? kWhole : kCapped;
       reader.capped_round_ = entry.round();
@@ -231,6 +128,7 @@ bool TraceReader::Covers() const {
 
 bool TraceReader::Load(const pb::TraceEntry& entry, google::protobuf::Message& content) {
   std::string frame(entry.size(), 0);
+  data_.clear();
   data_.seekg(static_cast<std::streamoff>(entry.offset()));
   return data_.read(frame.data(), static_cast<std::streamsize>(frame.size())) &&
          Unpack(frame, content);
@@ -240,6 +138,7 @@ absl::Status TraceReader::TakeRoster(const pb::TraceEntry& entry) {
   if (!Load(entry, roster_) || !IsSound(roster_)) {
     return BadInput("the trace's list of agents is damaged");
   }
+  roster_entry_ = &entry - entries_.data();
   names_ = {};
   for (std::string_view rest = roster_.names(); const uint32_t size : roster_.name_sizes()) {
     names_.Add(rest.substr(0, size));
@@ -285,10 +184,25 @@ bool TraceReader::Concerns(const pb::TraceEntry& entry) const {
   return agent != involved_.end() && *agent <= entry.last_agent();
 }
 
-void TraceReader::CutAt(size_t entry) {
-  entries_.resize(entry);
-  next_ = entry;
-  ending_ = kCutOff;
+std::set<std::string> TraceReader::Types() const {
+  std::set<std::string> types;
+  for (const pb::TraceEntry& entry : entries_) {
+    if (!entry.type().empty()) types.insert(entry.type());
+    if (entry.timed()) types.emplace(kAckType);
+  }
+  return types;
+}
+
+void TraceReader::Rewind() { next_ = 1; }
+
+// Without its roster, nothing of a solve can be read.
+void TraceReader::SkipDamaged(const pb::TraceEntry& entry) {
+  damaged_round_ = std::min(entry.round(), damaged_round_.value_or(INT64_MAX));
+  const bool whole_solve = entry.kind() == pb::TraceEntry::ROSTER;
+  do {
+    ++next_;
+  } while (next_ < entries_.size() && entries_[next_].kind() != pb::TraceEntry::ROSTER &&
+           (whole_solve || entries_[next_].wave() == entry.wave()));
 }
 
 bool TraceReader::Next(StoredWave& wave) {
@@ -312,18 +226,19 @@ bool TraceReader::Next(StoredWave& wave) {
                 IsSound(wave.blocks.back().second, names_.size());
       }
     }
-    if (!sound) {
-      CutAt(next_);
-      return false;
+    if (sound) {
+      ++next_;
+    } else {
+      SkipDamaged(entry);
+      wave = {};
     }
-    ++next_;
   }
   return !wave.blocks.empty() || !wave.transits.empty();
 }
 
 bool TraceReader::Next(TracedWave& wave) {
   for (StoredWave stored; Next(stored);) {
-    const Expander expander(*this, stored, wave);
+    Expand(stored, wave);
     if (!wave.messages.empty()) return true;
   }
   return false;

@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <fstream>
+#include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <tuple>
@@ -45,7 +47,7 @@ struct TracedWave {
     return std::span(values).subspan(m.first_value, m.values);
   }
   std::string_view Type(const TracedMessage& m) const {
-    return m.ack ? "Ack" : std::string_view(about.type());
+    return m.ack ? kAckType : std::string_view(about.type());
   }
 };
 
@@ -58,18 +60,25 @@ class TraceReader {
 
   // Whether all that the query asks for was to be recorded, and fitted under the cap.
   bool Covers() const;
-  // Reading may turn it into kCutOff.
   Ending ending() const { return ending_; }
   // Of the last wave that can be read.
   int64_t last_round() const { return entries_.back().round(); }
+  // The round of the first wave that reading has passed over, because its data is damaged.
+  std::optional<int64_t> damaged_round() const { return damaged_round_; }
+  // Of all waves that were recorded, whatever the query. It has kAckType if a wave can hold any.
+  std::set<std::string> Types() const;
 
-  // Those of the wave that was read last.
+  // Those of the wave that was read last. Each solve has a roster, and they are numbered in order.
+  size_t roster_number() const { return roster_entry_; }
   const Names& names() const { return names_; }
   const pb::Roster& roster() const { return roster_; }
 
   // Each moves on to the next wave that passes the query, or returns false.
   bool Next(StoredWave& wave);
   bool Next(TracedWave& wave);
+  // Pairs the messages of the wave that was read last with their payloads.
+  void Expand(const StoredWave& stored, TracedWave& wave) const;
+  void Rewind();
 
  private:
   // A path of a flow, in one period, on one link.
@@ -89,7 +98,7 @@ class TraceReader {
   absl::Status ReviewAgents();
   absl::Status TakeRoster(const pb::TraceEntry& entry);
   bool Concerns(const pb::TraceEntry& entry) const;
-  void CutAt(size_t entry);
+  void SkipDamaged(const pb::TraceEntry& entry);
 
   class Expander;
 
@@ -100,6 +109,8 @@ class TraceReader {
   size_t next_ = 0;
   Ending ending_ = kCutOff;
   int64_t capped_round_ = 0;
+  std::optional<int64_t> damaged_round_;
+  size_t roster_entry_ = 0;
   bool has_agents_ = true;  // Every agent of the query was recorded.
   pb::Roster roster_;
   Names names_;

@@ -1,47 +1,93 @@
-// Messages and bytes, by type and by agent.
+// Counts and times, by type and for the busiest and the slowest agents.
 
-#include <array>
-#include <map>
+#include <algorithm>
+#include <functional>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_format.h"
 #include "numsim/network/network.h"
 #include "numsim/trace/export.h"
-#include "numsim/trace/message_view.h"
 
 namespace numsim {
+namespace {
+
+constexpr size_t kMostTypesShown = 20;
+constexpr size_t kMostAgentsShown = 5;
+
+struct Traffic {
+  void Add(const MessageView& m) {
+    ++messages;
+    bytes += MessageBytes(static_cast<double>(m.message.values));
+    if (m.lost()) {
+      ++lost;
+      return;
+    }
+    seconds += m.message.received - m.message.sent;
+    longest_seconds = std::max(longest_seconds, m.message.received - m.message.sent);
+  }
+  double mean_seconds() const { return messages > lost ? seconds / (messages - lost) : 0; }
+  double loss() const { return messages > 0 ? lost / messages : 0; }
+
+  double messages = 0;
+  double bytes = 0;
+  double lost = 0;
+  double seconds = 0;
+  double longest_seconds = 0;
+};
+
+using TrafficByName = absl::flat_hash_map<std::string, Traffic>;
+
+class SummaryTables {
+ public:
+  SummaryTables(bool timed, std::string& text) : timed_(timed), text_(text) {}
+
+  template <typename Figure>
+  void Add(const char* title, const TrafficByName& all, size_t most, Figure figure) {
+    std::vector<std::pair<double, std::string_view>> order;
+    for (const auto& [name, traffic] : all) order.emplace_back(-std::invoke(figure, traffic), name);
+    std::ranges::sort(order);
+    absl::StrAppendFormat(&text_, "%s%-32s %12s %14s%s\n", text_.empty() ? "" : "\n", title,
+                          "messages", "bytes", timed_ ? "    lost     mean ms  longest ms" : "");
+    for (size_t i = 0; i < std::min(most, order.size()); ++i) {
+      AddRow(order[i].second, all.at(Absl(order[i].second)));
+    }
+  }
+
+  void AddRow(std::string_view name, const Traffic& traffic) {
+    absl::StrAppendFormat(&text_, "%-32s %12.0f %14.0f", Printable(name), traffic.messages,
+                          traffic.bytes);
+    if (timed_) {
+      absl::StrAppendFormat(&text_, " %6.1f%% %11.4g %11.4g", 100 * traffic.loss(),
+                            1000 * traffic.mean_seconds(), 1000 * traffic.longest_seconds);
+    }
+    text_ += '\n';
+  }
+
+ private:
+  bool timed_;
+  std::string& text_;
+};
+
+}  // namespace
 
 absl::Status SummariseTrace(TraceReader& reader, OutputFile& out) {
-  struct Traffic {
-    int64_t messages = 0;
-    int64_t bytes = 0;
-  };
-  std::map<std::string, Traffic> types;
-  absl::flat_hash_map<std::string, std::array<Traffic, 2>> agents;  // Sent and received.
+  TrafficByName types;
+  TrafficByName agents;  // Both what they sent and what was sent to them.
   Traffic all;
   ForEachMessage(reader, [&](const MessageView& m) {
-    const auto add = [&](Traffic& sum) {
-      ++sum.messages;
-      sum.bytes += static_cast<int64_t>(MessageBytes(static_cast<double>(m.message.values)));
-    };
-    add(all);
-    add(types[std::string(m.type())]);
-    add(agents[Absl(m.from())][0]);
-    if (!m.lost()) add(agents[Absl(m.to())][1]);
+    for (Traffic* sum : {&all, &types[Absl(m.type())], &agents[Absl(m.from())]}) sum->Add(m);
+    agents[Absl(m.to())].Add(m);
   });
-  std::string& text = out.text();
-  absl::StrAppendFormat(&text, "%-32s %12s %14s\n", "type", "messages", "bytes");
-  for (const auto& [type, sum] : types) {
-    absl::StrAppendFormat(&text, "%-32s %12d %14d\n", Printable(type), sum.messages, sum.bytes);
+  SummaryTables tables(all.seconds > 0 || all.lost > 0, out.text());
+  tables.Add("type", types, kMostTypesShown, &Traffic::messages);
+  tables.AddRow("total", all);
+  tables.Add("busiest agents", agents, kMostAgentsShown, &Traffic::messages);
+  if (all.seconds > 0) {
+    tables.Add("slowest channels, by agent", agents, kMostAgentsShown, &Traffic::mean_seconds);
   }
-  absl::StrAppendFormat(&text, "%-32s %12d %14d\n\n%-32s %12s %14s %12s %14s\n", "total",
-                        all.messages, all.bytes, "agent", "sent", "bytes", "received", "bytes");
-  for (const auto& [name, sums] :
-       std::map<std::string, std::array<Traffic, 2>>(agents.begin(), agents.end())) {
-    absl::StrAppendFormat(&text, "%-32s %12d %14d %12d %14d\n", Printable(name), sums[0].messages,
-                          sums[0].bytes, sums[1].messages, sums[1].bytes);
-    out.Drain();
-  }
+  if (all.lost > 0) tables.Add("most loss, by agent", agents, kMostAgentsShown, &Traffic::loss);
+  out.text() += Cat("\nOf ", Count(std::ssize(agents), "agent"),
+                    ", each with what it sent and what was sent to it. --agent chooses others.\n");
   return out.Close();
 }
 

@@ -83,7 +83,7 @@ class Mpi final : public Transport {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::string> Receive(int from, Stream stream) override {
+  absl::StatusOr<std::string> Await(int from, Stream stream) override {
     std::deque<Transfer>& queue = peers_[from].received[stream];
     NUMSIM_RETURN_IF_ERROR(Await([&] { return !queue.empty() && Done(queue.front()); }));
     const std::lock_guard lock(mutex_);

@@ -136,7 +136,7 @@ class Mesh final : public Acceptor::Owner {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::string> Receive(int from, Stream stream) override {
+  absl::StatusOr<std::string> Await(int from, Stream stream) override {
     std::unique_lock lock(mutex_);
     Peer& peer = peers_.at(from);
     std::deque<std::string>& queue = peer.received[stream];

@@ -9,6 +9,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "numsim/process/stopwatch.h"
 
 namespace numsim {
 
@@ -51,7 +52,14 @@ class Transport {
   virtual absl::Status Send(int /*to*/, Stream /*stream*/, std::string&& /*message*/) {
     return Alone();
   }
-  virtual absl::StatusOr<std::string> Receive(int /*from*/, Stream /*stream*/) { return Alone(); }
+  absl::StatusOr<std::string> Receive(int from, Stream stream) {
+    const Stopwatch stopwatch;
+    absl::StatusOr<std::string> message = Await(from, stream);
+    waiting_seconds_ += stopwatch.seconds();
+    return message;
+  }
+  // In all calls of Receive so far.
+  double waiting_seconds() const { return waiting_seconds_; }
 
   // For a transport that is joined before the scenario is known.
   virtual void SetHeartbeatTimeout(double /*seconds*/) {}
@@ -60,7 +68,11 @@ class Transport {
   virtual void Abort(const absl::Status& /*reason*/) {}
 
  private:
+  virtual absl::StatusOr<std::string> Await(int /*from*/, Stream /*stream*/) { return Alone(); }
+
   static absl::Status Alone() { return absl::InternalError("there is no other process"); }
+
+  double waiting_seconds_ = 0;
 };
 
 }  // namespace numsim

@@ -62,6 +62,16 @@ class AgentSet {
     runtime_.Activate(std::move(behaviour));
   }
 
+  // Lets series.csv follow the agents between checks, if their `WriteEstimate` is const and sends
+  // nothing. A certifier's Continue does this itself.
+  void ShowEstimates() {
+    constexpr auto kStep = internal::EstimateStepOf<Agent>();
+    if constexpr (internal::kIsConst<std::remove_const_t<decltype(kStep)>> &&
+                  internal::IsSilent(internal::SignatureOf(kStep))) {
+      runtime_.ShowEstimates({objects_, Defer<kStep, false>(internal::SignatureOf(kStep))});
+    }
+  }
+
  private:
   friend class SnapshotCertifier;
 
@@ -77,8 +87,8 @@ class AgentSet {
 
   void DeferEstimateStep() {
     constexpr auto kStep = internal::EstimateStepOf<Agent>();
-    runtime_.SetEstimateStep({objects_, Defer<kStep, false>(internal::SignatureOf(kStep)),
-                              !internal::kIsConst<std::remove_const_t<decltype(kStep)>>});
+    runtime_.SetEstimateStep({objects_, Defer<kStep, false>(internal::SignatureOf(kStep))});
+    ShowEstimates();
   }
 
   template <typename... Rows>

@@ -16,6 +16,10 @@
 
 namespace numsim {
 
+namespace internal {
+struct UntypedSender;
+}  // namespace internal
+
 class EventContext {
  public:
   // Simulated seconds, at the start of this handler.
@@ -51,6 +55,8 @@ class EventContext {
   ~EventContext() = default;
 
  private:
+  friend struct internal::UntypedSender;
+
   virtual void Post(std::optional<size_t> port, const RowType& type, const double* row) = 0;
   virtual void StartTimer(double seconds, double timer_tag) = 0;
 };

@@ -10,6 +10,7 @@
 #include <type_traits>
 
 namespace google::protobuf {
+class Descriptor;
 class Message;
 }  // namespace google::protobuf
 
@@ -56,7 +57,12 @@ struct RowType {
   size_t columns;
   void (*clear)(double* row);
   void (*merge)(double* into, const double* from);
+  // In place of `batch`, for a type that is declared at run time. It is never a report.
+  const google::protobuf::Descriptor* declared = nullptr;
 };
+
+// Its name, and those of its columns.
+const google::protobuf::Descriptor& SchemaOf(const RowType& type);
 
 template <MessageRow Row>
 inline constexpr RowType kRowType = {

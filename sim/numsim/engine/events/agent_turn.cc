@@ -178,7 +178,7 @@ void AgentTurn::Post(std::optional<size_t> port, const RowType& type, const doub
   }
   const size_t wave = agents_.delivery.WaveOf(group_.role, type);
   if (wave == EventDelivery::kNoWave) {
-    return Blame(Cat("sent ", type.batch().GetDescriptor()->name(), ", which the ",
+    return Blame(Cat("sent ", SchemaOf(type).name(), ", which the ",
                      group_.role == kFlows ? "links" : "flows",
                      " do not take; add it to their React"));
   }

@@ -211,7 +211,7 @@ void DeliveryModel::RecordBlock(const Wave& wave, pb::TraceEntry::Kind kind,
     if (!shared || block.values().empty()) block.mutable_values()->Add(rows.begin(), rows.end());
   }
   if (block.agent_steps().empty()) return;
-  const google::protobuf::Descriptor& schema = *wave.type->batch().GetDescriptor();
+  const google::protobuf::Descriptor& schema = SchemaOf(*wave.type);
   for (int i = 0; i < schema.field_count(); ++i) block.add_columns(schema.field(i)->name());
   group.records.push_back(Pack(EntryOf(wave, kind, range.first_agent, range.size, peer), block));
 }

@@ -33,7 +33,7 @@ class Recorder {
   // Every process numbers the same waves.
   Wave NextWave(const RowType& type, int64_t round) {
     return {next_wave_++, round, &type,
-            filter_ && filter_->PassesWave(round, type.batch().GetDescriptor()->name())};
+            filter_ && filter_->PassesWave(round, SchemaOf(type).name())};
   }
   int64_t waves() const { return next_wave_; }
 

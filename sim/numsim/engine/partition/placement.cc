@@ -4,9 +4,12 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <optional>
 #include <utility>
 #include <vector>
+
+#include "numsim/engine/partition/wiring.h"
 
 namespace numsim {
 namespace {
@@ -112,6 +115,42 @@ double Place(const pb::Shard& whole, int first_rank, int workers, Groups& groups
   }
   for (int g = 0; g < groups.size(); ++g) groups[g].set_rank(first_rank + parts[g]);
   return share;
+}
+
+std::vector<int> WorkersOf(const pb::Roster& roster, int workers) {
+  Groups groups;
+  const auto flows = static_cast<size_t>(roster.lanes_size());
+  size_t agents = 0;
+  size_t members = 0;
+  for (int g = 0; g < std::min(roster.group_agents_size(), roster.group_members_size()); ++g) {
+    pb::Group& group = *groups.Add();
+    group.set_links(agents >= flows);
+    group.set_agents(roster.group_agents(g));
+    group.set_members(roster.group_members(g));
+    const uint32_t* lanes = roster.lanes().data() + std::min(agents, flows);
+    agents += group.agents();
+    members += group.members();
+    if (!group.links() && agents > flows) return {};
+    group.set_lanes(group.links() ? group.agents() * roster.periods()
+                                  : std::accumulate(lanes, lanes + group.agents(), 0U));
+  }
+  const auto is_link = [&](uint32_t agent) { return agent >= flows && agent < agents; };
+  if (agents + groups.size() + 1 + members != static_cast<size_t>(roster.name_sizes_size()) ||
+      !std::ranges::all_of(roster.links(), is_link)) {
+    return {};
+  }
+  Place(WiringOf(roster, agents - flows), 1, workers, groups);
+  std::vector<int> ranks;
+  const auto add = [&](const auto& count) {
+    for (const pb::Group& group : groups) {
+      ranks.resize(ranks.size() + count(group), static_cast<int>(group.rank()));
+    }
+  };
+  add([](const pb::Group& group) { return group.agents(); });
+  add([](const pb::Group& /*relay*/) { return 1; });
+  ranks.push_back(0);
+  add([](const pb::Group& group) { return group.members(); });
+  return ranks;
 }
 
 }  // namespace numsim

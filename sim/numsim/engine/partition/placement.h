@@ -9,4 +9,8 @@ namespace numsim {
 // links are each shared evenly. Returns the share of ports whose two ends are on different ranks.
 double Place(const pb::Shard& whole, int first_rank, int workers, Groups& groups);
 
+// By agent of a trace: the worker, from 1, that Place gave it; 0 for the coordinator. Empty if the
+// roster does not list its groups.
+std::vector<int> WorkersOf(const pb::Roster& roster, int workers);
+
 }  // namespace numsim

@@ -95,6 +95,7 @@ bool IsSound(const pb::SolveSetup& setup, const pb::Shard& shard, int rank, int 
   };
   return setup.periods() > 0 && profiles_sound(setup.channel_profiles()) &&
          profiles_sound(setup.compute_profiles()) && EmptyOr(setup.traced(), agents) &&
+         EmptyOr(setup.sampled(), Numbering(setup.groups()).relay(0)) &&
          EmptyOr(setup.starts(), agents) && EmptyOr(setup.ends(), agents) &&
          std::all_of(setup.changes().begin(), setup.changes().end(), change_sound) &&
          IsSideSound(setup, shard, false, rank, ranks) &&

@@ -186,8 +186,13 @@ pb::Shard Wire(const Problem& problem, const Layout& layout, const pb::SolveSetu
   return shard;
 }
 
-pb::Roster RosterOf(const pb::Shard& whole, const Names& names, size_t periods) {
+pb::Roster RosterOf(const pb::Shard& whole, const Groups& groups, const Names& names,
+                    size_t periods) {
   pb::Roster roster;
+  for (const pb::Group& group : groups) {
+    roster.add_group_agents(group.agents());
+    roster.add_group_members(group.members());
+  }
   for (size_t agent = 0; agent < names.size(); ++agent) {
     roster.mutable_names()->append(names[agent]);
     roster.add_name_sizes(names[agent].size());
@@ -202,6 +207,25 @@ pb::Roster RosterOf(const pb::Shard& whole, const Names& names, size_t periods) 
   for (const uint32_t lane : flows.source()) roster.add_links(roster.lanes_size() + lane / periods);
   roster.set_periods(periods);
   return roster;
+}
+
+pb::Shard WiringOf(const pb::Roster& roster, size_t links) {
+  pb::Shard whole;
+  pb::Side& flows = *whole.mutable_flows();
+  flows.add_first_port(0);
+  const uint32_t* hops = roster.hops().data();
+  const uint32_t* link = roster.links().data();
+  for (const uint32_t lanes : roster.lanes()) {
+    for (uint64_t lane = 0; lane < lanes; ++lane) {
+      for (const uint32_t* end = link + *hops++; link != end; ++link) {
+        flows.add_source((*link - roster.lanes_size()) * roster.periods() +
+                         lane * roster.periods() / lanes);
+      }
+      flows.add_first_port(flows.source_size());
+    }
+  }
+  WireLinks(flows, links, roster.periods(), *whole.mutable_links());
+  return whole;
 }
 
 }  // namespace numsim

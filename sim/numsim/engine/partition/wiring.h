@@ -12,6 +12,9 @@ pb::Shard Wire(const Problem& problem, const Layout& layout, const pb::SolveSetu
                const Geography* geography, const Solution* warm);
 
 // The names and channels that a trace needs. `whole` is from Wire.
-pb::Roster RosterOf(const pb::Shard& whole, const Names& names, size_t periods);
+pb::Roster RosterOf(const pb::Shard& whole, const Groups& groups, const Names& names,
+                    size_t periods);
+// The ports again, and nothing else.
+pb::Shard WiringOf(const pb::Roster& roster, size_t links);
 
 }  // namespace numsim

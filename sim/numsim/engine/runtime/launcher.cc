@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "numsim/base/phase.h"
+#include "numsim/engine/instruments/instruments.h"
 #include "numsim/engine/state/message_counts.h"
 #include "numsim/process/signals.h"
 #include "numsim/transport/control.h"
@@ -137,14 +138,17 @@ WorkerReports Launcher::Gather(pb::WorkerReport own) {
   if (!worker_.status.ok()) return {};
   Progress& progress = summary_.progress;
   progress.counts.Clear();
+  summary_.process_times.clear();
   for (int rank = 0; rank < worker_.transport.size(); ++rank) {
     Add(all[rank].counts(), progress.counts);
     if (all[rank].has_stall()) KeepEarlier(all[rank].stall(), summary_.stall);
     if (all[rank].has_mistake()) KeepEarlier(all[rank].mistake(), summary_.mistake);
     summary_.behind_seconds = std::max(summary_.behind_seconds, all[rank].behind_seconds());
+    summary_.process_times.push_back({all[rank].real_seconds(), all[rank].waiting_seconds()});
     if (all[rank].signalled()) NoteSignal(rank);
   }
   Record(all);
+  PassSamplesOn(all);
   progress.rounds = worker_.round;
   progress.waves = recorder_.waves();
   progress.changes = worker_.changes;
@@ -159,6 +163,16 @@ void Launcher::NoteSignal(int rank) {
   std::this_thread::sleep_for(std::chrono::milliseconds(300));
   if (Signalled()) return;
   run_status_.failure = Lost(worker_.transport.NameOf(rank), "it was told to terminate");
+}
+
+void Launcher::PassSamplesOn(const WorkerReports& all) {
+  pb::Sample joined;
+  for (int i = 0; i < all[0].samples_size(); ++i) {
+    if (!JoinSamples(worker_.setup, all, i, joined)) {
+      return run_status_.failure.Update(absl::UnavailableError("a worker sent malformed samples"));
+    }
+    callbacks_.on_sample(joined);
+  }
 }
 
 void Launcher::Record(WorkerReports& all) {

@@ -39,6 +39,7 @@ class Launcher {
   pb::Reply Broadcast(pb::Reply reply);
   void NoteSignal(int rank);
   void Record(WorkerReports& all);
+  void PassSamplesOn(const WorkerReports& all);
   // A reply that says how the run stands.
   pb::Reply WithStatus(pb::Reply reply) const;
 

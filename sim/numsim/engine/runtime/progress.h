@@ -38,10 +38,17 @@ struct SolveCallbacks {
   std::function<void(const Progress&)> on_check = [](const Progress& /*now*/) {};
   // Returns whether to go on recording.
   std::function<absl::StatusOr<bool>(std::vector<pb::TraceRecord>)> on_records;
+  std::function<void(const pb::Sample&)> on_sample;
   std::function<bool()> checkpoint_due = [] { return false; };
   // Gets each checkpoint and the final answer, each as four lists of rows: rates, prices,
   // subsidies, and the rates of hubs' members.
   std::function<absl::Status(const WorkerReports&, bool final)> on_answer;
+};
+
+// Of one process, by the wall clock.
+struct ProcessTime {
+  double seconds = 0;
+  double waiting_seconds = 0;
 };
 
 // What the launcher's runtime has when the program has ended.
@@ -58,6 +65,7 @@ struct SolveSummary {
   std::vector<double> overloads;  // As in pb::WorkerReport.
   double behind_seconds = 0;
   int64_t worker_peak_memory_bytes = 0;
+  std::vector<ProcessTime> process_times;  // By rank.
 };
 
 }  // namespace numsim

@@ -117,7 +117,7 @@ absl::Status Launch(SolveJob& job, Transport& transport, SolveOutcome& outcome) 
     entry.set_wave(setup.first_wave());
     entry.set_round(setup.first_round());
     const pb::Roster roster =
-        RosterOf(shard, job.layout.AgentNames(job.problem), job.problem.periods());
+        RosterOf(shard, setup.groups(), job.layout.AgentNames(job.problem), job.problem.periods());
     NUMSIM_RETURN_IF_ERROR(job.callbacks.on_records({Pack(entry, roster)}).status());
   }
   if (transport.size() > 1) {

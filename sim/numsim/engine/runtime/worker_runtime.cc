@@ -12,6 +12,7 @@
 #include "numsim/engine/reduction/reduction_tree.h"
 #include "numsim/engine/runtime/launcher.h"
 #include "numsim/engine/runtime/real_time_pacer.h"
+#include "numsim/engine/runtime/worker_start.h"
 #include "numsim/engine/scheduler/event_scheduler.h"
 #include "numsim/engine/scheduler/lock_step_scheduler.h"
 #include "numsim/engine/state/agent_store.h"
@@ -106,6 +107,9 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
       if (sends) channels().delivery.Compute(group);
       StepGroup(group, pending, work);
     });
+    if (role_ == kFlows && !options().asynchronous()) {
+      instruments_.AfterFlowsStep(channels_.delivery.clocks());
+    }
     if (!sends) return;
     for (const RowType* type : types_.outboxes) channels().messages.Exchange(role_, *type);
     if (!waves.empty()) scheduler_->Send(role_, waves);
@@ -119,6 +123,10 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
 
   void SetEstimateStep(DeferredStep step) override {
     if (alive()) BlameIfFailed(scheduler_->SetEstimateStep(role_, std::move(step)));
+  }
+
+  void ShowEstimates(DeferredStep step) override {
+    instruments_.ShowEstimates(role_, std::move(step));
   }
 
   void Ask(const RowType& order, absl::FunctionRef<void(Reductions&, double*)> decide) override {
@@ -273,7 +281,8 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
 
   std::unique_ptr<Scheduler> MakeScheduler() {
     if (wiring_) {
-      return std::make_unique<EventScheduler>(worker_, channels_, agents_, *wiring_, *this);
+      return std::make_unique<EventScheduler>(worker_, channels_, agents_, *wiring_, instruments_,
+                                              *this);
     }
     return std::make_unique<LockStepScheduler>(worker_, channels_);
   }
@@ -294,6 +303,9 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
     report.mutable_counts()->set_exchanged_bytes(worker_.exchanged_bytes);
     report.set_behind_seconds(pacer_.behind_seconds());
     report.set_signalled(Signalled());
+    report.set_real_seconds(stopwatch_.seconds());
+    report.set_waiting_seconds(worker_.transport.waiting_seconds() - waited_before_);
+    instruments_.AddSamples(report);
   }
 
   // Returns true on the launcher, which is to hand its report to the launcher instead.
@@ -314,10 +326,13 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
   StepChannels channels_{worker_, recorder_, wiring_ ? &*wiring_ : nullptr, run_status_};
   Hubs hubs_{worker_, channels_.delivery};
   AgentStore agents_;
+  Instruments instruments_{worker_, agents_, wiring_ ? &*wiring_ : nullptr};
   std::unique_ptr<Scheduler> own_scheduler_ = MakeScheduler();
   Scheduler* scheduler_ = own_scheduler_.get();  // That, or the one of a check in the background.
   RealTimePacer pacer_{worker_};
   Launcher launcher_;
+  Stopwatch stopwatch_;
+  double waited_before_ = worker_.transport.waiting_seconds();
 
   // The step at hand.
   Role role_ = kFlows;
@@ -335,33 +350,6 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
   int64_t steps_to_poll_ = 1;
   bool abandoned_ = false;
 };
-
-// A thread repays its wake-ups once it has this many ports.
-constexpr int kPortsPerThread = 100'000;
-
-int ThreadsFor(const pb::SolveSetup& setup, const pb::Shard& shard, const Transport& transport) {
-  const pb::Execution& execution = setup.scenario().execution();
-  if (execution.has_threads()) return execution.threads();
-  // Only a worker that was started by hand is taken to have its host to itself.
-  const int sharing = execution.has_listen() ? 1 : transport.size() - transport.first_worker();
-  return std::clamp(shard.flows().source_size() / kPortsPerThread, 1,
-                    std::max(1, AvailableCores() / sharing));
-}
-
-// No agent starts before every worker is ready, so that all keep the same time.
-absl::Status AwaitEveryone(Transport& transport) {
-  if (transport.rank() != 0) {
-    NUMSIM_RETURN_IF_ERROR(transport.Send(0, Transport::kControl, ""));
-    return transport.Receive(0, Transport::kControl).status();
-  }
-  for (int rank = 1; rank < transport.size(); ++rank) {
-    NUMSIM_RETURN_IF_ERROR(transport.Receive(rank, Transport::kControl).status());
-  }
-  for (int rank = 1; rank < transport.size(); ++rank) {
-    NUMSIM_RETURN_IF_ERROR(transport.Send(rank, Transport::kControl, ""));
-  }
-  return absl::OkStatus();
-}
 
 }  // namespace
 

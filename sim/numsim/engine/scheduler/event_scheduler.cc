@@ -14,9 +14,10 @@ constexpr int64_t kWindowsPerPoll = 256;
 }  // namespace
 
 EventScheduler::EventScheduler(WorkerState& worker, StepChannels& channels, AgentStore& store,
-                               ActiveWiring& wiring, SchedulerHost& host)
+                               ActiveWiring& wiring, Instruments& instruments, SchedulerHost& host)
     : LockStepScheduler(worker, channels),
       host_(host),
+      instruments_(instruments),
       agents_(worker, channels.delivery.recorder(), store, wiring, channels.delivery.clocks()),
       check_channels_(agents_, channels.delivery.recorder(), channels.tree.run_status()),
       every_port_(worker.side(kLinks).source_size()) {
@@ -95,13 +96,13 @@ void EventScheduler::RunRound() {
     ++worker_.changes;
     if (worker_.after_last_change() ||
         changes[static_cast<int>(worker_.changes)].at() > change.at()) {
-      meter_.Measure();
+      instruments_.Observe(change.at());
     }
   }
   if (going && RunUntil(end) && host_.Reach(end, true)) {
     agents_.now = end;
     RaiseClocks(end);
-    if (worker_.changes > 1) meter_.Measure();
+    instruments_.Observe(end);
   }
   agents_.delivery.CloseRound();
   for (AsyncRole& role : agents_.roles) role.active = false;
@@ -139,7 +140,7 @@ void EventScheduler::Finish(pb::WorkerReport& report) {
   std::optional<pb::Stall> stall = agents_.SilentPort();
   if (!stall) stall = check_.missing();
   if (stall) *report.mutable_stall() = *stall;
-  report.mutable_overloads()->Add(meter_.worst().begin(), meter_.worst().end());
+  report.mutable_overloads()->Add(instruments_.overloads().begin(), instruments_.overloads().end());
   agents_.now =
       std::max({agents_.now, check_.ended_at(), waited_ ? agents_.clocks.Latest(worker_) : 0});
   RaiseClocks(agents_.now);

@@ -5,8 +5,8 @@
 // while it waits for those, and the next round is longer by the longest wait.
 #pragma once
 
-#include "numsim/engine/events/overload_meter.h"
 #include "numsim/engine/events/window_runner.h"
+#include "numsim/engine/instruments/instruments.h"
 #include "numsim/engine/scheduler/check_scheduler.h"
 
 namespace numsim {
@@ -14,7 +14,7 @@ namespace numsim {
 class EventScheduler final : public LockStepScheduler {
  public:
   EventScheduler(WorkerState& worker, StepChannels& channels, AgentStore& store,
-                 ActiveWiring& wiring, SchedulerHost& host);
+                 ActiveWiring& wiring, Instruments& instruments, SchedulerHost& host);
 
   // Each port's own copy of the newest row that has reached it.
   InboxRows Incoming(Role receiver, const RowType& type) override;
@@ -36,9 +36,9 @@ class EventScheduler final : public LockStepScheduler {
   void RaiseClocks(double seconds);
 
   SchedulerHost& host_;
+  Instruments& instruments_;
   AsyncAgents agents_;
   WindowRunner runner_{agents_};
-  OverloadMeter meter_{agents_};
   CheckChannels check_channels_;
   CheckScheduler check_{agents_, check_channels_, host_};
   std::array<StepTypes, 2> types_;    // Of the roles' ticks.

@@ -1,5 +1,5 @@
 // The chosen agent: its values over time, and its messages as a diagram and a table.
-/* global figure, count, note, choice, table, chart, messagesOf, shellWord */
+/* global figure, count, note, choice, table, seriesCharts, messagesOf, shellWord */
 /* exported showAgent */
 
 /** @param {any} parent @param {Messages} trace @param {number} agent @param {Message[]} all @param {boolean} timed */
@@ -14,7 +14,7 @@ function drawSequence(parent, trace, agent, all, timed) {
   const y = d3.scalePoint().domain(order).range([22, height - 50]);
   const times = [...new Set(messages.flatMap((m) => m.received === null ? [m.sent] : [m.sent, m.received]))].sort((a, b) => a - b);
   const x = timed ? d3.scaleLinear().domain(d3.extent(times)).range([230, width - 40]) : d3.scalePoint().domain(times).range([230, width - 40]);
-  const svg = parent.append("svg").attr("class", "sequence").attr("viewBox", [0, 0, width, height]);
+  const svg = parent.append("div").attr("class", "scroll").append("svg").attr("class", "sequence").attr("viewBox", [0, 0, width, height]);
   for (const who of order) {
     svg.append("path").attr("class", who === agent ? "lifeline own" : "lifeline").attr("d", `M222,${y(who)}H${width - 20}`);
     svg.append("text").attr("x", 214).attr("y", y(who) + 4).attr("text-anchor", "end").attr("font-weight", who === agent ? 700 : null)
@@ -42,12 +42,8 @@ function drawSequence(parent, trace, agent, all, timed) {
 
 /** @param {any} box @param {Messages} trace @param {number} agent */
 function showMessages(box, trace, agent) {
-  const {messages, values} = messagesOf(trace, agent);
+  const messages = messagesOf(trace, agent);
   const timed = trace.waves.some((wave) => wave.transits !== null);
-  const charts = box.append("div").attr("class", "charts");
-  const changing = [...values].filter(([, curves]) => curves[0].points.length > 2)
-    .sort((a, b) => Number(/^(rate|price)$/.test(b[0])) - Number(/^(rate|price)$/.test(a[0])));
-  for (const [name, curves] of changing.slice(0, 3)) chart(charts, curves.slice(0, 10), {title: `The ${name} that it sent`, x: "round"});
   const roundsShown = timed ? 3 : 5;
   const starts = [...new Set(messages.map((m) => m.round - m.round % roundsShown))];
   const controls = box.append("div").attr("class", "controls");
@@ -70,14 +66,20 @@ function showMessages(box, trace, agent) {
   ], messages);
 }
 
-/** @param {any} box @param {Messages | null | undefined} trace @param {string} name */
-function showAgent(box, trace, name) {
+/** @param {any} box @param {Data} data @param {Player | null} player @param {string} name */
+function showAgent(box, data, player, name) {
   box.selectAll("*").remove();
   box.append("h3").text(name);
+  if (player) {
+    const own = player.series.tracks.filter((track) => track.agent === name);
+    seriesCharts(box.append("div").attr("class", "charts"), player, own, (track) => `period ${track.period}`);
+  }
+  if (!data.runs[0].result) return;
+  const trace = data.messages;
   const command = `numsim trace RUN_DIR --agent ${shellWord(name)}`;
   const agent = trace ? trace.names.indexOf(name) : -1;
   if (!trace || agent < 0) {
-    note(box, "This page holds no messages, as the run is large or cannot be replayed. To see this agent's:", command);
+    note(box, "This page holds none of this agent's messages. To see them:", command);
   } else {
     showMessages(box, trace, agent);
     if (trace.untilRound !== null) note(box, `This page holds the messages up to round ${trace.untilRound}. For all of them:`, command);

@@ -59,22 +59,13 @@ function payloadText(wave, rows) {
   return wave.columns.map((name, k) => `${name} ${rows.map((row) => figure(row[k])).join(", ")}`).join("; ");
 }
 
-/** @param {number} lane @param {number} paths @returns {string} */
-function laneName(lane, paths) {
-  return `period ${Math.floor(lane / paths) + 1}${paths > 1 ? `, path ${lane % paths + 1}` : ""}`;
-}
-
 /**
- * The agent's messages, and each column of what it sent as a curve per lane.
- * @param {Messages} trace @param {number} agent
- * @returns {{messages: Message[], values: Map<string, Curve[]>}}
+ * @param {Messages} trace @param {number} agent @returns {Message[]}
  */
 function messagesOf(trace, agent) {
   const neighbours = neighboursOf(trace, agent);
   /** @type {Message[]} */
   const messages = [];
-  /** @type {Map<string, Curve[]>} */
-  const values = new Map();
   trace.waves.forEach((wave, position) => {
     const stored = rowsOf(wave);
     const between = wave.kind === "TO_NEIGHBOURS";
@@ -90,11 +81,13 @@ function messagesOf(trace, agent) {
     };
     const {transits} = wave;
     if (transits) {
-      transits.from.forEach((from, i) => add(from, transits.to[i], {
+      const own = d3.range(transits.from.length).filter((/** @type {number} */ i) => transits.from[i] === agent || transits.to[i] === agent);
+      own.sort((/** @type {number} */ a, /** @type {number} */ b) => transits.sent[a] - transits.sent[b] || transits.ack[a] - transits.ack[b]);
+      own.forEach((/** @type {number} */ i) => add(transits.from[i], transits.to[i], {
         sent: transits.sent[i],
         received: transits.received[i],
         fate: ["delivered", "lost", "duplicate"][transits.fate[i]],
-        ...(wave.kind === "MESSAGES" && (from === agent || transits.to[i] === agent) ? {payload: payloadText(wave, ownRows(wave, i))} : {}),
+        ...(wave.kind === "MESSAGES" ? {payload: payloadText(wave, ownRows(wave, i))} : {}),
         ...(transits.ack[i] ? {type: "Ack", payload: ""} : {}),
       }));
     } else if (between) {
@@ -105,15 +98,6 @@ function messagesOf(trace, agent) {
     } else {
       stored.forEach(({peer}, other) => wave.kind === "TO_PEER" ? add(other, peer) : add(peer, other));
     }
-    const last = transits && wave.kind === "MESSAGES" ? transits.from.lastIndexOf(agent) : -1;
-    const own = between ? stored.get(agent) : transits && last >= 0 && neighbours.has(transits.to[last]) ? {rows: ownRows(wave, last)} : undefined;
-    wave.columns.forEach((name, k) => {
-      if (!own) return;
-      /** @type {Curve[]} */
-      const curves = values.get(name) || own.rows.map((_, lane) => ({name: laneName(lane, Math.ceil(own.rows.length / trace.periods)), points: []}));
-      own.rows.slice(0, curves.length).forEach((row, lane) => curves[lane].points.push([wave.round, row[k]]));
-      values.set(name, curves);
-    });
   });
-  return {messages, values};
+  return messages;
 }

@@ -1,4 +1,4 @@
-// The data that report.cc and answer_data.cc put into the page.
+// The data that run_data.cc and its neighbours put into the page.
 
 declare const d3: any;
 
@@ -20,7 +20,7 @@ interface Result {
 
 interface Run {
   name: string;
-  result: Result;
+  result: Result | null;  // Null if it is unfinished.
   progress: Table | null;
 }
 
@@ -44,12 +44,16 @@ interface Flow {
   name: string;
   rate: number[];
   price: number[];
+  priority: number;
   links: string[];
   contracts: {first: number, last: number, amount: number, delivered: number, subsidy: number}[];
 }
 
 interface Answer {
   periods: number;
+  solved: boolean;   // If not, its rates, loads and prices mean nothing.
+  bits: boolean;     // Rates are in bit/s.
+  volumes: boolean;  // Contracts' amounts are rates times seconds.
   nodes: Place[];
   links: Link[];
   flows: Flow[];
@@ -78,14 +82,113 @@ interface Messages {
   untilRound: number | null;
 }
 
+// By frame, or one value for all frames.
+type Values = (number | null)[] | number | null;
+
+// One agent in one period. A flow has only a rate, and a link only the rest.
+interface Track {
+  agent: string;
+  period: number;
+  rate?: Values;
+  load?: Values;
+  price?: Values;
+  backlog?: Values;
+  capacity?: Values;
+}
+
+interface Series {
+  seconds: number[];
+  rounds: number[];
+  tracks: Track[];
+}
+
+// Each list of seconds is by cause.
+interface CriticalPath {
+  causes: string[];
+  seconds: number[];
+  messages: number;
+  agents: {name: string, seconds: number[]}[];
+}
+
+interface Changes {
+  all: number;
+  changed: number;
+  rows: {name: string, before: number, after: number}[];
+}
+
+interface Sweep {
+  table: Table;
+  progress: (Table | null)[];  // By row.
+  runs: number;                // The table may have fewer.
+}
+
 interface Data {
   title: string;
   runs: Run[];
-  answer?: Answer | null;
+  liveAt?: number | null;  // When a live page was written, in milliseconds since 1970.
+  events?: {at: number, description: string}[];
+  answer?: Answer | null;  // Of two runs, the second's.
+  series?: Series | null;
   messages?: Messages | null;
+  criticalPath?: CriticalPath | null;
   control?: Table | null;
-  sweep?: Table;
-  sweepRuns?: number;
+  changes?: {flows: Changes, links: Changes} | null;
+  sweep?: Sweep;
+}
+
+// The rest is the page's own.
+
+type Choose = (agent: string) => void;
+
+interface Mark {
+  at: number;
+  label: string;
+}
+
+// The frame that the map and the charts show.
+interface Player {
+  series: Series;
+  answer: Answer;
+  times: number[];  // By frame: simulated seconds, or else rounds.
+  unit: string;
+  marks: Mark[];
+  frame: number;
+  // Calls `show` now and at each move, for as long as the element is in the page.
+  follow: (element: any, show: () => void) => void;
+  moveTo: (frame: number) => void;
+}
+
+interface LinkState {
+  capacity: number;
+  load: number;
+  price: number;
+  backlog: number;
+}
+
+// A way to colour the links.
+interface Colouring {
+  name: string;
+  colour: (state: LinkState, link: Link) => string;
+  ramp: {colours: string[], ends: string[]};
+  extra?: string[];  // A colour beyond the ramp, and its meaning.
+}
+
+interface Point {
+  x: number;
+  y: number;
+}
+
+interface Key {
+  name: string;
+  colour: string;
+  dashes?: string | null;
+}
+
+interface Bar {
+  name: string;
+  parts: number[];
+  range?: number[];
+  label?: string;
 }
 
 // One message to or from the chosen agent. Without an emulated network, times count waves.
@@ -102,7 +205,7 @@ interface Message {
 
 interface Curve {
   name: string;
-  points: number[][];
+  points: number[][];  // Each is x and y, and for a band its low and high.
 }
 
 interface ChartOptions {
@@ -114,7 +217,9 @@ interface ChartOptions {
   steps?: boolean;
   dots?: boolean;
   level?: {at: number, label: string};
-  marks?: {at: number, label: string}[];
+  marks?: Mark[];
+  showY?: (value: number) => string;
+  player?: Player;
 }
 
 interface Column<Row> {

@@ -1,29 +1,6 @@
-// Text, figures and tables. Names from users' files only ever enter the page through text().
-/* exported figure, percent, count, section, note, choice, table, column, shellWord */
-
-/** @param {Cell | undefined} value @returns {string} */
-function figure(value) {
-  if (typeof value !== "number") return value === null || value === undefined ? "–" : value;
-  const size = Math.abs(value);
-  if (size >= 1e5 && size < 1e18) return d3.format(".4~s")(value);
-  if (size === 0 || (size >= 1e-3 && size < 1e5)) return d3.format(",.5~r")(value);
-  return value.toExponential(3).replace(/\.?0*e/, "e");
-}
-
-/** @param {number | null | undefined} share @returns {string} */
-function percent(share) {
-  return typeof share === "number" && isFinite(share) ? d3.format(".1%")(share) : "–";
-}
-
-/** @param {number} number @param {string} noun @returns {string} */
-function count(number, noun) {
-  return `${d3.format(",")(number)} ${noun}${number === 1 ? "" : "s"}`;
-}
-
-/** @param {string} text @returns {string} */
-function shellWord(text) {
-  return `'${text.replace(/'/g, "'\\''")}'`;
-}
+// Sections, controls and tables. Names from users' files only ever enter the page through text().
+/* global figure */
+/* exported section, note, choice, table, column, facts */
 
 /** @param {string} id @param {string} title @returns {any} */
 function section(id, title) {
@@ -48,6 +25,16 @@ function choice(parent, label, options, onChange, first = 0) {
   select.property("selectedIndex", first).on("change", () => onChange(select.property("selectedIndex")));
 }
 
+/** @param {any} parent @param {string[][]} pairs Each a value and its label. */
+function facts(parent, pairs) {
+  const list = parent.append("div").attr("class", "facts");
+  for (const [value, label] of pairs) {
+    const fact = list.append("div");
+    fact.append("b").text(value);
+    fact.append("span").text(label);
+  }
+}
+
 /**
  * One column of a table that numsim wrote.
  * @param {Table} from @param {string} name @returns {any[]}
@@ -68,7 +55,7 @@ function table(parent, columns, rows, onPick) {
   const search = box.append("input").attr("type", "search").attr("placeholder", "Search").attr("aria-label", "Search");
   if (rows.length <= pageSize) search.style("display", "none");
   const grid = box.append("div").attr("class", "scroll").append("table");
-  const heads = grid.append("thead").append("tr").selectAll("th").data(columns).join("th");
+  const heads = grid.append("thead").append("tr").selectAll("th").data(columns).join("th").attr("tabindex", 0);
   const body = grid.append("tbody");
   const more = box.append("button");
   const isText = (/** @type {Column<Row>} */ c) => rows.some((row) => typeof c.value(row) === "string");
@@ -93,11 +80,12 @@ function table(parent, columns, rows, onPick) {
       i !== sorted.position ? null : sorted.rising ? "ascending" : "descending");
   };
   heads.text((/** @type {Column<Row>} */ c) => c.title).classed("text", (/** @type {any} */ _, /** @type {number} */ i) => textual[i]);
-  heads.on("click", (/** @type {Column<Row>} */ c, /** @type {number} */ position) => {
+  const sort = (/** @type {Column<Row>} */ c, /** @type {number} */ position) => {
     sorted = {position, rising: sorted.position !== position || !sorted.rising};
     order = rows.slice().sort((a, b) => (sorted.rising ? 1 : -1) * (d3.ascending(c.value(a), c.value(b)) || 0));
     draw();
-  });
+  };
+  heads.on("click", sort).on("keydown", (/** @type {Column<Row>} */ c, /** @type {number} */ position) => d3.event.key === "Enter" && sort(c, position));
   search.on("input", draw);
   more.on("click", () => {
     shown *= 5;

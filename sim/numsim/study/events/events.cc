@@ -82,6 +82,12 @@ class EventRunner {
       while (applied_ < events_.size() && events_[applied_].event.at() <= issued) ApplyNext();
       if (absl::Status status = protocol.Announce(solve); !status.ok()) return {.failure = status};
       ending = SolveFromKept(protocol.Plan(solve));
+      const double next_event =
+          applied_ < events_.size() ? events_[applied_].event.at() : kInfinity;
+      if (ending.status == pb::Result::CONVERGED &&
+          sequence_.total().simulated_seconds < next_event) {
+        sequence_.NoteRates(*ending.solution);
+      }
     }
     if (!ending.failure.ok() || !sequence_.LimitBefore(events_.back().event.at()).empty()) {
       return ending;
@@ -151,6 +157,7 @@ class EventRunner {
     Solution in_force = *kept_;
     std::ranges::replace_if(
         in_force.rates, [](double rate) { return std::isnan(rate); }, 0);
+    sequence_.NoteRates(in_force, matched.event.at());
     const std::vector<double> loads = AuditSolution(problem_, in_force).loads;
     for (size_t lane = 0; lane < loads.size(); ++lane) {
       if (problem_.capacities()[lane] > 0) {

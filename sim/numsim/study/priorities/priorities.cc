@@ -81,8 +81,9 @@ Ending RunPriorities(const Problem& problem, const std::optional<Solution>& warm
       return all;
     };
     const int64_t rounds_before = sequence.total().rounds;
-    ending = sequence.Solve(part, sequence.LayOut(part),
-                            {.warm = warm ? &start : nullptr, .complete = complete});
+    ending = sequence.Solve(
+        part, sequence.LayOut(part),
+        {.warm = warm ? &start : nullptr, .flows = parts.flows(rank), .complete = complete});
     pb::PriorityOutcome& outcome = *result.add_priorities();
     outcome.set_priority(problem.priorities()[rank]);
     outcome.set_method(sequence.options().method());
@@ -90,6 +91,7 @@ Ending RunPriorities(const Problem& problem, const std::optional<Solution>& warm
     if (!ending.solution && rank == 0) return ending;
     if (ending.solution) parts.Insert(*ending.solution, rank, whole);
     if (ending.status != pb::Result::CONVERGED || rank + 1 == parts.size()) break;
+    sequence.NoteRates(whole);
     ending = sequence.exhausted() ? sequence.AtLimit() : sequence.HandOver(part, *ending.solution);
     if (sequence.exhausted()) break;
     left = std::move(ending.solution->prices);

@@ -5,17 +5,14 @@
 #include "numsim/base/version.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/syntax/json_writer.h"
-#include "numsim/formats/table/csv.h"
-#include "numsim/model/rate_unit.h"
 #include "numsim/process/signals.h"
 #include "numsim/study/control/control.h"
 #include "numsim/study/events/events.h"
 #include "numsim/study/priorities/priorities.h"
+#include "numsim/study/run/configure.h"
 #include "numsim/study/run/describe_answer.h"
 #include "numsim/study/run/describe_service.h"
-#include "numsim/study/solve/method_choice.h"
-#include "numsim/study/solve/timer_defaults.h"
-#include "numsim/trace/filter.h"
+#include "numsim/study/run/running_tables.h"
 #include "numsim/trace/writer.h"
 
 namespace numsim {
@@ -32,30 +29,13 @@ absl::Status WriteInputs(const Scenario& scenario, const Path& folder) {
   return WriteFile(folder / kResolvedScenario, scenario.resolved_json);
 }
 
-absl::Status WriteProgress(const std::vector<Progress>& checks, const Path& path) {
-  OutputFile file(path);
-  file.text() = Cat(kProgressTable.header, "\n");
-  const auto cell = [](double value) {
-    return std::isfinite(value) ? std::optional(value) : std::nullopt;
-  };
-  int64_t iterations = 0;
-  for (const Progress& at : checks) {
-    WriteCsvRow(file, at.rounds, cell(Gap(at.sums)), cell(at.sums.utility),
-                cell(at.sums.dual_bound), at.sums.shortfall, std::max(0.0, at.sums.overload - 1),
-                at.counts.messages(), at.trips, at.simulated_seconds, at.solve_seconds,
-                at.notes.newton_steps, at.notes.inner_iterations - iterations,
-                cell(at.surrogate_gap));
-    iterations = at.notes.inner_iterations;
-  }
-  return file.Close();
-}
-
 // The tables and traces that a run of this scenario writes.
-std::vector<std::string> OutputNames(const Scenario& scenario) {
+std::vector<std::string> OutputNames(const Scenario& scenario, bool series) {
   std::vector<std::string> names = {kProgressTable.file, kFlowTable.file, kLinkTable.file};
   if (scenario.problem.traits().multipath) names.emplace_back(kPathTable.file);
   if (scenario.problem.prioritised()) names.emplace_back(kPriorityTable.file);
   if (scenario.problem.contracts() > 0) names.emplace_back(kContractTable.file);
+  if (series) names.emplace_back(kSeriesTable.file);
   if (scenario.settings.has_control()) names.emplace_back(kControlTable.file);
   if (scenario.settings.has_trace()) names.insert(names.end(), {kTraceIndex, kTraceData});
   return names;
@@ -76,8 +56,13 @@ class Runner {
 
   absl::StatusOr<RunRecord> Run() {
     if (folder_ != nullptr) {
-      NUMSIM_RETURN_IF_ERROR(folder_->Open(OutputNames(scenario_), scenario_.inputs));
+      NUMSIM_RETURN_IF_ERROR(StartSeries());
+      NUMSIM_RETURN_IF_ERROR(
+          folder_->Open(OutputNames(scenario_, series_.has_value()), scenario_.inputs));
       NUMSIM_RETURN_IF_ERROR(WriteInputs(scenario_, folder_->staging()));
+      tables_.emplace(folder_->staging(), series_ ? &*series_ : nullptr,
+                      options_.on_open != nullptr);
+      if (options_.on_open) options_.on_open(folder_->staging());
     }
     if (scenario_.settings.has_trace()) {
       trace_.emplace(folder_ != nullptr ? TraceFiles::In(folder_->staging()) : options_.trace_files,
@@ -85,6 +70,7 @@ class Runner {
     }
     Ending ending = {.failure = scenario_.stopped ? absl::OkStatus() : StartWorkers()};
     SolveSequence sequence(scenario_.settings, method_, workers_.transport(), supervisor_, Hooks());
+    sequence_ = &sequence;
     try {
       if (ending.failure.ok()) ending = scenario_.stopped ? sequence.Abandon() : Study(sequence);
     } catch (const Stopped&) {
@@ -100,6 +86,9 @@ class Runner {
       sequence.CutShort(sequence.total());
     }
     if (ending.solution) record_.audit = AuditSolution(scenario_.problem, *ending.solution);
+    if (ending.status == pb::Result::CONVERGED && ending.solution) {
+      sequence.NoteRates(*ending.solution);
+    }
     sequence.Describe(record_.result);
     DescribeAnswer(scenario_.problem, sequence.options(), control_.has_value(), ending,
                    record_.audit, record_.result);
@@ -112,6 +101,32 @@ class Runner {
   }
 
  private:
+  absl::Status StartSeries() {
+    const pb::Scenario& settings = scenario_.settings;
+    const bool asked = settings.has_series() && settings.series().write();
+    if (scenario_.stopped || !(settings.has_series() ? asked : options_.series_by_default)) {
+      return absl::OkStatus();
+    }
+    if (settings.has_control()) {
+      return asked ? BadInput(
+                         "series cannot be combined with control, whose solves each have other "
+                         "periods")
+                   : absl::OkStatus();
+    }
+    if (!asked && folder_->IsTaken(kSeriesTable.file)) {
+      scenario_.warnings.push_back(
+          Cat("the folder's ", kSeriesTable.file, " is not numsim's, so the run writes none"));
+      return absl::OkStatus();
+    }
+    NUMSIM_ASSIGN_OR_RETURN(SeriesPlan plan, PlanSeries(scenario_.problem, settings));
+    series_.emplace(scenario_.problem, std::move(plan));
+    return absl::OkStatus();
+  }
+
+  void UpdateTables() {
+    if (tables_) tables_->Update(sequence_->checks());
+  }
+
   absl::Status StartWorkers() {
     const Stopwatch waited;
     absl::Status status = workers_.Assemble(scenario_.settings.execution(), options_.say);
@@ -120,7 +135,11 @@ class Runner {
   }
 
   SolveSequence::Hooks Hooks() {
-    return {.on_check = options_.on_check,
+    return {.on_check =
+                [this](const Progress& now) {
+                  options_.on_check(now);
+                  UpdateTables();
+                },
             .on_records =
                 [this](std::vector<pb::TraceRecord> records) {
                   return trace_->Write(std::move(records));
@@ -140,7 +159,9 @@ class Runner {
                   return now.waves >= options_.stop_at_wave ||
                          (options_.stop_at_trace_cap && trace_ && trace_->capped_at());
                 },
-            .abandon_at_wave = options_.abandon_at_wave};
+            .abandon_at_wave = options_.abandon_at_wave,
+            .series = series_ ? &*series_ : nullptr,
+            .after_sample = [this] { UpdateTables(); }};
   }
 
   Ending Study(SolveSequence& sequence) {
@@ -190,6 +211,11 @@ class Runner {
                              Number(scenario_.settings.trace().max_bytes()), ", in round ",
                              *trace_->capped_at()));
     }
+    if (series_ && series_->thinned()) {
+      warnings.push_back(Cat(kSeriesTable.file,
+                             " reached its limit of rows, and has fewer samples than series.every "
+                             "asks for; choose fewer series.agents"));
+    }
     if (result.behind_seconds() > kNoticeableLagSeconds) {
       warnings.push_back(absl::StrFormat("the run fell up to %.3g s behind the real clock",
                                          result.behind_seconds()));
@@ -200,7 +226,7 @@ class Runner {
   absl::Status Write() {
     const Path& staging = folder_->staging();
     pb::Result& result = record_.result;
-    absl::Status written = WriteProgress(record_.checks, staging / kProgressTable.file);
+    absl::Status written = tables_->Write(record_.checks);
     if (control_) written.Update(WriteFile(staging / kControlTable.file, control_->table));
     if (record_.solution) {
       written.Update(WriteSolution(staging, scenario_.problem, *record_.solution, record_.audit));
@@ -208,6 +234,7 @@ class Runner {
     if (!written.ok()) {
       std::error_code ignored;
       std::filesystem::remove(staging / kProgressTable.file, ignored);
+      std::filesystem::remove(staging / kSeriesTable.file, ignored);
       for (const Table& table : kSolutionTables) {
         std::filesystem::remove(staging / table.file, ignored);
       }
@@ -237,48 +264,11 @@ class Runner {
   RunFolder* folder_;
   std::optional<TraceWriter> trace_;
   std::optional<ControlRecord> control_;
+  std::optional<SeriesRecorder> series_;
+  std::optional<RunningTables> tables_;
+  SolveSequence* sequence_ = nullptr;
   RunRecord record_;
 };
-
-// Settles what the scenario leaves open, and refuses what cannot run.
-absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Method> methods) {
-  const Problem& problem = scenario.problem;
-  pb::Algorithm& options = *scenario.settings.mutable_algorithm();
-  const pb::Network& network = scenario.settings.network();
-  const pb::Execution& execution = scenario.settings.execution();
-  NUMSIM_RETURN_IF_ERROR(CheckPriorities(problem, scenario.settings));
-  NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(problem, methods, options));
-  if (!scenario.stopped) {
-    NUMSIM_ASSIGN_OR_RETURN(const RateUnit unit, ChooseRateUnit(problem));
-    scenario.problem.set_rate_unit(unit);
-    // They may have been written for another unit.
-    if (scenario.warm && unit.size != 1) {
-      std::ranges::fill(scenario.warm->prices, kNan);
-      std::ranges::fill(scenario.warm->subsidies, kNan);
-      std::ranges::fill(scenario.warm->priority_prices, kNan);
-    }
-  }
-  if (options.classic() && !options.has_flow_tolerance()) options.set_flow_tolerance(0);
-  if (method->always_asynchronous) options.set_asynchronous(true);
-  if (options.asynchronous() && !method->asynchronous_events &&
-      !scenario.settings.events().empty()) {
-    return BadInput(method->name,
-                    " cannot take events with algorithm.asynchronous; leave that out, or use dual");
-  }
-  if (options.asynchronous() && scenario.settings.has_control()) {
-    return BadInput("control cannot be combined with the method ", method->name,
-                    ", which is asynchronous");
-  }
-  if (!execution.has_listen() && execution.transport() != pb::Execution::MPI) {
-    NUMSIM_RETURN_IF_ERROR(CheckMemory(problem, options, network));
-  }
-  NUMSIM_RETURN_IF_ERROR(SetParameters(*method, methods, options, scenario.warnings));
-  if (options.asynchronous() && !scenario.stopped) {
-    NUMSIM_RETURN_IF_ERROR(SetTimers(problem, network, options));
-  }
-  NUMSIM_RETURN_IF_ERROR(TraceFilter::Parse(scenario.settings.trace()).status());
-  return method;
-}
 
 void StartTimeLimit(const pb::Scenario& settings, Supervisor& supervisor) {
   if (settings.limits().has_time()) supervisor.SetTimeLimit(settings.limits().time());

@@ -27,6 +27,10 @@ struct RunContext {
   Supervisor* supervisor = nullptr;
   // May add a report to the run's files, in the folder that it is given, before they are moved.
   std::function<absl::Status(const Path& files, const pb::Result& result)> add_report;
+  // Whether to write series.csv if the scenario does not say.
+  bool series_by_default = false;
+  // For a live page: is told where the files are while the run goes on.
+  std::function<void(const Path& files)> on_open;
 };
 
 struct RunRecord {

@@ -7,9 +7,12 @@
 #include <cerrno>
 #include <cstdlib>
 
+#include "absl/strings/match.h"
+#include "absl/strings/str_join.h"
 #include "google/protobuf/util/json_util.h"
 #include "numsim/agent/detail/names.h"
 #include "numsim/base/version.h"
+#include "numsim/engine/partition/placement.h"
 #include "numsim/formats/io/decode.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/model/graph/rerouter.h"
@@ -39,6 +42,14 @@ absl::StatusOr<pb::Result> ReadResult(const Path& path) {
                         "; use a newer numsim");
   }
   return result;
+}
+
+bool IsComplete(const Solution& solution) {
+  return std::ranges::all_of(
+      std::array{&solution.rates, &solution.prices, &solution.subsidies, &solution.priority_prices},
+      [](const std::vector<double>* values) {
+        return std::ranges::none_of(*values, [](double value) { return std::isnan(value); });
+      });
 }
 
 // Switches off the flows that have left by the last event.
@@ -107,8 +118,34 @@ absl::StatusOr<StoredRun> StoredRun::Open(const Path& folder) {
   return run;
 }
 
+bool StoredRun::Wrote(const std::string& name) const {
+  const Manifest manifest(folder_, kRunManifest);
+  return manifest.present() ? manifest.Lists(name)
+                            : folder_.filename().string().starts_with(kStagingPrefix);
+}
+
+StoredRun StoredRun::Unfinished() const {
+  StoredRun run = *this;
+  run.result_.reset();
+  return run;
+}
+
+absl::StatusOr<StoredAnswer> StoredRun::ReadUnfinished() const {
+  StoredAnswer answer;
+  NUMSIM_ASSIGN_OR_RETURN(answer.scenario, LoadScenario(folder_, {}));
+  const Problem& problem = answer.scenario.problem;
+  const std::vector<Path> checkpoints = CheckpointsIn(folder_.parent_path());
+  const absl::StatusOr<Solution> saved =
+      checkpoints.empty() ? absl::NotFoundError("") : ReadSolution(checkpoints[0], problem);
+  answer.solved = saved.ok() && IsComplete(*saved) && answer.scenario.settings.events().empty();
+  answer.solution = answer.solved ? *saved : Solution(problem, 0);
+  answer.audit = AuditSolution(problem, answer.solution);
+  return answer;
+}
+
 absl::StatusOr<StoredAnswer> StoredRun::ReadAnswer() const {
-  if (!result_ || result_->fingerprint().empty()) {
+  if (!result_) return ReadUnfinished();
+  if (result_->fingerprint().empty()) {
     return BadInput(Printable(folder_.string()), ": the run ended without rates");
   }
   StoredAnswer answer;
@@ -116,13 +153,8 @@ absl::StatusOr<StoredAnswer> StoredRun::ReadAnswer() const {
   Problem& problem = answer.scenario.problem;
   std::vector<double> capacities(problem.link_lanes());
   NUMSIM_ASSIGN_OR_RETURN(answer.solution, ReadSolution(folder_, problem, nullptr, &capacities));
-  for (const std::vector<double>* values :
-       {&answer.solution.rates, &answer.solution.prices, &answer.solution.subsidies,
-        &answer.solution.priority_prices}) {
-    if (std::any_of(values->begin(), values->end(),
-                    [](double value) { return std::isnan(value); })) {
-      return BadInput(Printable(folder_.string()), ": its tables lack rows that its scenario has");
-    }
+  if (!IsComplete(answer.solution)) {
+    return BadInput(Printable(folder_.string()), ": its tables lack rows that its scenario has");
   }
   if (result_->has_rate_unit() && result_->rate_unit() != 1) {
     NUMSIM_ASSIGN_OR_RETURN(const RateUnit unit, ChooseRateUnit(problem));
@@ -163,6 +195,41 @@ absl::StatusOr<FoundTrace> StoredRun::FindTrace(const pb::Trace& query,
     found.notes.insert(found.notes.begin(), "the recorded trace reached its size cap");
   }
   return found;
+}
+
+absl::Status StoredRun::CheckTypes(const pb::Trace& query, const TraceReader& found,
+                                   std::span<const Method> methods) const {
+  // Enough for the types of any method to have shown.
+  constexpr double kMostSurveyedBytes = 2e8;
+  std::set<std::string> types = found.Types();
+  const auto unknown = [&] {
+    return std::ranges::find_if(query.types(), [&](const std::string& wanted) {
+      return std::ranges::none_of(
+          types, [&](const std::string& type) { return absl::EqualsIgnoreCase(type, wanted); });
+    });
+  };
+  if (unknown() == query.types().end()) return absl::OkStatus();
+  pb::Trace all;
+  all.set_max_bytes(kMostSurveyedBytes);
+  NUMSIM_ASSIGN_OR_RETURN(const FoundTrace whole, FindTrace(all, methods, true));
+  types = whole.reader.Types();
+  if (unknown() == query.types().end()) return absl::OkStatus();
+  if (result_ && result_->acknowledgements() == 0) types.erase(std::string(kAckType));
+  return BadInput("--type: the run has no message of type ", Quoted(*unknown()),
+                  DidYouMean(*unknown(), std::vector(types.begin(), types.end())),
+                  "; its types are ", Printable(absl::StrJoin(types, ", ")));
+}
+
+CriticalPath StoredRun::CriticalPathIn(TraceReader& trace) const {
+  const bool on_timers = trace.Types().contains("Announcement");
+  return FindCriticalPath(trace, result_->simulated_seconds(),
+                          !on_timers && result_->status() == pb::Result::CONVERGED);
+}
+
+WorkersOfAgents StoredRun::Workers() const {
+  return [workers = result_ ? result_->workers() : 0](const pb::Roster& roster) {
+    return workers > 0 ? WorkersOf(roster, workers) : std::vector<int>();
+  };
 }
 
 absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,

@@ -142,6 +142,11 @@ SolveCallbacks SolveSequence::CallbacksFor(const SolvePlan& plan) {
                 hooks_.on_check(checks_.emplace_back(Cumulative(now)));
               },
           .on_records = hooks_.on_records,
+          .on_sample =
+              [&](const pb::Sample& sample) {
+                hooks_.series->Add(sample);
+                hooks_.after_sample();
+              },
           .checkpoint_due =
               [&] {
                 return plan.checkpoints &&
@@ -196,6 +201,11 @@ Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout,
   job.setup.set_start_seconds(plan.start_seconds.value_or(total_.simulated_seconds));
   job.setup.mutable_starts()->Add(plan.starts.begin(), plan.starts.end());
   job.setup.mutable_ends()->Add(plan.ends.begin(), plan.ends.end());
+  if (hooks_.series != nullptr && method_ != &internal::Handover()) {
+    hooks_.series->BeginSolve(problem, layout, plan.flows,
+                              plan.ends.empty() ? kInfinity : std::ranges::min(plan.ends),
+                              job.setup);
+  }
   std::optional<Geography> geography;
   if (settings_.network().geographic()) {
     absl::StatusOr<Geography> surveyed =
@@ -223,6 +233,11 @@ Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout,
   cross_worker_share_ = std::max(cross_worker_share_, outcome.cross_worker_share);
   behind_seconds_ = std::max(behind_seconds_, outcome.behind_seconds);
   worker_peak_memory_bytes_ = std::max(worker_peak_memory_bytes_, outcome.worker_peak_memory_bytes);
+  process_times_.resize(std::max(process_times_.size(), outcome.process_times.size()));
+  for (size_t rank = 0; const ProcessTime& time : outcome.process_times) {
+    process_times_[rank].seconds += time.seconds;
+    process_times_[rank++].waiting_seconds += time.waiting_seconds;
+  }
   abandoned_at_wave_ = outcome.abandoned_at_wave;
   if (abandoned_at_wave_ && outcome.failure.ok() && !outcome.solution) return Abandon();
   if (plan.unheard) outcome.stall = plan.unheard;
@@ -295,6 +310,13 @@ void SolveSequence::Describe(pb::Result& result) const {
   if (cut_short_at_wave_) result.set_cut_short_at_wave(*cut_short_at_wave_);
   if (abandoned_at_wave_) result.set_abandoned_at_wave(*abandoned_at_wave_);
   result.set_workers(transport_.size() > 1 ? transport_.size() - transport_.first_worker() : 0);
+  for (int rank = transport_.first_worker();
+       transport_.size() > 1 && rank < std::ssize(process_times_); ++rank) {
+    pb::WorkerTime& time = *result.add_worker_times();
+    time.set_worker(result.worker_times_size());
+    time.set_computing_seconds(process_times_[rank].seconds - process_times_[rank].waiting_seconds);
+    time.set_waiting_seconds(process_times_[rank].waiting_seconds);
+  }
   result.set_cross_worker_share(cross_worker_share_);
   result.set_worker_peak_memory_bytes(worker_peak_memory_bytes_);
   if (settings_.network().clock() == pb::Network::REAL) {

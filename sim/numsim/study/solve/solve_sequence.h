@@ -12,6 +12,7 @@
 #include "numsim/process/stopwatch.h"
 #include "numsim/process/supervisor.h"
 #include "numsim/result.pb.h"
+#include "numsim/study/series/series_recorder.h"
 
 namespace numsim {
 
@@ -35,7 +36,9 @@ struct SolvePlan {
   std::optional<pb::Stall> unheard;  // News that never gets through, and so voids the answer.
   bool own_round_limit = false;      // Earlier solves' rounds do not count against it.
   bool checkpoints = true;
-  // If the solve has only some of the scenario's flows: makes a checkpoint into one of them all.
+  // If the solve has only some of the scenario's flows: their numbers, and what makes a checkpoint
+  // into one of them all.
+  std::span<const uint32_t> flows;
   std::function<Solution(const Solution&)> complete;
 };
 
@@ -49,6 +52,8 @@ class SolveSequence {
     std::function<bool(const Progress&)> cut_short;
     // For a replay of a run that was abandoned.
     int64_t abandon_at_wave = INT64_MAX;
+    SeriesRecorder* series = nullptr;
+    std::function<void()> after_sample;
   };
 
   // `settings` are a scenario's, without its problem.
@@ -68,6 +73,13 @@ class SolveSequence {
   // Counts and records a wave of messages that pass between two solves. `transits` have payloads.
   absl::Status AddWave(const RowType& type, const pb::MessageCounts& counts,
                        const pb::Transits& transits, uint32_t agents);
+
+  // For the series: the flows send these rates of the run's problem from that time on, or from now.
+  void NoteRates(const Solution& solution, std::optional<double> seconds = std::nullopt) const {
+    if (hooks_.series != nullptr) {
+      hooks_.series->Note(seconds.value_or(total_.simulated_seconds), total_.rounds, solution);
+    }
+  }
 
   // Flows for which `apart` is set stay out of classes.
   Layout LayOut(const Problem& problem, const std::vector<bool>& apart = {});
@@ -134,6 +146,7 @@ class SolveSequence {
   double cross_worker_share_ = 0;
   double behind_seconds_ = 0;
   int64_t worker_peak_memory_bytes_ = 0;
+  std::vector<ProcessTime> process_times_;
 };
 
 }  // namespace numsim

@@ -21,8 +21,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array kTables = {kProgressTable, kControlTable,  kFlowTable,    kLinkTable,
-                                kPathTable,     kContractTable, kPriorityTable};
+constexpr std::array kTables = {kProgressTable, kControlTable,  kFlowTable,     kLinkTable,
+                                kPathTable,     kContractTable, kPriorityTable, kSeriesTable};
 
 // The files of a run that a folder holds already.
 class EarlierRun {
@@ -191,6 +191,12 @@ absl::Status RunFolder::Open(std::vector<std::string> names, const Inputs& input
   return MakeStaging();
 }
 
+bool RunFolder::IsTaken(const std::string& name) const {
+  if (!Exists(folder_ / name)) return false;
+  const FolderLock lock(folder_);
+  return !EarlierRun(folder_).Wrote(name);
+}
+
 absl::Status RunFolder::MakeStaging() {
   // Another run may give up and remove the folder that it has made, just as this one arrives.
   constexpr int kAttempts = 3;
@@ -253,7 +259,7 @@ absl::StatusOr<RunFolder::Places> RunFolder::Commit(pb::Result::Status status) {
   } else if (occupied && status == pb::Result::FAILED) {
     NUMSIM_ASSIGN_OR_RETURN(places.home, MakeNumberedFolder(folder_ / "failed-"));
   } else if (occupied) {
-    if (const std::string page = PageNameIn(folder_); Exists(folder_ / page)) {
+    if (const std::string page = PageNameIn(folder_); Exists(folder_ / page) && !keep_page_) {
       leaving.push_back(page);
     }
     std::ranges::stable_sort(leaving, std::greater(), ArrivalOrder);

@@ -19,6 +19,8 @@ inline constexpr Table kProgressTable = {
     "seconds,solve_seconds,newton_steps,inner_iterations,surrogate_gap"};
 inline constexpr Table kControlTable = {
     "control.csv", "draw,utility,prescient_utility,shortfall,prescient_shortfall"};
+inline constexpr Table kSeriesTable = {
+    "series.csv", "seconds,round,agent,period,rate,load,price,backlog,capacity"};
 inline constexpr const char* kStagingPrefix = "unfinished-";
 
 // A name under `runs/` that nothing has yet; the folder is made.
@@ -39,6 +41,10 @@ class RunFolder {
   // Refuses a folder in which a file that no run wrote, or one of the `inputs`, has one of the
   // `names` that the run is going to write.
   absl::Status Open(std::vector<std::string> names, const Inputs& inputs);
+  // Whether that would refuse the name.
+  bool IsTaken(const std::string& name) const;
+  // The folder's report is live, so Commit leaves it where it is.
+  void KeepPage() { keep_page_ = true; }
   const Path& path() const { return folder_; }
   const Path& staging() const { return staging_; }
 
@@ -62,6 +68,7 @@ class RunFolder {
 
   Path folder_;
   Path staging_;
+  bool keep_page_ = false;
   std::vector<Path> made_;  // Innermost first.
 };
 

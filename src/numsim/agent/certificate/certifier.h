@@ -30,6 +30,8 @@ class Certifier {
   template <typename Flow, typename Link>
   bool Continue(AgentSet<Flow>& flows, AgentSet<Link>& links) {
     if (snapshots_) return snapshots_->Continue(flows, links);
+    flows.ShowEstimates();
+    links.ShowEstimates();
     if (!termination_.Due(1)) return true;
     flows.template Step<internal::EstimateStepOf<Flow>()>();
     links.template Step<internal::EstimateStepOf<Link>()>();

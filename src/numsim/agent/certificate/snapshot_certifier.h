@@ -34,8 +34,10 @@ class SnapshotCertifier {
     return Advance();
   }
 
- private:
+  // For agents that are in no AgentSet, and have given the runtime their estimate steps themselves.
   bool Advance();
+
+ private:
   void Announce();
   void Certify();
 

@@ -52,6 +52,14 @@ inline constexpr bool kIsA = false;
 template <typename Row, template <typename> class Box>
 inline constexpr bool kIsA<Box<Row>, Box> = true;
 
+// Whether such a step sends nothing.
+template <typename Result, typename... Parameters>
+constexpr bool IsSilent(Signature<Result, Parameters...> /*signature*/) {
+  return std::is_void_v<Result> &&
+         !((kIsA<Parameters, Outbox> || kIsA<Parameters, Outboxes> || kIsA<Parameters, Upload>) ||
+           ...);
+}
+
 template <typename Spec, bool kTick, typename Parameter>
 constexpr void CheckParameter() {
   using std::is_same_v;

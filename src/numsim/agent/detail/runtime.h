@@ -62,11 +62,18 @@ struct Stimulus {
   const double* row = nullptr;
 };
 
+// For rows whose type is known only at run time.
+struct UntypedSender {
+  static void Post(EventContext& self, std::optional<size_t> port, const RowType& type,
+                   const double* row) {
+    self.Post(port, type, row);
+  }
+};
+
 // A step that asynchronous agents take one by one, each at its own time.
 struct DeferredStep {
   std::weak_ptr<void> agents;  // It must not be taken once they are gone.
   std::function<void(const GroupTask&, uint32_t agent)> take;
-  bool changes_state = true;
 };
 
 // What asynchronous agents of one role do in a round: `tick`, or else `react`.
@@ -127,7 +134,8 @@ class Runtime : public MethodContext {
   virtual const AgentTable& table(Role role) const = 0;
   // Runs `work` for each group of the role, and sends nothing.
   virtual void Visit(Role role, absl::FunctionRef<void(const GroupTask&)> work) = 0;
-  // A step is Prepare, then what its parameters need, then Step, Activate or SetEstimateStep.
+  // A step is Prepare, then what its parameters need, then Step, Activate, SetEstimateStep or
+  // ShowEstimates.
   virtual void Prepare(Role role) = 0;
   virtual InboxRows Incoming(const RowType& type) = 0;
   virtual double* Outgoing(const RowType& type) = 0;
@@ -140,6 +148,8 @@ class Runtime : public MethodContext {
   virtual void Activate(Behaviour behaviour) = 0;
   virtual void SetEstimateStep(DeferredStep step) = 0;
   virtual BackgroundCheck& background_check() = 0;
+  // An estimate step that changes and sends nothing, for instruments to take between rounds.
+  virtual void ShowEstimates(DeferredStep step) = 0;
 
   // Brings all reports to the coordinator, which writes an order. `decide` runs in one process.
   virtual void Ask(const RowType& order, absl::FunctionRef<void(Reductions&, double*)> decide) = 0;

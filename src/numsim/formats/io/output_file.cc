@@ -5,6 +5,9 @@
 
 #include <cerrno>
 
+#include "absl/cleanup/cleanup.h"
+#include "numsim/base/status.h"
+
 namespace numsim {
 
 OutputFile::OutputFile(const Path& path)
@@ -32,18 +35,22 @@ absl::Status OutputFile::Close() {
 }
 
 absl::Status WriteFile(const Path& path, std::string_view bytes) {
+  return ReplaceFile(path, [&](OutputFile& file) { file.text() = bytes; });
+}
+
+absl::Status ReplaceFile(const Path& path, absl::FunctionRef<void(OutputFile&)> write) {
   Path partial;
   for (int number = getpid(); partial.empty() || Exists(partial); ++number) {
     partial = path.parent_path() / Cat(".", path.filename().string(), ".", number);
   }
-  OutputFile file(partial);
-  file.text() = bytes;
-  absl::Status status = file.Close();
   std::error_code error;
-  if (status.ok()) std::filesystem::rename(partial, path, error);
-  status.Update(CannotWrite(path, error));
-  if (!status.ok()) std::filesystem::remove(partial, error);
-  return status;
+  absl::Cleanup remove = [&] { std::filesystem::remove(partial, error); };
+  OutputFile file(partial);
+  write(file);
+  NUMSIM_RETURN_IF_ERROR(file.Close());
+  std::filesystem::rename(partial, path, error);
+  if (!error) std::move(remove).Cancel();
+  return CannotWrite(path, error);
 }
 
 absl::Status MakeFolder(const Path& folder) {

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <system_error>
 
+#include "absl/functional/function_ref.h"
 #include "numsim/base/phase.h"
 #include "numsim/formats/io/file.h"
 
@@ -40,6 +41,7 @@ class OutputFile {
 
 // The file appears whole or not at all. It replaces whatever has its name.
 absl::Status WriteFile(const Path& path, std::string_view bytes);
+absl::Status ReplaceFile(const Path& path, absl::FunctionRef<void(OutputFile&)> write);
 
 absl::Status MakeFolder(const Path& folder);
 

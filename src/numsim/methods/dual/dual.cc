@@ -32,6 +32,8 @@ void RunLogarithmic(MethodContext& context) {
   links.Step<&FairLink::Start>();
   context.Discard<Ceiling>(kLinks);
   context.Discard<FairBid>(kFlows);
+  flows.ShowEstimates();
+  links.ShowEstimates();
   flows.Step<&FairFlow::Answer>();
   while (true) {
     if (termination.Due(0)) {
@@ -70,12 +72,33 @@ void RunClassic(MethodContext& context) {
   } while (certifier.Continue(flows, links));
 }
 
+void RunClassicOnTimers(MethodContext& context) {
+  // The paper's bound is for news that is one round old. On timers it is about three.
+  constexpr double kShareOfBound = 0.25;
+  double step = context.options().step();
+  if (step == 0) {
+    AgentSet<ClassicFlow> flows(context);
+    AgentSet<ClassicLink> links(context, 0.0);
+    links.Step<&ClassicLink::Open>();
+    flows.Step<&ClassicFlow::Open>();
+    step = kShareOfBound *
+           CoordinatorHandle<StepChooser>(context, 0.0).Consult<&StepChooser::Choose>().step;
+  }
+  AgentSet<TimedClassicFlow> flows(context, step);
+  AgentSet<TimedClassicLink> links(context, context.options().initial_price(), step);
+  SnapshotCertifier certifier(context);
+  do {
+    flows.Tick<&TimedClassicFlow::Tick>();
+    links.Tick<&TimedClassicLink::Tick>();
+  } while (certifier.Continue(flows, links));
+}
+
 void Run(MethodContext& context) {
   if (context.traits().max_min) {
     max_min::Run(context);
   } else if (context.options().classic()) {
     context.notes().rule = "classic";
-    RunClassic(context);
+    context.options().asynchronous() ? RunClassicOnTimers(context) : RunClassic(context);
   } else if (SuitsLogarithmicRule(context.traits())) {
     context.notes().rule = "logarithmic";
     if (context.options().asynchronous()) return RunLogarithmicOnTimers(context);
@@ -88,7 +111,6 @@ void Run(MethodContext& context) {
 std::string Refuses(const Traits& traits, const pb::Algorithm& options) {
   if (traits.delay) return "delay_weight";
   if (!options.classic()) return "";
-  if (options.asynchronous()) return "algorithm.asynchronous in its classic form";
   if (traits.multipath) return "multipath flows in its classic form";
   return traits.strictly_concave ? "" : "linear or piecewise-linear utilities in its classic form";
 }

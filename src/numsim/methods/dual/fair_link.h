@@ -80,6 +80,8 @@ class FairLink {
     out.Send(ChargeOf(capacity_, in.Sum(&Rate::rate), price_.value, 0));
   }
 
+  void WriteEstimate(Estimate estimate) const { estimate.value = price_.value; }
+
  private:
   // Both are multiples of the tolerance times the least that a flow's rate can be worth, or the
   // clearing price if only the total counts. The floor adds nothing that matters to any flow's gap.

@@ -55,6 +55,8 @@ class Flow {
     return proof;
   }
 
+  void WriteEstimate(Estimate rate) const { rate.value = rate_; }
+
  private:
   // A link that only its sum's rounding overloads would take the last bit from a flow at its limit.
   static constexpr double kRoundedOverload = 1 + 1e-12;

@@ -55,6 +55,10 @@ class Link {
     out.Send({std::min(BottleneckLevel(capacity_, load, top), kAnyLevel), overload_});
   }
 
+  void WriteEstimate(Estimate price) const {
+    price.value = overload_ >= 1 - kMaxMinTolerance ? 1 / level_ : 0;
+  }
+
  private:
   // In place of infinity, which a trace could not show.
   static constexpr double kAnyLevel = std::numeric_limits<double>::max();

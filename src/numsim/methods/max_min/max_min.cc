@@ -30,6 +30,8 @@ void Run(MethodContext& context) {
   CoordinatorHandle<Coordinator> coordinator(context, termination.rule());
   links.Step<&Link::Open>();
   flows.Step<&Flow::Open>();
+  flows.ShowEstimates();
+  links.ShowEstimates();
   while (true) {
     flows.Step<&Flow::Bid>();
     links.Step<&Link::Update>();

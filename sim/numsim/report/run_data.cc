@@ -1,0 +1,167 @@
+#include "numsim/report/run_data.h"
+
+#include <algorithm>
+#include <map>
+
+#include "absl/time/clock.h"
+#include "numsim/report/answer_data.h"
+#include "numsim/report/change_data.h"
+#include "numsim/report/json.h"
+#include "numsim/report/message_data.h"
+#include "numsim/report/series_data.h"
+#include "numsim/report/table_data.h"
+#include "numsim/study/events/timeline.h"
+#include "numsim/study/sweep/sweep_table.h"
+
+namespace numsim::report {
+namespace {
+
+constexpr size_t kMostProgressRows = 3000;
+// Over all the runs of a sweep or a comparison, of which each gets at least a few.
+constexpr size_t kMostComparedRows = 60'000;
+constexpr size_t kFewestRowsPerRun = 10;
+constexpr size_t kMostSweepRows = 5000;
+constexpr size_t kMostCriticalAgents = 100;
+constexpr double kMostTraceBytes = 4e6;
+
+std::string NameOf(const Path& folder) {
+  const Path normal = std::filesystem::absolute(folder).lexically_normal();
+  return (normal.has_filename() ? normal : normal.parent_path()).filename();
+}
+
+std::string ProgressData(const Path& folder, size_t runs) {
+  return TableData(ReadRows(folder / kProgressTable.file,
+                            {"round", "gap", "messages", "simulated_seconds", "solve_seconds"}),
+                   std::clamp(kMostComparedRows / runs, kFewestRowsPerRun, kMostProgressRows));
+}
+
+std::string RunData(const StoredRun& run, const std::string& name, size_t runs) {
+  return Object({{"name", JsonString(name)},
+                 {"result", run.result() ? ToJson(*run.result(), {.empty_lists = true}) : "null"},
+                 {"progress", ProgressData(run.folder(), runs)}});
+}
+
+bool HasMap(const Problem& problem) {
+  return std::ranges::any_of(problem.nodes(),
+                             [](const Node& node) { return !std::isnan(node.latitude); });
+}
+
+std::string EventData(const pb::Scenario& settings) {
+  return List(settings.events_size(), [&](size_t i) {
+    const pb::Event& event = settings.events(static_cast<int>(i));
+    return Object({{"at", Number(event.at())}, {"description", JsonString(Describe(event))}});
+  });
+}
+
+// A run of a method that this program lacks still gets the rest of its page.
+std::string MessagesOf(const StoredRun& run, std::span<const Method> methods) {
+  pb::Trace query;
+  query.set_max_bytes(kMostTraceBytes);
+  absl::StatusOr<FoundTrace> trace = run.FindTrace(query, methods, true);
+  return trace.ok() && trace->faithful ? MessageData(trace->reader) : "null";
+}
+
+std::string CriticalPathOf(const StoredRun& run, std::span<const Method> methods) {
+  absl::StatusOr<FoundTrace> trace = run.FindTrace({}, methods);
+  if (!trace.ok() || !trace->faithful || trace->reader.ending() != TraceReader::kWhole) {
+    return "null";
+  }
+  const CriticalPath path = run.CriticalPathIn(trace->reader);
+  const auto agent_data = [&](size_t i) {
+    return Object(
+        {{"name", JsonString(path.agents[i].name)}, {"seconds", Figures(path.agents[i].by_cause)}});
+  };
+  return Object({{"causes", Texts(kCauseNames)},
+                 {"seconds", Figures(path.by_cause)},
+                 {"messages", Cat(path.steps.size())},
+                 {"agents", List(std::min(path.agents.size(), kMostCriticalAgents), agent_data)}});
+}
+
+absl::StatusOr<PageData> OneRun(const Path& folder, std::span<const Method> methods,
+                                const Options& options) {
+  NUMSIM_ASSIGN_OR_RETURN(StoredRun run, StoredRun::Open(folder));
+  if (options.live) run = run.Unfinished();
+  const std::optional<pb::Result>& result = run.result();
+  const std::string name = NameOf(options.home.empty() ? folder : options.home);
+  std::optional<StoredAnswer> answer;
+  if (!result || !result->fingerprint().empty()) {
+    NUMSIM_ASSIGN_OR_RETURN(answer, run.ReadAnswer());
+  }
+  const bool replays = result && answer && options.most_replayed_messages > 0;
+  const bool timed = replays && result->simulated_seconds() > 0 &&
+                     result->messages() <= options.most_replayed_messages;
+  return PageData{
+      Object({{"title", JsonString(name)},
+              {"runs", Cat("[", RunData(run, name, 1), "]")},
+              {"liveAt", options.live ? Cat(absl::ToUnixMillis(absl::Now())) : "null"},
+              {"events", answer ? EventData(answer->scenario.settings) : "[]"},
+              {"answer", answer ? AnswerData(*answer) : "null"},
+              {"series", run.Wrote(kSeriesTable.file) ? SeriesData(run.folder() / kSeriesTable.file)
+                                                      : "null"},
+              {"messages",
+               replays && IsSmall(answer->scenario.problem) ? MessagesOf(run, methods) : "null"},
+              {"criticalPath", timed ? CriticalPathOf(run, methods) : "null"},
+              {"control", result && result->has_control()
+                              ? TableData(ReadRows(folder / kControlTable.file), kMostSweepRows)
+                              : "null"}}),
+      answer && HasMap(answer->scenario.problem)};
+}
+
+absl::StatusOr<PageData> SeveralRuns(const std::vector<Path>& folders) {
+  std::vector<std::string> runs;
+  std::vector<StoredAnswer> answers;
+  std::map<std::string, int> uses;
+  for (const Path& folder : folders) ++uses[NameOf(folder)];
+  Phase phase("reading the runs", folders.size());
+  for (const Path& folder : folders) {
+    phase.Advance();
+    NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
+    runs.push_back(
+        RunData(run, uses[NameOf(folder)] == 1 ? NameOf(folder) : folder.string(), folders.size()));
+    if (folders.size() > 2 || !run.result() || run.result()->fingerprint().empty()) continue;
+    NUMSIM_ASSIGN_OR_RETURN(answers.emplace_back(), run.ReadAnswer());
+  }
+  const bool compared = answers.size() == 2;
+  return PageData{Object({{"title", JsonString(Count(std::ssize(runs), "run"))},
+                          {"runs", List(runs.size(), [&](size_t i) { return runs[i]; })},
+                          {"answer", compared ? AnswerData(answers[1]) : "null"},
+                          {"changes", compared ? ChangeData(answers[0], answers[1]) : "null"}}),
+                  compared && HasMap(answers[1].scenario.problem)};
+}
+
+absl::StatusOr<PageData> SweepData(const Path& folder) {
+  Rows rows = ReadRows(folder / kSweepFile);
+  const auto keys_end =
+      rows.empty() ? 0 : std::ranges::find(rows[0], "format_version") - rows[0].begin();
+  if (rows.size() < 2 || keys_end < 2 || keys_end == std::ssize(rows[0])) {
+    return BadInput(Printable((folder / kSweepFile).string()), " has no runs, or is damaged");
+  }
+  const size_t all = rows.size() - 1;
+  const size_t shown = std::min(all, kMostSweepRows);
+  const auto row_of = [&](size_t i) -> const std::vector<std::string>& {
+    return rows[1 + i * (all - 1) / std::max<size_t>(shown - 1, 1)];
+  };
+  Phase phase("reading the runs", shown);
+  const auto progress_data = [&](size_t i) {
+    phase.Advance();
+    return ProgressData(folder / Path(row_of(i)[0]).filename(), shown);
+  };
+  return PageData{Object({{"title", JsonString(NameOf(folder))},
+                          {"runs", "[]"},
+                          {"sweep", Object({{"table", TableData(rows, shown)},
+                                            {"progress", List(shown, progress_data)},
+                                            {"runs", Cat(all)}})}})};
+}
+
+}  // namespace
+
+absl::StatusOr<PageData> DataOf(const std::vector<Path>& folders, std::span<const Method> methods,
+                                const Options& options) {
+  if (folders.size() > 1) return SeveralRuns(folders);
+  if (Exists(folders[0] / kSweepFile) && !Exists(folders[0] / kResultFile)) {
+    return SweepData(folders[0]);
+  }
+  return OneRun(folders[0], methods, options);
+}
+
+}  // namespace numsim::report

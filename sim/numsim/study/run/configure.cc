@@ -1,0 +1,52 @@
+#include "numsim/study/run/configure.h"
+
+#include <algorithm>
+
+#include "numsim/model/rate_unit.h"
+#include "numsim/study/priorities/priorities.h"
+#include "numsim/study/solve/method_choice.h"
+#include "numsim/study/solve/timer_defaults.h"
+#include "numsim/trace/filter.h"
+
+namespace numsim {
+
+absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Method> methods) {
+  const Problem& problem = scenario.problem;
+  pb::Algorithm& options = *scenario.settings.mutable_algorithm();
+  const pb::Network& network = scenario.settings.network();
+  const pb::Execution& execution = scenario.settings.execution();
+  NUMSIM_RETURN_IF_ERROR(CheckPriorities(problem, scenario.settings));
+  NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(problem, methods, options));
+  if (!scenario.stopped) {
+    NUMSIM_ASSIGN_OR_RETURN(const RateUnit unit, ChooseRateUnit(problem));
+    scenario.problem.set_rate_unit(unit);
+    // They may have been written for another unit.
+    if (scenario.warm && unit.size != 1) {
+      std::ranges::fill(scenario.warm->prices, kNan);
+      std::ranges::fill(scenario.warm->subsidies, kNan);
+      std::ranges::fill(scenario.warm->priority_prices, kNan);
+    }
+  }
+  if (options.classic() && !options.has_flow_tolerance()) options.set_flow_tolerance(0);
+  if (method->always_asynchronous) options.set_asynchronous(true);
+  if (options.asynchronous() && !method->asynchronous_events &&
+      !scenario.settings.events().empty()) {
+    return BadInput(method->name,
+                    " cannot take events with algorithm.asynchronous; leave that out, or use dual");
+  }
+  if (options.asynchronous() && scenario.settings.has_control()) {
+    return BadInput("control cannot be combined with the method ", method->name,
+                    ", which is asynchronous");
+  }
+  if (!execution.has_listen() && execution.transport() != pb::Execution::MPI) {
+    NUMSIM_RETURN_IF_ERROR(CheckMemory(problem, options, network));
+  }
+  NUMSIM_RETURN_IF_ERROR(SetParameters(*method, methods, options, scenario.warnings));
+  if (options.asynchronous() && !scenario.stopped) {
+    NUMSIM_RETURN_IF_ERROR(SetTimers(problem, network, options));
+  }
+  NUMSIM_RETURN_IF_ERROR(TraceFilter::Parse(scenario.settings.trace()).status());
+  return method;
+}
+
+}  // namespace numsim

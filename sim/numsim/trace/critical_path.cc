@@ -1,0 +1,243 @@
+#include "numsim/trace/critical_path.h"
+
+#include <algorithm>
+#include <memory>
+#include <numeric>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_format.h"
+#include "numsim/base/phase.h"
+
+namespace numsim {
+namespace {
+
+// A message that arrived, with all its attempts.
+struct Delivery {
+  CriticalPath::Step step;
+  double first_sent;
+  double sent;
+  double queued;
+};
+
+// A delivery, and the chain that led to it. Chains that no agent is at the end of are freed.
+struct ChainLink {
+  ~ChainLink() {
+    // One by one, or a long chain would overflow the stack.
+    while (before.use_count() == 1) before = std::shared_ptr<ChainLink>(std::move(before->before));
+  }
+
+  std::shared_ptr<ChainLink> before;
+  Delivery delivery;
+  size_t sender;  // Both are numbered over all rosters.
+  size_t receiver;
+  bool after_waiting;  // The sender was idle before it, and not computing.
+  int64_t ticks;       // How many asynchronous waves came before it.
+};
+using Chain = std::shared_ptr<ChainLink>;
+
+Chain UpTo(double seconds, Chain chain) {
+  while (chain != nullptr && chain->delivery.step.received > seconds) chain = chain->before;
+  return chain;
+}
+
+// A channel notes all copies of one message together.
+void AddDeliveries(int64_t wave, const pb::Transits& copies, std::vector<Delivery>& deliveries) {
+  int first = -1;
+  bool delivered = false;
+  for (int i = 0; i < copies.from_size(); ++i) {
+    if (copies.ack(i)) continue;
+    const bool arrived = copies.fate(i) == pb::Transits::DELIVERED;
+    if (first < 0 || copies.from(first) != copies.from(i) || copies.to(first) != copies.to(i) ||
+        (arrived && delivered)) {
+      first = i;
+      delivered = false;
+    }
+    delivered |= arrived;
+    if (!arrived) continue;
+    deliveries.push_back({{wave, copies.from(i), copies.to(i), copies.received(i)},
+                          copies.sent(first),
+                          copies.sent(i),
+                          i < copies.queued_size() ? copies.queued(i) : 0});
+  }
+}
+
+class ChainFinder {
+ public:
+  void Add(const TraceReader& reader, const StoredWave& wave) {
+    if (std::exchange(roster_number_, reader.roster_number()) != reader.roster_number()) {
+      BeginSolve(reader.names());
+    }
+    const std::string& type = wave.about.type();
+    // These climb or descend the whole tree within one wave.
+    restarted_ = type == "Restart";
+    const bool relayed = restarted_ || type == "Alarm";
+    if (wave.about.kind() == pb::TraceEntry::MESSAGES && !relayed) {
+      ++ticks_;
+      return;
+    }
+    deliveries_.clear();
+    for (const pb::Transits& copies : wave.transits) {
+      AddDeliveries(wave.about.wave(), copies, deliveries_);
+    }
+    if (relayed) std::ranges::stable_sort(deliveries_, {}, &Delivery::first_sent);
+    for (const Delivery& delivery : deliveries_) Take(delivery, relayed || type == "Announcement");
+  }
+
+  CriticalPath Finish(double simulated_seconds, bool ends_with_message) const {
+    CriticalPath path;
+    path.agents.resize(agents_.size());
+    for (const auto& [name, number] : numbers_) path.agents[number].name = name;
+    const auto charge = [&](size_t agent, Cause cause, double seconds) {
+      path.by_cause[cause] += seconds;
+      if (cause == kWaiting) return;
+      path.agents[agent].seconds += seconds;
+      path.agents[agent].by_cause[cause] += seconds;
+    };
+    const auto computing = [&](size_t agent) {
+      return agents_[agent].coordinates ? kCoordinator : kCompute;
+    };
+    const Chain last = UpTo(simulated_seconds, latest_);
+    const double end = last == nullptr ? 0 : last->delivery.step.received;
+    charge(last == nullptr ? 0 : last->receiver,
+           last != nullptr && ends_with_message ? computing(last->receiver) : kWaiting,
+           simulated_seconds - end);
+    for (const ChainLink* link = last.get(); link != nullptr; link = link->before.get()) {
+      const auto& [step, first_sent, sent, queued] = link->delivery;
+      const AgentState& sender = agents_[link->sender];
+      const AgentState& receiver = agents_[link->receiver];
+      const size_t slower =
+          receiver.mean_seconds() > sender.mean_seconds() ? link->receiver : link->sender;
+      charge(slower, kRetransmission, sent - first_sent);
+      charge(slower, kQueueing, queued);
+      charge(slower, sender.coordinates || receiver.coordinates ? kCoordinator : kDistance,
+             step.received - sent - queued);
+      charge(link->sender, link->after_waiting ? kWaiting : computing(link->sender),
+             first_sent - (link->before == nullptr ? 0 : link->before->delivery.step.received));
+      path.steps.push_back(step);
+    }
+    std::ranges::reverse(path.steps);
+    std::erase_if(path.agents,
+                  [](const CriticalPath::Agent& agent) { return !(agent.seconds > 0); });
+    std::ranges::stable_sort(path.agents, std::greater(), &CriticalPath::Agent::seconds);
+    return path;
+  }
+
+ private:
+  struct AgentState {
+    double mean_seconds() const { return seconds / messages; }
+
+    bool coordinates;  // It is the coordinator or a relay.
+    Chain chain;
+    double busy_until = -1;  // Its latest arrival or sending.
+    // Of all its messages, both ways.
+    double seconds = 0;
+    double messages = 0;
+  };
+
+  void BeginSolve(const Names& names) {
+    numbers_in_solve_.clear();
+    for (size_t i = 0; i < names.size(); ++i) {
+      const auto [entry, fresh] = numbers_.try_emplace(Absl(names[i]), agents_.size());
+      if (fresh) agents_.push_back({names[i] == "coordinator" || names[i].starts_with("relay:")});
+      numbers_in_solve_.push_back(entry->second);
+      // A solve that no Restart began starts when the one before it has ended.
+      if (!restarted_) agents_[entry->second].chain = latest_;
+    }
+  }
+
+  // A message that `begins` something afresh counts whatever its receiver did before.
+  void Take(const Delivery& delivery, bool begins) {
+    Phase::Poll();
+    const size_t from = numbers_in_solve_[delivery.step.from];
+    const size_t to = numbers_in_solve_[delivery.step.to];
+    AgentState& sender = agents_[from];
+    AgentState& receiver = agents_[to];
+    const double received = delivery.step.received;
+    for (AgentState* end : {&sender, &receiver}) {
+      end->seconds += received - delivery.first_sent;
+      ++end->messages;
+    }
+    sender.busy_until = std::max(sender.busy_until, delivery.first_sent);
+    const bool first_at_that_time =
+        receiver.chain == nullptr || receiver.chain->delivery.step.wave != delivery.step.wave;
+    if (!begins && (received < receiver.busy_until ||
+                    (received == receiver.busy_until && !first_at_that_time))) {
+      return;
+    }
+    Chain before = UpTo(delivery.first_sent, sender.chain);
+    const bool answers = before != nullptr && before->delivery.step.wave == delivery.step.wave;
+    const bool waited = (before == nullptr ? 0 : before->ticks) != ticks_ ||
+                        (begins && !answers && !restarted_ && (!sender.coordinates || ticks_ == 0));
+    receiver.chain = std::make_shared<ChainLink>();
+    *receiver.chain = {std::move(before), delivery, from, to, waited, ticks_};
+    receiver.busy_until = received;
+    if (latest_ == nullptr || received >= latest_->delivery.step.received) latest_ = receiver.chain;
+  }
+
+  absl::flat_hash_map<std::string, size_t> numbers_;
+  std::vector<AgentState> agents_;
+  std::vector<size_t> numbers_in_solve_;
+  size_t roster_number_ = 0;
+  bool restarted_ = false;  // The last wave was a Restart.
+  int64_t ticks_ = 0;
+  Chain latest_;
+  std::vector<Delivery> deliveries_;
+};
+
+}  // namespace
+
+CriticalPath FindCriticalPath(TraceReader& reader, double simulated_seconds,
+                              bool ends_with_message) {
+  const Phase phase("finding the critical path");
+  ChainFinder finder;
+  for (StoredWave wave; reader.Next(wave);) finder.Add(reader, wave);
+  return finder.Finish(simulated_seconds, ends_with_message);
+}
+
+void ForEachMessageOf(const CriticalPath& path, TraceReader& reader,
+                      absl::FunctionRef<void(const MessageView&)> visit) {
+  reader.Rewind();
+  auto step = path.steps.begin();
+  TracedWave wave;
+  for (StoredWave stored; step != path.steps.end() && reader.Next(stored);) {
+    if (stored.about.wave() != step->wave) continue;
+    reader.Expand(stored, wave);
+    for (; step != path.steps.end() && step->wave == wave.about.wave(); ++step) {
+      const auto message = std::ranges::find_if(wave.messages, [&](const TracedMessage& m) {
+        return !m.ack && m.fate == pb::Transits::DELIVERED && m.from == step->from &&
+               m.to == step->to && m.received == step->received;
+      });
+      if (message != wave.messages.end()) visit({reader.names(), wave, *message});
+    }
+  }
+}
+
+std::string DescribeCriticalPath(const CriticalPath& path) {
+  constexpr size_t kMostAgents = 10;
+  const double total = std::accumulate(path.by_cause.begin(), path.by_cause.end(), 0.0);
+  std::string text =
+      absl::StrFormat("A chain of %s set the %.9g simulated seconds.\n\n%-32s %12s %7s  mostly\n",
+                      Count(std::ssize(path.steps), "message"), total, "agent", "seconds", "share");
+  const auto row = [&](std::string_view name, double seconds) {
+    return absl::StrFormat("%-32s %12.6f %6.1f%%", Printable(name), seconds, 100 * seconds / total);
+  };
+  for (const CriticalPath::Agent& agent :
+       std::span(path.agents).first(std::min(path.agents.size(), kMostAgents))) {
+    text +=
+        Cat(row(agent.name, agent.seconds), "  ",
+            kCauseNames[std::ranges::max_element(agent.by_cause) - agent.by_cause.begin()], "\n");
+  }
+  absl::StrAppendFormat(&text, "\n%-32s %12s %7s\n", "cause", "seconds", "share");
+  std::array<size_t, kCauseNames.size()> order;
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(),
+                           [&](size_t cause) { return path.by_cause[cause]; });
+  for (const size_t cause : order) {
+    if (cause != kWaiting || path.by_cause[cause] > 0) {
+      text += row(kCauseNames[cause], path.by_cause[cause]) + "\n";
+    }
+  }
+  return text;
+}
+
+}  // namespace numsim
