@@ -39,7 +39,7 @@ class Browser:
         self.process.stdin.flush()
         while (message := self.read()).get("id") != self.calls:
             pass
-        return message["result"]
+        return message.get("result", {"result": {}})  # A page that is being loaded again has none.
 
     def open(self, path):
         self.events = []
@@ -57,6 +57,13 @@ class Browser:
 
     def click(self, selector):
         self.evaluate(f"document.querySelector({json.dumps(selector)}).dispatchEvent(new MouseEvent('click', {{bubbles: true}}))")
+
+    def press(self, key, code, **more):
+        for kind in ("keyDown", "keyUp"):
+            self.call("Input.dispatchKeyEvent", type=kind, key=key, windowsVirtualKeyCode=code, **(more if kind == "keyDown" else {}))
+
+    def attributes(self, selector, name):
+        return self.evaluate(f"[...document.querySelectorAll({json.dumps(selector)})].map(e => e.getAttribute({json.dumps(name)}))")
 
     def texts(self, selector):
         return self.evaluate(f"[...document.querySelectorAll({json.dumps(selector)})].map(e => e.textContent)")

@@ -60,17 +60,54 @@ class Traces(Case):
         self.assertIn("cap", capped["warnings"][0])
         self.assertLessEqual(len(capped.bytes("trace.data") + capped.bytes("trace.index")), 50000)
 
-    def test_perfetto_has_an_arrow_per_delivery_between_slices(self):
-        run = self.solve(CONFIGS / "three-links.yaml", network=LOSSY)
+    def test_damage_in_the_middle_is_not_called_cut_off(self):
+        for name in ("trace.data", "trace.index"):
+            run = self.solve(ABILENE, "--trace")
+            stored = bytearray(run.bytes(name))
+            stored[len(stored) // 2 : len(stored) // 2 + 40] = b"\xff" * 40
+            (run.folder / name).write_bytes(stored)
+            done = self.numsim("trace", run.folder, code=1)
+            self.assertIn("damaged in round", done.stderr)
+            self.assertNotIn("cut off", done.stderr)
+            self.assertEqual(done.stdout.splitlines()[-1].split()[0] == str(run["rounds"]), name == "trace.data")
+
+    def test_types_are_checked_and_acknowledgements_follow_their_messages(self):
+        run = self.solve(CONFIGS / "three-links.yaml", "--method=dual", network__loss="10%")
+        self.assertRegex(self.numsim("trace", run.folder, "--type=Pusch", code=2).stderr, r'did you mean "Push".*types are Ack, Certificate, ')
+        self.assertEqual(self.messages(run, "--type=Opening", "--rounds=9.."), [])
+        self.assertEqual([message["type"] for message in self.messages(run, "--type=ack")], ["Ack"] * run["acknowledgements"])
+        unanswered = collections.Counter()
+        for message in self.messages(run):
+            if message["type"] == "Ack":
+                unanswered[message["to"], message["from"]] -= 1
+                self.assertGreaterEqual(unanswered[message["to"], message["from"]], 0)
+            elif message["fate"] != "lost":
+                unanswered[message["from"], message["to"]] += 1
+
+    def test_perfetto_has_a_process_per_worker_and_a_slice_per_end_of_an_arrow(self):
+        run = self.solve(CONFIGS / "abilene-wan.yaml", "--workers=3", code=3, limits__rounds=3)
         events = json.loads(self.numsim("trace", run.folder, "--format=perfetto").stdout)["traceEvents"]
-        slices = {(event["tid"], event["ts"]) for event in events if event["ph"] == "X"}
-        arrows = collections.defaultdict(list)
+        processes = {event["pid"]: event["args"]["name"] for event in events if event["name"] == "process_name"}
+        self.assertEqual(sorted(processes.values()), ["launcher", "worker 1", "worker 2", "worker 3"])
+        slices, arrows = collections.defaultdict(list), collections.defaultdict(list)
         for event in events:
-            if event["ph"] in "sf":
-                self.assertIn((event["tid"], event["ts"] - 0.125), slices)
-                arrows[event["id"]].append((event["ph"], event.get("bp")))
-        self.assertEqual(list(arrows.values()), [[("s", None), ("f", "e")]] * (run["messages"] - run["lost_messages"]))
-        self.assertRegex(self.numsim("trace", run.folder, "--summary").stdout, rf"total +{run['messages']} ")
+            if event["ph"] == "X":
+                own = event
+                slices[event["tid"]].append((event["ts"], event["ts"] + event["dur"]))
+            elif event["ph"] in "sf":
+                self.assertTrue(own["tid"] == event["tid"] and own["ts"] < event["ts"] < own["ts"] + own["dur"])
+                arrows[event["id"]].append(event)
+        for track in map(sorted, slices.values()):
+            self.assertTrue(all(a[1] < b[0] for a, b in zip(track, track[1:])))
+        self.assertEqual([(a["ph"], b["ph"], a["ts"] < b["ts"]) for a, b in arrows.values()], [("s", "f", True)] * (run["messages"] - run["lost_messages"]))
+        openings = [a["pid"] != b["pid"] for a, b in arrows.values() if a["name"] == "Ceiling"]
+        self.assertAlmostEqual(sum(openings) / len(openings), run["cross_worker_share"], delta=0.03)
+
+    def test_the_summary_is_short_and_ranks(self):
+        run = self.solve(generated(300), network={**LOSSY, "overrides": [{"agents": "flow:f7", "delay": "80 ms"}]})
+        summary = self.numsim("trace", run.folder, "--summary").stdout
+        self.assertLess(len(summary.splitlines()), 45)
+        self.assertRegex(summary, rf"(?s)total +{run['messages']} .*slowest[^\n]*\nflow:f7 ")
 
     def test_diff_finds_the_first_difference(self):
         a, b = self.solve(ABILENE), self.solve(ABILENE, algorithm__momentum=0.5)

@@ -74,6 +74,7 @@ std::string CriticalPathOf(const StoredRun& run, std::span<const Method> methods
   return Object({{"causes", Texts(kCauseNames)},
                  {"seconds", Figures(path.by_cause)},
                  {"messages", Cat(path.steps.size())},
+                 {"remark", JsonString(path.on_timers ? kOnTimers : "")},
                  {"agents", List(std::min(path.agents.size(), kMostCriticalAgents), agent_data)}});
 }
 

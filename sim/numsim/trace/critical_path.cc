@@ -70,7 +70,8 @@ class ChainFinder {
     const std::string& type = wave.about.type();
     // These climb or descend the whole tree within one wave.
     restarted_ = type == "Restart";
-    const bool relayed = restarted_ || type == "Alarm";
+    alarmed_ = type == "Alarm";
+    const bool relayed = restarted_ || alarmed_;
     if (wave.about.kind() == pb::TraceEntry::MESSAGES && !relayed) {
       ++ticks_;
       return;
@@ -84,7 +85,7 @@ class ChainFinder {
   }
 
   CriticalPath Finish(double simulated_seconds, bool ends_with_message) const {
-    CriticalPath path;
+    CriticalPath path = {.on_timers = ticks_ > 0};
     path.agents.resize(agents_.size());
     for (const auto& [name, number] : numbers_) path.agents[number].name = name;
     const auto charge = [&](size_t agent, Cause cause, double seconds) {
@@ -126,8 +127,21 @@ class ChainFinder {
   struct AgentState {
     double mean_seconds() const { return seconds / messages; }
 
+    // What it had heard last at that time.
+    Chain ChainAt(double time) const {
+      const auto heard = [&](const Chain& own) {
+        return own == nullptr || own->delivery.step.received > time ? -1
+                                                                    : own->delivery.step.received;
+      };
+      Chain latest = chain;
+      for (const Chain& own : displaced) latest = heard(own) > heard(latest) ? own : latest;
+      return UpTo(time, latest);
+    }
+
     bool coordinates;  // It is the coordinator or a relay.
     Chain chain;
+    // Those that an Alarm displaced. It acts on the first alarm, though more may come meanwhile.
+    std::vector<Chain> displaced;
     double busy_until = -1;  // Its latest arrival or sending.
     // Of all its messages, both ways.
     double seconds = 0;
@@ -164,10 +178,12 @@ class ChainFinder {
                     (received == receiver.busy_until && !first_at_that_time))) {
       return;
     }
-    Chain before = UpTo(delivery.first_sent, sender.chain);
+    Chain before = sender.ChainAt(delivery.first_sent);
     const bool answers = before != nullptr && before->delivery.step.wave == delivery.step.wave;
     const bool waited = (before == nullptr ? 0 : before->ticks) != ticks_ ||
                         (begins && !answers && !restarted_ && (!sender.coordinates || ticks_ == 0));
+    if (alarmed_ && receiver.chain != nullptr) receiver.displaced.push_back(receiver.chain);
+    if (!alarmed_ && !restarted_) receiver.displaced.clear();
     receiver.chain = std::make_shared<ChainLink>();
     *receiver.chain = {std::move(before), delivery, from, to, waited, ticks_};
     receiver.busy_until = received;
@@ -179,6 +195,7 @@ class ChainFinder {
   std::vector<size_t> numbers_in_solve_;
   size_t roster_number_ = 0;
   bool restarted_ = false;  // The last wave was a Restart.
+  bool alarmed_ = false;    // Or an Alarm.
   int64_t ticks_ = 0;
   Chain latest_;
   std::vector<Delivery> deliveries_;
@@ -237,7 +254,7 @@ std::string DescribeCriticalPath(const CriticalPath& path) {
       text += row(kCauseNames[cause], path.by_cause[cause]) + "\n";
     }
   }
-  return text;
+  return path.on_timers ? Cat(text, "\n", kOnTimers, "\n") : text;
 }
 
 }  // namespace numsim

@@ -19,6 +19,10 @@ inline constexpr std::array kCauseNames = {"distance", "retransmission", "queuei
                                            "compute",  "coordinator",    "waiting"};
 using SecondsByCause = std::array<double, kCauseNames.size()>;
 
+inline constexpr const char* kOnTimers =
+    "Agents on timers wait for no message, so this follows only the steps that do, such as their "
+    "checks.";
+
 struct CriticalPath {
   // The copy of a message that arrived first.
   struct Step {
@@ -39,6 +43,7 @@ struct CriticalPath {
   // The worst first. A message's time goes to that of its two ends whose messages are slower on
   // average, and waiting to none.
   std::vector<Agent> agents;
+  bool on_timers = false;
 };
 
 // The reader's query must choose all messages. Unless the run `ends_with_message`, the time after

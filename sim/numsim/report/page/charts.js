@@ -61,12 +61,12 @@ function drawCursor(svg, player, x, bottom) {
  * @param {any} parent @param {Curve[]} given @param {ChartOptions} options @returns {boolean}
  */
 function chart(parent, given, options) {
-  const [width, height, left, bottom] = options.player ? [400, 190, 56, 154] : [380, 240, 58, 200];
+  const [width, height, left, bottom] = options.player ? [330, 228, 50, 192] : [380, 240, 58, 200];
   const drawable = (/** @type {number[]} */ p) => p.every(Number.isFinite) && (!options.logX || p[0] > 0) && (!options.logY || p.slice(1).every((y) => y > 0));
-  const curves = given.map((curve) => ({name: curve.name, points: curve.points.filter(drawable)})).filter((curve) => curve.points.length > 0);
+  const curves = given.map((curve) => ({name: curve.name, all: curve.points, points: curve.points.filter(drawable)})).filter((curve) => curve.points.length > 0);
   const points = curves.flatMap((curve) => curve.points);
   if (points.length < 2) return false;
-  const xs = options.player ? options.player.times : points.map((p) => p[0]);
+  const xs = options.player ? [...options.player.times, 0] : points.map((p) => p[0]);
   const ys = points.flatMap((p) => p.slice(1)).concat(options.level ? [options.level.at] : [], options.zero ? [0] : []);
   const x = scaleOf(options.steps ? xs.flatMap((v) => [v - 0.5, v + 0.5]) : xs, options.logX, [left + 4, width - 16]);
   const y = scaleOf(ys, options.logY, [bottom, 14]).nice();
@@ -87,10 +87,12 @@ function chart(parent, given, options) {
       svg.append("path").attr("class", "band").attr("fill", keys[i].colour)
         .attr("d", d3.area().y0((/** @type {number[]} */ p) => p[2]).y1((/** @type {number[]} */ p) => p[3])(curve.points.map((p) => [x(p[0]), ...p.slice(1).map(y)])));
     }
-    const corners = options.steps ? curve.points.flatMap((p) => [[p[0] - 0.5, p[1]], [p[0] + 0.5, p[1]]]) : curve.points;
-    svg.append("path").attr("class", "curve").attr("stroke", keys[i].colour).attr("stroke-dasharray", keys[i].dashes)
-      .attr("d", d3.line()(corners.map((p) => [x(p[0]).toFixed(2), y(p[1]).toFixed(2)]))).append("title").text(curve.name);
-    const dotted = options.dots || curve.points.length === 1 || (!options.steps && !options.player && !banded && points.length <= 60);
+        // A series breaks off where it has no value, as while a link is down.
+    const corners = options.steps ? curve.points.flatMap((p) => [[p[0] - 0.5, p[1]], [p[0] + 0.5, p[1]]]) : options.player ? curve.all : curve.points;
+    const line = d3.line().defined(drawable)
+      .x((/** @type {number[]} */ p) => x(p[0]).toFixed(2)).y((/** @type {number[]} */ p) => y(p[1]).toFixed(2));
+    svg.append("path").attr("class", "curve").attr("stroke", keys[i].colour).attr("stroke-dasharray", keys[i].dashes).attr("d", line(corners)).append("title").text(curve.name);
+const dotted = options.dots || curve.points.length === 1 || (!options.steps && !options.player && !banded && points.length <= 60);
     for (const p of dotted ? curve.points : []) {
       svg.append("circle").attr("cx", x(p[0])).attr("cy", y(p[1])).attr("r", 2.2).attr("fill", keys[i].colour)
         .append("title").text(`${curve.name}: ${figure(p[0])}, ${figure(p[1])}`);

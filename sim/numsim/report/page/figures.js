@@ -32,7 +32,7 @@ function rateText(answer, rate) {
 
 /** @param {Answer} answer @param {number} amount A rate times seconds. @returns {string} */
 function volumeText(answer, amount) {
-  return answer.bits ? withPrefix(amount < 8 ? 0 : amount / 8, "B") : figure(amount);
+  return answer.bits ? withPrefix(amount < 8 ? 0 : amount / 8, "B") : figure(Number(amount.toPrecision(3)));
 }
 
 /** @param {number} seconds @returns {string} */

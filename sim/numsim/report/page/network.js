@@ -14,7 +14,7 @@ function canDrawNetwork(answer) {
 
 /** @param {Answer} answer @param {Player | null} player @returns {Colouring[]} */
 function usualColourings(answer, player) {
-  const colours = ["#a6c8e0", "#5b9fd0", "#3a7fb8", "#eaa221", "#e2521d"];
+  const colours = ["#a6c8e0", "#4f9fd6", "#35b39a", "#e8b820", "#e2521d"];
   const ramp = d3.scaleLinear().domain([0, 0.25, 0.5, 0.75, 1]).range(colours).clamp(true);
   const overloaded = "#c4179c";
   const tracks = player ? player.series.tracks : [];

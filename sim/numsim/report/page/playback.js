@@ -92,7 +92,7 @@ function playerControls(parent, player) {
 }
 
 /**
- * One chart for each quantity that the tracks have. Of many tracks, it shows those that move most.
+ * One chart for each quantity that the tracks have. Of many tracks, it shows those that move most, and says so.
  * @param {any} parent @param {Player} player @param {Track[]} tracks @param {(track: Track) => string} nameOf
  */
 function seriesCharts(parent, player, tracks, nameOf) {
@@ -100,14 +100,16 @@ function seriesCharts(parent, player, tracks, nameOf) {
   const {times, marks, answer} = player;
   // Every agent moves at the start, so only what follows the first event tells them apart.
   const first = marks.length > 0 ? Math.max(0, d3.bisectLeft(times, marks[0].at) - 1) : 0;
+  let selected = false;
   const draw = (/** @type {string} */ title, /** @type {string} */ noun, /** @type {(track: Track, frame: number) => number} */ value, /** @type {Partial<ChartOptions>} */ options) => {
     const all = tracks.map((track) => ({track, ys: times.map((_, frame) => value(track, frame))})).filter(({ys}) => ys.some((y) => y > 0));
     const movement = (/** @type {number[]} */ ys) => d3.max(ys.slice(first)) - d3.min(ys.slice(first)) || 0;
     const chosen = all.length <= mostCurves ? all : all.map((one) => ({...one, moves: movement(one.ys)})).sort((a, b) => b.moves - a.moves).slice(0, mostCurves);
-    const logY = options.logY && isWide(chosen.flatMap(({ys}) => ys.filter((y) => y > 0)));
+    selected = selected || chosen.length < all.length;
+    const logY = options.logY && isWide(chosen.map(({ys}) => d3.max(ys)));
     chart(parent, chosen.map(({track, ys}) => ({name: nameOf(track), points: ys.map((y, frame) => [times[frame], y])})), {
       ...options, logY, zero: !logY, x: player.unit, marks, player,
-      title: chosen.length < all.length ? `${title}: the ${count(mostCurves, noun)} that move most` : title,
+      title: chosen.length < all.length ? `${title}, ${count(mostCurves, noun)}` : title,
     });
   };
   draw(answer.bits ? "Rate (bit/s)" : "Rate", "flow", (track, frame) => valueAt(track.rate, frame), {});
@@ -115,4 +117,5 @@ function seriesCharts(parent, player, tracks, nameOf) {
     {showY: d3.format(".0%"), level: {at: 1, label: ""}});
   draw("Price", "link", (track, frame) => valueAt(track.price, frame), {logY: true});
   draw(answer.bits ? "Backlog (bytes)" : "Backlog", "link", (track, frame) => valueAt(track.backlog, frame) / (answer.bits ? 8 : 1), {});
+  if (selected) parent.append("p").attr("class", "note across").text("Each chart has the agents that move most. Click a link, or name an agent below, for any other.");
 }

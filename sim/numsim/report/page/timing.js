@@ -15,7 +15,7 @@ function showTiming(result, path) {
     barChart(charts, "Simulated time, by cause", path.causes, causes.filter((bar) => d3.sum(bar.parts) > 0).sort((a, b) => d3.sum(b.parts) - d3.sum(a.parts)), secondsText);
     barChart(charts, "By agent, the worst first", path.causes,
       path.agents.slice(0, 8).map(({name, seconds}) => ({name, parts: seconds, label: label(d3.sum(seconds))})), secondsText);
-    note(box, `A chain of ${count(path.messages, "message")} set the simulated time. To list them:`, "numsim trace RUN_DIR --critical-path --format table");
+    note(box, `A chain of ${count(path.messages, "message")} set the simulated time. ${path.remark} To list them:`, "numsim trace RUN_DIR --critical-path --format table");
   } else if (result.simulated_seconds > 0) {
     note(box, "This page has no critical path, which takes a replay of the whole run. To see it:", "numsim trace RUN_DIR --critical-path");
   }

@@ -107,6 +107,7 @@ interface CriticalPath {
   causes: string[];
   seconds: number[];
   messages: number;
+  remark: string;
   agents: {name: string, seconds: number[]}[];
 }
 
