@@ -6,6 +6,7 @@ option(NUMSIM_TESTS "Build the tests" OFF)
 option(NUMSIM_BENCH "Build the benchmarks, which need SimGrid and Ipopt" OFF)
 option(NUMSIM_FUZZ "Build the libFuzzer targets, which need Clang" OFF)
 option(NUMSIM_MPI "Build the MPI transport if MPI is found" ON)
+option(NUMSIM_PYTHON "Build the Python module if Python and pybind11 are found" ${PROJECT_IS_TOP_LEVEL})
 option(NUMSIM_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -83,6 +84,11 @@ endforeach()
 
 add_executable(numsim tools/cli/main.cc)
 target_link_libraries(numsim PRIVATE numsim::numsim)
+
+add_custom_target(numsim_products DEPENDS numsim)
+if(NUMSIM_PYTHON)
+  add_subdirectory(tools/python)
+endif()
 
 include(tools/cmake/NumsimInstall.cmake)
 if(NUMSIM_TESTS OR NUMSIM_FUZZ)

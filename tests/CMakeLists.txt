@@ -39,4 +39,5 @@ foreach(script IN LISTS scripts)
                        SKIP_REGULAR_EXPRESSION "Ran 0 tests.*skipped")
 endforeach()
 # These build against the library, or are too large to run instrumented.
-set_tests_properties(e2e.test_install e2e.test_papers e2e.test_scale PROPERTIES LABELS unsanitised)
+set_tests_properties(e2e.test_install e2e.test_papers e2e.test_scale e2e.test_python e2e.test_python_agents
+                     e2e.test_python_arrays e2e.test_python_manners PROPERTIES LABELS unsanitised)

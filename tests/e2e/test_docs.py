@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import unittest
 
 import jsonschema
 import yaml
@@ -18,7 +19,7 @@ class Docs(Case):
     def test_the_commands_of_the_readme_and_the_guides_run(self):
         for name, target in [("configs", CONFIGS), ("build", BUILD), ("examples", ROOT / "examples")]:
             (self.tmp / name).symlink_to(target)
-        for page in ["README.md", "docs/getting-started.md", "docs/planning.md"]:
+        for page in ["README.md", "docs/getting-started.md", "docs/planning.md", "docs/traces.md", "docs/methods.md"]:
             text = (ROOT / page).read_text()
             for name, content in re.findall(r"```(?:yaml|csv)\n# (\S+)\n(.*?)```", text, re.S):
                 (self.tmp / name).write_text(content)
@@ -27,6 +28,13 @@ class Docs(Case):
             self.assertIn("numsim", script)
             done = subprocess.run(["bash", "-e", "-c", script], cwd=self.tmp, env=WITH_NUMSIM, capture_output=True, text=True)
             self.assertEqual(done.returncode, 0, done.stderr)
+
+    @unittest.skipUnless((BUILD / "python").exists(), "the build has no Python package")
+    def test_the_snippets_of_the_python_page_run(self):
+        (self.tmp / "configs").symlink_to(CONFIGS)
+        script = "".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S))
+        done = subprocess.run([sys.executable, "-BW", "error::UserWarning", "-c", script], cwd=self.tmp, env={**os.environ, "PYTHONPATH": BUILD / "python"}, capture_output=True, text=True)
+        self.assertEqual(done.returncode, 0, done.stderr)
 
     def test_links_lead_somewhere(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
@@ -51,6 +59,7 @@ class Docs(Case):
     def test_a_trace_is_what_its_schema_says(self):
         subprocess.run(["protoc", f"-I{ROOT}/proto", f"--python_out={self.tmp}", *(f"numsim/{name}.proto" for name in ("trace", "scenario", "options"))], check=True)
         sys.path.insert(0, str(self.tmp))
+        sys.modules.pop("numsim", None)  # The Python package, if another test has imported it.
         from numsim import trace_pb2
 
         run = self.solve(CONFIGS / "abilene.yaml", "--trace")

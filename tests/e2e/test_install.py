@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import sys
 
 from support import BUILD, ROOT, Case, Run
 
@@ -22,6 +23,12 @@ class Install(Case):
         self.assertEqual(self.call("own/in_code").split(), ["f1", "2", "f2", "4", "f3", "6"])
         for method in ("damped", "coordinated"):
             self.assertIn("converged", self.call(f"own/{method}", "run", prefix / "share/numsim/configs/abilene.yaml", f"--method={method}", "--workers=2"))
+
+    def test_the_debian_package_has_the_python_package(self):
+        self.call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", "package", "-D", "CPACK_DEBIAN_PACKAGE_SHLIBDEPS=OFF")
+        self.call("dpkg-deb", "--extract", *self.tmp.glob("package/*.deb"), "root")
+        script = "import numsim; print(numsim.__file__, numsim.run('root/usr/share/numsim/configs/abilene.yaml', workers=2))"
+        self.assertRegex(self.call("env", "PYTHONPATH=root/usr/lib/python3/dist-packages", sys.executable, "-c", script), "dist-packages/numsim.*'converged'")
 
     def test_the_program_and_the_tutorial(self):
         prefix = self.tmp / "prefix"

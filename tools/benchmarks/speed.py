@@ -125,6 +125,16 @@ def trace(h: Harness) -> None:
     row("one agent's messages out of that trace", "under 1 s", f"{time.perf_counter() - start:.2f} s", "")
 
 
+def series(h: Harness) -> None:
+    def seconds(write: bool, settings: Figures) -> float:
+        return statistics.median(float(certified(h.run(h.generated(1000), settings={"report": True, "series.write": write, **settings}))["command_seconds"]) for _ in range(5))
+
+    networks: dict[str, Figures] = {"an ideal network": {}, "timers": {"algorithm.asynchronous": True, "network.delay": "5 ms"}}
+    for name, settings in networks.items():
+        h.ratio(f"the whole command for 1,000 flows on {name}, with its report: with the series against without", "at most 1.1×",
+                lambda: (seconds(True, settings), seconds(False, settings)))
+
+
 def failures(h: Harness) -> None:
     topology = h.data / "Geant2012.graphml"
     if not topology.exists():
@@ -147,6 +157,18 @@ def failures(h: Harness) -> None:
     h.ratio("the same with `--jobs 1`", "", lambda: pair("--jobs=1"))
 
 
+def python(h: Harness) -> None:
+    if not (h.build / "python").exists():
+        row("the Python package", "", "skipped", "build it with tools/build")
+        return
+    script = ["env", f"PYTHONPATH={h.build / 'python'}:{Path(__file__).parents[2] / 'examples'}", sys.executable, "-B", Path(__file__).with_name("from_python.py")]
+    listed = exported(h, 100_000)
+    h.ratio("`numsim.solve` on a sparse matrix, against the whole command on the generated problem", "at most 1×", lambda: (
+        certified(h.peer(*script, "solve", listed))["call_seconds"], certified(h.run(h.generated(100_000)))["command_seconds"]))
+    speeds = [run["handled"] / run["call_seconds"] for run in (h.peer(*script, "agents", 1000) for _ in range(h.repeats))]
+    row("Kelly's controller in Python, on 1,000 flows with jitter and loss, recorded", "at least 200,000", f"{statistics.median(speeds):,.0f} messages/s", "")
+
+
 def largest(h: Harness) -> None:
     for name, problem in (("`ASN2k.json`, all pairs", h.data / "ASN2k.json"), ("10 million flows", h.generated(10_000_000))):
         if not problem.exists():
@@ -157,4 +179,4 @@ def largest(h: Harness) -> None:
             f"{run['rounds']} rounds, {run['command_seconds']:.0f} s in all, {run['peak_memory_bytes'] / MIB:,.0f} MiB")
 
 
-GROUPS = [loop, kdl, solvers, reading, network, million, periods, trace, failures, growth, stops, largest]
+GROUPS = [loop, kdl, solvers, reading, network, million, periods, trace, series, failures, python, growth, stops, largest]

@@ -15,7 +15,6 @@
 #include "numsim/report/report.h"
 #include "numsim/study/run/run.h"
 #include "numsim/study/run/stored_run.h"
-#include "numsim/study/solve/method_choice.h"
 #include "numsim/study/sweep/sweep.h"
 #include "numsim/transport/mpi.h"
 
@@ -23,11 +22,7 @@ namespace numsim::commands {
 namespace {
 
 absl::StatusOr<ScenarioText> OpenText(const ScenarioArguments& arguments, Methods methods) {
-  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text,
-                          ScenarioText::Open(arguments.file, arguments.assignments));
-  const absl::Status known = CheckMethodName(text.settings().algorithm().method(), methods);
-  if (!known.ok()) return text.spot()["algorithm"]["method"].Error(known.message());
-  return text;
+  return OpenScenario({arguments.file}, arguments.assignments, methods);
 }
 
 bool IsFinished(const pb::Result& result) {
@@ -156,7 +151,7 @@ absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const Sweep
     line.Clear();
     if (!arguments.quiet) Say(news);
   };
-  SweepOptions options = {arguments.file,   arguments.assignments, sweep.vary, sweep.warm,
+  SweepOptions options = {{arguments.file}, arguments.assignments, sweep.vary, sweep.warm,
                           sweep.jobs,       arguments.out,         methods,    say,
                           line.ForPhases(), sweep.failures};
   if (arguments.trace) {

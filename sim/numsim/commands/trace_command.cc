@@ -12,19 +12,8 @@ namespace {
 // Says what the user should know of a trace that has been read. Returns whether it can be trusted.
 bool Remark(const FoundTrace& trace) {
   for (const std::string& note : trace.notes) Say(note);
-  const TraceReader& reader = trace.reader;
-  if (const std::optional<int64_t> round = reader.damaged_round()) {
-    Say(Cat(
-        "the trace is damaged in round ", *round,
-        ", and what could not be read is left out; without its trace.index the run is replayed"));
-    return false;
-  }
-  if (reader.ending() != TraceReader::kWhole) {
-    Say(Cat(reader.ending() == TraceReader::kCapped ? "the trace reached its size cap"
-                                                    : "the trace is cut off",
-            ": it ends in round ", reader.last_round()));
-  }
-  return trace.faithful;
+  if (const std::string flaw = trace.Flaw(); !flaw.empty()) Say(flaw);
+  return trace.faithful && !trace.reader.damaged_round();
 }
 
 absl::Status CheckCriticalPath(const TraceArguments& arguments, const StoredRun& run) {

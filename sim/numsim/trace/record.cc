@@ -7,7 +7,6 @@
 #include <new>
 #include <string>
 
-#include "google/protobuf/descriptor.h"
 #include "numsim/base/fields.h"
 
 namespace numsim {
@@ -38,7 +37,7 @@ pb::TraceEntry WaveEntry(pb::TraceEntry::Kind kind, int64_t wave, int64_t round,
   entry.set_kind(kind);
   entry.set_wave(wave);
   entry.set_round(round);
-  entry.set_type(SchemaOf(type).name());
+  entry.set_type(TypeName(type));
   entry.set_first_agent(first);
   entry.set_last_agent(last);
   entry.set_timed(true);
@@ -48,8 +47,7 @@ pb::TraceEntry WaveEntry(pb::TraceEntry::Kind kind, int64_t wave, int64_t round,
 void AttachPayload(const RowType& type, std::span<const double> rows, pb::Transits& transits) {
   if (transits.rows_size() == transits.from_size()) return;
   if (transits.columns().empty()) {
-    const google::protobuf::Descriptor& schema = SchemaOf(type);
-    for (int i = 0; i < schema.field_count(); ++i) transits.add_columns(schema.field(i)->name());
+    for (size_t i = 0; i < type.columns; ++i) transits.add_columns(ColumnName(type, i));
   }
   // What goes to all neighbours is stored once.
   const std::span<const double> stored = SpanOf(transits.values());

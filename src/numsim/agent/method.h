@@ -31,6 +31,8 @@ struct Method {
   bool asynchronous_events = true;
   // It takes flows for which FlowTerms::max_min holds, and proves their bottlenecks itself.
   bool max_min = false;
+  // Its agents can run only on the thread that starts the run, as those in Python do.
+  bool one_thread = false;
 };
 
 }  // namespace numsim

@@ -7,10 +7,11 @@
 #include <cstddef>
 #include <cstring>
 #include <limits>
+#include <string>
 #include <type_traits>
+#include <vector>
 
 namespace google::protobuf {
-class Descriptor;
 class Message;
 }  // namespace google::protobuf
 
@@ -51,6 +52,11 @@ void StoreRow(const Row& row, double* values) {
   std::memcpy(values, &row, sizeof(Row));
 }
 
+struct RowSchema {
+  std::string name;
+  std::vector<std::string> columns;
+};
+
 // A row type as the engine sees it. There is one object per type, so its address identifies it.
 struct RowType {
   const google::protobuf::Message& (*batch)();
@@ -58,11 +64,11 @@ struct RowType {
   void (*clear)(double* row);
   void (*merge)(double* into, const double* from);
   // In place of `batch`, for a type that is declared at run time. It is never a report.
-  const google::protobuf::Descriptor* declared = nullptr;
+  const RowSchema* declared = nullptr;
 };
 
-// Its name, and those of its columns.
-const google::protobuf::Descriptor& SchemaOf(const RowType& type);
+const std::string& TypeName(const RowType& type);
+const std::string& ColumnName(const RowType& type, size_t column);
 
 template <MessageRow Row>
 inline constexpr RowType kRowType = {

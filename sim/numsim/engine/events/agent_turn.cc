@@ -6,7 +6,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "google/protobuf/descriptor.h"
 #include "numsim/base/text.h"
 #include "numsim/engine/state/message_counts.h"
 
@@ -178,7 +177,7 @@ void AgentTurn::Post(std::optional<size_t> port, const RowType& type, const doub
   }
   const size_t wave = agents_.delivery.WaveOf(group_.role, type);
   if (wave == EventDelivery::kNoWave) {
-    return Blame(Cat("sent ", SchemaOf(type).name(), ", which the ",
+    return Blame(Cat("sent ", TypeName(type), ", which the ",
                      group_.role == kFlows ? "links" : "flows",
                      " do not take; add it to their React"));
   }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "google/protobuf/descriptor.h"
 #include "numsim/engine/state/message_counts.h"
 #include "numsim/trace/record.h"
 
@@ -211,8 +210,7 @@ void DeliveryModel::RecordBlock(const Wave& wave, pb::TraceEntry::Kind kind,
     if (!shared || block.values().empty()) block.mutable_values()->Add(rows.begin(), rows.end());
   }
   if (block.agent_steps().empty()) return;
-  const google::protobuf::Descriptor& schema = SchemaOf(*wave.type);
-  for (int i = 0; i < schema.field_count(); ++i) block.add_columns(schema.field(i)->name());
+  for (size_t i = 0; i < columns; ++i) block.add_columns(ColumnName(*wave.type, i));
   group.records.push_back(Pack(EntryOf(wave, kind, range.first_agent, range.size, peer), block));
 }
 

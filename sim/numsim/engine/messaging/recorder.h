@@ -32,8 +32,7 @@ class Recorder {
 
   // Every process numbers the same waves.
   Wave NextWave(const RowType& type, int64_t round) {
-    return {next_wave_++, round, &type,
-            filter_ && filter_->PassesWave(round, SchemaOf(type).name())};
+    return {next_wave_++, round, &type, filter_ && filter_->PassesWave(round, TypeName(type))};
   }
   int64_t waves() const { return next_wave_; }
 

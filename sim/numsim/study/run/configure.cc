@@ -14,7 +14,7 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
   const Problem& problem = scenario.problem;
   pb::Algorithm& options = *scenario.settings.mutable_algorithm();
   const pb::Network& network = scenario.settings.network();
-  const pb::Execution& execution = scenario.settings.execution();
+  pb::Execution& execution = *scenario.settings.mutable_execution();
   NUMSIM_RETURN_IF_ERROR(CheckPriorities(problem, scenario.settings));
   NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(problem, methods, options));
   if (!scenario.stopped) {
@@ -37,6 +37,13 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
   if (options.asynchronous() && scenario.settings.has_control()) {
     return BadInput("control cannot be combined with the method ", method->name,
                     ", which is asynchronous");
+  }
+  if (method->one_thread) {
+    if (execution.has_workers() || execution.transport() == pb::Execution::MPI) {
+      return BadInput("the agents of the method ", method->name,
+                      " run in one process only; leave the workers out");
+    }
+    execution.set_threads(1);
   }
   if (!execution.has_listen() && execution.transport() != pb::Execution::MPI) {
     NUMSIM_RETURN_IF_ERROR(CheckMemory(problem, options, network));

@@ -13,6 +13,7 @@
 #include "numsim/study/run/describe_answer.h"
 #include "numsim/study/run/describe_service.h"
 #include "numsim/study/run/running_tables.h"
+#include "numsim/study/solve/method_choice.h"
 #include "numsim/trace/writer.h"
 
 namespace numsim {
@@ -275,6 +276,15 @@ void StartTimeLimit(const pb::Scenario& settings, Supervisor& supervisor) {
 }
 
 }  // namespace
+
+absl::StatusOr<ScenarioText> OpenScenario(const ScenarioSource& source,
+                                          std::span<const std::string> assignments,
+                                          std::span<const Method> methods) {
+  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::From(source, assignments));
+  const absl::Status known = CheckMethodName(text.settings().algorithm().method(), methods);
+  if (!known.ok()) return text.spot()["algorithm"]["method"].Error(known.message());
+  return text;
+}
 
 absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Path& out, Supervisor& supervisor,
                                     ProblemCache* cache) {

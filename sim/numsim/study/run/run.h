@@ -42,6 +42,11 @@ struct RunRecord {
   std::string page;  // The name of its report, if it has one.
 };
 
+// Also checks the name of its method, before the problem takes long to build.
+absl::StatusOr<ScenarioText> OpenScenario(const ScenarioSource& source,
+                                          std::span<const std::string> assignments,
+                                          std::span<const Method> methods);
+
 // Loads a scenario for a run in `out`, which may be empty, and starts its limits.time.
 absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Path& out, Supervisor& supervisor,
                                     ProblemCache* cache = nullptr);

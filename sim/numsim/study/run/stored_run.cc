@@ -97,6 +97,18 @@ class ScratchFile {
 
 }  // namespace
 
+std::string FoundTrace::Flaw() const {
+  if (const std::optional<int64_t> round = reader.damaged_round()) {
+    return Cat(
+        "the trace is damaged in round ", *round,
+        ", and what could not be read is left out; without its trace.index the run is replayed");
+  }
+  if (reader.ending() == TraceReader::kWhole) return "";
+  return Cat(reader.ending() == TraceReader::kCapped ? "the trace reached its size cap"
+                                                     : "the trace is cut off",
+             ": it ends in round ", reader.last_round());
+}
+
 absl::StatusOr<StoredRun> StoredRun::Open(const Path& folder) {
   std::error_code ignored;
   StoredRun run;

@@ -25,6 +25,9 @@ struct StoredAnswer {
 
 // A trace, recorded or replayed, and what its reader should be told.
 struct FoundTrace {
+  // Once it has been read: why it lacks messages, or nothing.
+  std::string Flaw() const;
+
   TraceReader reader;
   std::vector<std::string> notes;
   bool faithful = true;  // False if a replay ended elsewhere than the run did.

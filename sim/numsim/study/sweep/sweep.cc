@@ -44,6 +44,7 @@ class Sweeper {
     NUMSIM_RETURN_IF_ERROR(Plan());
     jobs_ = std::min<size_t>(plan_.points.size() / ChainLength(),
                              options_.jobs > 0 ? options_.jobs : AvailableCores());
+    if (one_thread_) jobs_ = 1;
     ThreadPool pool(static_cast<int>(jobs_));
     options_.failures ? RunFailures(pool) : RunChains(pool);
     if (refused_ == plan_.points.size()) {
@@ -94,7 +95,7 @@ class Sweeper {
   absl::Status Plan() {
     std::vector<std::string> vary = options_.vary;
     const absl::StatusOr<ScenarioText> text =
-        ScenarioText::Open(options_.file, options_.assignments);
+        ScenarioText::From(options_.source, options_.assignments);
     if (vary.empty() && !options_.failures) {
       NUMSIM_RETURN_IF_ERROR(text.status());
       vary.assign(text->settings().sweep().vary().begin(), text->settings().sweep().vary().end());
@@ -119,14 +120,15 @@ class Sweeper {
     }
     fresh_ = !std::filesystem::exists(options_.out, ignored);
     NUMSIM_ASSIGN_OR_RETURN(record_.folder,
-                            options_.out.empty() ? NewFolder(options_.file) : options_.out);
+                            options_.out.empty() ? NewFolder(options_.source.file) : options_.out);
     NUMSIM_RETURN_IF_ERROR(MakeFolder(record_.folder));
     return CheckSweepTableFree(record_.folder);
   }
 
   // The edges are those of the first combination.
   absl::Status PlanFailures() {
-    NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::Open(options_.file, AssignmentsOf(0)));
+    NUMSIM_ASSIGN_OR_RETURN(ScenarioText text,
+                            ScenarioText::From(options_.source, AssignmentsOf(0)));
     const auto& listed = text.settings().problem().down();
     const std::vector<std::string> down(listed.begin(), listed.end());
     NUMSIM_ASSIGN_OR_RETURN(const Scenario scenario,
@@ -155,7 +157,7 @@ class Sweeper {
           TextAssignment("warm_start", std::filesystem::absolute(previous).string()));
     }
     const Path folder = record_.folder / RunName(point);
-    NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::Open(options_.file, assignments));
+    NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::From(options_.source, assignments));
     NUMSIM_ASSIGN_OR_RETURN(Scenario scenario,
                             LoadForRun(std::move(text), folder, supervisor, &problems_));
     // A finished run that is there already is worth more than the news that this one never began.
@@ -165,7 +167,7 @@ class Sweeper {
       return BadInput("a sweep runs on this machine, without execution.listen or MPI");
     }
     if (jobs_ > 1 && !execution.has_threads()) execution.set_threads(1);
-    std::optional<pb::Result> result = Finished(folder, scenario);
+    std::optional<pb::Result> result = one_thread_ ? std::nullopt : Finished(folder, scenario);
     if (!result) {
       RunFolder files(folder, false);
       WorkerPool workers;
@@ -204,6 +206,8 @@ class Sweeper {
   const SweepOptions& options_;
   SweepPlan plan_;
   ProblemCache problems_;
+  // Such a method's code may also have changed since a run that is stored.
+  bool one_thread_ = std::ranges::any_of(options_.methods, &Method::one_thread);
   bool warm_ = false;
   bool fresh_ = false;
   size_t jobs_ = 1;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "numsim/agent/method.h"
-#include "numsim/formats/io/file.h"
+#include "numsim/formats/scenario/scenario.h"
 #include "numsim/formats/syntax/show_quantity.h"
 #include "numsim/result.pb.h"
 #include "numsim/study/sweep/sweep_table.h"
@@ -15,7 +15,7 @@
 namespace numsim {
 
 struct SweepOptions {
-  Path file;
+  ScenarioSource source;
   std::vector<std::string> assignments;
   std::vector<std::string> vary;  // In place of the scenario's.
   bool warm = false;

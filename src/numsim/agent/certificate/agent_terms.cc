@@ -83,6 +83,7 @@ void FlowCertificateTerms::Idle(FlowEstimate estimate) const {
 
 Certificate FlowCertificateTerms::AttestLanes(Inboxes<Quote> in, FlowEstimate estimate) const {
   absl::InlinedVector<double, 16> prices(narrowest_.size());
+  for (double& subsidy : estimate.subsidies) subsidy = std::max(subsidy, 0.0);
   const size_t paths = terms_->paths;
   for (size_t first = 0, period = 0; first < prices.size(); first += paths, ++period) {
     const std::span<double> rates = estimate.rates.subspan(first, paths);

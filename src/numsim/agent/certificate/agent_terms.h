@@ -46,7 +46,9 @@ class LinkCertificateTerms {
   void Open(Outbox<Opening> out) const { out.Send(opening_); }
   void LearnDelay(Inbox<DelayWeight> in) { delay_weight_ = in.Sum(&DelayWeight::delay_weight); }
 
+  // A negative price would bound nothing, and nor would a negative subsidy.
   Certificate Attest(Inbox<Rate> in, Estimate price, Outbox<Quote> out) const {
+    price.value = std::max(price.value, 0.0);
     return AttestLink(opening_.capacity, in.Sum(&Rate::rate), price.value, delay_weight_, out);
   }
 

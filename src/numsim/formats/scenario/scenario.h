@@ -26,12 +26,23 @@ struct Scenario {
   bool stopped = false;
 };
 
+// Where a scenario comes from.
+struct ScenarioSource {
+  Path file;
+  std::string text;  // In place of a file. Those that it names are in the working directory.
+};
+
 // A scenario's text once it is parsed and the assignments are made, before any file is followed.
 class ScenarioText {
  public:
   // The file may also be a bare topology, or a run folder.
   static absl::StatusOr<ScenarioText> Open(const Path& path,
                                            std::span<const std::string> assignments);
+  static absl::StatusOr<ScenarioText> From(const ScenarioSource& source,
+                                           std::span<const std::string> assignments) {
+    return source.text.empty() ? Open(source.file, assignments)
+                               : Parse({"the scenario", source.text}, "", assignments);
+  }
   static absl::StatusOr<ScenarioText> Parse(const Source& source, const Path& path,
                                             std::span<const std::string> assignments);
 

@@ -27,7 +27,8 @@ absl::StatusOr<GraphFile> ReadCapacityMatrix(const Reading& reading);
 
 // Whether the scenario takes its demands from the topology's file, if that has any.
 inline bool WantsOwnDemands(const pb::Demands& spec) {
-  return !spec.has_file() && spec.files().empty() && !spec.has_model() && !spec.has_pairs();
+  return !spec.has_file() && !spec.has_text() && spec.files().empty() && !spec.has_model() &&
+         !spec.has_pairs();
 }
 
 }  // namespace numsim

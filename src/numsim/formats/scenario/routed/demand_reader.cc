@@ -5,6 +5,7 @@
 #include "absl/strings/str_split.h"
 #include "numsim/base/phase.h"
 #include "numsim/formats/graph/rates.h"
+#include "numsim/formats/io/decode.h"
 #include "numsim/formats/topology/graph_file.h"
 
 namespace numsim {
@@ -41,6 +42,15 @@ absl::StatusOr<std::vector<uint32_t>> ReadOrder(pb::Demands& spec, const Spot& s
   return order;
 }
 
+absl::StatusOr<DemandSeries> ReadDemandText(const std::string& text, const NodeFinder& nodes,
+                                            std::span<const uint32_t> order, ReadContext& context) {
+  NUMSIM_ASSIGN_OR_RETURN(const Source source,
+                          Decode("problem.demands.text", text, context.warnings));
+  NUMSIM_ASSIGN_OR_RETURN(DemandSeries series, ReadDemands({source, context}, nodes, order));
+  if (series.demands.empty()) return source.Error(0, "it has no demands");
+  return series;
+}
+
 }  // namespace
 
 absl::StatusOr<DemandSeries> ReadDemandFiles(pb::Demands& spec, const Spot& spot,
@@ -57,6 +67,7 @@ absl::StatusOr<DemandSeries> ReadDemandFiles(pb::Demands& spec, const Spot& spot
   const NodeFinder nodes(graph);
   NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> order,
                           ReadOrder(spec, spot, nodes, inputs, context));
+  if (spec.has_text()) return ReadDemandText(spec.text(), nodes, order, context);
   DemandSeries all = {.periods = 0};
   pb::Demands copies;
   for (const Path& path : paths) {

@@ -1,6 +1,7 @@
 // A problem made of a topology, its traffic, and shortest paths.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "numsim/base/phase.h"
@@ -70,14 +71,17 @@ class RoutedReader {
     const pb::Demands demands = spec_.demands();
     const Spot spot = spot_["demands"];
     const bool modelled = demands.has_model() || demands.has_pairs();
-    if ((demands.has_file() ? 1 : 0) + (demands.files().empty() ? 0 : 1) + (modelled ? 1 : 0) > 1) {
-      return spot.Error("problem.demands takes one of: file, files, model");
+    const auto given = std::ranges::count(
+        std::array{demands.has_file(), !demands.files().empty(), demands.has_text(), modelled},
+        true);
+    if (given > 1) {
+      return spot.Error("problem.demands takes one of: file, files, text, model");
     }
     if (demands.has_max_flows_per_pair() &&
         demands.max_flows_per_pair() < demands.flows_per_pair()) {
       return spot.Error("max_flows_per_pair is below flows_per_pair");
     }
-    if (demands.has_file() || !demands.files().empty()) {
+    if (given == 1 && !modelled) {
       NUMSIM_ASSIGN_OR_RETURN(DemandSeries series, ReadDemandFiles(*spec_.mutable_demands(), spot,
                                                                    graph_, inputs_, context_));
       return TakeDemands(std::move(series));

@@ -55,11 +55,11 @@ absl::StatusOr<GraphFile> WrittenGraph(const pb::Topology& spec, const Spot& spo
       graph.ids[end] = nodes.size();
       nodes.push_back({end});
     }
-    graph.topology.edges.push_back({graph.ids[edge.from()], graph.ids[edge.to()],
-                                    edge.has_directed() ? edge.directed() : spec.directed(),
-                                    edge.has_capacity() ? edge.capacity() : kNan,
-                                    edge.has_delay() ? edge.delay() : kNan,
-                                    edge.has_weight() ? edge.weight() : kNan});
+    graph.topology.edges.push_back(
+        {graph.ids[edge.from()], graph.ids[edge.to()],
+         edge.has_directed() ? edge.directed() : spec.directed(),
+         edge.has_capacity() ? edge.capacity() : kNan, edge.has_delay() ? edge.delay() : kNan,
+         edge.has_weight() ? edge.weight() : kNan, edge.has_length() ? edge.length() : kNan});
   }
   ReviewWritten(spec, spot, graph, warnings);
   MakeNodeNamesUnique(nodes);
