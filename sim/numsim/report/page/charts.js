@@ -69,7 +69,8 @@ function chart(parent, given, options) {
   const xs = options.player ? [...options.player.times, 0] : points.map((p) => p[0]);
   const ys = points.flatMap((p) => p.slice(1)).concat(options.level ? [options.level.at] : [], options.zero ? [0] : []);
   const x = scaleOf(options.steps ? xs.flatMap((v) => [v - 0.5, v + 0.5]) : xs, options.logX, [left + 4, width - 16]);
-  const y = scaleOf(ys, options.logY, [bottom, 14]).nice();
+  // An axis that spans less would have the same label on every tick.
+  const y = scaleOf(d3.deviation(ys) < 1e-3 * Math.abs(ys[0]) ? ys.concat(ys[0] * 0.995, ys[0] * 1.005) : ys, options.logY, [bottom, 14]).nice();
   const keys = curves.map((curve, i) => keyOf(curve.name, i, curves.length));
   const banded = points.some((p) => p.length > 2);
   const svg = figureBox(parent, options.title, [width, height], () => given.length > 1 ? keys : [], () => [
@@ -87,12 +88,12 @@ function chart(parent, given, options) {
       svg.append("path").attr("class", "band").attr("fill", keys[i].colour)
         .attr("d", d3.area().y0((/** @type {number[]} */ p) => p[2]).y1((/** @type {number[]} */ p) => p[3])(curve.points.map((p) => [x(p[0]), ...p.slice(1).map(y)])));
     }
-        // A series breaks off where it has no value, as while a link is down.
+    // A series breaks off where it has no value, as while a link is down.
     const corners = options.steps ? curve.points.flatMap((p) => [[p[0] - 0.5, p[1]], [p[0] + 0.5, p[1]]]) : options.player ? curve.all : curve.points;
     const line = d3.line().defined(drawable)
       .x((/** @type {number[]} */ p) => x(p[0]).toFixed(2)).y((/** @type {number[]} */ p) => y(p[1]).toFixed(2));
     svg.append("path").attr("class", "curve").attr("stroke", keys[i].colour).attr("stroke-dasharray", keys[i].dashes).attr("d", line(corners)).append("title").text(curve.name);
-const dotted = options.dots || curve.points.length === 1 || (!options.steps && !options.player && !banded && points.length <= 60);
+    const dotted = options.dots || curve.points.length === 1 || (!options.steps && !options.player && !banded && points.length <= 60);
     for (const p of dotted ? curve.points : []) {
       svg.append("circle").attr("cx", x(p[0])).attr("cy", y(p[1])).attr("r", 2.2).attr("fill", keys[i].colour)
         .append("title").text(`${curve.name}: ${figure(p[0])}, ${figure(p[1])}`);

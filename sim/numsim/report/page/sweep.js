@@ -62,7 +62,7 @@ function sweepChart(parent, sweep, keys, along, x, y) {
   const xs = column(sweep, x).map(quantityOf);
   const curves = groups.map(({name, rows}) => ({name, points: groupsOf(sweep, [along], rows)
     .map((point) => [spreadOf(xs, point.rows)[0], ...spreadOf(ys, point.rows).slice(0, repeated ? 3 : 1)]).sort((a, b) => a[0] - b[0])}));
-  chart(parent, curves, {title: `${inWords(y)} against ${inWords(x)}`, x: inWords(x), logX: isWide(xs), logY: isWide(ys), dots: true});
+  chart(parent, curves, {title: `${inWords(y)} against ${inWords(x)}`, x: inWords(x), logX: isWide(xs), logY: isWide(ys), zero: !isWide(ys) && !y.includes("utility"), dots: true});
 }
 
 /** @param {Table} sweep @param {string[]} keys Without the seed. */

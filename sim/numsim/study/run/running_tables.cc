@@ -10,7 +10,9 @@ namespace {
 constexpr double kLiveWaitSeconds = 0.3;
 constexpr double kUsualWaitSeconds = 1;
 // The tables take at most this share of a run's time.
-constexpr double kShareOfTime = 0.04;
+constexpr double kShareOfTime = 0.02;
+// Of the series. It is written afresh each time, so until the end it is kept coarse.
+constexpr size_t kMostRunningRows = 30'000;
 
 void WriteProgress(const std::vector<Progress>& checks, OutputFile& file) {
   file.text() = Cat(kProgressTable.header, "\n");
@@ -40,7 +42,7 @@ void RunningTables::Update(const std::vector<Progress>& checks) {
   if (since_written_.seconds() < wait_seconds_) return;
   const Stopwatch writing;
   try {
-    Write(checks).IgnoreError();
+    Write(checks, kMostRunningRows).IgnoreError();
   } catch (const Stopped&) {
     // The solve is abandoned at its next poll.
   }
@@ -48,10 +50,10 @@ void RunningTables::Update(const std::vector<Progress>& checks) {
   since_written_ = {};
 }
 
-absl::Status RunningTables::Write(const std::vector<Progress>& checks) const {
+absl::Status RunningTables::Write(const std::vector<Progress>& checks, size_t most_rows) const {
   if (series_ != nullptr) {
-    NUMSIM_RETURN_IF_ERROR(
-        ReplaceFile(folder_ / kSeriesTable.file, [&](OutputFile& file) { series_->Write(file); }));
+    NUMSIM_RETURN_IF_ERROR(ReplaceFile(folder_ / kSeriesTable.file,
+                                       [&](OutputFile& file) { series_->Write(file, most_rows); }));
   }
   return ReplaceFile(folder_ / kProgressTable.file,
                      [&](OutputFile& file) { WriteProgress(checks, file); });

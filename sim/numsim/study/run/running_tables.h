@@ -18,7 +18,7 @@ class RunningTables {
   // Writes them if that is due. A failure is left for the last time to meet.
   void Update(const std::vector<Progress>& checks);
   // Each file is replaced whole.
-  absl::Status Write(const std::vector<Progress>& checks) const;
+  absl::Status Write(const std::vector<Progress>& checks, size_t most_rows = SIZE_MAX) const;
 
  private:
   Path folder_;

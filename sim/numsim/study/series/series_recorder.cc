@@ -12,7 +12,7 @@ constexpr size_t kMostRegularRows = 10'000'000;
 // Without series.every. A short run gets fewer rows, or they would take longer than its solve.
 constexpr size_t kMostRows = 250'000;
 constexpr size_t kRowsOfShortRun = 30'000;
-constexpr size_t kRoundsPerFrameOfShortRun = 8;
+constexpr size_t kRoundsPerFrameOfShortRun = 16;
 constexpr size_t kFewestFrames = 10;
 constexpr size_t kMostFrames = 2000;
 
@@ -178,12 +178,13 @@ void SeriesRecorder::Offer(bool milestone) {
   begun_ = true;
 }
 
-void SeriesRecorder::Write(OutputFile& file) const {
+void SeriesRecorder::Write(OutputFile& file, size_t most_rows) const {
   const size_t of_short_run =
       std::max({kRowsOfShortRun / rows_per_frame(),
                 static_cast<size_t>(now_.round) / kRoundsPerFrameOfShortRun, kFewestFrames});
-  std::vector<const Frame*> frames =
-      frames_.Best(plan_.regular() ? SIZE_MAX : std::min(frames_.most(), of_short_run) - 1);
+  const size_t wanted = std::max(most_rows / rows_per_frame(), kFewestFrames);
+  std::vector<const Frame*> frames = frames_.Best(
+      (plan_.regular() ? wanted : std::min({wanted, frames_.most(), of_short_run})) - 1);
   if (!frames.empty() && frames.back()->seconds == now_.seconds &&
       frames.back()->round == now_.round) {
     frames.pop_back();

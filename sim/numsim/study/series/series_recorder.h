@@ -30,7 +30,8 @@ class SeriesRecorder {
 
   // Whether samples that the scenario asked for had to be left out.
   bool thinned() const { return plan_.regular() && frames_.dropped_score() > 0; }
-  void Write(OutputFile& file) const;
+  // Thins the frames to about `most_rows`, or further.
+  void Write(OutputFile& file, size_t most_rows) const;
 
  private:
   static constexpr uint32_t kUnsampled = UINT32_MAX;
