@@ -37,7 +37,7 @@ void RunTraced(const std::string& text, const Program& program, const Visit& vis
     TraceWriter writer(TraceFiles::In(folder), settings.trace());
     Supervisor supervisor;
     SolveSequence sequence(
-        settings, methods[0], workers.transport(), supervisor,
+        settings, methods[0], workers, supervisor,
         {.on_records =
              [&](std::vector<pb::TraceRecord> records) { return writer.Write(std::move(records)); },
          .cut_short = [](const Progress& /*now*/) { return false; }});

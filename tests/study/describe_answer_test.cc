@@ -1,4 +1,4 @@
-#include "numsim/study/run/describe_answer.h"
+#include "numsim/study/answer/describe_answer.h"
 
 #include "support.h"
 

@@ -65,8 +65,12 @@ absl::StatusOr<Answer> RunScenario(const pb::Scenario& scenario, const RunOption
   NUMSIM_ASSIGN_OR_RETURN(
       ScenarioText text,
       ScenarioText::Parse({"scenario.json", ToJson(scenario, {.spread = 3})}, "", {}));
-  NUMSIM_ASSIGN_OR_RETURN(Scenario loaded, LoadForRun(std::move(text), out, supervisor));
   const std::vector<Method> methods = AllMethods(options.methods);
+  NUMSIM_ASSIGN_OR_RETURN(
+      Scenario loaded,
+      LoadForRun(std::move(text),
+                 {.out = out, .methods = methods, .whole_because = "RunScenario returns every row"},
+                 supervisor));
   RunFolder folder(out, false);
   WorkerPool workers;
   NUMSIM_ASSIGN_OR_RETURN(const RunRecord run, Run(loaded, workers,

@@ -8,6 +8,7 @@
 #include "numsim/formats/scenario/scenario.h"
 #include "numsim/formats/scenario/schema.h"
 #include "numsim/launch/worker.h"
+#include "numsim/study/slices/slice_server.h"
 
 namespace numsim {
 namespace commands {
@@ -25,6 +26,7 @@ class Program {
     DefineTrace();
     DefineExplain();
     DefineReport();
+    DefineRecover();
     DefineWorker();
     DefineSchema();
   }
@@ -218,14 +220,25 @@ class Program {
     report.add_option("--out", scenario_.out, "Writes the page here instead")->type_name("FILE");
   }
 
+  void DefineRecover() {
+    CLI::App& recover = Command("recover", "Writes the tables of a killed run, from its checkpoint",
+                                [this] { return RecoverCommand(scenario_, methods_); });
+    recover.add_option("RUN_DIR", scenario_.file, "A run folder")->required()->type_name("");
+    KeyFlag(recover, "--workers", "N", "execution.workers", "Spreads the problem over N processes");
+    KeyFlag(recover, "--listen", "HOST:PORT", "execution.listen", "Waits there for those");
+    recover.add_flag("--quiet", scenario_.quiet, "Prints nothing unless something goes wrong");
+  }
+
   void DefineWorker() {
-    CLI::App& worker = Command("worker", "Joins a run that was started with --listen",
-                               [this]() -> absl::StatusOr<int> {
-                                 const absl::Status status = Work(worker_, methods_);
-                                 // The launcher speaks for the workers that it started.
-                                 if (status.ok() || worker_.parent != 0) return status.ok() ? 0 : 1;
-                                 return status;
-                               });
+    CLI::App& worker = Command(
+        "worker", "Joins a run that was started with --listen", [this]() -> absl::StatusOr<int> {
+          const absl::Status status = Work(worker_, [this](Transport& transport) {
+            return ServeRun(transport, methods_, worker_.threads);
+          });
+          // The launcher speaks for the workers that it started.
+          if (status.ok() || worker_.parent != 0) return status.ok() ? 0 : 1;
+          return status;
+        });
     worker.add_option("ADDRESS", worker_.address, "The run's HOST:PORT")->required()->type_name("");
     worker.add_option("--rank", worker_.rank, "From 1 (default: any free one)")
         ->type_name("N")

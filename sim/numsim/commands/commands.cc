@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <cstdlib>
 
+#include "absl/strings/numbers.h"
 #include "numsim/base/resources.h"
 #include "numsim/commands/explain/explain.h"
 #include "numsim/commands/read_only_command.h"
 #include "numsim/commands/summary.h"
-#include "numsim/engine/runtime/serve.h"
+#include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/scenario/export.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/process/signals.h"
@@ -15,6 +17,7 @@
 #include "numsim/report/report.h"
 #include "numsim/study/run/run.h"
 #include "numsim/study/run/stored_run.h"
+#include "numsim/study/slices/slice_server.h"
 #include "numsim/study/sweep/sweep.h"
 #include "numsim/transport/mpi.h"
 
@@ -23,6 +26,26 @@ namespace {
 
 absl::StatusOr<ScenarioText> OpenText(const ScenarioArguments& arguments, Methods methods) {
   return OpenScenario({arguments.file}, arguments.assignments, methods);
+}
+
+// The launchers of Open MPI, of MPICH and of Slurm each tell a process how many they have started.
+void WarnOfCopies() {
+  for (const auto& [size, rank] :
+       {std::pair("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
+        std::pair("PMI_SIZE", "PMI_RANK"), std::pair("SLURM_STEP_NUM_TASKS", "SLURM_PROCID")}) {
+    const auto number = [](const char* variable) {
+      const char* text = std::getenv(variable);
+      int value = 0;
+      return text != nullptr && absl::SimpleAtoi(text, &value) ? value : 0;
+    };
+    if (number(size) < 2) continue;
+    if (number(rank) == 0) {
+      Say(Cat("warning: ", number(size),
+              " copies of this run have been started, and each runs alone; to make them its "
+              "workers, add --transport mpi"));
+    }
+    return;
+  }
 }
 
 bool IsFinished(const pb::Result& result) {
@@ -57,9 +80,16 @@ absl::Status EndLivePage(const Path& out, Methods methods, absl::StatusOr<RunRec
 absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text,
                            WorkerPool& workers, ProgressLine& line, RunContext options) {
   CatchSignals();
+  const Loading loading = {.out = arguments.out,
+                           .methods = options.methods,
+                           .mpi_ranks = workers.transport().size(),
+                           .whole_because = arguments.trace  ? "a trace is recorded"
+                                            : arguments.live ? "it writes a report"
+                                                             : ""};
   NUMSIM_ASSIGN_OR_RETURN(Scenario scenario,
-                          LoadForRun(std::move(text), arguments.out, *options.supervisor));
+                          LoadForRun(std::move(text), loading, *options.supervisor));
   if (arguments.trace) scenario.settings.mutable_trace();
+  if (!options.recover.empty()) scenario.settings.clear_trace();
   const bool automatic = scenario.settings.algorithm().method() == "auto";
   NUMSIM_ASSIGN_OR_RETURN(const Path out,
                           arguments.out.empty() ? NewFolder(arguments.file) : Path(arguments.out));
@@ -85,7 +115,7 @@ absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text
       live.reset();
       return absl::OkStatus();
     };
-  } else {
+  } else if (options.recover.empty()) {
     report::AddToRun(scenario, out, options);
   }
   absl::StatusOr<RunRecord> outcome = Run(scenario, workers, options);
@@ -94,7 +124,8 @@ absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text
   NUMSIM_ASSIGN_OR_RETURN(const RunRecord run, std::move(outcome));
   line.Clear();
   const pb::Result::Status status = run.result.status();
-  if (status != pb::Result::CONVERGED && (arguments.quiet || !IsFinished(run.result))) {
+  if (status != pb::Result::CONVERGED && options.recover.empty() &&
+      (arguments.quiet || !IsFinished(run.result))) {
     Say(Headline(run.result));
   }
   const absl::Status printed = arguments.quiet
@@ -131,9 +162,11 @@ absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods metho
     if (transport->rank() != 0) {
       text = absl::UnknownError("");
       CatchSignals();
-      return Serve(*transport, methods, 0).ok() ? 0 : 1;
+      return ServeRun(*transport, methods, 0).ok() ? 0 : 1;
     }
     if (arguments.mpi) text = OpenText(arguments, methods);
+  } else {
+    WarnOfCopies();
   }
   WorkerPool workers(std::move(transport));
   const absl::StatusOr<int> code =
@@ -142,6 +175,36 @@ absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods metho
   if (code.ok()) return code;
   // Ending an MPI job may end this process.
   return ExitCode(code.status());
+}
+
+absl::StatusOr<int> RecoverCommand(ScenarioArguments arguments, Methods methods) {
+  const Path folder = arguments.file;
+  NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::OpenLatest(folder));
+  const std::vector<Path> checkpoints = CheckpointsIn(folder);
+  if (checkpoints.empty()) {
+    return BadInput(Printable(folder.string()), " has no checkpoint",
+                    run.result() && !run.result()->fingerprint().empty()
+                        ? ", and needs none: its tables are there"
+                        : "");
+  }
+  arguments.file = run.folder();
+  arguments.out = folder;
+  arguments.assignments.emplace_back("limits.time=null");
+  ExitOnSignals();
+  ProgressLine line(arguments.quiet);
+  Supervisor supervisor(line.ForPhases());
+  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, OpenText(arguments, methods));
+  if (!text.settings().events().empty() || text.settings().has_control()) {
+    return BadInput(Printable(folder.string()),
+                    ": its events or its control changed the problem on the way; --warm-start "
+                    "takes its checkpoint");
+  }
+  WorkerPool workers;
+  NUMSIM_ASSIGN_OR_RETURN(
+      const int code,
+      Launch(arguments, std::move(text), workers, line,
+             {.methods = methods, .supervisor = &supervisor, .recover = checkpoints[0]}));
+  return code == pb::Result::INTERRUPTED && !Signalled() ? 0 : code;
 }
 
 absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const SweepArguments& sweep,

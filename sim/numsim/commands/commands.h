@@ -47,6 +47,8 @@ struct TraceArguments {
 };
 
 absl::StatusOr<int> RunCommand(const ScenarioArguments& arguments, Methods methods);
+// The file is a run's folder.
+absl::StatusOr<int> RecoverCommand(ScenarioArguments arguments, Methods methods);
 absl::StatusOr<int> SweepCommand(const ScenarioArguments& arguments, const SweepArguments& sweep,
                                  Methods methods);
 absl::StatusOr<int> ExportCommand(const ScenarioArguments& arguments);

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <set>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
@@ -14,58 +13,18 @@
 namespace numsim::commands {
 namespace {
 
-constexpr size_t kExtremes = 5;
+constexpr int kMostDemands = 5;
 
-// The positions of the few least keys that it is offered.
-class Least {
- public:
-  using Key = std::pair<double, double>;
-
-  void Offer(const Key& key, size_t position) {
-    if (std::isnan(key.first) || (kept_.size() == kExtremes && !(key < kept_.rbegin()->first))) {
-      return;
-    }
-    kept_.emplace(key, position);
-    if (kept_.size() > kExtremes) kept_.erase(std::prev(kept_.end()));
-  }
-  const std::set<std::pair<Key, size_t>>& kept() const { return kept_; }
-
- private:
-  std::set<std::pair<Key, size_t>> kept_;
-};
-
-std::string Label(const Names& names, size_t lane, size_t periods) {
-  return Cat(Printable(names[lane / periods]),
-             periods > 1 ? Cat(" in period ", lane % periods + 1) : "");
-}
-
-std::string Extremes(const Problem& problem, const RunRecord& run) {
-  const size_t periods = problem.periods();
-  const Units units(problem);
-  Least fullest;
-  for (size_t lane = 0; lane < problem.link_lanes(); ++lane) {
-    // Of the links that are full, the dearest come first.
-    fullest.Offer({-std::round(100 * run.audit.loads[lane] / problem.capacities()[lane]),
-                   -run.solution->prices[lane]},
-                  lane);
-  }
-  Least slowest;
-  for (size_t i = 0; i < problem.flows() * periods; ++i) {
-    if (problem.terms(i / periods).max_rate[i % periods] == 0) continue;
-    slowest.Offer({FiguresOf(problem, *run.solution, run.audit, i / periods, i % periods).rate, 0},
-                  i);
-  }
+std::string ExtremesText(const Extremes& extremes) {
   std::string text = "Fullest links\n";
-  for (const auto& [key, lane] : fullest.kept()) {
-    absl::StrAppendFormat(&text, "  %-36s %5.1f%% of %s, price %.4g\n",
-                          Label(problem.link_names(), lane, periods),
-                          100 * run.audit.loads[lane] / problem.capacities()[lane],
-                          units.Rate(problem.capacities()[lane]), run.solution->prices[lane]);
+  for (const Extremes::Link& link : extremes.fullest) {
+    absl::StrAppendFormat(&text, "  %-36s %5.1f%% of %s, price %.4g\n", link.name,
+                          100 * link.load / link.capacity, extremes.units.Rate(link.capacity),
+                          link.price);
   }
   text += "Slowest flows\n";
-  for (const auto& [key, i] : slowest.kept()) {
-    absl::StrAppendFormat(&text, "  %-36s rate %s\n", Label(problem.flow_names(), i, periods),
-                          units.Rate(key.first));
+  for (const Extremes::Flow& flow : extremes.slowest) {
+    absl::StrAppendFormat(&text, "  %-36s rate %s\n", flow.name, extremes.units.Rate(flow.rate));
   }
   return text;
 }
@@ -93,7 +52,7 @@ std::string Service(const Units& units, const pb::Result& r) {
     text += Cat("  and ", r.classes_size() - kMostClasses, " more, in ", kResultFile, "\n");
   }
   if (!r.shortest().empty()) text += "Demands that fall shortest\n";
-  for (int i = 0; i < std::min<int>(r.shortest_size(), kExtremes); ++i) {
+  for (int i = 0; i < std::min(r.shortest_size(), kMostDemands); ++i) {
     const pb::ShortDemand& demand = r.shortest(i);
     absl::StrAppendFormat(
         &text, "  %-36s %s of %s\n",
@@ -120,7 +79,13 @@ std::string Costs(const pb::Result& r) {
   if (r.workers() > 0) {
     absl::StrAppendFormat(&text, "  workers   %d, with %.0f%% of the messages between them\n",
                           r.workers(), 100 * r.cross_worker_share());
+    text += r.whole_because().empty()
+                ? "            each held only its own slice of the problem\n"
+                : Cat("            the launcher held the whole problem, since ", r.whole_because(),
+                      "\n");
   }
+  if (r.restarts() > 0)
+    text += Cat("            ", Count(r.restarts(), "restart"), " after a lost worker\n");
   return text;
 }
 
@@ -235,7 +200,7 @@ std::string Summary(const Problem& problem, const RunRecord& run, bool automatic
         r.utility(),
         problem.traits().max_min && !problem.prioritised() ? ", the least rate / weight" : "");
   }
-  const Units units(problem);
+  const Units& units = run.extremes.units;
   if (std::isfinite(r.served())) {
     absl::StrAppendFormat(&text, "  served    %.1f%% of the demand; %s in all%s\n",
                           100 * r.served(), units.Rate(r.total_rate() / r.periods()),
@@ -243,7 +208,7 @@ std::string Summary(const Problem& problem, const RunRecord& run, bool automatic
   }
   text += Costs(r) + Findings(r);
   if (run.solution && r.status() != pb::Result::INFEASIBLE && r.status() != pb::Result::FAILED) {
-    text += Service(units, r) + Extremes(problem, run);
+    text += Service(units, r) + ExtremesText(run.extremes);
   }
   for (const std::string& warning : r.warnings()) text += Cat("warning: ", warning, "\n");
   return Cat(text, "Files: ", Printable(run.folder.string()),

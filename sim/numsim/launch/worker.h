@@ -1,10 +1,10 @@
 // A TCP worker's life.
 #pragma once
 
-#include <span>
 #include <string>
 
-#include "numsim/agent/method.h"
+#include "absl/functional/function_ref.h"
+#include "numsim/transport/transport.h"
 
 namespace numsim {
 
@@ -16,6 +16,8 @@ struct WorkerOptions {
   int parent = 0;  // The launcher's process id, if it started this worker.
 };
 
-absl::Status Work(const WorkerOptions& options, std::span<const Method> methods);
+// Joins the run and calls `serve`. If another worker is then lost and the launcher takes the rest
+// back, it does both again.
+absl::Status Work(const WorkerOptions& options, absl::FunctionRef<absl::Status(Transport&)> serve);
 
 }  // namespace numsim

@@ -14,8 +14,7 @@
 #include "numsim/engine/runtime/solve.h"
 #include "numsim/process/signals.h"
 #include "numsim/process/stopwatch.h"
-#include "numsim/transport/handshake.h"
-#include "numsim/transport/tcp.h"
+#include "numsim/transport/tls.h"
 
 namespace numsim {
 namespace {
@@ -44,13 +43,13 @@ absl::StatusOr<std::string> SecretFromEnvironment() {
       "head -c 24 /dev/urandom | base64");
 }
 
-WorkerPool::~WorkerPool() {
-  const bool sound = transport_->status().ok() && transport_->size() > 1;
+void WorkerPool::Disband() {
+  const bool sound = connected();
   if (sound && transport_->rank() == 0) EndWorkers(*transport_);
   for (const pid_t child : children_) {
     if (child != 0 && !sound) kill(child, SIGKILL);
   }
-  transport_.reset();
+  transport_ = std::make_unique<Transport>();
   const Stopwatch waited;
   for (const pid_t child : children_) {
     while (child != 0 && waitpid(child, nullptr, WNOHANG) == 0) {
@@ -58,6 +57,7 @@ WorkerPool::~WorkerPool() {
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
   }
+  children_.clear();
 }
 
 absl::Status WorkerPool::Assemble(const pb::Execution& execution, const Say& say) {
@@ -65,25 +65,50 @@ absl::Status WorkerPool::Assemble(const pb::Execution& execution, const Say& say
   if (execution.transport() == pb::Execution::MPI || !execution.has_workers()) {
     return absl::OkStatus();
   }
-  TcpOptions options = {execution.has_listen() ? execution.listen() : "127.0.0.1:0",
-                        NewSecret(),
-                        execution.join_timeout(),
-                        execution.heartbeat_timeout(),
-                        say,
-                        [this] { return CheckChildren(); }};
-  if (execution.has_listen()) {
+  execution_ = execution;
+  say_ = say;
+  const absl::Status hosted = Host();
+  return hosted.ok() ? hosted : Restart(hosted);
+}
+
+absl::Status WorkerPool::Restart(absl::Status failure) {
+  while (failure.code() == kLostCode && restarts_ < execution_.restarts() && !Signalled()) {
+    say_(Cat(failure.message(), "; restart ", ++restarts_, " of ", execution_.restarts()));
+    transport_->Abort(failure);
+    Disband();
+    failure = Host();
+  }
+  return failure;
+}
+
+absl::Status WorkerPool::Host() {
+  const bool own = !execution_.has_listen();
+  // Its own workers are on this host, where nobody else can listen in.
+  TcpOptions options = {.address = own ? "127.0.0.1:0" : execution_.listen(),
+                        .secret = NewSecret(),
+                        .join_timeout_seconds = execution_.join_timeout(),
+                        .heartbeat_timeout_seconds = execution_.heartbeat_timeout(),
+                        .on_refusal = say_,
+                        .keep_waiting = [this] { return CheckChildren(); },
+                        .encrypted = !own,
+                        .kept_port = own || execution_.restarts() == 0 ? nullptr : &port_};
+  if (!own) {
     NUMSIM_ASSIGN_OR_RETURN(options.secret, SecretFromEnvironment());
   }
   const auto on_listening = [&](const std::string& address) {
-    if (execution.has_listen()) {
-      say(Cat("waiting for ", Count(execution.workers(), "worker"), " at ", address));
-    }
-    for (int rank = 1; rank <= execution.workers() && !execution.has_listen(); ++rank) {
+    if (!own) say_(Cat("waiting for ", Count(execution_.workers(), "worker"), " at ", address));
+    for (int rank = 1; rank <= execution_.workers() && own; ++rank) {
       NUMSIM_RETURN_IF_ERROR(Spawn(rank, address, options.secret));
     }
     return absl::OkStatus();
   };
-  NUMSIM_ASSIGN_OR_RETURN(transport_, HostOverTcp(options, execution.workers(), on_listening));
+  absl::StatusOr<std::unique_ptr<Transport>> hosted =
+      HostOverTcp(options, execution_.workers(), on_listening);
+  // One of its own that does not arrive has hung.
+  if (own && absl::IsDeadlineExceeded(hosted.status())) {
+    return {kLostCode, hosted.status().message()};
+  }
+  NUMSIM_ASSIGN_OR_RETURN(transport_, std::move(hosted));
   return absl::OkStatus();
 }
 
@@ -116,9 +141,8 @@ absl::Status WorkerPool::CheckChildren() {
   if (Signalled()) return absl::CancelledError("interrupted while the workers were joining");
   for (size_t i = 0; i < children_.size(); ++i) {
     if (children_[i] == 0 || waitpid(children_[i], nullptr, WNOHANG) == 0) continue;
-    return absl::UnavailableError(Cat("lost worker ", i + 1, " (pid ",
-                                      std::exchange(children_[i], 0),
-                                      "): it ended before it joined"));
+    return Lost(Cat("worker ", i + 1, " (pid ", std::exchange(children_[i], 0), ")"),
+                "it ended before it joined");
   }
   return absl::OkStatus();
 }

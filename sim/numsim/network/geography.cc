@@ -17,11 +17,12 @@ constexpr double kFibreKmPerSecond = 200000;
 absl::StatusOr<Geography> Geography::Survey(const Problem& problem,
                                             const std::string& coordinator) {
   Geography geography(problem);
+  const Problem& topology = problem.slice().topology(problem);
   const std::vector<Node>& nodes = problem.nodes();
   std::vector<Edge> edges;
   std::vector<double> costs;
-  for (size_t link = 0; link < problem.links(); ++link) {
-    const LinkPlace place = problem.place(link);
+  for (size_t link = 0; link < topology.links(); ++link) {
+    const LinkPlace place = topology.place(link);
     const bool placed = place.from >= 0 && place.to >= 0;
     double seconds = place.delay_seconds;
     if (std::isnan(seconds) && placed) {
@@ -63,7 +64,7 @@ void Geography::AlongRoute(std::span<const uint32_t> route, std::vector<double>&
     size_t before = i - 1;
     while (before > 0 && start >= 0 && problem_->place(route[before]).to != start) --before;
     if (problem_->place(route[before]).to != start) before = i - 1;
-    seconds[i] = seconds[before] + link_seconds_[route[before]];
+    seconds[i] = seconds[before] + link_seconds_[problem_->slice().NumberOf(route[before])];
   }
 }
 

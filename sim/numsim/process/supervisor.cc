@@ -9,8 +9,6 @@
 namespace numsim {
 namespace {
 
-// With the time to write the results, a stop then takes under two seconds.
-constexpr double kGraceSeconds = 1;
 // Nested work always gets this long, so a small run has a whole report even at its time limit.
 constexpr double kLeastNestedSeconds = 0.5;
 constexpr double kSecondsBetweenShows = 0.1;
@@ -28,7 +26,7 @@ Supervisor::Supervisor(Show show) : show_(std::move(show)) {
 bool Supervisor::stop_requested() const { return Signalled() || out_of_time(); }
 
 bool Supervisor::overdue() const {
-  return SecondsSinceSignal() > kGraceSeconds || seconds() > deadline_seconds_ + kGraceSeconds;
+  return SecondsSinceSignal() > grace_seconds_ || seconds() > deadline_seconds_ + kGraceSeconds;
 }
 
 void Supervisor::OnPoll(const Phase& phase) {

@@ -30,6 +30,9 @@ class Supervisor final : public PhaseObserver {
   void SetTimeLimit(double seconds) { deadline_seconds_ = seconds; }
   void ExtendTimeLimit(double seconds) { deadline_seconds_ += seconds; }
 
+  // Where whoever sent a signal will soon kill the process.
+  void ShortenGrace() { grace_seconds_ = kShortGraceSeconds; }
+
   bool out_of_time() const { return seconds() >= deadline_seconds_; }
   bool stop_requested() const;
   bool overdue() const;
@@ -49,7 +52,12 @@ class Supervisor final : public PhaseObserver {
   // A phase that is over sooner is not worth showing.
   static constexpr double kQuietSeconds = 1;
 
+  // With the time to write the results, a stop then takes under two seconds.
+  static constexpr double kGraceSeconds = 1;
+  static constexpr double kShortGraceSeconds = 0.1;
+
   Stopwatch stopwatch_;
+  double grace_seconds_ = kGraceSeconds;
   Show show_;
   std::function<void()> watch_;
   double next_watch_seconds_ = 0;

@@ -74,7 +74,8 @@ absl::Status Write(const std::vector<Path>& folders, const Path& page,
 }
 
 void AddToRun(const Scenario& scenario, const Path& home, RunContext& context) {
-  if (!(scenario.settings.has_report() ? scenario.settings.report() : IsSmall(scenario.problem))) {
+  if (!scenario.share.whole() ||
+      !(scenario.settings.has_report() ? scenario.settings.report() : IsSmall(scenario.problem))) {
     return;
   }
   context.series_by_default = true;

@@ -7,8 +7,8 @@
 #include <memory>
 #include <string>
 
+#include "numsim/control.pb.h"
 #include "numsim/transport/connection.h"
-#include "numsim/transport/handshake.h"
 #include "numsim/transport/tcp.h"
 
 namespace numsim {
@@ -29,13 +29,16 @@ class Acceptor {
   };
 
   Acceptor(asio::io_context& io, const TcpOptions& options, Owner& owner)
-      : acceptor_(io), secret_(options.secret), on_refusal_(options.on_refusal), owner_(owner) {}
+      : acceptor_(io), key_(options.secret), options_(options), owner_(owner) {}
 
+  // Takes over the options' port if that is open already.
   SocketError Listen(const Tcp::endpoint& endpoint);
   uint16_t port() const { return port_; }
+  // Leaves later callers to whoever takes the port over.
+  void Stop();
 
   // Starts the handshake on a connection that this process has made to `rank`.
-  void Greet(const std::shared_ptr<Connection>& connection, int rank) { Meet(connection, rank); }
+  void Greet(Tcp::socket socket, int rank) { Meet(std::move(socket), rank); }
   // Drops the connections that take too long.
   void Tick();
 
@@ -45,7 +48,6 @@ class Acceptor {
   // A connection whose other end has not proved itself.
   struct UnprovenPeer {
     std::shared_ptr<Connection> connection;
-    Handshake handshake;
     int dialled;  // The rank, or kCaller if the other end dialled.
     bool refused = false;
   };
@@ -53,16 +55,16 @@ class Acceptor {
 
   void Accept();
   void DropOldest();
-  void Meet(const std::shared_ptr<Connection>& connection, int dialled);
+  void Meet(Tcp::socket socket, int dialled);
+  void HearClose(Place peer, const std::string& why);
   // Takes `peer` by value: admitting it replaces the handler that holds the iterator.
   void HearIntroduction(Place peer, const std::string& frame);
-  void HearHello(UnprovenPeer& peer, const std::string& frame);
-  static void Introduce(UnprovenPeer& peer, pb::Introduction own);
-  void Refuse(UnprovenPeer& peer, const std::string& why);
+  void Introduce(Connection& connection) const;
+  void Refuse(UnprovenPeer& peer, const std::string& why) const;
 
   Tcp::acceptor acceptor_;
-  std::string secret_;
-  std::function<void(const std::string&)> on_refusal_;
+  TlsKey key_;
+  const TcpOptions options_;
   Owner& owner_;
   uint16_t port_ = 0;
   std::list<UnprovenPeer> unproven_;

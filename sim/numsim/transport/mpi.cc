@@ -47,13 +47,13 @@ class Mpi final : public Transport {
     if (!failure_.ok()) {
       // Rank 0 writes what it has before it ends the job.
       if (rank_ != 0) {
-        Post(0, kAbort, std::string(failure_.message()));
+        Post(0, kAbort, EncodeFailure(failure_));
         for (int i = 0; i * kHeartbeatTick.count() < timeout_seconds_;
              ++i, std::this_thread::sleep_for(kHeartbeatTick)) {
           Pump();
         }
       }
-      MPI_Abort(MPI_COMM_WORLD, 1);
+      MPI_Abort(MPI_COMM_WORLD, exit_code_);
     }
     for (int rank = 0; rank < size_; ++rank) {
       if (Watches(rank)) Post(rank, kFarewell, "");
@@ -85,7 +85,7 @@ class Mpi final : public Transport {
 
   absl::StatusOr<std::string> Await(int from, Stream stream) override {
     std::deque<Transfer>& queue = peers_[from].received[stream];
-    NUMSIM_RETURN_IF_ERROR(Await([&] { return !queue.empty() && Done(queue.front()); }));
+    NUMSIM_RETURN_IF_ERROR(Await([&] { return !queue.empty() && Done(queue.front()); }, true));
     const std::lock_guard lock(mutex_);
     std::string message = std::move(queue.front().bytes);
     queue.pop_front();
@@ -101,6 +101,8 @@ class Mpi final : public Transport {
     const std::lock_guard lock(mutex_);
     failure_.Update(reason);
   }
+
+  void SetExitCode(int code) override { exit_code_ = code; }
 
  private:
   // The first two tags are the streams of Transport.
@@ -159,7 +161,7 @@ class Mpi final : public Transport {
       MPI_Wait(&signal.request, MPI_STATUS_IGNORE);
       peer.left |= envelope.MPI_TAG == kFarewell;
       if (envelope.MPI_TAG == kAbort) {
-        failure_.Update(absl::UnavailableError(Printable(signal.bytes)));
+        failure_.Update(DecodeFailure(signal.bytes));
       }
     }
   }
@@ -176,7 +178,7 @@ class Mpi final : public Transport {
   }
 
   template <typename Ready>
-  absl::Status Await(const Ready& ready) {
+  absl::Status Await(const Ready& ready, bool receiving = false) {
     for (int polls = 0;; ++polls) {
       {
         const std::lock_guard lock(mutex_);
@@ -187,12 +189,14 @@ class Mpi final : public Transport {
         std::this_thread::yield();
       } else {
         std::this_thread::sleep_for(std::chrono::microseconds(50));
+        if (receiving) WhileWaiting();
       }
     }
   }
 
   int rank_ = 0;
   int size_ = 0;
+  int exit_code_ = 1;
   double timeout_seconds_ = 60;
   std::mutex mutex_;  // Around every call of MPI.
   std::condition_variable wake_;

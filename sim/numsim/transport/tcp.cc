@@ -36,7 +36,7 @@ class Mesh final : public Acceptor::Owner {
     Post([this] {
       for (auto& [rank, peer] : peers_) {
         peer.connection->Send(failure_.ok() ? Connection::kFarewell : Connection::kAbort,
-                              std::string(failure_.message()));
+                              EncodeFailure(failure_));
         peer.connection->Finish();
       }
     });
@@ -140,7 +140,12 @@ class Mesh final : public Acceptor::Owner {
     std::unique_lock lock(mutex_);
     Peer& peer = peers_.at(from);
     std::deque<std::string>& queue = peer.received[stream];
-    changed_.wait(lock, [&] { return !failure_.ok() || peer.closed || !queue.empty(); });
+    const auto ready = [&] { return !failure_.ok() || peer.closed || !queue.empty(); };
+    while (!changed_.wait_for(lock, kHeartbeatTick, ready)) {
+      lock.unlock();
+      WhileWaiting();
+      lock.lock();
+    }
     if (queue.empty()) Lose(from, "it left early");
     NUMSIM_RETURN_IF_ERROR(failure_);
     std::string message = std::move(queue.front());
@@ -179,6 +184,7 @@ class Mesh final : public Acceptor::Owner {
   }
 
   void Fail(const absl::Status& reason) {
+    if (failure_.ok() && !reason.ok()) asio::post(io_, [this] { acceptor_.Stop(); });
     failure_.Update(reason);
     changed_.notify_all();
   }
@@ -215,8 +221,8 @@ class Mesh final : public Acceptor::Owner {
       io.run_until(deadline);
       if (!error) return Tcp::socket(io_, endpoint.protocol(), socket.release());
       if (!retry || Clock::now() >= deadline) {
-        return absl::UnavailableError(Cat("cannot reach ", endpoint.address().to_string(), ":",
-                                          endpoint.port(), ": ", error.message()));
+        return absl::Status(kLostCode, Cat("cannot reach ", endpoint.address().to_string(), ":",
+                                           endpoint.port(), ": ", error.message()));
       }
       std::this_thread::sleep_for(kHeartbeatTick);
     }
@@ -234,7 +240,7 @@ class Mesh final : public Acceptor::Owner {
       }
       if (missing.empty()) break;
       if (Clock::now() >= deadline) {
-        Fail(absl::UnavailableError(
+        Fail(absl::DeadlineExceededError(
             Cat(missing, " did not arrive within ", options_.join_timeout_seconds, " s")));
       }
       changed_.wait_for(lock, kHeartbeatTick);
@@ -244,8 +250,8 @@ class Mesh final : public Acceptor::Owner {
   }
 
   void Greet(Tcp::socket socket, int rank) {
-    asio::post(io_, [this, rank, connection = std::make_shared<Connection>(std::move(socket))] {
-      acceptor_.Greet(connection, rank);
+    asio::post(io_, [this, rank, own = std::move(socket)]() mutable {
+      acceptor_.Greet(std::move(own), rank);
     });
   }
 
@@ -265,6 +271,7 @@ class Mesh final : public Acceptor::Owner {
   void Admit(std::shared_ptr<Connection> connection, int rank,
              const pb::Introduction& other) override {
     const std::lock_guard admitting(mutex_);
+    if (other.takes_back()) options_.on_will_take_back();
     Peer& peer = peers_[rank];
     peer.connection = std::move(connection);
     peer.entry.set_host(peer.connection->address());
@@ -297,7 +304,7 @@ class Mesh final : public Acceptor::Owner {
       if (kind <= Connection::kControl) {
         peer.received[kind].push_back(std::move(message));
       } else if (kind == Connection::kAbort) {
-        Fail(absl::UnavailableError(Printable(message)));
+        Fail(DecodeFailure(message));
       }
       peer.leaving |= kind == Connection::kFarewell;
     }

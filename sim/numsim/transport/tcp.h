@@ -1,6 +1,8 @@
-// The TCP transport: one authenticated connection between each pair of processes. A thread of its
+// The TCP transport: one TLS connection between each pair of processes. A thread of its
 // own does the I/O and sends heartbeats, so a busy process never looks like a hung one.
 #pragma once
+
+#include <unistd.h>
 
 #include <functional>
 #include <memory>
@@ -9,6 +11,19 @@
 #include "numsim/transport/transport.h"
 
 namespace numsim {
+
+// A listening socket that outlives a transport, so that the workers of one that has failed can call
+// again at once.
+struct KeptPort {
+  KeptPort() = default;
+  ~KeptPort() {
+    if (descriptor >= 0) close(descriptor);
+  }
+  KeptPort(const KeptPort&) = delete;
+  KeptPort& operator=(const KeptPort&) = delete;
+
+  int descriptor = -1;
+};
 
 struct TcpOptions {
   std::string address;  // HOST:PORT. Without a host, loopback.
@@ -19,6 +34,11 @@ struct TcpOptions {
   std::function<void(const std::string&)> on_refusal = [](const std::string& /*why*/) {};
   // Polled while waiting for others. An error ends the wait.
   std::function<absl::Status()> keep_waiting = [] { return absl::OkStatus(); };
+  // If neither end wants that, a connection goes on in the clear once both have proved themselves.
+  bool encrypted = true;
+  // Of a launcher that takes its workers back after a failure. A worker is told if it does.
+  KeptPort* kept_port = nullptr;
+  std::function<void()> on_will_take_back = [] {};
 };
 
 // Listens, tells `on_listening` the address, and returns once `workers` have joined.

@@ -9,6 +9,8 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "numsim/base/phase.h"
+#include "numsim/base/text.h"
 #include "numsim/process/stopwatch.h"
 
 namespace numsim {
@@ -22,8 +24,20 @@ inline constexpr size_t kMostQueuedBytes = 16 << 20;
 // Silence is counted in ticks, so a run that is suspended as a whole goes on when it is resumed.
 inline constexpr std::chrono::duration<double> kHeartbeatTick(0.125);
 
+// Of a failure that new workers would mend.
+inline constexpr absl::StatusCode kLostCode = absl::StatusCode::kAborted;
+
 inline absl::Status Lost(const std::string& process, const std::string& why) {
-  return absl::UnavailableError("lost " + process + ": " + why);
+  return {kLostCode, "lost " + process + ": " + why};
+}
+
+// For telling the other processes.
+inline std::string EncodeFailure(const absl::Status& failure) {
+  return Cat(std::string(1, static_cast<char>(failure.code())), failure.message());
+}
+inline absl::Status DecodeFailure(std::string_view bytes) {
+  if (bytes.empty() || bytes[0] == 0) return absl::UnknownError("a process gave up");
+  return {static_cast<absl::StatusCode>(bytes[0]), Printable(bytes.substr(1))};
 }
 
 inline absl::Status CheckMessageSize(size_t bytes) {
@@ -61,11 +75,21 @@ class Transport {
   // In all calls of Receive so far.
   double waiting_seconds() const { return waiting_seconds_; }
 
+  // While this is set, a long Receive polls the current phase, and so may throw.
+  void set_polling(bool polling) { polling_ = polling; }
+
   // For a transport that is joined before the scenario is known.
   virtual void SetHeartbeatTimeout(double /*seconds*/) {}
 
   // Ends the run for every process, for this reason.
   virtual void Abort(const absl::Status& /*reason*/) {}
+  // For a transport that must then end the processes itself.
+  virtual void SetExitCode(int /*code*/) {}
+
+ protected:
+  void WhileWaiting() const {
+    if (polling_) Phase::PollNow();
+  }
 
  private:
   virtual absl::StatusOr<std::string> Await(int /*from*/, Stream /*stream*/) { return Alone(); }
@@ -73,6 +97,7 @@ class Transport {
   static absl::Status Alone() { return absl::InternalError("there is no other process"); }
 
   double waiting_seconds_ = 0;
+  bool polling_ = false;
 };
 
 }  // namespace numsim

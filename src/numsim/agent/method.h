@@ -33,6 +33,8 @@ struct Method {
   bool max_min = false;
   // Its agents can run only on the thread that starts the run, as those in Python do.
   bool one_thread = false;
+  // Its coordinator gathers a value for each agent, so the launcher holds the whole problem.
+  bool central = false;
 };
 
 }  // namespace numsim

@@ -53,6 +53,7 @@ class Names {
  public:
   size_t size() const { return text_.size(); }
   std::string_view operator[](size_t i) const { return {text_[i].data(), text_[i].size()}; }
+  void Reserve(size_t names) { text_.Reserve(names, 0); }
   void Add(std::string_view name) { text_.Add(name); }
 
  private:

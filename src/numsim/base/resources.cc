@@ -1,5 +1,6 @@
 #include "numsim/base/resources.h"
 
+#include <malloc.h>
 #include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -97,10 +98,13 @@ const CgroupLimits& OwnCgroupLimits() {
 
 }  // namespace
 
+double HostMemoryBytes() {
+  return std::min(OwnCgroupLimits().memory_bytes, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                                                      static_cast<double>(sysconf(_SC_PAGESIZE)));
+}
+
 double MemoryLimitBytes() {
-  double limit =
-      std::min(OwnCgroupLimits().memory_bytes, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
-                                                   static_cast<double>(sysconf(_SC_PAGESIZE)));
+  double limit = HostMemoryBytes();
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     if (rlimit own{}; getrlimit(resource, &own) == 0) {
       limit = std::min(limit, static_cast<double>(own.rlim_cur));
@@ -114,6 +118,8 @@ int AvailableCores() {
   const double cores = sched_getaffinity(0, sizeof(set), &set) == 0 ? CPU_COUNT(&set) : 1;
   return static_cast<int>(std::max(1.0, std::min(cores, std::ceil(OwnCgroupLimits().cores))));
 }
+
+void ReleaseFreeMemory() { malloc_trim(0); }
 
 int64_t PeakMemoryBytes() {
   // getrusage would count the memory of the process that started this one.

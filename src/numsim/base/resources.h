@@ -19,8 +19,11 @@ struct CgroupLimits {
 // `root` stands for "/".
 CgroupLimits ReadCgroupLimits(const std::string& root = "");
 
-// The least of the machine's memory, the control groups' limit, and the limits on address space
-// and data.
+// For this process and those that it starts, together: the machine's memory, or the control groups'
+// limit if that is less.
+double HostMemoryBytes();
+
+// For this process: the least of that, and its limits on address space and data.
 double MemoryLimitBytes();
 
 // The cores that this process may run on, or its quota of processor time if that is less.
@@ -28,6 +31,9 @@ int AvailableCores();
 
 // This process's peak resident memory.
 int64_t PeakMemoryBytes();
+
+// Gives the system what the heap no longer uses, before a phase that needs other sizes.
+void ReleaseFreeMemory();
 
 // Such as "1.5 GiB".
 std::string ShowBytes(double bytes);

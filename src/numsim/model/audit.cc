@@ -10,6 +10,7 @@
 #include "numsim/model/max_min.h"
 #include "numsim/model/priorities.h"
 #include "numsim/model/rate_unit.h"
+#include "numsim/model/shortlist.h"
 
 namespace numsim {
 namespace {
@@ -57,65 +58,93 @@ void ForEachBottleneckProof(const Problem& problem, const Solution& solution, co
 class Auditor {
  public:
   Auditor(const Problem& problem, const Solution& solution)
-      : problem_(problem), solution_(solution) {
-    audit_.loads.resize(problem.link_lanes());
-    audit_.route_prices.resize(problem.flow_lanes());
-  }
+      : problem_(problem), slice_(problem.slice()), solution_(solution) {}
 
   Audit Run() && {
+    audit_.loads = slice_.OverLinks(problem_, solution_.rates, Slice::kSum);
+    WalkRoutes();
+    if (problem_.traits().delay) AddUpDelayWeights();
+    const bool max_min = problem_.traits().max_min;
+    slice_.InTurn(tally_, [&] {
+      for (size_t flow = 0; flow < problem_.flows() && !max_min; ++flow) JudgeFlow(flow);
+    });
+    slice_.InTurn(tally_, [&] { JudgeLinks(); });
+    audit_.sums = tally_.sums;
+    audit_.sums.Merge(tally_.block);
+    if (max_min) JudgeBottlenecks();
+    audit_.feasible = !slice_.Any(!audit_.feasible);
+    audit_.worst_price_mismatch = tally_.worst_price_mismatch;
+    audit_.refused_flows = tally_.refused_flows;
+    return std::move(audit_);
+  }
+
+ private:
+  struct Tally {
+    Certificate sums;
+    Certificate block;
+    size_t terms = 0;
+    double worst_price_mismatch = 0;
+    int64_t refused_flows = 0;
+  };
+
+  // Sums in blocks, which keeps the rounding error small on large problems.
+  void Add(const Certificate& terms) {
+    tally_.block.Merge(terms);
+    if (++tally_.terms % 1024 == 0) tally_.sums.Merge(std::exchange(tally_.block, {}));
+  }
+
+  void WalkRoutes() {
+    const size_t periods = problem_.periods();
+    const bool max_min = problem_.traits().max_min;
+    const double* capacities = problem_.capacities().data();
+    audit_.route_prices.resize(problem_.flow_lanes());
+    audit_.narrowest.resize(problem_.flow_lanes());
     for (size_t flow = 0; flow < problem_.flows(); ++flow) {
-      WalkRoutes(flow);
-      if (!problem_.traits().max_min) JudgeFlow(flow);
+      problem_.ForEachLane(flow, [&](size_t lane, size_t period) {
+        audit_.feasible &= solution_.rates[lane] >= 0;
+        double price = 0;
+        double narrowest = kInfinity;
+        for (const uint32_t link : problem_.route(lane)) {
+          const double own = solution_.prices[link * periods + period];
+          price = max_min ? std::max(price, own) : price + own;
+          narrowest = std::min(narrowest, capacities[link * periods + period]);
+        }
+        audit_.route_prices[lane] = price;
+        audit_.narrowest[lane] = narrowest;
+      });
     }
-    for (size_t lane = 0; lane < problem_.link_lanes(); ++lane) {
+  }
+
+  void AddUpDelayWeights() {
+    std::vector<double> weights(problem_.flow_lanes());
+    for (size_t flow = 0; flow < problem_.flows(); ++flow) {
+      const FlowTerms& terms = problem_.terms(flow);
+      problem_.ForEachLane(flow, [&](size_t lane, size_t period) {
+        const bool open = audit_.narrowest[lane] > 0 && terms.max_rate[period] > 0;
+        weights[lane] = open ? terms.delay_weight : 0;
+      });
+    }
+    audit_.delay_weights = slice_.OverLinks(problem_, weights, Slice::kSum);
+  }
+
+  void JudgeLinks() {
+    const IndexRange own = problem_.own_link_lanes();
+    for (size_t lane = own.begin; lane < own.end; ++lane) {
       const double capacity = problem_.capacities()[lane];
       const double load = audit_.loads[lane];
       const double delay_weight = audit_.delay_weights.empty() ? 0 : audit_.delay_weights[lane];
       audit_.feasible &= delay_weight > 0 ? load < capacity : load <= capacity * (1 + kRounding);
       Add(LinkCertificate(capacity, solution_.prices[lane], delay_weight, load));
     }
-    audit_.sums.Merge(block_);
-    if (problem_.traits().max_min) JudgeBottlenecks();
-    return std::move(audit_);
-  }
-
- private:
-  // Sums in blocks, which keeps the rounding error small on large problems.
-  void Add(const Certificate& terms) {
-    block_.Merge(terms);
-    if (++terms_ % 1024 == 0) audit_.sums.Merge(std::exchange(block_, {}));
-  }
-
-  void WalkRoutes(size_t flow) {
-    const FlowTerms& terms = problem_.terms(flow);
-    const size_t periods = problem_.periods();
-    narrowest_.clear();
-    problem_.ForEachLane(flow, [&](size_t lane, size_t period) {
-      const double rate = solution_.rates[lane];
-      audit_.feasible &= rate >= 0;
-      double price = 0;
-      for (const uint32_t link : problem_.route(lane)) {
-        audit_.loads[link * periods + period] += rate;
-        const double own = solution_.prices[link * periods + period];
-        price = terms.max_min() ? std::max(price, own) : price + own;
-      }
-      audit_.route_prices[lane] = price;
-      narrowest_.push_back(problem_.Narrowest(lane, period));
-      if (terms.delay_weight > 0 && narrowest_.back() > 0 && terms.max_rate[period] > 0) {
-        audit_.delay_weights.resize(problem_.link_lanes());
-        for (const uint32_t link : problem_.route(lane)) {
-          audit_.delay_weights[link * periods + period] += terms.delay_weight;
-        }
-      }
-    });
   }
 
   void JudgeFlow(size_t flow) {
     const FlowTerms& terms = problem_.terms(flow);
     const size_t first = problem_.first_lane(flow);
-    const size_t lanes = narrowest_.size();
+    const size_t lanes = problem_.first_lane(flow + 1) - first;
+    const std::span<const double> narrowest = std::span(audit_.narrowest).subspan(first, lanes);
     Add(FlowCertificate(terms, {std::span(solution_.rates).subspan(first, lanes),
-                                std::span(audit_.route_prices).subspan(first, lanes), narrowest_,
+                                std::span(audit_.route_prices).subspan(first, lanes), narrowest,
                                 SubsidiesOf(problem_, solution_, flow)}));
     bool asks = false;
     bool admitted = false;
@@ -125,11 +154,11 @@ class Auditor {
       audit_.feasible &= figures.rate <= max_rate * (1 + kRounding);
       if (!figures.open) continue;
       const Utility utility = terms.utility(period);
-      const auto paths = std::span(narrowest_).subspan(period * terms.paths, terms.paths);
+      const auto paths = narrowest.subspan(period * terms.paths, terms.paths);
       const double scale =
           std::min({max_rate, utility.Demand(0), *std::max_element(paths.begin(), paths.end())});
-      audit_.worst_price_mismatch =
-          std::max(audit_.worst_price_mismatch, Mismatch(utility, figures, max_rate, scale));
+      tally_.worst_price_mismatch =
+          std::max(tally_.worst_price_mismatch, Mismatch(utility, figures, max_rate, scale));
       asks |= scale > 0;
       // Near the optimum, a refused flow's rate and an admitted one's excess price both vanish.
       // Whichever is smaller, on its own scale, tells the two apart.
@@ -137,39 +166,38 @@ class Auditor {
       admitted |= !(figures.rate / scale <
                     std::min(kNearness, (figures.price - figures.subsidy) / worth - 1));
     }
-    audit_.refused_flows += asks && !admitted ? 1 : 0;
+    tally_.refused_flows += asks && !admitted ? 1 : 0;
   }
 
   void JudgeBottlenecks() {
-    std::vector<double>& levels = audit_.bottleneck_levels;
-    levels.resize(problem_.link_lanes());
+    std::vector<double> own_levels(problem_.flow_lanes());
     for (size_t flow = 0; flow < problem_.flows(); ++flow) {
       const FlowTerms& terms = problem_.terms(flow);
       problem_.ForEachLane(flow, [&](size_t lane, size_t period) {
         audit_.feasible &= solution_.rates[lane] <= terms.max_rate[period] * (1 + kRounding);
-        for (const uint32_t link : problem_.route(lane)) {
-          double& top = levels[link * problem_.periods() + period];
-          top = std::max(top, solution_.rates[lane] / terms.weight[period]);
-        }
+        own_levels[lane] = solution_.rates[lane] / terms.weight[period];
       });
     }
+    std::vector<double>& levels = audit_.bottleneck_levels =
+        slice_.OverLinks(problem_, own_levels, Slice::kMax);
     for (size_t lane = 0; lane < levels.size(); ++lane) {
       levels[lane] = BottleneckLevel(problem_.capacities()[lane], audit_.loads[lane], levels[lane]);
     }
     BottleneckProof all;
-    for (size_t flow = 0; flow < problem_.flows(); ++flow) {
-      ForEachBottleneckProof(problem_, solution_, audit_, flow,
-                             [&](const BottleneckProof& own) { all.Merge(own); });
-    }
+    slice_.InTurn(all, [&] {
+      for (size_t flow = 0; flow < problem_.flows(); ++flow) {
+        ForEachBottleneckProof(problem_, solution_, audit_, flow,
+                               [&](const BottleneckProof& own) { all.Merge(own); });
+      }
+    });
     audit_.sums = CertificateOf(all);
   }
 
   const Problem& problem_;
+  const Slice& slice_;
   const Solution& solution_;
   Audit audit_;
-  Certificate block_;
-  size_t terms_ = 0;
-  std::vector<double> narrowest_;  // By lane of the flow at hand.
+  Tally tally_;
 };
 
 double DistanceFromProof(const Certificate& sums) {
@@ -225,27 +253,8 @@ FlowProof AuditMaxMinFlows(const Problem& problem, const Solution& solution, con
   return all;
 }
 
-}  // namespace
-
-uint32_t BottleneckOf(const Problem& problem, const Audit& audit, size_t lane, size_t period) {
-  return std::ranges::min(problem.route(lane), {}, [&](uint32_t link) {
-    return audit.bottleneck_levels[link * problem.periods() + period];
-  });
-}
-
-Audit AuditSolution(const Problem& problem, const Solution& solution) {
-  if (problem.prioritised()) return AuditPriorities(problem, solution);
-  const double unit = problem.rate_unit().size;
-  if (unit == 1) return Auditor(problem, solution).Run();
-  Audit audit = AuditSolution(InOwnUnit(problem), WithRatesTimes(solution, 1 / unit));
-  for (double& load : audit.loads) load *= unit;
-  return audit;
-}
-
-FlowProof AuditFlows(const Problem& problem, const Solution& solution, const Audit& audit,
-                     double tolerance) {
-  if (problem.prioritised()) return AuditFlowsByPriority(problem, solution, audit, tolerance);
-  if (problem.traits().max_min) return AuditMaxMinFlows(problem, solution, audit);
+FlowProof AuditChargedFlows(const Problem& problem, const Solution& solution, const Audit& audit,
+                            double tolerance) {
   const double unit = problem.rate_unit().size;
   const size_t periods = problem.periods();
   std::vector<Charge> links;
@@ -268,7 +277,8 @@ FlowProof AuditFlows(const Problem& problem, const Solution& solution, const Aud
         path = Extended(path, links[link * periods + period]);
       }
       rates.push_back(solution.rates[lane] / unit);
-      narrowest.push_back(problem.Narrowest(lane, period) / unit);
+      narrowest.push_back(unit == 1 ? audit.narrowest[lane]
+                                    : problem.Narrowest(lane, period) / unit);
     });
     const FlowPoint point = {
         rates, std::span(audit.route_prices).subspan(problem.first_lane(flow), rates.size()),
@@ -277,6 +287,34 @@ FlowProof AuditFlows(const Problem& problem, const Solution& solution, const Aud
     all.Merge(unit == 1 ? ProveFlow(terms, point, paths, tolerance)
                         : ProveFlow(InUnit(terms, problem.rate_unit()), point, paths, tolerance));
   }
+  return all;
+}
+
+}  // namespace
+
+uint32_t BottleneckOf(const Problem& problem, const Audit& audit, size_t lane, size_t period) {
+  return std::ranges::min(problem.route(lane), {}, [&](uint32_t link) {
+    return audit.bottleneck_levels[link * problem.periods() + period];
+  });
+}
+
+Audit AuditSolution(const Problem& problem, const Solution& solution) {
+  if (problem.prioritised()) return AuditPriorities(problem, solution);
+  const double unit = problem.rate_unit().size;
+  if (unit == 1) return Auditor(problem, solution).Run();
+  Audit audit = AuditSolution(InOwnUnit(problem), WithRatesTimes(solution, 1 / unit));
+  for (double& load : audit.loads) load *= unit;
+  return audit;
+}
+
+FlowProof AuditFlows(const Problem& problem, const Solution& solution, const Audit& audit,
+                     double tolerance) {
+  if (problem.prioritised()) return AuditFlowsByPriority(problem, solution, audit, tolerance);
+  const FlowProof own = problem.traits().max_min
+                            ? AuditMaxMinFlows(problem, solution, audit)
+                            : AuditChargedFlows(problem, solution, audit, tolerance);
+  FlowProof all = {0, 0, 0};
+  problem.slice().InTurn(all, [&] { all.Merge(own); });
   return all;
 }
 
@@ -318,11 +356,11 @@ double Latency(const Problem& problem, const Solution& solution, const Audit& au
 }
 
 std::string CutOffWarning(const Problem& problem) {
-  const std::span<const double> capacities = problem.capacities();
-  if (std::find(capacities.begin(), capacities.end(), 0.0) == capacities.end()) return "";
+  const Slice& slice = problem.slice();
+  if (!slice.Any(std::ranges::count(problem.capacities(), 0.0) > 0)) return "";
   constexpr int64_t kMostNamed = 20;
-  int64_t count = 0;
-  std::string names;
+  int64_t own_count = 0;
+  Shortlist first(kMostNamed);
   std::vector<double> room(problem.periods());
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     std::fill(room.begin(), room.end(), 0.0);
@@ -331,9 +369,13 @@ std::string CutOffWarning(const Problem& problem) {
           problem.terms(flow).max_rate[period] > 0 ? problem.Narrowest(lane, period) : 1;
     });
     if (std::find(room.begin(), room.end(), 0.0) == room.end()) continue;
-    if (++count <= kMostNamed) {
-      names += Cat(count > 1 ? ", " : "", Quoted(problem.flow_names()[flow]));
-    }
+    if (++own_count <= kMostNamed) first.Add({.name = Quoted(problem.flow_names()[flow])});
+  }
+  int64_t count = 0;
+  slice.InTurn(count, [&] { count += own_count; });
+  std::string names;
+  for (const Shortlist::Entry& flow : first.Merged(slice)) {
+    names += Cat(names.empty() ? "" : ", ", flow.name);
   }
   if (count == 0) return "";
   return Cat("links that are down leave ", Count(count, "flow"), " without a path",
@@ -342,13 +384,14 @@ std::string CutOffWarning(const Problem& problem) {
              count > kMostNamed ? Cat(" and ", count - kMostNamed, " more") : "");
 }
 
-std::string Fingerprint(const Solution& solution) {
+std::string Fingerprint(const Problem& problem, const Solution& solution) {
   uint64_t hash = 0;
-  for (const auto* values :
-       {&solution.rates, &solution.prices, &solution.subsidies, &solution.priority_prices}) {
-    for (const double value : *values) {
-      hash = Scramble(hash + kGoldenGamma) ^ std::bit_cast<uint64_t>(value);
-    }
+  for (const std::span<const double> values : OwnValues(problem, solution)) {
+    problem.slice().InTurn(hash, [&] {
+      for (const double value : values) {
+        hash = Scramble(hash + kGoldenGamma) ^ std::bit_cast<uint64_t>(value);
+      }
+    });
   }
   return absl::StrFormat("%016x", Scramble(hash));
 }

@@ -1,6 +1,6 @@
-// Checks a finished solution against the whole problem. The agents prove their own answer; this
-// proves it once more from exactly the numbers that are written, and derives what is shown with
-// them.
+// Checks a finished solution against the problem, whole or in slices. The agents prove their own
+// answer; this proves it once more from exactly the numbers that are written, and derives what is
+// shown with them.
 #pragma once
 
 #include <cstddef>
@@ -16,6 +16,7 @@ namespace numsim {
 struct Audit {
   std::vector<double> loads;          // By link lane.
   std::vector<double> route_prices;   // By flow lane.
+  std::vector<double> narrowest;      // By flow lane: the least capacity on its route.
   std::vector<double> delay_weights;  // By link lane; empty if no flow has one.
   Certificate sums;
   bool feasible = true;  // No capacity or `max_rate` is exceeded, up to rounding.
@@ -64,6 +65,6 @@ double Latency(const Problem& problem, const Solution& solution, const Audit& au
 std::string CutOffWarning(const Problem& problem);
 
 // A hash of the solution's bits, in hexadecimal.
-std::string Fingerprint(const Solution& solution);
+std::string Fingerprint(const Problem& problem, const Solution& solution);
 
 }  // namespace numsim

@@ -43,7 +43,16 @@ void Problem::AddFlow(std::string_view name, FlowTerms terms, const TrafficClass
   terms_.push_back(std::move(terms));
 }
 
-void Problem::Reserve(size_t flows, size_t hops) {
+void Problem::SetSlice(const Slice& slice) {
+  slice_ = &slice;
+  slice.Complete(capacities_, periods_);
+  const Traits own = traits_;
+  slice.InTurn(traits_, [&] { traits_.Include(own); });
+}
+
+void Problem::Reserve(size_t flows, size_t hops, size_t links) {
+  link_names_.Reserve(links);
+  capacities_.reserve(links * periods_);
   terms_.reserve(flows);
   routes_.Reserve(flows * periods_, hops);
 }

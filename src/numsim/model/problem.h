@@ -4,6 +4,7 @@
 // or a price. A flow's lanes run by period, then by path.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -13,6 +14,7 @@
 
 #include "numsim/base/math.h"
 #include "numsim/base/ragged.h"
+#include "numsim/model/slice.h"
 #include "numsim/model/terms.h"
 #include "numsim/model/traits.h"
 
@@ -73,7 +75,7 @@ class Problem {
   // The flow's lanes follow, through AddRoute: periods() * terms.paths of them.
   void AddFlow(std::string_view name, FlowTerms terms, const TrafficClass& traffic_class = {});
   void AddRoute(std::span<const uint32_t> links) { routes_.Add(links); }
-  void Reserve(size_t flows, size_t hops);
+  void Reserve(size_t flows, size_t hops, size_t links = 0);
 
   void set_capacity(size_t link, size_t period, double capacity) {
     capacities_[link * periods_ + period] = capacity;
@@ -89,6 +91,14 @@ class Problem {
   void set_rate_unit(const RateUnit& unit) { rate_unit_ = unit; }
   void set_period_seconds(double seconds) { period_seconds_ = seconds; }
   void set_rerouting(Rerouting rerouting) { rerouting_ = std::move(rerouting); }
+  // Makes it a part of a larger problem, whose traits it takes on, and the capacities of the other
+  // slices' links. `slice` must outlive it.
+  void SetSlice(const Slice& slice);
+
+  const Slice& slice() const { return *slice_; }
+  Slice::Totals totals() const { return slice_->totals(*this); }
+  IndexRange own_links() const { return slice_->own_links(*this); }
+  IndexRange own_link_lanes() const { return own_links().Times(periods_); }
 
   size_t periods() const { return periods_; }
   // 0 if periods have no length. Contracts' coefficients include it, so it only tells that their
@@ -104,10 +114,14 @@ class Problem {
   const Traits& traits() const { return traits_; }
   const RateUnit& rate_unit() const { return rate_unit_; }
   const Rerouting& rerouting() const { return rerouting_; }
-  const std::vector<Node>& nodes() const { return nodes_; }
+  const std::vector<Node>& nodes() const { return slice_->topology(*this).nodes_; }
   const Names& link_names() const { return link_names_; }
   const Names& flow_names() const { return flow_names_; }
-  LinkPlace place(size_t link) const { return link < places_.size() ? places_[link] : LinkPlace(); }
+  LinkPlace place(size_t link) const {
+    const std::vector<LinkPlace>& places = slice_->topology(*this).places_;
+    if (!places.empty()) link = slice_->NumberOf(link);
+    return link < places.size() ? places[link] : LinkPlace();
+  }
   const FlowTerms& terms(size_t flow) const { return terms_[flow]; }
 
   const TrafficClass& traffic_class(size_t flow) const { return classes_[class_number(flow)]; }
@@ -144,6 +158,9 @@ class Problem {
   double Narrowest(size_t lane, size_t period) const;
 
  private:
+  static inline const Slice kWhole;
+
+  const Slice* slice_ = &kWhole;
   size_t periods_ = 1;
   double period_seconds_ = 0;
   std::vector<Node> nodes_;
@@ -163,6 +180,14 @@ class Problem {
   Rerouting rerouting_;
   RateUnit rate_unit_;
 };
+
+// By link lane: how many of the flows' lanes cross it.
+inline std::vector<double> UsersOfLinks(const Problem& problem) {
+  return problem.slice().OverLinks(problem, std::vector(problem.flow_lanes(), 1.0), Slice::kSum);
+}
+
+// A large problem's agents stay in its own order, which slices of it can find too.
+inline bool IsLarge(double flows, double periods) { return flows * periods > 20'000; }
 
 // About the memory that the leanest method takes for a problem of this size.
 inline double LeanestBytes(double flow_lanes, double link_lanes, double hops) {
@@ -186,5 +211,14 @@ struct Solution {
   // priority which sends over the lane.
   std::vector<double> priority_prices;
 };
+
+// A solution's lists, without the prices that another slice answers for.
+template <typename SomeSolution>
+auto OwnValues(const Problem& problem, SomeSolution& solution) {
+  const IndexRange own = problem.own_link_lanes();
+  return std::array{std::span(solution.rates),
+                    std::span(solution.prices).subspan(own.begin, own.size()),
+                    std::span(solution.subsidies), std::span(solution.priority_prices)};
+}
 
 }  // namespace numsim

@@ -49,13 +49,8 @@ struct Sizes {
 };
 
 // Each flow at an equal share of its tightest link, which is about its least, and at its most.
-void FindSizes(const Problem& problem, Sizes& at_shares, Sizes& all) {
-  std::vector<double> users(problem.link_lanes());
-  for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    problem.ForEachLane(flow, [&](size_t lane, size_t period) {
-      for (const uint32_t link : problem.route(lane)) ++users[link * problem.periods() + period];
-    });
-  }
+void FindSizes(const Problem& problem, const std::vector<double>& users, Sizes& at_shares,
+               Sizes& all) {
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     Phase::Poll();
     const FlowTerms& terms = problem.terms(flow);
@@ -98,19 +93,22 @@ double TimesPower(double value, const RateUnit& unit, double power) {
 
 double LargestAlpha(const Problem& problem) {
   double alpha = 0;
-  for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    const FlowTerms& terms = problem.terms(flow);
-    if (terms.kind == Curve::kFair && !terms.has_parts()) alpha = std::max(alpha, terms.shape);
-  }
+  problem.slice().InTurn(alpha, [&] {
+    for (size_t flow = 0; flow < problem.flows(); ++flow) {
+      const FlowTerms& terms = problem.terms(flow);
+      if (terms.kind == Curve::kFair && !terms.has_parts()) alpha = std::max(alpha, terms.shape);
+    }
+  });
   return alpha;
 }
 
 absl::StatusOr<RateUnit> ChooseRateUnit(const Problem& problem) {
   const double alpha = LargestAlpha(problem);
   if (alpha <= 1 || problem.traits().max_min) return RateUnit();
-  Sizes at_shares;
-  Sizes all;
-  FindSizes(problem, at_shares, all);
+  const std::vector<double> users = UsersOfLinks(problem);
+  std::array<Sizes, 2> sizes;
+  problem.slice().InTurn(sizes, [&] { FindSizes(problem, users, sizes[0], sizes[1]); });
+  const auto& [at_shares, all] = sizes;
   if (all.Reach(0, alpha) <= kComfortable) return RateUnit();
   int decades = BestDecades(all, alpha);
   // Few flows get all of a link, so the shares matter more.

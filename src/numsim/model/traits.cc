@@ -18,4 +18,15 @@ void Traits::Include(const FlowTerms& flow) {
   }
 }
 
+void Traits::Include(const Traits& other) {
+  all_fair &= other.all_fair;
+  strictly_concave &= other.strictly_concave;
+  smooth &= other.smooth;
+  multipath |= other.multipath;
+  contracts |= other.contracts;
+  delay |= other.delay;
+  soft_contracts |= other.soft_contracts;
+  max_min |= other.max_min;
+}
+
 }  // namespace numsim

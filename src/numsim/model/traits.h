@@ -16,6 +16,7 @@ struct Traits {
   bool max_min = false;
 
   void Include(const FlowTerms& flow);
+  void Include(const Traits& other);
 };
 
 }  // namespace numsim

@@ -1,6 +1,7 @@
 #include "numsim/engine/partition/layout.h"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 #include "numsim/base/phase.h"
@@ -9,8 +10,6 @@
 namespace numsim {
 namespace {
 
-// A group's weight is its ports, and this much for each lane.
-constexpr uint64_t kLaneWeight = 3;
 constexpr uint64_t kGroupsPerRole = 16;
 constexpr uint64_t kLightestGroup = 32;
 constexpr uint64_t kHeaviestGroup = 1 << 16;
@@ -51,60 +50,104 @@ void Search(const Problem& problem, std::vector<uint32_t>& flows) {
   flows = std::move(order);
 }
 
-// Cuts `order` into groups of like weight. Within each, agents go by their number of ports, which
-// lets the processor predict the length of their loops.
+// Within a group, agents go by their number of ports, which lets the processor predict the length
+// of their loops.
+void SortByPorts(std::span<uint32_t> group, std::span<const uint32_t> ports) {
+  Phase::PollNow();
+  uint32_t most = 0;
+  for (const uint32_t agent : group) most = std::max(most, ports[agent]);
+  if (most > group.size()) {
+    return static_cast<void>(
+        std::ranges::stable_sort(group, {}, [&](uint32_t agent) { return ports[agent]; }));
+  }
+  const auto by_ports = Ragged<uint32_t>::Bucket(most + 1, [&](const auto& emit) {
+    for (const uint32_t agent : group) emit(ports[agent], agent);
+  });
+  std::copy_n(by_ports[0].data(), group.size(), group.begin());
+}
+
 template <typename LanesOf>
 void Cut(std::vector<uint32_t>& order, const std::vector<uint32_t>& ports, const LanesOf& lanes,
          bool links, Groups& groups) {
   uint64_t total = 0;
-  for (const uint32_t agent : order) total += ports[agent] + kLaneWeight * lanes(agent);
-  const uint64_t count = std::min(total / kLightestGroup + 1,
-                                  std::max(kGroupsPerRole, total / kHeaviestGroup / 2 * 2));
-  std::vector<uint64_t> keys;
+  for (const uint32_t agent : order) total += WeightOf(ports[agent], lanes(agent));
+  const GroupCuts cuts(total);
   uint64_t weight = 0;
-  for (size_t begin = 0, cuts = 1; begin < order.size(); begin += keys.size()) {
-    Phase::PollNow();
+  for (size_t begin = 0, end = 0; begin < order.size(); begin = end) {
     pb::Group& group = *groups.Add();
     group.set_links(links);
-    keys.clear();
-    while (cuts * total <= weight * count) ++cuts;
-    while (begin + keys.size() < order.size() && weight * count < cuts * total) {
-      const uint32_t agent = order[begin + keys.size()];
-      weight += ports[agent] + kLaneWeight * lanes(agent);
-      group.set_lanes(group.lanes() + lanes(agent));
-      keys.push_back(uint64_t{ports[agent]} << 32 | keys.size());
+    for (const size_t part = cuts.PartAfter(weight);
+         end < order.size() && cuts.PartAfter(weight) == part; ++end) {
+      weight += WeightOf(ports[order[end]], lanes(order[end]));
+      group.set_lanes(group.lanes() + lanes(order[end]));
     }
-    group.set_agents(keys.size());
-    std::sort(keys.begin(), keys.end());
-    for (uint64_t& key : keys) key = order[begin + (key & UINT32_MAX)];
-    std::copy(keys.begin(), keys.end(), order.begin() + static_cast<ptrdiff_t>(begin));
+    group.set_agents(end - begin);
+    SortByPorts(std::span(order).subspan(begin, end - begin), ports);
   }
+}
+
+std::vector<uint32_t> PortsOfFlows(const Problem& problem) {
+  std::vector<uint32_t> ports(problem.flows());
+  for (size_t flow = 0; flow < ports.size(); ++flow) ports[flow] = PortsOfFlow(problem, flow);
+  return ports;
+}
+
+std::vector<uint32_t> InOrder(const IndexRange& range) {
+  std::vector<uint32_t> numbers(range.size());
+  std::iota(numbers.begin(), numbers.end(), range.begin);
+  return numbers;
+}
+
+// In the order in which the flows first meet them.
+std::vector<uint32_t> LinksAsMet(const Problem& problem, std::span<const uint32_t> flows) {
+  std::vector<uint32_t> links;
+  std::vector<bool> met(problem.links());
+  const auto meet = [&](uint32_t link) {
+    if (!met[link]) links.push_back(link);
+    met[link] = true;
+  };
+  for (const uint32_t flow : flows) ForEachLink(problem, flow, meet);
+  for (uint32_t link = 0; link < problem.links(); ++link) meet(link);
+  return links;
 }
 
 }  // namespace
 
+GroupCuts::GroupCuts(uint64_t total_weight)
+    : total_(std::max<uint64_t>(total_weight, 1)),
+      parts_(std::min(total_ / kLightestGroup + 1,
+                      std::max(kGroupsPerRole, total_ / kHeaviestGroup / 2 * 2))) {}
+
+Layout::Layout(const Problem& slice, Groups groups, uint32_t rank,
+               std::span<const uint32_t> link_ports)
+    : flows_(InOrder({0, slice.flows()})),
+      links_(InOrder(slice.own_links())),
+      groups_(std::move(groups)) {
+  const std::vector<uint32_t> flow_ports = PortsOfFlows(slice);
+  std::array<std::span<uint32_t>, 2> rest = {flows_, links_};
+  for (const pb::Group& group : groups_) {
+    if (group.rank() != rank) continue;
+    std::span<uint32_t>& own = rest[group.links() ? 1 : 0];
+    SortByPorts(own.first(group.agents()), group.links() ? link_ports : flow_ports);
+    own = own.subspan(group.agents());
+  }
+}
+
 Layout::Layout(const Problem& problem, const Ragged<uint32_t>& classes) {
   const Phase phase("ordering the agents");
   std::vector<uint32_t> class_of(classes.size() > 0 ? problem.flows() : 0);
-  flows_.resize(classes.size() > 0 ? classes.size() : problem.flows());
-  std::iota(flows_.begin(), flows_.end(), 0);
+  flows_ = InOrder({0, classes.size() > 0 ? classes.size() : problem.flows()});
   for (size_t i = 0; i < classes.size(); ++i) class_of[flows_[i] = classes[i][0]] = i;
-  if (problem.hops() <= kMostHopsToSearch) Search(problem, flows_);
-
-  // Links come in the order in which the flows first meet them.
-  std::vector<uint32_t> flow_ports(problem.flows());
+  const bool large =
+      IsLarge(static_cast<double>(problem.flows()), static_cast<double>(problem.periods()));
+  if (!large && problem.hops() <= kMostHopsToSearch) Search(problem, flows_);
+  links_ = large ? InOrder({0, problem.links()}) : LinksAsMet(problem, flows_);
   std::vector<uint32_t> link_ports(problem.links());
   for (const uint32_t flow : flows_) {
-    ForEachLink(problem, flow, [&](uint32_t link) {
-      ++flow_ports[flow];
-      if (link_ports[link]++ == 0) links_.push_back(link);
-    });
-  }
-  for (uint32_t link = 0; link < problem.links(); ++link) {
-    if (link_ports[link] == 0) links_.push_back(link);
+    ForEachLink(problem, flow, [&](uint32_t link) { ++link_ports[link]; });
   }
   Cut(
-      flows_, flow_ports,
+      flows_, PortsOfFlows(problem),
       [&](uint32_t flow) { return problem.first_lane(flow + 1) - problem.first_lane(flow); }, false,
       groups_);
   Cut(

@@ -12,10 +12,37 @@
 
 namespace numsim {
 
+// Agents are cut into groups of like weight, in their order. One's weight is its ports, and a
+// little for each lane.
+inline uint64_t WeightOf(uint64_t ports, uint64_t lanes) { return ports + 3 * lanes; }
+
+class GroupCuts {
+ public:
+  // Of all agents of the role.
+  explicit GroupCuts(uint64_t total_weight);
+
+  // A part in which no agent starts, because of a heavy one before it, makes no group.
+  size_t parts() const { return parts_; }
+  // Of the agent that comes after this much weight.
+  size_t PartAfter(uint64_t weight) const { return weight * parts_ / total_; }
+
+ private:
+  uint64_t total_;
+  uint64_t parts_;
+};
+
+inline uint32_t PortsOfFlow(const Problem& problem, size_t flow) {
+  const std::span<const uint32_t> last = problem.route(problem.first_lane(flow + 1) - 1);
+  return last.data() + last.size() - problem.route(problem.first_lane(flow)).data();
+}
+
 class Layout {
  public:
   // `classes` is from FindClasses, or empty for no hubs.
   Layout(const Problem& problem, const Ragged<uint32_t>& classes);
+  // Of a slice that holds the agents of those `groups` which have its rank. It has them all, but
+  // only its own agents. `link_ports` is by link of the slice.
+  Layout(const Problem& slice, Groups groups, uint32_t rank, std::span<const uint32_t> link_ports);
 
   const Groups& groups() const { return groups_; }
   // By flow agent: the problem's flow, or a hub's first member.
@@ -29,7 +56,7 @@ class Layout {
   }
   int64_t hubs() const { return hubs_; }
 
-  // Every agent's name, by number.
+  // Every agent's name, by number. A slice has only its own flows and links.
   Names AgentNames(const Problem& problem) const;
 
  private:

@@ -5,6 +5,7 @@
 #include "numsim/agent/detail/names.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
+#include "numsim/model/shortlist.h"
 
 namespace numsim {
 namespace {
@@ -52,6 +53,42 @@ absl::StatusOr<std::vector<bool>> MatchNodes(std::span<const Node> nodes,
   return chosen;
 }
 
+// Among `names`, which of a problem in slices are only some of the agents.
+absl::StatusOr<std::vector<uint32_t>> MatchInSlices(const Slice& slice, const Names& names,
+                                                    const Patterns& patterns, bool partial) {
+  constexpr std::string_view kKey = "network.overrides";
+  if (slice.whole()) return MatchAgents(names, patterns, kKey, partial);
+  std::vector<uint32_t> agents;
+  for (const std::string& pattern : patterns) {
+    const absl::StatusOr<std::vector<uint32_t>> own =
+        MatchAgents(names, Patterns(&pattern, &pattern + 1), kKey);
+    const bool exact = own.ok() && names[own->front()] == pattern;
+    if (slice.Any(exact) == exact && own.ok())
+      agents.insert(agents.end(), own->begin(), own->end());
+    if (slice.Any(own.ok())) continue;
+    // That of a slice with a suggestion, or else of the first with flows.
+    Shortlist errors(1);
+    const std::string error(own.status().message());
+    errors.Add(
+        {{error.ends_with("?)") ? 0.0 : 1.0, names[0].starts_with("flow:") ? 0.0 : 1.0}, error});
+    return BadInput(errors.Merged(slice)[0].name);
+  }
+  return agents;
+}
+
+// From a byte for each of a slice's own flows and links, the relays and the coordinator, to one for
+// every agent.
+void JoinSlices(const Slice& slice, const Layout& layout, std::string& bytes) {
+  if (slice.whole() || bytes.empty()) return;
+  std::string_view own = bytes;
+  std::string all;
+  for (const size_t count : {layout.flows().size(), layout.links().size()}) {
+    slice.Pass(all, [&] { all += own.substr(0, count); });
+    own.remove_prefix(count);
+  }
+  bytes = all.append(own);
+}
+
 bool SetsCompute(const pb::Network& entry) {
   return entry.has_compute() || entry.has_compute_per_message();
 }
@@ -75,9 +112,8 @@ absl::Status SetProfiles(const Problem& problem, const Layout& layout, pb::Solve
   const std::vector<int> node_of = NodesOfAgents(problem, layout, network);
   for (int i = 0; i < network.overrides_size(); ++i) {
     const pb::Network& entry = network.overrides(i);
-    NUMSIM_ASSIGN_OR_RETURN(
-        std::vector<uint32_t> agents,
-        MatchAgents(names, entry.agents(), "network.overrides", setup.partial()));
+    NUMSIM_ASSIGN_OR_RETURN(std::vector<uint32_t> agents,
+                            MatchInSlices(problem.slice(), names, entry.agents(), setup.partial()));
     NUMSIM_ASSIGN_OR_RETURN(const std::vector<bool> nodes,
                             MatchNodes(problem.nodes(), entry.nodes()));
     for (uint32_t agent = 0; !entry.nodes().empty() && agent < node_of.size(); ++agent) {
@@ -90,6 +126,8 @@ absl::Status SetProfiles(const Problem& problem, const Layout& layout, pb::Solve
     if (SetsChannels(entry)) mark(*setup.mutable_channel_profiles());
     if (SetsCompute(entry)) mark(*setup.mutable_compute_profiles());
   }
+  JoinSlices(problem.slice(), layout, *setup.mutable_channel_profiles());
+  JoinSlices(problem.slice(), layout, *setup.mutable_compute_profiles());
   return absl::OkStatus();
 }
 

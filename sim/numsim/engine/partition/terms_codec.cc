@@ -66,7 +66,7 @@ class Reader {
 
 void PackTerms(const FlowTerms& terms, google::protobuf::RepeatedField<double>& out) {
   Writer writer(out);
-  writer.Put(terms.kind, terms.paths, terms.shape, terms.delay_weight);
+  writer.Put(terms.kind, terms.multipath, terms.paths, terms.shape, terms.delay_weight);
   writer.PutList(terms.weight.values());
   writer.PutList(terms.max_rate.values());
   writer.Put(terms.extras != nullptr);
@@ -89,6 +89,7 @@ absl::StatusOr<std::vector<FlowTerms>> UnpackTerms(std::span<const double> packe
   while (reader.more()) {
     FlowTerms& terms =
         all.emplace_back(FlowTerms{.kind = reader.Kind(),
+                                   .multipath = reader.Index(1) != 0,
                                    .paths = static_cast<uint32_t>(reader.Index(UINT32_MAX)),
                                    .shape = reader.Number(),
                                    .delay_weight = reader.Number(),
@@ -113,7 +114,7 @@ absl::StatusOr<std::vector<FlowTerms>> UnpackTerms(std::span<const double> packe
     }
     terms.extras = std::make_shared<FlowTerms::Extras>(std::move(extras));
   }
-  if (!reader.sound()) return absl::UnavailableError("the launcher sent malformed terms");
+  if (!reader.sound()) return absl::UnavailableError("another process sent malformed terms");
   return all;
 }
 

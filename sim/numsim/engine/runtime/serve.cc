@@ -8,6 +8,7 @@
 #include "numsim/engine/partition/terms_codec.h"
 #include "numsim/engine/runtime/worker_runtime.h"
 #include "numsim/engine/state/worker_state.h"
+#include "numsim/model/slice.h"
 #include "numsim/transport/control.h"
 
 namespace numsim {
@@ -41,7 +42,8 @@ absl::Status ServeOne(const pb::SolveSetup& setup, const Outages& outages, Trans
 
 }  // namespace
 
-absl::Status Serve(Transport& transport, std::span<const Method> methods, int threads) {
+absl::Status Serve(Transport& transport, std::span<const Method> methods, int threads,
+                   absl::FunctionRef<absl::Status(pb::SolveSetup&)> with_slice) {
   absl::Status status;
   Outages outages;
   while (status.ok()) {
@@ -50,7 +52,12 @@ absl::Status Serve(Transport& transport, std::span<const Method> methods, int th
     if (setup.end()) return status;
     if (!setup.outages().empty()) outages = Outages(setup.outages());
     try {
-      if (status.ok()) status = ServeOne(setup, outages, transport, methods, threads);
+      if (!status.ok()) break;
+      status = setup.has_task() || setup.by_slices()
+                   ? with_slice(setup)
+                   : ServeOne(setup, outages, transport, methods, threads);
+    } catch (const Disconnected& lost) {
+      status = lost.status;
     } catch (const std::bad_alloc& error) {
       status = absl::ResourceExhaustedError(
           Cat(transport.NameOf(transport.rank()), " ran ", Describe(error)));

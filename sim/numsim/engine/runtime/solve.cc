@@ -7,11 +7,15 @@
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
 #include "numsim/engine/partition/placement.h"
+#include "numsim/engine/partition/shard_check.h"
 #include "numsim/engine/partition/sharding.h"
 #include "numsim/engine/partition/solve_setup.h"
 #include "numsim/engine/partition/wiring.h"
 #include "numsim/engine/runtime/worker_runtime.h"
+#include "numsim/engine/slices/slice_wiring.h"
 #include "numsim/engine/state/worker_state.h"
+#include "numsim/model/shortlist.h"
+#include "numsim/process/supervisor.h"
 #include "numsim/trace/record.h"
 #include "numsim/transport/control.h"
 
@@ -50,6 +54,7 @@ absl::StatusOr<Solution> SolutionOf(const SolveJob& job, const WorkerReports& an
   size_t flow_agent = 0;
   size_t link_agent = 0;
   for (const pb::Group& group : job.setup.groups()) {
+    if (job.setup.by_slices() && std::cmp_not_equal(group.rank(), transport.rank())) continue;
     AnswerReader& reader = readers[group.rank()];
     for (size_t i = 0; i < group.agents() && group.links(); ++i) {
       const size_t link = job.layout.links()[link_agent++];
@@ -73,6 +78,7 @@ absl::StatusOr<Solution> SolutionOf(const SolveJob& job, const WorkerReports& an
       return Malformed(transport, static_cast<int>(group.rank()), "answer");
     }
   }
+  problem.slice().Complete(solution.prices, problem.periods());
   return solution;
 }
 
@@ -90,6 +96,10 @@ absl::StatusOr<pb::Shard> Distribute(const SolveJob& job, const pb::Shard& whole
 
 std::vector<const FlowTerms*> OwnTerms(const SolveJob& job) {
   std::vector<const FlowTerms*> terms;
+  if (job.setup.by_slices()) {
+    for (const uint32_t flow : job.layout.flows()) terms.push_back(&job.problem.terms(flow));
+    return terms;
+  }
   size_t agent = 0;
   for (const pb::Group& group : job.setup.groups()) {
     for (size_t i = 0; i < group.agents() && !group.links(); ++i, ++agent) {
@@ -102,9 +112,8 @@ std::vector<const FlowTerms*> OwnTerms(const SolveJob& job) {
   return terms;
 }
 
-absl::Status Launch(SolveJob& job, Transport& transport, SolveOutcome& outcome) {
+absl::StatusOr<pb::Shard> WireWhole(SolveJob& job, Transport& transport, SolveOutcome& outcome) {
   pb::SolveSetup& setup = job.setup;
-  std::optional<Phase> phase(std::in_place, "wiring the agents");
   pb::Shard shard = Wire(job.problem, job.layout, setup, job.geography, job.warm);
   setup.set_warm(job.warm != nullptr);
   NUMSIM_RETURN_IF_ERROR(CompleteSetup(job.problem, job.layout, shard, setup));
@@ -129,14 +138,74 @@ absl::Status Launch(SolveJob& job, Transport& transport, SolveOutcome& outcome) 
       shard.add_members(members > 1 ? members : 0);
     }
   }
+  return shard;
+}
+
+absl::StatusOr<pb::Shard> WireOwnSlice(SolveJob& job, const WorkerSlice& slice,
+                                       Transport& transport, SolveOutcome& outcome) {
+  // The processes must stay in step.
+  Supervisor supervisor;
+  supervisor.StopNothingMore();
+  pb::SolveSetup& setup = job.setup;
+  setup.set_by_slices(true);
+  setup.set_warm(job.warm != nullptr);
+  for (int rank = 1; slice.first() && rank < transport.size(); ++rank) {
+    NUMSIM_RETURN_IF_ERROR(SendControl(transport, rank, setup));
+  }
+  NUMSIM_RETURN_IF_ERROR(CompleteSetup(job.problem, job.layout, {}, setup));
+  SliceShard wired = WireSlice(job.problem, slice, job.layout, setup, job.geography, job.warm);
+  outcome.cross_worker_share = wired.crossing_share;
+  ReleaseFreeMemory();
+  if (IsSound(setup, wired.shard, transport.rank(), transport.size())) {
+    return std::move(wired.shard);
+  }
+  return absl::UnavailableError("another process sent malformed ports");
+}
+
+void FindNames(const SolveJob& job, int rank, SolveOutcome& outcome) {
+  const Slice& slice = job.problem.slice();
+  constexpr uint32_t kNobody = UINT32_MAX;
+  std::array wanted = {outcome.mistake ? outcome.mistake->agent() : kNobody,
+                       outcome.stall ? outcome.stall->receiver() : kNobody,
+                       outcome.stall ? outcome.stall->sender() : kNobody};
+  slice.InTurn(wanted, [] {});
+  if (std::ranges::min(wanted) == kNobody) return;
+  const Names names = job.layout.AgentNames(job.problem);
+  Shortlist found(SIZE_MAX);
+  uint32_t number = 0;
+  size_t position = 0;
+  const auto pass = [&](size_t agents, bool own) {
+    for (const uint32_t agent : wanted) {
+      if (!own || agent - number >= agents) continue;
+      found.Add({{static_cast<double>(agent)}, std::string(names[position + agent - number])});
+    }
+    number += agents;
+    position += own ? agents : 0;
+  };
+  for (const pb::Group& group : job.layout.groups()) {
+    pass(group.agents(), std::cmp_equal(group.rank(), rank));
+  }
+  pass(names.size() - position, true);
+  for (const Shortlist::Entry& agent : found.Merged(slice)) {
+    outcome.names[static_cast<uint32_t>(agent.key[0])] = agent.name;
+  }
+}
+
+absl::Status Launch(SolveJob& job, Transport& transport, SolveOutcome& outcome) {
+  const auto* slice = dynamic_cast<const WorkerSlice*>(&job.problem.slice());
+  std::optional<Phase> phase(std::in_place, "wiring the agents");
+  NUMSIM_ASSIGN_OR_RETURN(pb::Shard shard, slice != nullptr
+                                               ? WireOwnSlice(job, *slice, transport, outcome)
+                                               : WireWhole(job, transport, outcome));
   job.callbacks.on_answer = [&](const WorkerReports& answers, bool final) {
     NUMSIM_ASSIGN_OR_RETURN(outcome.solution, SolutionOf(job, answers, transport));
     return final ? absl::OkStatus() : job.on_checkpoint(*outcome.solution);
   };
-
   phase.emplace("solving");
-  return RunProgram(job.method, setup, job.outages, std::move(shard), OwnTerms(job), transport, 0,
-                    job.callbacks, outcome);
+  NUMSIM_RETURN_IF_ERROR(RunProgram(job.method, job.setup, job.outages, std::move(shard),
+                                    OwnTerms(job), transport, job.threads, job.callbacks, outcome));
+  if (slice != nullptr) FindNames(job, transport.rank(), outcome);
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -150,11 +219,17 @@ SolveOutcome Solve(SolveJob job, Transport& transport) {
     if (job.callbacks.abandon(outcome.progress.waves)) throw Stopped();
     if (const absl::Status status = Launch(job, transport, outcome); !status.ok()) {
       outcome.failure = status;
+      if (job.setup.by_slices()) transport.Abort(status);
     }
+  } catch (const Disconnected& lost) {
+    outcome.failure = lost.status;
+    transport.Abort(outcome.failure);
   } catch (const Stopped&) {
     outcome.abandoned_at_wave = outcome.progress.waves;
   } catch (const std::bad_alloc& error) {
-    outcome.failure = absl::ResourceExhaustedError(Describe(error));
+    outcome.failure = absl::ResourceExhaustedError(
+        transport.rank() == 0 ? Describe(error)
+                              : Cat(transport.NameOf(transport.rank()), " ran ", Describe(error)));
     transport.Abort(outcome.failure);
   }
   if (outcome.abandoned_at_wave && !outcome.answered) outcome.solution.reset();

@@ -1,5 +1,7 @@
-// One solve, from the launcher's side.
+// One solve, from the launcher's side. Of a problem in slices, every process calls it.
 #pragma once
+
+#include <map>
 
 #include "numsim/agent/method.h"
 #include "numsim/engine/partition/layout.h"
@@ -21,12 +23,15 @@ struct SolveJob {
   const Geography* geography = nullptr;
   SolveCallbacks callbacks;
   std::function<absl::Status(const Solution&)> on_checkpoint;
+  int threads = 0;  // In place of the scenario's.
 };
 
 struct SolveOutcome : SolveSummary {
   // The best answer, or the last checkpoint if a process was lost. Empty if there is none.
   std::optional<Solution> solution;
   double cross_worker_share = 0;
+  // Of the agents that `mistake` and `stall` name, if the problem is in slices.
+  std::map<uint32_t, std::string> names;
 };
 
 // A lost process is reported in `failure` too, and leaves the transport failed.

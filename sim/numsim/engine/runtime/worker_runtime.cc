@@ -32,6 +32,7 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
   WorkerRuntime(WorkerState& worker, std::vector<const FlowTerms*> terms,
                 const SolveCallbacks& callbacks, SolveSummary& summary)
       : worker_(worker),
+        callbacks_(callbacks),
         summary_(summary),
         traits_(TraitsIn(worker.setup)),
         wiring_(options().asynchronous() ? std::optional(WireAll(worker)) : std::nullopt),
@@ -192,7 +193,14 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
     *report.add_rows() = hubs_.Divide(agents_, final);
     report.mutable_rows(0)->set_seconds(scheduler_->seconds());
     if (final) report.set_peak_memory_bytes(worker_.transport.rank() == 0 ? 0 : PeakMemoryBytes());
+    // A slice keeps its own numbers.
+    const int rank = worker_.transport.rank();
+    WorkerReports own(worker_.setup.by_slices() && rank > 0 ? worker_.transport.size() : 0);
+    for (int i = 0; !own.empty() && i < report.rows_size(); ++i) {
+      own[rank].add_rows()->mutable_values()->Swap(report.mutable_rows(i)->mutable_values());
+    }
     if (SendUp(report)) launcher_.TakeAnswer(std::move(report), final);
+    if (!own.empty() && worker_.status.ok()) worker_.Fail(callbacks_.on_answer(own, final));
   }
 
  private:
@@ -318,6 +326,7 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
   }
 
   WorkerState& worker_;
+  const SolveCallbacks& callbacks_;
   SolveSummary& summary_;
   Traits traits_;
   RunStatus run_status_;  // On the launcher.

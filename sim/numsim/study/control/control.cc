@@ -65,18 +65,17 @@ class Controller {
   Ending Run() {
     if (const absl::Status status = MatchDistributions(); !status.ok()) return {.failure = status};
     record_.table = Cat(kControlTable.header, "\n");
-    std::optional<Solution> first_plan;
     for (int draw = 0; draw < control_.draws(); ++draw) {
       Draw(draw);
       Solution plan(truth_, 0);
       const bool controlled = Control(plan);
-      if (draw == 0) first_plan = plan;
+      if (draw == 0) first_plan_ = plan;
       Problem whole = truth_;
-      if (!controlled || !Solve(whole, nullptr)) break;
+      if (!controlled || !Solve(whole, nullptr, nullptr)) break;
       Score(draw, plan, *last_.solution);
     }
     Draw(0);
-    last_.solution = std::move(first_plan);
+    last_.solution = std::move(first_plan_);
     return std::move(last_);
   }
 
@@ -158,44 +157,62 @@ class Controller {
     return rest;
   }
 
-  // Returns whether last_ holds a certified answer.
-  bool Solve(Problem& problem, const Solution* warm) {
+  // Returns whether last_ holds a certified answer. A checkpoint is of the first draw's plan, which
+  // is the run's answer; until that is whole, `committed` is its periods before the problem's.
+  bool Solve(Problem& problem, const Solution* warm, const Solution* committed) {
     const Layout layout = sequence_.LayOut(problem);
+    const auto complete = [&](const Solution& found) {
+      Solution plan = first_plan_ ? *first_plan_ : *committed;
+      if (!first_plan_) Commit(problem, found, problem.periods(), plan);
+      return plan;
+    };
     last_ = sequence_.Solve(problem, layout,
-                            {.warm = warm, .own_round_limit = true, .checkpoints = false});
+                            {.warm = warm, .own_round_limit = true, .complete = complete});
     if (last_.status == pb::Result::INFEASIBLE) {
       Soften(problem);
-      last_ = sequence_.Solve(problem, layout, {.own_round_limit = true, .checkpoints = false});
+      last_ = sequence_.Solve(problem, layout, {.own_round_limit = true, .complete = complete});
     }
     record_.worst_gap = std::max(record_.worst_gap, Gap(sequence_.total().sums));
     return last_.status == pb::Result::CONVERGED;
   }
 
+  // Puts the first `count` periods of an answer for the last ones into the plan.
+  void Commit(const Problem& rest, const Solution& found, size_t count, Solution& plan) const {
+    const size_t now = truth_.periods() - rest.periods();
+    for (size_t flow = 0; flow < truth_.flows(); ++flow) {
+      const size_t paths = truth_.terms(flow).paths;
+      std::copy_n(&found.rates[rest.first_lane(flow)], count * paths,
+                  &plan.rates[truth_.first_lane(flow) + now * paths]);
+      for (size_t k = truth_.first_contract(flow);
+           const Contract& contract : truth_.terms(flow).contracts()) {
+        if (contract.first - now < count) plan.subsidies[k] = found.subsidies[k];
+        ++k;
+      }
+    }
+    for (size_t link = 0; link < truth_.links(); ++link) {
+      std::copy_n(&found.prices[link * rest.periods()], count,
+                  &plan.prices[link * truth_.periods() + now]);
+    }
+  }
+
   // Each period: plan the rest, commit the first period of that plan, and keep the others as a
   // start.
   bool Control(Solution& plan) {
-    const size_t periods = truth_.periods();
     std::optional<Solution> warm = warm_;
-    for (size_t now = 0; now < periods; ++now) {
+    for (size_t now = 0; now < truth_.periods(); ++now) {
       Problem rest = Remainder(now, plan);
-      if (!Solve(rest, warm ? &*warm : nullptr)) return false;
+      if (!Solve(rest, warm ? &*warm : nullptr, &plan)) return false;
       const Solution& found = *last_.solution;
+      Commit(rest, found, 1, plan);
       warm = Solution();
       warm->subsidies = found.subsidies;
       for (size_t flow = 0; flow < truth_.flows(); ++flow) {
         const size_t paths = truth_.terms(flow).paths;
         const double* rates = &found.rates[rest.first_lane(flow)];
-        std::copy_n(rates, paths, &plan.rates[truth_.first_lane(flow) + now * paths]);
         warm->rates.insert(warm->rates.end(), rates + paths, rates + paths * rest.periods());
-        for (size_t k = truth_.first_contract(flow);
-             const Contract& contract : truth_.terms(flow).contracts()) {
-          if (now == contract.first) plan.subsidies[k] = found.subsidies[k];
-          ++k;
-        }
       }
       for (size_t link = 0; link < truth_.links(); ++link) {
         const double* prices = &found.prices[link * rest.periods()];
-        plan.prices[link * periods + now] = prices[0];
         warm->prices.insert(warm->prices.end(), prices + 1, prices + rest.periods());
       }
     }
@@ -226,6 +243,7 @@ class Controller {
   SolveSequence& sequence_;
   ControlRecord& record_;
   std::vector<const Distribution*> distributions_;  // By link; null for a recorded series.
+  std::optional<Solution> first_plan_;
   Ending last_;
 };
 

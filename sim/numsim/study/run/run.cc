@@ -9,11 +9,9 @@
 #include "numsim/study/control/control.h"
 #include "numsim/study/events/events.h"
 #include "numsim/study/priorities/priorities.h"
-#include "numsim/study/run/configure.h"
-#include "numsim/study/run/describe_answer.h"
-#include "numsim/study/run/describe_service.h"
+#include "numsim/study/run/checkpoints.h"
 #include "numsim/study/run/running_tables.h"
-#include "numsim/study/solve/method_choice.h"
+#include "numsim/study/solve/configure.h"
 #include "numsim/trace/writer.h"
 
 namespace numsim {
@@ -22,86 +20,116 @@ namespace {
 // Jitter in the scheduling of the machine itself is not worth a warning.
 constexpr double kNoticeableLagSeconds = 0.05;
 
-absl::Status WriteInputs(const Scenario& scenario, const Path& folder) {
-  for (const Inputs::Copy& copy : scenario.inputs.copies()) {
-    NUMSIM_RETURN_IF_ERROR(MakeFolder((folder / copy.name).parent_path()));
-    NUMSIM_RETURN_IF_ERROR(WriteFile(folder / copy.name, copy.bytes));
+absl::Status WriteInputs(const Inputs& inputs, const Path& folder) {
+  for (const Inputs::Copy& copy : inputs.copies()) {
+    const Path path = folder / copy.name;
+    NUMSIM_RETURN_IF_ERROR(MakeFolder(path.parent_path()));
+    std::error_code error;
+    if (!copy.unread.empty()) std::filesystem::copy_file(copy.unread, path, error);
+    NUMSIM_RETURN_IF_ERROR(copy.unread.empty() ? WriteFile(path, copy.bytes)
+                                               : CannotWrite(path, error));
   }
-  return WriteFile(folder / kResolvedScenario, scenario.resolved_json);
-}
-
-// The tables and traces that a run of this scenario writes.
-std::vector<std::string> OutputNames(const Scenario& scenario, bool series) {
-  std::vector<std::string> names = {kProgressTable.file, kFlowTable.file, kLinkTable.file};
-  if (scenario.problem.traits().multipath) names.emplace_back(kPathTable.file);
-  if (scenario.problem.prioritised()) names.emplace_back(kPriorityTable.file);
-  if (scenario.problem.contracts() > 0) names.emplace_back(kContractTable.file);
-  if (series) names.emplace_back(kSeriesTable.file);
-  if (scenario.settings.has_control()) names.emplace_back(kControlTable.file);
-  if (scenario.settings.has_trace()) names.insert(names.end(), {kTraceIndex, kTraceData});
-  return names;
+  return absl::OkStatus();
 }
 
 class Runner {
  public:
-  // With `automatic`, the method was not named but chosen.
-  Runner(Scenario& scenario, const Method& method, bool automatic, WorkerPool& workers,
-         Supervisor& supervisor, const RunContext& options)
+  Runner(Scenario& scenario, WorkerPool& workers, Supervisor& supervisor, const RunContext& options)
       : scenario_(scenario),
-        method_(method),
-        automatic_(automatic),
         workers_(workers),
         supervisor_(supervisor),
         options_(options),
         folder_(options.folder) {}
 
   absl::StatusOr<RunRecord> Run() {
-    if (folder_ != nullptr) {
-      NUMSIM_RETURN_IF_ERROR(StartSeries());
-      NUMSIM_RETURN_IF_ERROR(
-          folder_->Open(OutputNames(scenario_, series_.has_value()), scenario_.inputs));
-      NUMSIM_RETURN_IF_ERROR(WriteInputs(scenario_, folder_->staging()));
-      tables_.emplace(folder_->staging(), series_ ? &*series_ : nullptr,
-                      options_.on_open != nullptr);
-      if (options_.on_open) options_.on_open(folder_->staging());
+    if (workers_.transport().size() > 1) supervisor_.ShortenGrace();
+    Ending ending;
+    if (!scenario_.share.whole()) {
+      NUMSIM_RETURN_IF_ERROR(folder_->Open({}, scenario_.inputs));
+      ending.failure = BuildSlices();
+      if (absl::IsInvalidArgument(ending.failure)) return ending.failure;
     }
-    if (scenario_.settings.has_trace()) {
-      trace_.emplace(folder_ != nullptr ? TraceFiles::In(folder_->staging()) : options_.trace_files,
-                     scenario_.settings.trace());
+    if (!slices_) {
+      NUMSIM_RETURN_IF_ERROR(CheckPriorities(scenario_.problem, scenario_.settings));
+      NUMSIM_ASSIGN_OR_RETURN(method_, Configure(scenario_, options_.methods));
     }
-    Ending ending = {.failure = scenario_.stopped ? absl::OkStatus() : StartWorkers()};
-    SolveSequence sequence(scenario_.settings, method_, workers_.transport(), supervisor_, Hooks());
-    sequence_ = &sequence;
-    try {
-      if (ending.failure.ok()) ending = scenario_.stopped ? sequence.Abandon() : Study(sequence);
-    } catch (const Stopped&) {
-      ending = sequence.Abandon();
-    }
+    NUMSIM_RETURN_IF_ERROR(OpenFiles());
+    if (!slices_ && !scenario_.stopped) ending.failure = StartWorkers();
+    checkpoints_.emplace(scenario_, workers_, folder_, slices_ ? &*slices_ : nullptr);
+    sequence_.emplace(scenario_.settings, *method_, workers_, supervisor_, Hooks());
+    if (ending.failure.ok()) ending = StudyUnlessStopped();
     supervisor_.StopNothingMore();
     const Phase phase("writing the results");
     if (absl::IsInvalidArgument(ending.failure)) return ending.failure;
     if (trace_) ending.failure.Update(trace_->Close(ending.failure.ok()));
-    if (!ending.failure.ok()) {
-      ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::FAILED;
-      ending.reason = std::string(ending.failure.message());
-      sequence.CutShort(sequence.total());
+    absl::Status written = Conclude(ending);
+    while (slices_ && ending.solution && !workers_.connected()) {
+      ending = AfterLossInOutput(std::move(ending));
+      written = Conclude(ending);
     }
-    if (ending.solution) record_.audit = AuditSolution(scenario_.problem, *ending.solution);
-    if (ending.status == pb::Result::CONVERGED && ending.solution) {
-      sequence.NoteRates(*ending.solution);
-    }
-    sequence.Describe(record_.result);
-    DescribeAnswer(scenario_.problem, sequence.options(), control_.has_value(), ending,
-                   record_.audit, record_.result);
-    DescribeService(scenario_.problem, ending.solution, record_.result);
-    DescribeRun(sequence.warnings());
+    DescribeRun();
     record_.solution = std::move(ending.solution);
-    record_.checks = std::move(sequence.checks());
-    if (folder_ != nullptr) NUMSIM_RETURN_IF_ERROR(Write());
+    record_.checks = std::move(sequence_->checks());
+    if (folder_ != nullptr) NUMSIM_RETURN_IF_ERROR(Write(written));
     return std::move(record_);
   }
 
  private:
+  // If that fails or is stopped, the run goes on to its result without a problem.
+  absl::Status BuildSlices() {
+    SliceLauncher& slices =
+        slices_.emplace(scenario_, workers_, options_.methods, folder_->staging());
+    absl::Status status;
+    try {
+      for (status = StartWorkers(); status.ok(); status = workers_.Restart(status)) {
+        const absl::StatusOr<const Method*> method = slices.Build();
+        if ((status = method.status()).ok()) {
+          method_ = *method;
+          return status;
+        }
+      }
+    } catch (const Stopped&) {
+      status = absl::OkStatus();
+    }
+    if (scenario_.listed != nullptr && !slices.resolved()) {
+      scenario_.resolved_json = ToJson(scenario_.settings, {.spread = 3}) + "\n";
+    }
+    scenario_.problem = {};
+    scenario_.warm.reset();
+    scenario_.stopped = true;
+    slices_.reset();
+    return status;
+  }
+
+  absl::Status OpenFiles() {
+    const pb::Scenario& settings = scenario_.settings;
+    if (folder_ != nullptr) {
+      NUMSIM_RETURN_IF_ERROR(StartSeries());
+      std::vector<std::string> names = {kProgressTable.file};
+      for (const Table& table : slices_ ? slices_->held().tables() : TablesOf(scenario_.problem)) {
+        names.emplace_back(table.file);
+      }
+      if (series_) names.emplace_back(kSeriesTable.file);
+      if (settings.has_control()) names.emplace_back(kControlTable.file);
+      if (settings.has_trace()) names.insert(names.end(), {kTraceIndex, kTraceData});
+      NUMSIM_RETURN_IF_ERROR(folder_->Open(names, scenario_.inputs));
+      const Path& staging = folder_->staging();
+      NUMSIM_RETURN_IF_ERROR(WriteInputs(scenario_.inputs, staging));
+      if (!scenario_.resolved_json.empty()) {
+        NUMSIM_RETURN_IF_ERROR(WriteFile(staging / kResolvedScenario, scenario_.resolved_json));
+      }
+      // A listed problem's is large.
+      if (!slices_) std::string().swap(scenario_.resolved_json);
+      tables_.emplace(staging, series_ ? &*series_ : nullptr, options_.on_open != nullptr);
+      if (options_.on_open) options_.on_open(staging);
+    }
+    if (settings.has_trace()) {
+      trace_.emplace(folder_ != nullptr ? TraceFiles::In(folder_->staging()) : options_.trace_files,
+                     settings.trace());
+    }
+    return absl::OkStatus();
+  }
+
   absl::Status StartSeries() {
     const pb::Scenario& settings = scenario_.settings;
     const bool asked = settings.has_series() && settings.series().write();
@@ -147,13 +175,11 @@ class Runner {
                 },
             .on_checkpoint =
                 [this](const Solution& solution) {
-                  if (folder_ == nullptr) return absl::OkStatus();
-                  const Problem& problem = scenario_.problem;
-                  const Phase phase("saving a checkpoint");
-                  return folder_->Checkpoint([&](const Path& folder) {
-                    return WriteSolution(folder, problem, solution,
-                                         AuditSolution(problem, solution));
-                  });
+                  pb::Result costs;
+                  const Progress& at = sequence_->checks().back();
+                  sequence_->Describe(at, costs);
+                  costs.set_cut_short_at_wave(at.waves);
+                  return checkpoints_->Save(solution, costs);
                 },
             .cut_short =
                 [this](const Progress& now) {
@@ -162,7 +188,31 @@ class Runner {
                 },
             .abandon_at_wave = options_.abandon_at_wave,
             .series = series_ ? &*series_ : nullptr,
-            .after_sample = [this] { UpdateTables(); }};
+            .after_sample = [this] { UpdateTables(); },
+            .restart =
+                [this](absl::Status failure) { return checkpoints_->Restart(std::move(failure)); }};
+  }
+
+  Ending StudyUnlessStopped() {
+    try {
+      if (!scenario_.stopped) return options_.recover.empty() ? Study(*sequence_) : Recover();
+    } catch (const Stopped&) {
+    }
+    return sequence_->Abandon();
+  }
+
+  Ending Recover() {
+    absl::StatusOr<Solution> saved = checkpoints_->Recover(options_.recover);
+    if (!saved.ok()) return {.failure = saved.status()};
+    const auto lacks = [](std::span<const double> values) {
+      return std::ranges::any_of(values, [](double value) { return std::isnan(value); });
+    };
+    if (!slices_ && std::ranges::any_of(OwnValues(scenario_.problem, *saved), lacks)) {
+      return {.failure = BadInput(Printable(options_.recover.string()), " is of another problem")};
+    }
+    return {.status = pb::Result::INTERRUPTED,
+            .reason = "it was cut off, and this is the answer of its last checkpoint",
+            .solution = *std::move(saved)};
   }
 
   Ending Study(SolveSequence& sequence) {
@@ -180,13 +230,94 @@ class Runner {
       return RunPriorities(problem, warm, automatic_ ? options_.methods : std::span<const Method>(),
                            sequence, record_.result);
     }
-    return sequence.Solve(problem, sequence.LayOut(problem), {warm ? &*warm : nullptr});
+    const SolvePlan plan = {warm ? &*warm : nullptr};
+    return slices_ ? sequence.Solve(problem, slices_->held().layout(), plan)
+                   : sequence.Solve(problem, sequence.LayOut(problem), plan);
   }
 
-  void DescribeRun(const Warnings& of_solves) {
+  absl::Status WithSlices(pb::SliceTask::Kind kind, const Ending& ending,
+                          absl::FunctionRef<absl::Status()> work) {
+    return slices_ && ending.solution ? slices_->Together(kind, work, ending.status) : work();
+  }
+
+  // Describes the answer, and writes its tables. Returns the outcome of that.
+  absl::Status Conclude(Ending& ending) {
+    const Problem& problem = scenario_.problem;
+    // The slices' answer went with the workers.
+    if (slices_ && !workers_.connected()) ending.solution.reset();
+    if (!ending.failure.ok()) {
+      ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::FAILED;
+      ending.reason = std::string(ending.failure.message());
+      if (!ending.solution && folder_ != nullptr && !folder_->checkpoint().empty()) {
+        ending.reason += "; numsim recover writes the tables of the last checkpoint";
+      }
+      sequence_->CutShort(sequence_->total());
+    }
+    if (ending.status == pb::Result::CONVERGED && ending.solution) {
+      sequence_->NoteRates(*ending.solution);
+    }
+    pb::Result result = record_.result;
+    sequence_->Describe(result);
+    // Whoever sent the signal may not wait for the tables, and a worker may not live to give its
+    // rows.
+    answer_saved_ = ending.solution &&
+                    (Signalled() || (slices_ && scenario_.settings.execution().restarts() > 0)) &&
+                    checkpoints_->SaveCompact(*ending.solution, result).ok();
+    NUMSIM_RETURN_IF_ERROR(WithSlices(pb::SliceTask::REVIEW, ending, [&] {
+      Review review =
+          ReviewAnswer(problem, sequence_->options(), control_.has_value(), ending, result);
+      record_.audit = std::move(review.audit);
+      record_.extremes = std::move(review.extremes);
+      return absl::OkStatus();
+    }));
+    absl::Status written = WithSlices(pb::SliceTask::WRITE, ending, [&] {
+      if (folder_ == nullptr || !ending.solution) return absl::OkStatus();
+      absl::Status status =
+          WriteSolution(folder_->staging(), problem, *ending.solution, record_.audit);
+      if (slices_) result.set_worker_peak_memory_bytes(MostMemoryOfOthers(problem.slice()));
+      return status;
+    });
+    if (!ending.solution || !slices_ || workers_.connected()) {
+      record_.result = std::move(result);
+    }
+    return written;
+  }
+
+  Ending AfterLossInOutput(Ending ending) {
+    RemoveTables();
+    absl::Status status = checkpoints_->Restart(workers_.transport().status());
+    if (status.ok() && !answer_saved_) return StudyUnlessStopped();
+    while (status.ok()) {
+      absl::StatusOr<Solution> saved = checkpoints_->Recover(folder_->checkpoint());
+      if (saved.ok()) {
+        ending.solution = *std::move(saved);
+        return ending;
+      }
+      status = checkpoints_->Restart(saved.status());
+    }
+    return {.failure = status};
+  }
+
+  void RemoveTables() const {
+    std::error_code ignored;
+    for (const Table& table : kSolutionTables) {
+      std::filesystem::remove(folder_->staging() / table.file, ignored);
+    }
+  }
+
+  void DescribeRun() {
     pb::Result& result = record_.result;
     Warnings warnings = scenario_.warnings;
-    warnings.insert(warnings.end(), of_solves.begin(), of_solves.end());
+    warnings.insert(warnings.end(), sequence_->warnings().begin(), sequence_->warnings().end());
+    if (!options_.recover.empty()) result.MergeFrom(Checkpoints::CostsIn(options_.recover));
+    if (slices_)
+      result.set_prepare_seconds(result.prepare_seconds() + slices_->held().layout_seconds());
+    const std::string& because = scenario_.share.whole_because;
+    if (result.workers() > 0) result.set_whole_because(because);
+    if (!because.empty() && IsLarge(static_cast<double>(scenario_.problem.flows()),
+                                    static_cast<double>(scenario_.problem.periods()))) {
+      warnings.push_back(Cat("the launcher held the whole problem, since ", because));
+    }
     // Events may have cut other flows off than those that the reader found.
     if (const std::string cut_off = result.events().empty() ? "" : CutOffWarning(scenario_.problem);
         !cut_off.empty() && std::ranges::count(warnings, cut_off) == 0) {
@@ -194,9 +325,9 @@ class Runner {
     }
     result.set_format_version(kFormatVersion);
     result.set_version(Version());
-    result.set_method(result.priorities().empty() ? method_.name : result.priorities(0).method());
-    result.set_flows(static_cast<int64_t>(scenario_.problem.flows()));
-    result.set_links(static_cast<int64_t>(scenario_.problem.links()));
+    result.set_method(result.priorities().empty() ? method_->name : result.priorities(0).method());
+    result.set_flows(static_cast<int64_t>(scenario_.problem.totals().flows));
+    result.set_links(static_cast<int64_t>(scenario_.problem.totals().links));
     result.set_periods(static_cast<int>(scenario_.problem.periods()));
     result.set_tolerance(scenario_.settings.algorithm().tolerance());
     if (control_) {
@@ -224,21 +355,17 @@ class Runner {
     result.mutable_warnings()->Add(warnings.begin(), warnings.end());
   }
 
-  absl::Status Write() {
+  // `written` is the outcome of the solution's tables.
+  absl::Status Write(absl::Status written) {
     const Path& staging = folder_->staging();
     pb::Result& result = record_.result;
-    absl::Status written = tables_->Write(record_.checks);
+    written.Update(tables_->Write(record_.checks));
     if (control_) written.Update(WriteFile(staging / kControlTable.file, control_->table));
-    if (record_.solution) {
-      written.Update(WriteSolution(staging, scenario_.problem, *record_.solution, record_.audit));
-    }
     if (!written.ok()) {
       std::error_code ignored;
       std::filesystem::remove(staging / kProgressTable.file, ignored);
       std::filesystem::remove(staging / kSeriesTable.file, ignored);
-      for (const Table& table : kSolutionTables) {
-        std::filesystem::remove(staging / table.file, ignored);
-      }
+      RemoveTables();
       result.set_status(pb::Result::FAILED);
       result.set_reason(std::string(written.message()));
     }
@@ -257,8 +384,9 @@ class Runner {
   }
 
   Scenario& scenario_;
-  const Method& method_;
-  bool automatic_;
+  const Method* method_ = nullptr;
+  // The method was not named, but is chosen.
+  bool automatic_ = scenario_.settings.algorithm().method() == "auto";
   WorkerPool& workers_;
   Supervisor& supervisor_;
   const RunContext& options_;
@@ -267,39 +395,25 @@ class Runner {
   std::optional<ControlRecord> control_;
   std::optional<SeriesRecorder> series_;
   std::optional<RunningTables> tables_;
-  SolveSequence* sequence_ = nullptr;
+  std::optional<SliceLauncher> slices_;
+  std::optional<Checkpoints> checkpoints_;
+  std::optional<SolveSequence> sequence_;
+  bool answer_saved_ = false;
   RunRecord record_;
 };
 
-void StartTimeLimit(const pb::Scenario& settings, Supervisor& supervisor) {
-  if (settings.limits().has_time()) supervisor.SetTimeLimit(settings.limits().time());
-}
-
 }  // namespace
 
-absl::StatusOr<ScenarioText> OpenScenario(const ScenarioSource& source,
-                                          std::span<const std::string> assignments,
-                                          std::span<const Method> methods) {
-  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::From(source, assignments));
-  const absl::Status known = CheckMethodName(text.settings().algorithm().method(), methods);
-  if (!known.ok()) return text.spot()["algorithm"]["method"].Error(known.message());
-  return text;
-}
-
-absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Path& out, Supervisor& supervisor,
-                                    ProblemCache* cache) {
-  StartTimeLimit(text.settings(), supervisor);
-  // The text can be far larger than the problem, so it goes before the run starts.
-  return ScenarioText(std::move(text)).Load(CopiesFolderIn(out), cache);
-}
-
 absl::StatusOr<RunRecord> Run(Scenario& scenario, WorkerPool& workers, const RunContext& options) {
-  const bool automatic = scenario.settings.algorithm().method() == "auto";
-  NUMSIM_ASSIGN_OR_RETURN(const Method* method, Configure(scenario, options.methods));
   std::optional<Supervisor> own;
   Supervisor& supervisor = options.supervisor != nullptr ? *options.supervisor : own.emplace();
-  if (own) StartTimeLimit(scenario.settings, supervisor);
-  return Runner(scenario, *method, automatic, workers, supervisor, options).Run();
+  const pb::Limits& limits = scenario.settings.limits();
+  if (own && limits.has_time()) supervisor.SetTimeLimit(limits.time());
+  absl::StatusOr<RunRecord> run = Runner(scenario, workers, supervisor, options).Run();
+  workers.transport().SetExitCode(run.ok()                                ? run->result.status()
+                                  : absl::IsInvalidArgument(run.status()) ? 2
+                                                                          : 1);
+  return run;
 }
 
 }  // namespace numsim

@@ -8,6 +8,8 @@
 #include "numsim/formats/scenario/scenario.h"
 #include "numsim/launch/worker_pool.h"
 #include "numsim/model/audit.h"
+#include "numsim/study/answer/review.h"
+#include "numsim/study/run/loading.h"
 #include "numsim/study/solve/solve_sequence.h"
 #include "numsim/study/store/run_folder.h"
 #include "numsim/trace/record.h"
@@ -31,25 +33,20 @@ struct RunContext {
   bool series_by_default = false;
   // For a live page: is told where the files are while the run goes on.
   std::function<void(const Path& files)> on_open;
+  // In place of any solve, the answer is that of the checkpoint in this folder.
+  Path recover;
 };
 
 struct RunRecord {
   pb::Result result;
+  // Of a problem in slices, these two are only the launcher's own.
   std::optional<Solution> solution;
   Audit audit;
+  Extremes extremes;
   std::vector<Progress> checks;
   Path folder;
   std::string page;  // The name of its report, if it has one.
 };
-
-// Also checks the name of its method, before the problem takes long to build.
-absl::StatusOr<ScenarioText> OpenScenario(const ScenarioSource& source,
-                                          std::span<const std::string> assignments,
-                                          std::span<const Method> methods);
-
-// Loads a scenario for a run in `out`, which may be empty, and starts its limits.time.
-absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Path& out, Supervisor& supervisor,
-                                    ProblemCache* cache = nullptr);
 
 // Bad input is an error, and leaves no folder. A run that fails has that status in its result; if
 // even the result cannot be written, that is an error too.

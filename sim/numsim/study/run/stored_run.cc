@@ -130,6 +130,22 @@ absl::StatusOr<StoredRun> StoredRun::Open(const Path& folder) {
   return run;
 }
 
+absl::StatusOr<StoredRun> StoredRun::OpenLatest(const Path& folder) {
+  std::error_code ignored;
+  const auto started = [&](const Path& own) {
+    return fs::last_write_time(own / kResolvedScenario, ignored);
+  };
+  Path latest = folder;
+  for (const auto& entry : fs::directory_iterator(folder, ignored)) {
+    const std::string name = entry.path().filename();
+    if ((name.starts_with(kStagingPrefix) || name.starts_with("failed-")) &&
+        started(entry) > started(latest)) {
+      latest = entry;
+    }
+  }
+  return Open(latest);
+}
+
 bool StoredRun::Wrote(const std::string& name) const {
   const Manifest manifest(folder_, kRunManifest);
   return manifest.present() ? manifest.Lists(name)
@@ -201,6 +217,16 @@ absl::StatusOr<FoundTrace> StoredRun::FindTrace(const pb::Trace& query,
   if (recorded.ok() && (recorded->Covers() || !result_)) return FoundTrace{*std::move(recorded)};
   if (!result_) {
     return BadInput(Printable(folder_.string()), ": the run did not finish, and recorded no trace");
+  }
+  if (result_->restarts() > 0) {
+    if (recorded.ok()) {
+      return FoundTrace{
+          *std::move(recorded),
+          {"a run with restarts cannot be replayed, so this is only what was recorded"}};
+    }
+    return BadInput(Printable(folder_.string()), ": the run had ",
+                    Count(result_->restarts(), "restart"),
+                    ", which a replay would not meet; record such a run with --trace");
   }
   NUMSIM_ASSIGN_OR_RETURN(FoundTrace found, Replay(filter, methods, only_start));
   if (recorded.ok() && recorded->ending() == TraceReader::kCapped) {

@@ -38,6 +38,9 @@ class StoredRun {
   // A folder whose run was killed opens too, without a result.
   static absl::StatusOr<StoredRun> Open(const Path& folder);
 
+  // The run that was started last, even if it was killed beside an earlier one's results.
+  static absl::StatusOr<StoredRun> OpenLatest(const Path& folder);
+
   const Path& folder() const { return folder_; }
   const std::optional<pb::Result>& result() const { return result_; }
 

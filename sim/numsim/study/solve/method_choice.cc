@@ -7,6 +7,7 @@
 #include "numsim/methods/methods.h"
 #include "numsim/model/max_min.h"
 #include "numsim/model/rate_unit.h"
+#include "numsim/model/shortlist.h"
 #include "numsim/network/network.h"
 
 namespace numsim {
@@ -38,7 +39,8 @@ std::string Refusal(const Method& method, const Traits& traits, const pb::Algori
 }
 
 absl::Status CheckMaxMin(const Problem& problem, const pb::Algorithm& options) {
-  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+  Shortlist first(1);
+  for (size_t flow = 0; flow < problem.flows() && first.Wants({}); ++flow) {
     const FlowTerms& terms = problem.terms(flow);
     const char* obstacle = !terms.max_min()             ? "another kind of utility"
                            : terms.paths > 1            ? "several paths"
@@ -46,8 +48,11 @@ absl::Status CheckMaxMin(const Problem& problem, const pb::Algorithm& options) {
                            : terms.delay_weight > 0     ? "a delay_weight"
                                                         : nullptr;
     if (obstacle == nullptr) continue;
-    return BadInput("max_min cannot take flow ", Quoted(problem.flow_names()[flow]), ", which has ",
-                    obstacle, "; the utility {kind: alpha_fair, alpha: 10} comes nearest");
+    first.Add({.name = Cat(Quoted(problem.flow_names()[flow]), ", which has ", obstacle)});
+  }
+  for (const Shortlist::Entry& flow : first.Merged(problem.slice())) {
+    return BadInput("max_min cannot take flow ", flow.name,
+                    "; the utility {kind: alpha_fair, alpha: 10} comes nearest");
   }
   const char* key = options.asynchronous() ? "asynchronous"
                     : options.classic()    ? "classic"
@@ -59,6 +64,7 @@ absl::Status CheckMaxMin(const Problem& problem, const pb::Algorithm& options) {
 
 const char* Automatic(const Problem& problem, const pb::Algorithm& options) {
   const Traits& traits = problem.traits();
+  const Slice::Totals all = problem.totals();
   if (traits.max_min) return "dual";
   if (options.asynchronous() && traits.delay) return "newton-gabp";
   if (options.asynchronous() ||
@@ -69,13 +75,13 @@ const char* Automatic(const Problem& problem, const pb::Algorithm& options) {
   const bool proximal_will_do = !traits.delay && options.tolerance() >= kFinestForProximal;
   // With several paths, many answers are nearly as good as the best, and a Newton step takes PCG
   // thousands of iterations.
-  if (traits.multipath && !traits.delay && problem.hops() >= kFewestHopsForProximal &&
+  if (traits.multipath && !traits.delay && all.hops >= kFewestHopsForProximal &&
       (proximal_will_do || LargestAlpha(problem) >= kSteepAlpha)) {
     return "dual";
   }
-  if (problem.links() < kFewestLinksForSweeps) return "newton-pcg";
+  if (all.links < kFewestLinksForSweeps) return "newton-pcg";
   const bool sparse =
-      problem.hops() <= kMostFlowsPerSparseLink * problem.link_lanes() && problem.nodes().empty();
+      all.hops <= kMostFlowsPerSparseLink * all.links * problem.periods() && all.nodes == 0;
   // A GaBP sweep costs three PCG iterations, which it repays only on sparse problems with
   // contracts.
   if (traits.contracts) return sparse && !traits.multipath ? "newton-gabp" : "newton-pcg";
@@ -116,14 +122,14 @@ absl::Status CheckMemory(const Problem& problem, const pb::Algorithm& options,
   const double more_per_hop = (method == "newton-gabp" ? 32 : 0) + (IsIdeal(network) ? 0 : 32) +
                               (options.asynchronous() ? 450 : 0);
   const auto hops = static_cast<double>(problem.hops());
-  const double bytes = LeanestBytes(lane_factor * static_cast<double>(problem.flow_lanes()),
-                                    lane_factor * static_cast<double>(problem.link_lanes()), hops) +
-                       more_per_hop * hops;
+  const double bytes =
+      LeanestBytes(lane_factor * static_cast<double>(problem.flow_lanes()),
+                   lane_factor * static_cast<double>(problem.own_link_lanes().size()), hops) +
+      more_per_hop * hops;
   if (bytes <= MemoryLimitBytes()) return absl::OkStatus();
   return BadInput("the problem is too large for ", method, ": it would need about ",
                   ShowBytes(bytes), " of memory, and this process may use ",
-                  ShowBytes(MemoryLimitBytes()),
-                  "; use synchronous dual, or workers on more hosts");
+                  ShowBytes(MemoryLimitBytes()), "; use synchronous dual, or more workers");
 }
 
 absl::Status CheckMethodName(const std::string& name, std::span<const Method> methods) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <thread>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_format.h"
 #include "numsim/agent/handover.h"
 #include "numsim/engine/state/message_counts.h"
@@ -14,12 +15,22 @@
 #include "numsim/trace/record.h"
 
 namespace numsim {
+namespace {
 
-SolveSequence::SolveSequence(pb::Scenario settings, const Method& method, Transport& transport,
+std::string NameOf(uint32_t agent, const Problem& problem, const Layout& layout,
+                   const SolveOutcome& outcome) {
+  const Names names = problem.slice().whole() ? layout.AgentNames(problem) : Names();
+  if (agent < names.size()) return Printable(names[agent]);
+  return outcome.names.contains(agent) ? Printable(outcome.names.at(agent)) : "an agent";
+}
+
+}  // namespace
+
+SolveSequence::SolveSequence(pb::Scenario settings, const Method& method, WorkerPool& workers,
                              Supervisor& supervisor, Hooks hooks)
     : settings_(std::move(settings)),
       method_(&method),
-      transport_(transport),
+      workers_(workers),
       supervisor_(supervisor),
       hooks_(std::move(hooks)) {
   settings_.clear_events();
@@ -32,7 +43,8 @@ void SolveSequence::SetMethod(const Method& method) {
 
 void SolveSequence::SetOutages(const OutageList& outages) {
   outages_ = Outages(outages);
-  unsent_outages_ = outages;
+  outage_list_ = outages;
+  outages_sent_to_ = -1;
 }
 
 absl::Status SolveSequence::AddWave(const RowType& type, const pb::MessageCounts& counts,
@@ -58,6 +70,8 @@ Ending SolveSequence::Abandon() {
 }
 
 Layout SolveSequence::LayOut(const Problem& problem, const std::vector<bool>& apart) {
+  const Stopwatch stopwatch;
+  const absl::Cleanup count = [&] { prepare_seconds_ += stopwatch.seconds(); };
   if (!settings_.algorithm().aggregate()) return {problem, {}};
   Layout layout(
       problem, FindClasses(problem, [&](size_t flow) {
@@ -125,33 +139,31 @@ bool SolveSequence::WaitUntil(double seconds) const {
   return true;
 }
 
-SolveCallbacks SolveSequence::CallbacksFor(const SolvePlan& plan) {
-  return {.halt = [&](const Progress& now) { return !Limit(Cumulative(now)).empty(); },
-          .abandon =
-              [&](int64_t waves) {
-                try {
-                  Phase::PollNow();
-                } catch (const Stopped&) {
-                  return true;
-                }
-                return waves >= hooks_.abandon_at_wave || supervisor_.overdue();
-              },
-          .on_check =
-              [&](const Progress& now) {
-                supervisor_.NoteProgress();
-                hooks_.on_check(checks_.emplace_back(Cumulative(now)));
-              },
-          .on_records = hooks_.on_records,
-          .on_sample =
-              [&](const pb::Sample& sample) {
-                hooks_.series->Add(sample);
-                hooks_.after_sample();
-              },
-          .checkpoint_due =
-              [&] {
-                return plan.checkpoints &&
-                       since_checkpoint_.seconds() >= settings_.execution().checkpoint_every();
-              }};
+SolveCallbacks SolveSequence::Callbacks() {
+  return {
+      .halt = [&](const Progress& now) { return !Limit(Cumulative(now)).empty(); },
+      .abandon =
+          [&](int64_t waves) {
+            try {
+              Phase::PollNow();
+            } catch (const Stopped&) {
+              return true;
+            }
+            return waves >= hooks_.abandon_at_wave || supervisor_.overdue();
+          },
+      .on_check =
+          [&](const Progress& now) {
+            supervisor_.NoteProgress();
+            hooks_.on_check(checks_.emplace_back(Cumulative(now)));
+          },
+      .on_records = hooks_.on_records,
+      .on_sample =
+          [&](const pb::Sample& sample) {
+            hooks_.series->Add(sample);
+            hooks_.after_sample();
+          },
+      .checkpoint_due =
+          [&] { return since_checkpoint_.seconds() >= settings_.execution().checkpoint_every(); }};
 }
 
 Ending SolveSequence::Solve(const Problem& problem, const Layout& layout, SolvePlan plan) {
@@ -177,25 +189,26 @@ Ending SolveSequence::HandOver(const Problem& part, const Solution& served) {
   SetMethod(internal::Handover());
   settings_.mutable_algorithm()->clear_asynchronous();
   // It has no check, and so no checkpoint.
-  Ending ending = SolveAsGiven(part, {part, {}}, {.warm = &served, .complete = std::identity()},
+  Ending ending = SolveAsGiven(part, {part, {}}, {.warm = &served},
                                [](const Solution& /*answer*/) { return absl::OkStatus(); });
   method_ = &method;
   *settings_.mutable_algorithm() = options;
   return ending;
 }
 
-Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout, SolvePlan plan,
-                                   absl::FunctionRef<absl::Status(const Solution&)> save) {
-  if (!since_first_solve_) since_first_solve_.emplace();
+SolveOutcome SolveSequence::Attempt(const Problem& problem, const Layout& layout,
+                                    const SolvePlan& plan, int64_t round_limit,
+                                    absl::FunctionRef<absl::Status(const Solution&)> save) {
   SolveJob job = {problem, layout, *method_, {}, outages_, plan.warm};
-  const int64_t round_limit =
-      settings_.limits().rounds() + (plan.own_round_limit ? total_.rounds : 0);
   *job.setup.mutable_scenario() = settings_;
-  job.setup.mutable_changes()->Swap(&plan.changes);
-  job.setup.mutable_outages()->Swap(&unsent_outages_);
+  *job.setup.mutable_changes() = plan.changes;
+  if (std::exchange(outages_sent_to_, workers_.restarts()) != workers_.restarts()) {
+    *job.setup.mutable_outages() = outage_list_;
+  }
   job.setup.set_has_outages(!outages_.empty());
-  job.setup.mutable_scenario()->mutable_limits()->set_rounds(round_limit - total_.rounds);
-  job.setup.set_partial(plan.complete != nullptr);
+  job.setup.mutable_scenario()->mutable_limits()->set_rounds(
+      std::max<int64_t>(round_limit - total_.rounds, workers_.restarts() > 0 ? 1 : 0));
+  job.setup.set_partial(!plan.flows.empty() || method_ == &internal::Handover());
   job.setup.set_first_round(total_.rounds);
   job.setup.set_first_wave(total_.waves);
   job.setup.set_start_seconds(plan.start_seconds.value_or(total_.simulated_seconds));
@@ -210,14 +223,14 @@ Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout,
   if (settings_.network().geographic()) {
     absl::StatusOr<Geography> surveyed =
         Geography::Survey(problem, settings_.network().coordinator());
-    if (!surveyed.ok()) return {.failure = surveyed.status()};
+    if (!surveyed.ok()) return {{.failure = surveyed.status()}};
     job.geography = &geography.emplace(*std::move(surveyed));
     if (geography->unknown_links() > 0 && total_.waves == 0) {
       warnings_.push_back(Cat("no delay or coordinates for ",
                               Count(geography->unknown_links(), "link"), ": taken to be 0 s long"));
     }
   }
-  job.callbacks = CallbacksFor(plan);
+  job.callbacks = Callbacks();
   job.on_checkpoint = [&](const Solution& solution) {
     absl::Status saved;
     try {
@@ -228,7 +241,13 @@ Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout,
     since_checkpoint_ = {};
     return saved;
   };
-  SolveOutcome outcome = numsim::Solve(std::move(job), transport_);
+  const Stopwatch stopwatch;
+  SolveOutcome outcome = numsim::Solve(std::move(job), workers_.transport());
+  prepare_seconds_ += stopwatch.seconds() - outcome.progress.solve_seconds;
+  return outcome;
+}
+
+void SolveSequence::AddCosts(const SolveOutcome& outcome) {
   total_ = Cumulative(outcome.progress);
   cross_worker_share_ = std::max(cross_worker_share_, outcome.cross_worker_share);
   behind_seconds_ = std::max(behind_seconds_, outcome.behind_seconds);
@@ -238,15 +257,36 @@ Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout,
     process_times_[rank].seconds += time.seconds;
     process_times_[rank++].waiting_seconds += time.waiting_seconds;
   }
+}
+
+// After a restart, a solve goes on from its checkpoint. One that events bear on would meet them at
+// other times, so it starts again as if it had never run.
+Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout, SolvePlan plan,
+                                   absl::FunctionRef<absl::Status(const Solution&)> save) {
+  if (!since_first_solve_) since_first_solve_.emplace();
+  const int64_t round_limit =
+      settings_.limits().rounds() + (plan.own_round_limit ? total_.rounds : 0);
+  const size_t earlier_checks = checks_.size();
+  std::optional<Solution> checkpoint;
+  SolveOutcome outcome = Attempt(problem, layout, plan, round_limit, save);
+  while (!outcome.failure.ok() && (outcome.failure = hooks_.restart(outcome.failure)).ok()) {
+    if (plan.changes.empty() && plan.starts.empty()) {
+      AddCosts(outcome);
+      if (outcome.solution) plan.warm = &checkpoint.emplace(*std::move(outcome.solution));
+    } else {
+      total_.waves = outcome.progress.waves;
+      checks_.resize(earlier_checks);
+    }
+    outcome = Attempt(problem, layout, plan, round_limit, save);
+  }
+  AddCosts(outcome);
   abandoned_at_wave_ = outcome.abandoned_at_wave;
   if (abandoned_at_wave_ && outcome.failure.ok() && !outcome.solution) return Abandon();
   if (plan.unheard) outcome.stall = plan.unheard;
   if (const std::optional<pb::Mistake>& mistake = outcome.mistake) {
-    const Names names = layout.AgentNames(problem);
-    outcome.failure = absl::InternalError(
-        Cat("under the method ", method_->name, ", ",
-            Printable(names[std::min<size_t>(mistake->agent(), names.size() - 1)]), " at ",
-            mistake->seconds(), " s ", mistake->text()));
+    outcome.failure = absl::InternalError(Cat("under the method ", method_->name, ", ",
+                                              NameOf(mistake->agent(), problem, layout, outcome),
+                                              " at ", mistake->seconds(), " s ", mistake->text()));
   }
   Ending ending = {.failure = outcome.failure,
                    .solution = std::move(outcome.solution),
@@ -281,37 +321,39 @@ void SolveSequence::SetStatus(const Problem& problem, const Layout& layout,
     ending.reason = stalled && outcome.stall && limit.empty()
                         ? "a channel reached its limit of attempts"
                         : WhyExhausted();
-    const Names names = outcome.stall ? layout.AgentNames(problem) : Names();
-    if (outcome.stall &&
-        std::max(outcome.stall->receiver(), outcome.stall->sender()) < names.size()) {
-      ending.reason += Cat("; ", Printable(names[outcome.stall->receiver()]), " was waiting for ",
-                           Printable(names[outcome.stall->sender()]));
+    if (outcome.stall) {
+      ending.reason +=
+          Cat("; ", NameOf(outcome.stall->receiver(), problem, layout, outcome),
+              " was waiting for ", NameOf(outcome.stall->sender(), problem, layout, outcome));
     }
   }
 }
 
-void SolveSequence::Describe(pb::Result& result) const {
-  result.set_rule(total_.notes.rule);
-  result.set_rounds(total_.rounds);
-  result.set_newton_steps(total_.notes.newton_steps);
-  result.set_inner_iterations(total_.notes.inner_iterations);
-  result.set_gabp_handovers(total_.notes.handovers);
-  result.set_momentum_sweeps(total_.notes.momentum_sweeps);
-  result.set_messages(total_.counts.messages());
-  result.set_lost_messages(total_.counts.lost());
-  result.set_duplicate_messages(total_.counts.duplicates());
-  result.set_retransmissions(total_.counts.retransmissions());
-  result.set_acknowledgements(total_.counts.acknowledgements());
-  result.set_exchanged_bytes(total_.counts.exchanged_bytes());
-  result.set_coordinator_trips(total_.trips);
-  result.set_simulated_seconds(total_.simulated_seconds);
-  result.set_solve_seconds(total_.solve_seconds);
+void SolveSequence::Describe(const Progress& at, pb::Result& result) const {
+  const Transport& transport = workers_.transport();
+  result.set_rule(at.notes.rule);
+  result.set_rounds(at.rounds);
+  result.set_newton_steps(at.notes.newton_steps);
+  result.set_inner_iterations(at.notes.inner_iterations);
+  result.set_gabp_handovers(at.notes.handovers);
+  result.set_momentum_sweeps(at.notes.momentum_sweeps);
+  result.set_messages(at.counts.messages());
+  result.set_lost_messages(at.counts.lost());
+  result.set_duplicate_messages(at.counts.duplicates());
+  result.set_retransmissions(at.counts.retransmissions());
+  result.set_acknowledgements(at.counts.acknowledgements());
+  result.set_exchanged_bytes(at.counts.exchanged_bytes());
+  result.set_coordinator_trips(at.trips);
+  result.set_simulated_seconds(at.simulated_seconds);
+  result.set_solve_seconds(at.solve_seconds);
+  result.set_prepare_seconds(prepare_seconds_);
+  result.set_restarts(workers_.restarts());
   result.set_hubs(hubs_);
   if (cut_short_at_wave_) result.set_cut_short_at_wave(*cut_short_at_wave_);
   if (abandoned_at_wave_) result.set_abandoned_at_wave(*abandoned_at_wave_);
-  result.set_workers(transport_.size() > 1 ? transport_.size() - transport_.first_worker() : 0);
-  for (int rank = transport_.first_worker();
-       transport_.size() > 1 && rank < std::ssize(process_times_); ++rank) {
+  result.set_workers(transport.size() > 1 ? transport.size() - transport.first_worker() : 0);
+  for (int rank = transport.first_worker();
+       transport.size() > 1 && rank < std::ssize(process_times_); ++rank) {
     pb::WorkerTime& time = *result.add_worker_times();
     time.set_worker(result.worker_times_size());
     time.set_computing_seconds(process_times_[rank].seconds - process_times_[rank].waiting_seconds);

@@ -9,6 +9,7 @@
 
 #include "numsim/engine/runtime/solve.h"
 #include "numsim/formats/io/file.h"
+#include "numsim/launch/worker_pool.h"
 #include "numsim/process/stopwatch.h"
 #include "numsim/process/supervisor.h"
 #include "numsim/result.pb.h"
@@ -35,10 +36,9 @@ struct SolvePlan {
   bool restart_follows = false;      // So a channel that gives up does not end the run.
   std::optional<pb::Stall> unheard;  // News that never gets through, and so voids the answer.
   bool own_round_limit = false;      // Earlier solves' rounds do not count against it.
-  bool checkpoints = true;
-  // If the solve has only some of the scenario's flows: their numbers, and what makes a checkpoint
-  // into one of them all.
+  // If the solve has only some of the scenario's flows: their numbers.
   std::span<const uint32_t> flows;
+  // Makes the solve's checkpoint into one of the scenario's problem, if those differ.
   std::function<Solution(const Solution&)> complete;
 };
 
@@ -54,10 +54,12 @@ class SolveSequence {
     int64_t abandon_at_wave = INT64_MAX;
     SeriesRecorder* series = nullptr;
     std::function<void()> after_sample;
+    // Gets a solve's failure. If it returns none, the workers are ready for another attempt.
+    std::function<absl::Status(absl::Status)> restart = std::identity();
   };
 
   // `settings` are a scenario's, without its problem.
-  SolveSequence(pb::Scenario settings, const Method& method, Transport& transport,
+  SolveSequence(pb::Scenario settings, const Method& method, WorkerPool& workers,
                 Supervisor& supervisor, Hooks hooks);
 
   const pb::Scenario& settings() const { return settings_; }
@@ -113,28 +115,36 @@ class SolveSequence {
 
   const Warnings& warnings() const { return warnings_; }
 
-  // Adds the counts and times.
-  void Describe(pb::Result& result) const;
+  // Time that went on preparing the solves, other than here.
+  void AddPreparation(double seconds) { prepare_seconds_ += seconds; }
+
+  // Adds the counts and times, as they are now or were at a check.
+  void Describe(pb::Result& result) const { Describe(total_, result); }
+  void Describe(const Progress& at, pb::Result& result) const;
 
  private:
   // `save` takes a checkpoint.
   Ending SolveAsGiven(const Problem& problem, const Layout& layout, SolvePlan plan,
                       absl::FunctionRef<absl::Status(const Solution&)> save);
+  SolveOutcome Attempt(const Problem& problem, const Layout& layout, const SolvePlan& plan,
+                       int64_t round_limit, absl::FunctionRef<absl::Status(const Solution&)> save);
+  void AddCosts(const SolveOutcome& outcome);
   Progress Cumulative(const Progress& own) const;
   // Why the run as a whole must stop, if it must.
   std::string Limit(const Progress& now);
-  SolveCallbacks CallbacksFor(const SolvePlan& plan);
+  SolveCallbacks Callbacks();
   void SetStatus(const Problem& problem, const Layout& layout, const SolveOutcome& outcome,
                  int64_t round_limit, bool restart_follows, Ending& ending);
 
   pb::Scenario settings_;  // Without the events, which no agent may know of.
   const Method* method_;
-  Transport& transport_;
+  WorkerPool& workers_;
   Supervisor& supervisor_;
   Hooks hooks_;
   Warnings warnings_;
   Outages outages_;
-  OutageList unsent_outages_;
+  OutageList outage_list_;
+  int outages_sent_to_ = -1;  // The workers after that many restarts.
   Progress total_;
   std::vector<Progress> checks_;
   Stopwatch since_checkpoint_;
@@ -143,6 +153,7 @@ class SolveSequence {
   std::optional<int64_t> cut_short_at_wave_;
   std::optional<int64_t> abandoned_at_wave_;
   int64_t hubs_ = 0;
+  double prepare_seconds_ = 0;
   double cross_worker_share_ = 0;
   double behind_seconds_ = 0;
   int64_t worker_peak_memory_bytes_ = 0;

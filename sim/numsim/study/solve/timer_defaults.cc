@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "numsim/base/status.h"
 #include "numsim/network/geography.h"
@@ -13,13 +14,18 @@ namespace {
 
 // Of any flow or link.
 double MostPorts(const Problem& problem) {
-  std::vector<size_t> of_links(problem.links());
-  size_t most = 0;
-  for (size_t lane = 0; lane < problem.flow_lanes(); ++lane) {
-    most = std::max(most, problem.route(lane).size());
-    for (const uint32_t link : problem.route(lane)) most = std::max(most, ++of_links[link]);
-  }
-  return static_cast<double>(most);
+  const std::vector<double> users = UsersOfLinks(problem);
+  double most = 0;
+  problem.slice().InTurn(most, [&] {
+    for (size_t lane = 0; lane < problem.flow_lanes(); ++lane) {
+      most = std::max(most, static_cast<double>(problem.route(lane).size()));
+    }
+    for (const double* lanes = users.data(); lanes < users.data() + users.size();
+         lanes += problem.periods()) {
+      most = std::max(most, std::accumulate(lanes, lanes + problem.periods(), 0.0));
+    }
+  });
+  return most;
 }
 
 }  // namespace
@@ -39,12 +45,13 @@ absl::Status SetTimers(const Problem& problem, const pb::Network& network, pb::A
     NUMSIM_ASSIGN_OR_RETURN(const Geography geography,
                             Geography::Survey(problem, network.coordinator()));
     std::vector<double> seconds;
-    for (size_t lane = 0; lane < problem.flow_lanes(); ++lane) {
-      geography.AlongRoute(problem.route(lane), seconds);
-      for (const double distance : seconds) {
-        delay += distance / static_cast<double>(problem.hops());
+    const auto hops = static_cast<double>(problem.totals().hops);
+    problem.slice().InTurn(delay, [&] {
+      for (size_t lane = 0; lane < problem.flow_lanes(); ++lane) {
+        geography.AlongRoute(problem.route(lane), seconds);
+        for (const double distance : seconds) delay += distance / hops;
       }
-    }
+    });
   }
   if (!options.has_interval()) {
     options.set_interval(std::max({delay + network.compute(), network.jitter(), 1e-3}));

@@ -188,7 +188,7 @@ absl::Status RunFolder::Open(std::vector<std::string> names, const Inputs& input
     return refusal("numsim did not write its ", *name,
                    ", or that has changed since; move it away, or choose another --out");
   }
-  return MakeStaging();
+  return staging_.empty() ? MakeStaging() : absl::OkStatus();
 }
 
 bool RunFolder::IsTaken(const std::string& name) const {
@@ -229,6 +229,7 @@ absl::Status RunFolder::InstallCheckpoint(const Path& written) {
   const Path home = folder_ / FreeOrOwn(folder_, kCheckpointFolder, [&](const std::string& name) {
                       return IsOwnCheckpoint(folder_ / name);
                     });
+  checkpoint_ = home;
   if (renameat2(AT_FDCWD, written.c_str(), AT_FDCWD, home.c_str(), RENAME_EXCHANGE) == 0) {
     return absl::OkStatus();
   }

@@ -39,7 +39,7 @@ class RunFolder {
   ~RunFolder();
 
   // Refuses a folder in which a file that no run wrote, or one of the `inputs`, has one of the
-  // `names` that the run is going to write.
+  // `names` that the run is going to write. It may be called again, with more of them.
   absl::Status Open(std::vector<std::string> names, const Inputs& inputs);
   // Whether that would refuse the name.
   bool IsTaken(const std::string& name) const;
@@ -50,6 +50,8 @@ class RunFolder {
 
   // Replaces the folder's checkpoint by what `write` puts into the folder that it is given.
   absl::Status Checkpoint(absl::FunctionRef<absl::Status(const Path&)> write);
+  // Empty until this run has one.
+  const Path& checkpoint() const { return checkpoint_; }
 
   struct Places {
     Path home;         // Of the run's files.
@@ -68,6 +70,7 @@ class RunFolder {
 
   Path folder_;
   Path staging_;
+  Path checkpoint_;
   bool keep_page_ = false;
   std::vector<Path> made_;  // Innermost first.
 };

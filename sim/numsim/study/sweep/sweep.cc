@@ -131,8 +131,8 @@ class Sweeper {
                             ScenarioText::From(options_.source, AssignmentsOf(0)));
     const auto& listed = text.settings().problem().down();
     const std::vector<std::string> down(listed.begin(), listed.end());
-    NUMSIM_ASSIGN_OR_RETURN(const Scenario scenario,
-                            std::move(text).Load(Inputs::kCopiesFolder, &problems_));
+    const Inputs inputs = text.NewInputs();
+    NUMSIM_ASSIGN_OR_RETURN(const Scenario scenario, std::move(text).Load(inputs, {}, &problems_));
     if (scenario.stopped) throw Stopped();
     record_.units = Units(scenario.problem);
     plan_.AddFailures(scenario.problem, down);
@@ -158,8 +158,12 @@ class Sweeper {
     }
     const Path folder = record_.folder / RunName(point);
     NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::From(options_.source, assignments));
-    NUMSIM_ASSIGN_OR_RETURN(Scenario scenario,
-                            LoadForRun(std::move(text), folder, supervisor, &problems_));
+    const Loading loading = {
+        .out = folder,
+        .methods = options_.methods,
+        .whole_because = Exists(folder / kResultFile) ? "it is compared with a stored run" : "",
+        .cache = &problems_};
+    NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, LoadForRun(std::move(text), loading, supervisor));
     // A finished run that is there already is worth more than the news that this one never began.
     if (scenario.stopped && Signalled()) throw Stopped();
     pb::Execution& execution = *scenario.settings.mutable_execution();

@@ -20,9 +20,11 @@ void OutputFile::NoteError() {
 }
 
 absl::Status OutputFile::Flush() {
-  if (status_.ok() &&
-      (std::fwrite(buffer_.data(), 1, buffer_.size(), file_.get()) != buffer_.size() ||
-       std::fflush(file_.get()) != 0)) {
+  if (sink_ != nullptr) {
+    sink_(buffer_);
+  } else if (status_.ok() &&
+             (std::fwrite(buffer_.data(), 1, buffer_.size(), file_.get()) != buffer_.size() ||
+              std::fflush(file_.get()) != 0)) {
     NoteError();
   }
   buffer_.clear();
@@ -30,7 +32,7 @@ absl::Status OutputFile::Flush() {
 }
 
 absl::Status OutputFile::Close() {
-  if (Flush().ok() && file_.get_deleter()(file_.release()) != 0) NoteError();
+  if (Flush().ok() && file_ != nullptr && file_.get_deleter()(file_.release()) != 0) NoteError();
   return status_;
 }
 

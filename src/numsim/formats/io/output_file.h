@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdio>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -17,6 +18,12 @@ namespace numsim {
 class OutputFile {
  public:
   explicit OutputFile(const Path& path);
+  // In place of a file, `sink` gets the bytes.
+  static OutputFile To(std::function<void(std::string_view)> sink) {
+    OutputFile file(nullptr);
+    file.sink_ = std::move(sink);
+    return file;
+  }
   static OutputFile StandardOutput() { return {}; }
 
   std::string& text() { return buffer_; }
@@ -31,10 +38,12 @@ class OutputFile {
 
  private:
   OutputFile() : name_("standard output"), file_(stdout, std::fflush) {}
+  explicit OutputFile(std::nullptr_t) : file_(nullptr, std::fclose) {}
   void NoteError();
 
   std::string name_;
   std::unique_ptr<FILE, int (*)(FILE*)> file_;
+  std::function<void(std::string_view)> sink_;
   std::string buffer_;
   absl::Status status_;
 };

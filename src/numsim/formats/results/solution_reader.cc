@@ -6,8 +6,9 @@
 #include <fstream>
 #include <functional>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/strings/numbers.h"
+#include "numsim/base/name_index.h"
+#include "numsim/formats/results/compact_solution.h"
 #include "numsim/formats/results/manifest.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/table/csv.h"
@@ -15,13 +16,51 @@
 namespace numsim {
 namespace {
 
+// A table's text, some whole records at a time. Of a problem in slices, the first process reads
+// them for all.
+class RecordBlocks {
+ public:
+  RecordBlocks(const Path& path, const Slice& slice) : slice_(slice) {
+    if (slice.first()) file_.open(path, std::ios::binary);
+  }
+
+  bool failed() const { return slice_.first() && (!file_.is_open() || file_.bad()); }
+
+  // Empty at the end.
+  std::string Next() {
+    constexpr size_t kBytesAtOnce = 1 << 20;
+    size_t end = 0;
+    while (end == 0 && file_.is_open() && file_.good()) {
+      size_t at = rest_.size();
+      rest_.resize(at + kBytesAtOnce);
+      rest_.resize(at + file_.read(&rest_[at], kBytesAtOnce).gcount());
+      for (; at < rest_.size(); ++at) {
+        quoted_ ^= rest_[at] == '"';
+        if (rest_[at] == '\n' && !quoted_) end = at + 1;
+      }
+    }
+    std::string block = rest_.substr(0, end > 0 ? end : rest_.size());
+    rest_.erase(0, block.size());
+    slice_.Broadcast(block);
+    return block;
+  }
+
+ private:
+  const Slice& slice_;
+  std::ifstream file_;
+  std::string rest_;
+  bool quoted_ = false;
+};
+
 // Reads tables whose first column names a flow or link.
 class TableReader {
  public:
-  TableReader(const Path& folder, const Names& names, Inputs* copies)
-      : folder_(folder), copies_(copies) {
-    index_.reserve(names.size());
-    for (size_t i = 0; i < names.size(); ++i) index_[Absl(names[i])] = i;
+  using Row = absl::FunctionRef<void(size_t, const std::vector<double>&)>;
+
+  TableReader(const Path& folder, const Slice& slice, const Names& names, const IndexRange& own,
+              Inputs* copies)
+      : folder_(folder), slice_(slice), copies_(copies), index_(names, own.size()) {
+    for (size_t i = own.begin; i < own.end; ++i) index_.Add(i);
   }
 
   // A table that only some problems have may be absent, and is left alone unless this one does.
@@ -29,54 +68,90 @@ class TableReader {
 
   // Calls row(index, numbers) for each known name, with the numbers of `columns`.
   absl::Status Read(const char* table, Need need, const std::vector<std::string>& columns,
-                    absl::FunctionRef<void(size_t, const std::vector<double>&)> row) {
+                    Row row) {
     const Path path = folder_ / table;
-    if (std::error_code ignored;
-        need == kNever || (need == kIfThere && !std::filesystem::exists(path, ignored))) {
+    if (need == kNever || (need == kIfThere && !slice_.Any(slice_.first() && Exists(path)))) {
       return absl::OkStatus();
     }
-    Source source{Printable(path.string())};
-    NUMSIM_ASSIGN_OR_RETURN(source.text, ReadFile(path, SIZE_MAX));
-    CsvReader reader(source.text, ',');
-    std::vector<std::string> cells;
-    reader.Next(cells);
-    const size_t width = cells.size();
-    std::vector<size_t> positions;
-    for (const std::string& column : columns) {
-      positions.push_back(
-          std::find_if(cells.begin(), cells.end(),
-                       [&](const std::string& cell) { return Trim(cell) == column; }) -
-          cells.begin());
-      if (positions.back() == width) {
-        return source.Error(1, "there is no column ", Quoted(column),
-                            "; is this a run's table, as it was written?");
-      }
+    RecordBlocks blocks(path, slice_);
+    SoFar read = {{Printable(path.string())}, columns};
+    for (std::string block = blocks.Next(); !block.empty() || read.width == 0;
+         block = blocks.Next()) {
+      if (blocks.failed()) break;
+      // Only the first process can say where an error is.
+      const absl::Status status = ReadBlock(block, read, row);
+      if (!status.ok() && slice_.first()) return status;
+      if (copies_ != nullptr && slice_.whole()) read.source.text += block;
     }
-    std::vector<double> numbers(columns.size());
-    while (reader.Next(cells)) {
-      Phase::Poll();
-      if (cells.size() == 1 && Trim(cells[0]).empty()) continue;
-      for (size_t i = 0; i < columns.size(); ++i) {
-        if (cells.size() != width || !absl::SimpleAtod(cells[positions[i]], &numbers[i]) ||
-            !(numbers[i] >= 0 && numbers[i] < kInfinity)) {
-          return source.Error(reader.line(), "the row is cut off, or its ", columns[i],
-                              " is not a number from 0 up");
-        }
-      }
-      if (const auto found = index_.find(Absl(UnescapeCsvText(cells[0]))); found != index_.end()) {
-        row(found->second, numbers);
-      }
-    }
-    if (reader.cut_off()) return source.Error(reader.line(), "the file is cut off");
-    if (copies_ != nullptr) copies_->Keep(Cat(kWarmStartCopy, "/", table), std::move(source.text));
+    if (blocks.failed())
+      return BadInput("cannot read ", read.source.name, ": ", std::strerror(errno));
+    if (copies_ == nullptr) return absl::OkStatus();
+    const std::string name = Cat(kWarmStartCopy, "/", table);
+    slice_.whole() ? copies_->Keep(name, std::move(read.source.text))
+                   : copies_->KeepUnread(name, path);
     return absl::OkStatus();
   }
 
  private:
+  // What is known of a table.
+  struct SoFar {
+    Source source;
+    const std::vector<std::string>& columns;
+    size_t width = 0;
+    std::vector<size_t> positions;
+    size_t lines = 0;
+  };
+
+  static absl::Status ReadHeader(CsvReader& reader, SoFar& table) {
+    std::vector<std::string> cells(1);
+    reader.Next(cells);
+    table.width = cells.size();
+    for (const std::string& column : table.columns) {
+      table.positions.push_back(std::ranges::find(cells, column, Trim) - cells.begin());
+    }
+    const size_t absent = std::ranges::find(table.positions, table.width) - table.positions.begin();
+    if (absent == table.columns.size()) return absl::OkStatus();
+    return table.source.Error(1, "there is no column ", Quoted(table.columns[absent]),
+                              "; is this a run's table, as it was written?");
+  }
+
+  absl::Status ReadBlock(const std::string& block, SoFar& table, Row row) const {
+    CsvReader reader(block, ',');
+    if (table.width == 0) NUMSIM_RETURN_IF_ERROR(ReadHeader(reader, table));
+    const size_t lines_before =
+        std::exchange(table.lines, table.lines + std::ranges::count(block, '\n'));
+    std::vector<std::string> cells;
+    std::vector<double> numbers(table.columns.size());
+    while (reader.Next(cells)) {
+      Phase::Poll();
+      if (cells.size() == 1 && Trim(cells[0]).empty()) continue;
+      for (size_t i = 0; i < numbers.size(); ++i) {
+        if (cells.size() != table.width || table.positions[i] == table.width ||
+            !absl::SimpleAtod(cells[table.positions[i]], &numbers[i]) ||
+            !(numbers[i] >= 0 && numbers[i] < kInfinity)) {
+          return table.source.Error(lines_before + reader.line(), "the row is cut off, or its ",
+                                    table.columns[i], " is not a number from 0 up");
+        }
+      }
+      if (const auto found = index_.Find(UnescapeCsvText(cells[0]))) row(*found, numbers);
+    }
+    return reader.cut_off()
+               ? table.source.Error(lines_before + reader.line(), "the file is cut off")
+               : absl::OkStatus();
+  }
+
   Path folder_;
+  const Slice& slice_;
   Inputs* copies_;
-  absl::flat_hash_map<absl::string_view, size_t> index_;
+  NameIndex index_;
 };
+
+absl::StatusOr<Solution> ReadCompact(const Path& folder, const Problem& problem, Inputs* copies) {
+  NUMSIM_ASSIGN_OR_RETURN(Solution solution, ReadCompactSolution(folder, problem));
+  const std::string name = Cat(kWarmStartCopy, "/", kCompactSolution);
+  if (copies != nullptr) copies->KeepUnread(name, folder / kCompactSolution);
+  return solution;
+}
 
 // Whether a number that counts from 1 is one of `count`, and its position from 0.
 bool Within(double number, size_t count) {
@@ -112,13 +187,29 @@ std::vector<Path> CheckpointsIn(const Path& run) {
   return folders;
 }
 
+Path LatestAnswerIn(const Path& run) {
+  // A run that ends removes its checkpoint, so one that is there is the latest word.
+  if (const std::vector<Path> folders = CheckpointsIn(run); !folders.empty()) return folders[0];
+  // Format 1 had no manifests.
+  const Path first = run / kCheckpointFolder;
+  return !Manifest(run, kRunManifest).present() && HasTable(first, kFlowTable) &&
+                 HasTable(first, kLinkTable)
+             ? first
+             : run;
+}
+
 absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem, Inputs* copies,
                                       std::vector<double>* capacities) {
   using Numbers = std::vector<double>;
+  const Slice& slice = problem.slice();
+  if (slice.Any(slice.first() && !Exists(folder / kFlowTable.file) &&
+                Exists(folder / kCompactSolution))) {
+    return ReadCompact(folder, problem, copies);
+  }
   Solution solution(problem, kNan);
   const size_t periods = problem.periods();
   const auto if_any = [](bool any) { return any ? TableReader::kIfThere : TableReader::kNever; };
-  TableReader flows(folder, problem.flow_names(), copies);
+  TableReader flows(folder, slice, problem.flow_names(), {0, problem.flows()}, copies);
   NUMSIM_RETURN_IF_ERROR(
       flows.Read(kFlowTable.file, TableReader::kAlways, {"period", "rate"},
                  [&](size_t flow, const Numbers& row) {
@@ -142,7 +233,7 @@ absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem
                      solution.subsidies[problem.first_contract(flow) + From0(row[0])] = row[1];
                    }
                  }));
-  TableReader links(folder, problem.link_names(), copies);
+  TableReader links(folder, slice, problem.link_names(), problem.own_links(), copies);
   NUMSIM_RETURN_IF_ERROR(links.Read(kLinkTable.file, TableReader::kAlways,
                                     {"period", "price", "capacity"},
                                     [&](size_t link, const Numbers& row) {
@@ -163,31 +254,29 @@ absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem
         solution.priority_prices[rank * problem.link_lanes() + link * periods + From0(row[0])] =
             row[2];
       }));
+  slice.Complete(solution.prices, problem.periods());
   return solution;
 }
 
 absl::StatusOr<Solution> ReadWarmStart(const Path& run, const Problem& problem, Inputs& copies,
                                        Warnings& warnings) {
-  // A run that ends removes its checkpoint, so one that is there is the latest word.
-  std::vector<Path> folders = CheckpointsIn(run);
-  // Format 1 had no manifests.
-  if (!Manifest(run, kRunManifest).present() && HasTable(run / kCheckpointFolder, kFlowTable) &&
-      HasTable(run / kCheckpointFolder, kLinkTable)) {
-    folders.push_back(run / kCheckpointFolder);
-  }
-  const Path folder = folders.empty() ? run : folders[0];
-  std::error_code ignored;
-  if (!std::filesystem::exists(folder / kFlowTable.file, ignored)) {
+  const Slice& slice = problem.slice();
+  const Path folder = slice.first() ? LatestAnswerIn(run) : run;
+  if (slice.first() && !Exists(folder / kFlowTable.file) && !Exists(folder / kCompactSolution)) {
     return BadInput("cannot start warm from ", Printable(run.string()),
                     ": it has neither a flows.csv nor a checkpoint");
   }
   NUMSIM_ASSIGN_OR_RETURN(Solution solution, ReadSolution(folder, problem, &copies));
-  const auto unknown = [](const std::vector<double>& values) {
-    return std::count_if(values.begin(), values.end(), [](double v) { return std::isnan(v); });
-  };
-  if (unknown(solution.rates) + unknown(solution.prices) > 0) {
-    warnings.push_back(Cat("the warm start lacks ", Count(unknown(solution.rates), "rate"), " and ",
-                           Count(unknown(solution.prices), "price"), ", which start cold"));
+  std::array<int64_t, 2> unknown = {};  // Rates and prices.
+  slice.InTurn(unknown, [&] {
+    for (const size_t i : {0, 1}) {
+      unknown[i] += std::ranges::count_if(OwnValues(problem, solution)[i],
+                                          [](double value) { return std::isnan(value); });
+    }
+  });
+  if (unknown[0] + unknown[1] > 0) {
+    warnings.push_back(Cat("the warm start lacks ", Count(unknown[0], "rate"), " and ",
+                           Count(unknown[1], "price"), ", which start cold"));
   }
   return solution;
 }

@@ -1,4 +1,5 @@
-// flows.csv, links.csv, paths.csv, contracts.csv and priorities.csv.
+// flows.csv, links.csv, paths.csv, contracts.csv and priorities.csv. Of a problem in slices, each
+// process makes the same calls, and only the first one's paths and outcome count.
 #pragma once
 
 #include <array>
@@ -28,11 +29,18 @@ bool HasTable(const Path& folder, const Table& table);
 // them, since a user may have a folder called "checkpoint". The latest comes first.
 std::vector<Path> CheckpointsIn(const Path& run);
 
+// The latest of those, or else the run's folder itself.
+Path LatestAnswerIn(const Path& run);
+
 // The last three are written only for a problem that has rows for them.
 absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution,
                            const Audit& audit);
 
-// Matches flows and links by name; NaN marks what the tables lack. `capacities`, if given, takes
+// Those that WriteSolution writes.
+std::vector<Table> TablesOf(const Problem& problem);
+
+// Matches flows and links by name; NaN marks what the tables lack. A folder without them may have a
+// compact solution. `capacities`, if given, takes
 // the links' column of that name.
 absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem,
                                       Inputs* copies = nullptr,

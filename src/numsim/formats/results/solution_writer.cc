@@ -9,15 +9,9 @@
 namespace numsim {
 namespace {
 
-absl::Status WriteFlows(const Path& path, const Problem& problem, const Solution& solution,
-                        const Audit& audit) {
+void AddFlowRows(const Problem& problem, const Solution& solution, const Audit& audit, bool named,
+                 OutputFile& file) {
   const Traits& traits = problem.traits();
-  const bool named = std::ranges::any_of(problem.traffic_classes(),
-                                         [](const TrafficClass& of) { return !of.name.empty(); });
-  OutputFile file(path);
-  file.text() =
-      Cat(kFlowTable.header, traits.contracts ? ",subsidy" : "", traits.delay ? ",latency" : "",
-          ",max_rate,priority", named ? ",class\n" : "\n");
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     for (size_t period = 0; period < problem.periods(); ++period) {
       const FlowFigures figures = FiguresOf(problem, solution, audit, flow, period);
@@ -35,39 +29,30 @@ absl::Status WriteFlows(const Path& path, const Problem& problem, const Solution
       WriteCsvRow(file);
     }
   }
-  return file.Close();
 }
 
-absl::Status WriteLinks(const Path& path, const Problem& problem, const Solution& solution,
-                        const Audit& audit) {
-  OutputFile file(path);
-  file.text() = Cat(kLinkTable.header, "\n");
-  for (size_t lane = 0; lane < problem.link_lanes(); ++lane) {
+void AddLinkRows(const Problem& problem, const Solution& solution, const Audit& audit,
+                 OutputFile& file) {
+  const IndexRange own = problem.own_link_lanes();
+  for (size_t lane = own.begin; lane < own.end; ++lane) {
     WriteCsvRow(file, problem.link_names()[lane / problem.periods()], lane % problem.periods() + 1,
                 problem.capacities()[lane], audit.loads[lane], solution.prices[lane]);
   }
-  return file.Close();
 }
 
-absl::Status WritePaths(const Path& path, const Problem& problem, const Solution& solution,
-                        const Audit& audit) {
-  std::optional<OutputFile> file;
+void AddPathRows(const Problem& problem, const Solution& solution, const Audit& audit,
+                 OutputFile& file) {
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     if (!problem.terms(flow).multipath) continue;
-    if (!file) file.emplace(path).text() = Cat(kPathTable.header, "\n");
     problem.ForEachLane(flow, [&](size_t lane, size_t period) {
-      WriteCsvRow(*file, problem.flow_names()[flow], period + 1,
+      WriteCsvRow(file, problem.flow_names()[flow], period + 1,
                   (lane - problem.first_lane(flow)) % problem.terms(flow).paths + 1,
                   solution.rates[lane], audit.route_prices[lane]);
     });
   }
-  return file ? file->Close() : absl::OkStatus();
 }
 
-absl::Status WriteContracts(const Path& path, const Problem& problem, const Solution& solution) {
-  if (problem.contracts() == 0) return absl::OkStatus();
-  OutputFile file(path);
-  file.text() = Cat(kContractTable.header, "\n");
+void AddContractRows(const Problem& problem, const Solution& solution, OutputFile& file) {
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     const FlowTerms& terms = problem.terms(flow);
     for (size_t k = 0; k < terms.contracts().size(); ++k) {
@@ -77,14 +62,10 @@ absl::Status WriteContracts(const Path& path, const Problem& problem, const Solu
                   solution.subsidies[problem.first_contract(flow) + k]);
     }
   }
-  return file.Close();
 }
 
-absl::Status WritePriorities(const Path& path, const Problem& problem, const Solution& solution,
-                             const Audit& audit) {
-  if (!problem.prioritised()) return absl::OkStatus();
-  OutputFile file(path);
-  file.text() = Cat(kPriorityTable.header, "\n");
+void AddPriorityRows(const Problem& problem, const Solution& solution, const Audit& audit,
+                     OutputFile& file) {
   for (size_t lane = 0; lane < problem.link_lanes(); ++lane) {
     for (size_t rank = 0; rank < audit.priorities.size(); ++rank) {
       const Audit& own = audit.priorities[rank];
@@ -93,18 +74,68 @@ absl::Status WritePriorities(const Path& path, const Problem& problem, const Sol
                   own.loads[lane], solution.priority_prices[rank * problem.link_lanes() + lane]);
     }
   }
+}
+
+absl::Status WriteTable(const Path& path, const std::string& header, const Slice& slice,
+                        absl::FunctionRef<void(OutputFile&)> add_rows) {
+  OutputFile file =
+      slice.first() ? OutputFile(path) : OutputFile::To([](std::string_view /*rows*/) {});
+  file.text() = header + "\n";
+  if (slice.whole()) {
+    add_rows(file);
+    return file.Close();
+  }
+  slice.Collect(
+      [&](Slice::Emit emit) {
+        OutputFile own = OutputFile::To(emit);
+        add_rows(own);
+        own.Close().IgnoreError();
+      },
+      [&](std::string_view rows) {
+        file.text() += rows;
+        file.Drain();
+      });
   return file.Close();
 }
 
 }  // namespace
 
+std::vector<Table> TablesOf(const Problem& problem) {
+  std::vector<Table> tables = {kFlowTable, kLinkTable};
+  bool multipath = false;
+  for (size_t flow = 0; flow < problem.flows(); ++flow) multipath |= problem.terms(flow).multipath;
+  if (problem.slice().Any(multipath)) tables.push_back(kPathTable);
+  if (problem.traits().contracts) tables.push_back(kContractTable);
+  if (problem.prioritised()) tables.push_back(kPriorityTable);
+  return tables;
+}
+
 absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution,
                            const Audit& audit) {
-  NUMSIM_RETURN_IF_ERROR(WriteFlows(folder / kFlowTable.file, problem, solution, audit));
-  NUMSIM_RETURN_IF_ERROR(WriteLinks(folder / kLinkTable.file, problem, solution, audit));
-  NUMSIM_RETURN_IF_ERROR(WritePaths(folder / kPathTable.file, problem, solution, audit));
-  NUMSIM_RETURN_IF_ERROR(WritePriorities(folder / kPriorityTable.file, problem, solution, audit));
-  return WriteContracts(folder / kContractTable.file, problem, solution);
+  const Traits& traits = problem.traits();
+  const bool named = problem.slice().Any(std::ranges::any_of(
+      problem.traffic_classes(), [](const TrafficClass& of) { return !of.name.empty(); }));
+  const std::string more_of_flows =
+      Cat(traits.contracts ? ",subsidy" : "", traits.delay ? ",latency" : "", ",max_rate,priority",
+          named ? ",class" : "");
+  absl::Status status;
+  for (const Table& table : TablesOf(problem)) {
+    const auto is = [&](const Table& other) { return table.header == other.header; };
+    // The other slices go on after a failure of the first, so it must too.
+    if (!status.ok() && problem.slice().whole()) break;
+    status.Update(WriteTable(folder / table.file,
+                             Cat(table.header, is(kFlowTable) ? more_of_flows : ""),
+                             problem.slice(), [&](OutputFile& file) {
+                               if (is(kFlowTable))
+                                 AddFlowRows(problem, solution, audit, named, file);
+                               if (is(kLinkTable)) AddLinkRows(problem, solution, audit, file);
+                               if (is(kPathTable)) AddPathRows(problem, solution, audit, file);
+                               if (is(kContractTable)) AddContractRows(problem, solution, file);
+                               if (is(kPriorityTable))
+                                 AddPriorityRows(problem, solution, audit, file);
+                             }));
+  }
+  return status;
 }
 
 }  // namespace numsim

@@ -41,7 +41,9 @@ absl::StatusOr<std::vector<Path>> Inputs::Expand(const std::string& pattern,
 }
 
 absl::StatusOr<Source> Inputs::Read(const Path& path, const Spot& spot, ReadContext& context) {
-  const absl::StatusOr<std::string> bytes = ReadFile(path);
+  const auto given = given_.find(path);
+  const absl::StatusOr<std::string> bytes =
+      given != given_.end() ? std::string(given->second) : ReadFile(path);
   if (!bytes.ok()) return spot.Error(bytes.status().message());
   std::string name = path.filename().string().substr(0, 200);
   std::replace_if(

@@ -1,6 +1,7 @@
 // The files that a scenario refers to, kept so that the run folder can hold a copy.
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,7 @@ class Inputs {
     std::string name;  // Relative to the run folder.
     std::string bytes;
     Path origin;  // Empty for a table of an earlier run.
+    Path unread;  // In place of `bytes`: a file that is too large to hold.
   };
 
   static constexpr const char* kCopiesFolder = "inputs";
@@ -33,6 +35,11 @@ class Inputs {
   // Reads and keeps a file. Its copy is then copies().back().
   absl::StatusOr<Source> Read(const Path& path, const Spot& spot, ReadContext& context);
   void Keep(const std::string& name, std::string bytes);
+  void KeepUnread(const std::string& name, const Path& file) {
+    copies_.push_back({.name = NameOfCopy(name), .unread = file});
+  }
+  // For a process that does not have the files: Read takes these bytes for that name.
+  void Give(const std::string& name, std::string_view bytes) { given_[PathOfText(name)] = bytes; }
   std::string NameOfCopy(const std::string& name) const { return Cat(copies_folder_, "/", name); }
 
   const std::vector<Copy>& copies() const { return copies_; }
@@ -41,6 +48,7 @@ class Inputs {
   Path folder_;
   std::string copies_folder_;
   std::vector<Copy> copies_;
+  std::map<Path, std::string_view> given_;
 };
 
 }  // namespace numsim

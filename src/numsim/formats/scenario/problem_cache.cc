@@ -7,7 +7,8 @@ namespace numsim {
 
 absl::StatusOr<Problem> ProblemCache::Read(pb::Problem& spec, const Spot& spot, uint64_t seed,
                                            Inputs& inputs, Warnings& warnings) {
-  if (!IsRouted(spec)) return ReadProblem(spec, spot, seed, inputs, warnings);
+  Share whole;
+  if (!IsRouted(spec)) return ReadProblem(spec, spot, seed, inputs, warnings, whole);
   // Links go down after the routing.
   Entry wanted = {.spec = spec, .inputs = inputs};
   wanted.spec.clear_down();
@@ -16,8 +17,8 @@ absl::StatusOr<Problem> ProblemCache::Read(pb::Problem& spec, const Spot& spot, 
   std::shared_ptr<const Entry> entry = last_;
   lock.unlock();
   if (entry == nullptr || entry->key != wanted.key) {
-    NUMSIM_ASSIGN_OR_RETURN(wanted.problem,
-                            ReadProblem(wanted.spec, spot, seed, wanted.inputs, wanted.warnings));
+    NUMSIM_ASSIGN_OR_RETURN(wanted.problem, ReadProblem(wanted.spec, spot, seed, wanted.inputs,
+                                                        wanted.warnings, whole));
     entry = std::make_shared<Entry>(std::move(wanted));
     lock.lock();
     last_ = entry;

@@ -34,7 +34,7 @@ absl::Status ReadSegments(const pb::Utility& spec, const Spot& spot, const std::
 }
 
 absl::StatusOr<Problem> ReadGeneratedProblem(const pb::Problem& spec, const Spot& spot,
-                                             uint64_t seed) {
+                                             uint64_t seed, Share& share) {
   const pb::Generate& generate = spec.generate();
   if (!generate.has_flows()) return spot["generate"].Error("problem.generate needs \"flows\"");
   if (generate.has_size() || generate.has_capacity() || spec.has_demands() || spec.has_routing()) {
@@ -62,16 +62,17 @@ absl::StatusOr<Problem> ReadGeneratedProblem(const pb::Problem& spec, const Spot
   }
   NUMSIM_ASSIGN_OR_RETURN(random.terms, CommonTerms(spec, spot));
   const double periods = spec.periods();
+  if (!IsLarge(generate.flows(), periods)) share.TakeWhole(kSmall);
+  if (!spec.down().empty()) share.TakeWhole("the flows are random, and there is problem.down");
+  share.links = random.links;
   NUMSIM_RETURN_IF_ERROR(CheckSize(periods * generate.flows(), periods * links,
-                                   periods * ExpectedHops(random), spot["generate"]));
-  return GenerateProblem(random);
+                                   periods * ExpectedHops(random), spot["generate"], share));
+  return GenerateProblem(random, share);
 }
 
 }  // namespace
 
-absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
-                                    Inputs& inputs, Warnings& warnings) {
-  const bool listed = !spec.links().empty() || !spec.flows().empty();
+absl::Status CheckKindOfProblem(const pb::Problem& spec, bool listed, const Spot& spot) {
   if (spec.has_generate() && !spec.topology().down().empty()) {
     return spot["topology"]["down"].Error(
         "a generated problem takes problem.down, with the names of links");
@@ -79,15 +80,15 @@ absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_
   if ((listed ? 1 : 0) + (spec.has_topology() ? 1 : 0) + (spec.has_generate() ? 1 : 0) != 1) {
     return spot.Error("problem needs exactly one of: links with flows, topology, generate");
   }
-  if (listed) return ReadListedProblem(spec, spot, warnings);
-  if (!spec.nodes().empty()) {
-    return spot["nodes"].Error(
-        "problem.nodes goes with listed links; a topology has nodes of its own");
-  }
-  if (IsRouted(spec)) {
-    return ReadRoutedProblem(spec, spot, seed, inputs, warnings);
-  }
-  return ReadGeneratedProblem(spec, spot, seed);
+  if (listed || spec.nodes().empty()) return absl::OkStatus();
+  return spot["nodes"].Error(
+      "problem.nodes goes with listed links; a topology has nodes of its own");
+}
+
+absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
+                                    Inputs& inputs, Warnings& warnings, Share& share) {
+  return IsRouted(spec) ? ReadRoutedProblem(spec, spot, seed, inputs, warnings, share)
+                        : ReadGeneratedProblem(spec, spot, seed, share);
 }
 
 absl::Status ReadUtility(const pb::Utility& spec, const Spot& spot, const std::string& subject,
@@ -161,14 +162,27 @@ absl::StatusOr<std::vector<double>> RoutingCosts(const pb::Routing& routing, con
   return costs;
 }
 
-absl::Status CheckSize(double flow_lanes, double link_lanes, double hops, const Spot& spot) {
+absl::Status CheckSize(double flow_lanes, double link_lanes, double hops, const Spot& spot,
+                       const Share& share) {
   const double bytes = LeanestBytes(flow_lanes, link_lanes, hops);
+  const auto parts = static_cast<double>(std::max<size_t>(share.workers, 1));
   const std::string size = Cat("the problem is too large: about ", Number(std::round(hops)),
                                " route entries would need ", ShowBytes(bytes), " of memory");
-  if (bytes > MemoryLimitBytes()) {
-    return spot.Error(size, ", and this process may use ", ShowBytes(MemoryLimitBytes()));
+  if (share.whole() && bytes > MemoryLimitBytes()) {
+    return spot.Error(size, ", and this process may use ", ShowBytes(MemoryLimitBytes()),
+                      share.whole_because.empty()
+                          ? "; --workers spreads it over processes"
+                          : "; the launcher must hold it all, since " + share.whole_because);
   }
-  if (std::max({flow_lanes, link_lanes, hops}) > 2e9) {
+  if (share.one_host && bytes > HostMemoryBytes()) {
+    return spot.Error(size, ", and this host has ", ShowBytes(HostMemoryBytes()),
+                      "; use workers on more hosts");
+  }
+  if ((share.one_host || share.index < share.workers) && bytes / parts > MemoryLimitBytes()) {
+    return spot.Error(size, ", and each of ", Count(static_cast<int64_t>(parts), "worker"),
+                      " may use ", ShowBytes(MemoryLimitBytes()), "; use more workers");
+  }
+  if (std::max({flow_lanes, link_lanes, hops / parts}) > 2e9) {
     return spot.Error(size, ", and the limit is 2 billion entries");
   }
   return absl::OkStatus();

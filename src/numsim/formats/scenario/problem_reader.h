@@ -12,16 +12,23 @@ inline bool IsRouted(const pb::Problem& spec) {
   return spec.has_topology() || spec.generate().family() >= pb::Generate::LINE;
 }
 
-// With no link taken down yet. File names in `spec` are changed to those of their copies.
+// That `spec`, with or without lists, is of exactly one kind.
+absl::Status CheckKindOfProblem(const pb::Problem& spec, bool listed, const Spot& spot);
+
+// One that is not listed, with no link taken down yet. File names in `spec` are changed to those of
+// their copies. The share is made whole if the problem must be. Of any other share, a topology
+// comes with all its links.
 absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
-                                    Inputs& inputs, Warnings& warnings);
+                                    Inputs& inputs, Warnings& warnings, Share& share);
 
-absl::StatusOr<Problem> ReadListedProblem(const pb::Problem& spec, const Spot& spot,
-                                          Warnings& warnings);
 absl::StatusOr<Problem> ReadRoutedProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
-                                          Inputs& inputs, Warnings& warnings);
+                                          Inputs& inputs, Warnings& warnings, Share& share);
 
-// Shared by those.
+// Shared by the readers.
+
+// For Share::TakeWhole.
+inline constexpr const char* kSmall = "it is small";
+inline constexpr const char* kPrioritised = "there are priorities";
 
 inline Node ReadNode(const pb::Node& node) {
   return {node.name(), node.has_latitude() ? node.latitude() : kNan,
@@ -41,6 +48,7 @@ absl::StatusOr<std::vector<double>> RoutingCosts(const pb::Routing& routing, con
                                                  std::span<const Edge> links, Warnings& warnings);
 
 // Refuses, with an estimate, a problem that the machine or 32-bit indices cannot hold.
-absl::Status CheckSize(double flow_lanes, double link_lanes, double hops, const Spot& spot);
+absl::Status CheckSize(double flow_lanes, double link_lanes, double hops, const Spot& spot,
+                       const Share& share);
 
 }  // namespace numsim

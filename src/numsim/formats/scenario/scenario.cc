@@ -118,6 +118,25 @@ absl::Status CheckSettings(const pb::Scenario& scenario, const Spot& spot) {
 
 }  // namespace
 
+absl::StatusOr<ScenarioText> ScenarioText::OpenFile(const Path& path,
+                                                    std::span<const std::string> assignments) {
+  if (std::ranges::none_of(assignments, Listing::IsChangedBy)) {
+    ScenarioText text(Printable(path.string()), path);
+    Item root;
+    if (std::optional<Listing> listing = Listing::LeaveIn(path, root, text.document_)) {
+      text.listing_ = *std::move(listing);
+      NUMSIM_RETURN_IF_ERROR(text.Bind(root, assignments));
+      return text;
+    }
+  }
+  NUMSIM_ASSIGN_OR_RETURN(std::string bytes, ReadFile(path));
+  Warnings warnings;
+  NUMSIM_ASSIGN_OR_RETURN(const Source source, Decode(path, std::move(bytes), warnings));
+  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, Parse(source, path, assignments));
+  text.warnings_ = std::move(warnings);
+  return text;
+}
+
 absl::StatusOr<ScenarioText> ScenarioText::Open(const Path& path,
                                                 std::span<const std::string> assignments) {
   std::error_code ignored;
@@ -125,11 +144,7 @@ absl::StatusOr<ScenarioText> ScenarioText::Open(const Path& path,
     return Open(path / kResolvedScenario, assignments);
   }
   const Phase phase("reading the scenario");
-  NUMSIM_ASSIGN_OR_RETURN(std::string bytes, ReadFile(path));
-  Warnings warnings;
-  NUMSIM_ASSIGN_OR_RETURN(const Source source, Decode(path, std::move(bytes), warnings));
-  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, Parse(source, path, assignments));
-  text.warnings_ = std::move(warnings);
+  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, OpenFile(path, assignments));
   pb::Problem& problem = *text.bound_->mutable_problem();
   const bool has_files = problem.topology().has_file() || !problem.demands().files().empty();
   // A run of format 1 keeps the reading of its files, and its stop on the gap alone.
@@ -171,9 +186,7 @@ absl::StatusOr<Item> ScenarioText::ParseRoot(const Source& source) {
 
 absl::StatusOr<ScenarioText> ScenarioText::Parse(const Source& source, const Path& path,
                                                  std::span<const std::string> assignments) {
-  ScenarioText text;
-  text.name_ = std::make_unique<std::string>(source.name);
-  text.folder_ = path.parent_path();
+  ScenarioText text(source.name, path);
   NUMSIM_ASSIGN_OR_RETURN(Item root, text.ParseRoot(source));
   if (root.kind == Item::kNull) {
     Document& document = text.document_;
@@ -185,61 +198,100 @@ absl::StatusOr<ScenarioText> ScenarioText::Parse(const Source& source, const Pat
     while (document.depth() > 0) document.Close();
     root = document.Take();
   }
-  for (const std::string& assignment : assignments) {
-    NUMSIM_ASSIGN_OR_RETURN(root, Assign(root, assignment, text.document_));
-  }
-  text.root_ = std::make_unique<Item>(root);
-  NUMSIM_RETURN_IF_ERROR(Bind(source.name, root, *text.bound_));
-  NUMSIM_RETURN_IF_ERROR(CheckSettings(*text.bound_, text.spot()));
+  NUMSIM_RETURN_IF_ERROR(text.Bind(root, assignments));
   return text;
+}
+
+absl::Status ScenarioText::Bind(Item root, std::span<const std::string> assignments) {
+  for (const std::string& assignment : assignments) {
+    NUMSIM_ASSIGN_OR_RETURN(root, Assign(root, assignment, document_));
+  }
+  if (listing_.empty()) listing_ = Listing::TakeFrom(root, document_);
+  root_ = std::make_unique<Item>(root);
+  NUMSIM_RETURN_IF_ERROR(numsim::Bind(*name_, root, *bound_));
+  return CheckSettings(*bound_, spot());
+}
+
+absl::Status ScenarioText::BuildProblem(Scenario& scenario, ProblemCache* cache) {
+  pb::Problem& spec = *bound_->mutable_problem();
+  const Spot place = spot()["problem"];
+  Share& share = scenario.share;
+  NUMSIM_RETURN_IF_ERROR(CheckKindOfProblem(spec, !listing_.empty(), place));
+  const pb::Network& network = bound_->network();
+  const auto by_nodes = [](const pb::Network& entry) { return !entry.nodes().empty(); };
+  if (!IsRouted(spec) &&
+      (network.geographic() || std::ranges::any_of(network.overrides(), by_nodes))) {
+    share.TakeWhole("there is no topology, and the network goes by nodes");
+  }
+  if (listing_.empty()) {
+    NUMSIM_ASSIGN_OR_RETURN(
+        scenario.problem,
+        cache != nullptr && share.whole()
+            ? cache->Read(spec, place, bound_->seed(), scenario.inputs, scenario.warnings)
+            : ReadProblem(spec, place, bound_->seed(), scenario.inputs, scenario.warnings, share));
+    return absl::OkStatus();
+  }
+  NUMSIM_RETURN_IF_ERROR(CheckListedProblem(listed_input(), share));
+  scenario.problem = Problem(spec.periods());
+  if (!share.whole()) return absl::OkStatus();
+  OutputFile resolved =
+      OutputFile::To([&](std::string_view text) { scenario.resolved_json.append(text); });
+  NUMSIM_ASSIGN_OR_RETURN(scenario.problem, ReadListedProblem(listed_input(), share, nullptr,
+                                                              resolved, scenario.warnings));
+  return resolved.Close();
 }
 
 absl::Status ScenarioText::FollowFiles(Scenario& scenario, ProblemCache* cache) {
   const Phase phase("building the problem");
-  pb::Problem& spec = *bound_->mutable_problem();
-  const Spot place = spot()["problem"];
-  NUMSIM_ASSIGN_OR_RETURN(
-      scenario.problem,
-      cache != nullptr
-          ? cache->Read(spec, place, bound_->seed(), scenario.inputs, scenario.warnings)
-          : ReadProblem(spec, place, bound_->seed(), scenario.inputs, scenario.warnings));
+  if (bound_->has_warm_start()) {
+    scenario.settings.set_warm_start(scenario.inputs.NameOfCopy(kWarmStartCopy));
+    scenario.warm_folder = scenario.inputs.Locate(bound_->warm_start(), spot()["warm_start"]);
+    bound_->set_warm_start(scenario.settings.warm_start());
+  }
+  NUMSIM_RETURN_IF_ERROR(BuildProblem(scenario, cache));
+  const pb::Problem& spec = bound_->problem();
   NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> down,
-                          LinksDown(spec, place, scenario.problem));
+                          LinksDown(spec, spot()["problem"], scenario.problem));
   TakeDown(down, scenario.problem);
   scenario.problem.set_period_seconds(spec.period_length());
-  if (bound_->has_warm_start()) {
-    const Path folder = scenario.inputs.Locate(bound_->warm_start(), spot()["warm_start"]);
-    NUMSIM_ASSIGN_OR_RETURN(
-        scenario.warm, ReadWarmStart(folder, scenario.problem, scenario.inputs, scenario.warnings));
-    bound_->set_warm_start(scenario.inputs.NameOfCopy(kWarmStartCopy));
-  }
-  if (std::string warning = CutOffWarning(scenario.problem); !warning.empty()) {
-    scenario.warnings.push_back(std::move(warning));
-  }
-  return absl::OkStatus();
+  return scenario.share.whole() ? CompleteScenario(scenario) : absl::OkStatus();
 }
 
-absl::StatusOr<Scenario> ScenarioText::Load(const std::string& copies_folder,
+absl::StatusOr<Scenario> ScenarioText::Load(Inputs inputs, const Share& share,
                                             ProblemCache* cache) && {
-  Scenario scenario{.inputs = Inputs(folder_, copies_folder), .warnings = std::move(warnings_)};
+  Scenario scenario{.inputs = std::move(inputs), .warnings = std::move(warnings_), .share = share};
   try {
     NUMSIM_RETURN_IF_ERROR(FollowFiles(scenario, cache));
   } catch (const Stopped&) {
     scenario.problem = {};
     scenario.stopped = true;
+    scenario.share = {};
+    scenario.resolved_json.clear();
   }
   absl::flat_hash_set<std::string> said;
   std::erase_if(scenario.warnings,
                 [&](const std::string& warning) { return !said.insert(warning).second; });
-  // Where the agents run is no part of what was run.
-  pb::Execution execution = bound_->execution();
-  const bool placed = bound_->has_execution();
-  bound_->clear_execution();
-  scenario.resolved_json = ToJson(*bound_, {.spread = 3}) + "\n";
-  bound_->unsafe_arena_release_problem();
   scenario.settings = *bound_;
-  if (placed) *scenario.settings.mutable_execution() = std::move(execution);
+  scenario.settings.clear_problem();
+  // Where the agents run is no part of what was run.
+  bound_->clear_execution();
+  if (!listing_.empty() && !scenario.share.whole()) {
+    scenario.listed = std::make_shared<ScenarioText>(std::move(*this));
+  } else if (scenario.resolved_json.empty()) {
+    scenario.resolved_json = ToJson(*bound_, {.spread = 3}) + "\n";
+  }
   return scenario;
+}
+
+absl::Status CompleteScenario(Scenario& scenario) {
+  if (scenario.settings.has_warm_start()) {
+    NUMSIM_ASSIGN_OR_RETURN(scenario.warm, ReadWarmStart(scenario.warm_folder, scenario.problem,
+                                                         scenario.inputs, scenario.warnings));
+  }
+  if (std::string warning = CutOffWarning(scenario.problem); !warning.empty()) {
+    scenario.warnings.push_back(std::move(warning));
+  }
+  return absl::OkStatus();
 }
 
 int FormatVersionOf(const Path& folder) {

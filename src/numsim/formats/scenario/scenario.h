@@ -7,11 +7,14 @@
 #include <string>
 
 #include "numsim/formats/scenario/inputs.h"
+#include "numsim/formats/scenario/listed/listed_problem.h"
 #include "numsim/formats/scenario/problem_cache.h"
 #include "numsim/model/problem.h"
 #include "numsim/scenario.pb.h"
 
 namespace numsim {
+
+class ScenarioText;
 
 struct Scenario {
   // Without the problem.
@@ -24,6 +27,13 @@ struct Scenario {
   Warnings warnings;
   // Reading it was stopped, so the problem is empty.
   bool stopped = false;
+
+  // Unless the share is whole, the problem has only its flows, and nothing has been done that needs
+  // the others: the warm start is not read, and no flow is known to be cut off.
+  Share share;
+  Path warm_folder;
+  // Of a listed problem that is not whole. Its lists are unread, and so `resolved_json` is empty.
+  std::shared_ptr<const ScenarioText> listed;
 };
 
 // Where a scenario comes from.
@@ -46,22 +56,41 @@ class ScenarioText {
   static absl::StatusOr<ScenarioText> Parse(const Source& source, const Path& path,
                                             std::span<const std::string> assignments);
 
+  // Without the lists of links and flows.
   const pb::Scenario& settings() const { return *bound_; }
   Spot spot() const { return {*name_, *root_}; }
 
-  // `copies_folder` is where in the run folder the files that it names are to go.
-  absl::StatusOr<Scenario> Load(const std::string& copies_folder = Inputs::kCopiesFolder,
+  // The files that it names are found, and their copies kept, by `inputs`.
+  Inputs NewInputs(const std::string& copies_folder = Inputs::kCopiesFolder) const {
+    return Inputs(folder_, copies_folder);
+  }
+  absl::StatusOr<Scenario> Load() && { return std::move(*this).Load(NewInputs()); }
+  absl::StatusOr<Scenario> Load(Inputs inputs, const Share& share = {},
                                 ProblemCache* cache = nullptr) &&;
 
+  // For Scenario::listed.
+  absl::StatusOr<Problem> ReadLists(const Share& share, const ShareSink& sink, OutputFile& resolved,
+                                    Warnings& warnings) const {
+    return ReadListedProblem(listed_input(), share, sink, resolved, warnings);
+  }
+
  private:
-  ScenarioText() = default;
+  ScenarioText(const std::string& name, const Path& path)
+      : name_(std::make_unique<std::string>(name)), folder_(path.parent_path()) {}
+
+  static absl::StatusOr<ScenarioText> OpenFile(const Path& path,
+                                               std::span<const std::string> assignments);
   absl::StatusOr<Item> ParseRoot(const Source& source);
+  absl::Status Bind(Item root, std::span<const std::string> assignments);
+  ListedInput listed_input() const { return {*bound_, listing_, *name_, spot()["problem"]}; }
+  absl::Status BuildProblem(Scenario& scenario, ProblemCache* cache);
   absl::Status FollowFiles(Scenario& scenario, ProblemCache* cache);
 
   std::unique_ptr<std::string> name_;
   Path folder_;
   Document document_;
   std::unique_ptr<Item> root_;
+  Listing listing_;
   std::unique_ptr<google::protobuf::Arena> arena_ = std::make_unique<google::protobuf::Arena>();
   pb::Scenario* bound_ = google::protobuf::Arena::CreateMessage<pb::Scenario>(arena_.get());
   Warnings warnings_;
@@ -69,6 +98,9 @@ class ScenarioText {
 
 inline constexpr const char* kResolvedScenario = "scenario.resolved.json";
 inline constexpr const char* kResultFile = "result.json";
+
+// Adds the warm start, and the warning of flows that are cut off. Load does so for a whole problem.
+absl::Status CompleteScenario(Scenario& scenario);
 
 // That of the run in this folder, or 0 if it holds no result.
 int FormatVersionOf(const Path& folder);

@@ -255,6 +255,14 @@ absl::Status Bind(const std::string& file, const Item& item, google::protobuf::M
   return Binder(file).BindMessage({nullptr, item, nullptr}, message);
 }
 
+absl::Status BindEntry(const std::string& file, const Item& entry, const FieldDescriptor& parent,
+                       const FieldDescriptor& list, Message& message) {
+  const Item none;
+  const Trail top = {nullptr, none, nullptr};
+  const Trail above = {&top, none, &parent};
+  return Binder(file).BindMessage({&above, entry, &list}, message);
+}
+
 std::string NameOf(const google::protobuf::EnumValueDescriptor& value) {
   return absl::AsciiStrToLower(value.name());
 }

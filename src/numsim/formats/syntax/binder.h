@@ -11,6 +11,12 @@ namespace numsim {
 // name the line of `file`. A null value is the same as no key.
 absl::Status Bind(const std::string& file, const Item& item, google::protobuf::Message& message);
 
+// The same for one entry of `list`, a field of the message that is the top one's `parent`.
+absl::Status BindEntry(const std::string& file, const Item& entry,
+                       const google::protobuf::FieldDescriptor& parent,
+                       const google::protobuf::FieldDescriptor& list,
+                       google::protobuf::Message& message);
+
 inline const pb::Rule& RuleOf(const google::protobuf::FieldDescriptor& field) {
   return field.options().GetExtension(pb::rule);
 }

@@ -10,6 +10,9 @@
 namespace numsim {
 namespace {
 
+// The top map, the parent, and the list.
+constexpr size_t kDivertedDepth = 3;
+
 // The entry of `list` that `path` starts with, and the length of that start.
 absl::StatusOr<std::pair<size_t, size_t>> Choose(const Item& list, std::string_view path) {
   const std::string_view word = path.substr(0, path.find('.'));
@@ -68,13 +71,34 @@ const Item* Item::Find(std::string_view name) const {
   return nullptr;
 }
 
+void Document::Divert(std::string_view parent, std::span<const std::string_view> lists,
+                      Visitor visit) {
+  diverted_parent_ = parent;
+  diverted_lists_ = lists;
+  visit_ = std::move(visit);
+  entry_bytes_.resize(1 << 16);
+  entry_memory_ = std::make_unique<Memory>(entry_bytes_.data(), entry_bytes_.size());
+}
+
+void Document::EndEntry() {
+  if (!diverting_ || depth() != kDivertedDepth || stack_.size() == open_.back() + 1) return;
+  if (visitor_status_.ok()) visitor_status_ = visit_(stack_[open_.back()].key, stack_.back());
+  stack_.pop_back();
+  entry_memory_->release();
+}
+
 bool Document::Open(Item::Kind kind, size_t line) {
   Add({kind, static_cast<uint32_t>(line)});
   open_.push_back(stack_.size() - 1);
-  return depth() <= kMostNesting;
+  diverting_ |= depth() == kDivertedDepth && kind == Item::kList && visit_ != nullptr &&
+                stack_[open_[1]].key == diverted_parent_ &&
+                std::ranges::count(diverted_lists_, stack_.back().key) > 0;
+  return depth() <= kMostNesting && visitor_status_.ok();
 }
 
 Item& Document::Close() {
+  EndEntry();
+  diverting_ &= depth() > kDivertedDepth;
   const size_t parent = open_.back();
   open_.pop_back();
   stack_[parent] = With(stack_[parent], std::span(stack_).subspan(parent + 1));
@@ -89,11 +113,13 @@ void Document::Key(std::string_view key, size_t line) {
 }
 
 Item& Document::Text(std::string_view text, size_t line) {
+  EndEntry();
   return Add({Item::kText, static_cast<uint32_t>(line), {}, Keep(text).data(), text.size()});
 }
 
 Item& Document::Add(Item item) {
   Phase::Poll();
+  EndEntry();
   item.key = has_key_ ? key_ : std::string_view();
   if (std::exchange(has_key_, false)) item.line = key_line_;
   return stack_.emplace_back(item);
@@ -103,22 +129,35 @@ Item Document::Take() {
   const Item root = stack_.empty() ? Item() : stack_[0];
   stack_ = {};
   open_.clear();
-  has_key_ = false;
+  has_key_ = diverting_ = false;
+  visit_ = nullptr;
   return root;
 }
 
 std::string_view Document::Keep(std::string_view text) {
-  char* copy = static_cast<char*>(memory_->allocate(text.size() + 1, 1));
+  char* copy = static_cast<char*>(memory().allocate(text.size() + 1, 1));
   std::copy(text.begin(), text.end(), copy);
   return {copy, text.size()};
 }
 
 Item Document::With(Item parent, std::span<const Item> items) {
-  Item* copy = static_cast<Item*>(memory_->allocate(items.size_bytes() + 1, alignof(Item)));
+  Item* copy = static_cast<Item*>(memory().allocate(items.size_bytes() + 1, alignof(Item)));
   std::uninitialized_copy(items.begin(), items.end(), copy);
   parent.data = copy;
   parent.size = items.size();
   return parent;
+}
+
+Item Document::Lasting(Item item) {
+  if (!diverting_) return item;
+  std::vector<Item> items;
+  for (const Item& inner : item.items()) items.push_back(Lasting(inner));
+  diverting_ = false;
+  item.key = Keep(item.key);
+  if (item.kind == Item::kText) item.data = Keep(item.text()).data();
+  if (item.kind >= Item::kList) item = With(item, items);
+  diverting_ = true;
+  return item;
 }
 
 absl::StatusOr<Item> Assign(Item root, std::string_view assignment, Document& document) {

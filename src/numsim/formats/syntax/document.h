@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <memory_resource>
 #include <span>
@@ -38,7 +39,15 @@ struct Item {
 // Owns items, and builds them from the events of a parser.
 class Document {
  public:
-  // False if the nesting is too deep.
+  // Gets an entry of a list, which is gone afterwards. An error ends the parsing.
+  using Visitor = std::function<absl::Status(std::string_view list, const Item& entry)>;
+
+  // The lists of these names, within the top map's `parent`, stay empty, and `visit` gets their
+  // entries.
+  void Divert(std::string_view parent, std::span<const std::string_view> lists, Visitor visit);
+  const absl::Status& visitor_status() const { return visitor_status_; }
+
+  // False if the nesting is too deep, or the visitor has failed.
   [[nodiscard]] bool Open(Item::Kind kind, size_t line);
   Item& Close();
   void Key(std::string_view key, size_t line);
@@ -55,10 +64,24 @@ class Document {
   std::string_view Keep(std::string_view text);
   // `parent` with these items in place of its own.
   Item With(Item parent, std::span<const Item> items);
+  // An item that stays, even if this one is within an entry that is diverted.
+  Item Lasting(Item item);
 
  private:
-  std::unique_ptr<std::pmr::monotonic_buffer_resource> memory_ =
-      std::make_unique<std::pmr::monotonic_buffer_resource>();
+  using Memory = std::pmr::monotonic_buffer_resource;
+
+  // Hands the last entry over, if the diverted list itself is the innermost that is open.
+  void EndEntry();
+  Memory& memory() { return diverting_ ? *entry_memory_ : *memory_; }
+
+  std::unique_ptr<Memory> memory_ = std::make_unique<Memory>();
+  std::string_view diverted_parent_;
+  std::span<const std::string_view> diverted_lists_;
+  Visitor visit_;
+  absl::Status visitor_status_;
+  bool diverting_ = false;
+  std::vector<char> entry_bytes_;
+  std::unique_ptr<Memory> entry_memory_;
   std::vector<Item> stack_;
   std::vector<size_t> open_;
   std::string_view key_;
@@ -66,9 +89,15 @@ class Document {
   bool has_key_ = false;
 };
 
-absl::StatusOr<Item> ParseJson(const Source& source, Document& document);
+// Gives the text that follows a source's own, a block at a time, and then nothing. An error may
+// then have the wrong line.
+using MoreText = std::function<std::string_view()>;
+
+absl::StatusOr<Item> ParseJson(const Source& source, Document& document,
+                               const MoreText& more = nullptr);
 // With anchors, aliases and merge keys. Without `numbered`, every line is 0.
-absl::StatusOr<Item> ParseYaml(const Source& source, Document& document, bool numbered = true);
+absl::StatusOr<Item> ParseYaml(const Source& source, Document& document, bool numbered = true,
+                               const MoreText& more = nullptr);
 // A map whose keys may repeat.
 absl::StatusOr<Item> ParseGml(const Source& source, Document& document);
 

@@ -15,10 +15,53 @@
 namespace numsim {
 namespace {
 
+// RapidJSON's concept of an input stream. It also counts the lines.
+class JsonInput {
+ public:
+  using Ch = char;
+
+  JsonInput(std::string_view text, const MoreText& more) : more_(more) { Begin(text); }
+
+  char Peek() const { return *next_; }
+  char Take() {
+    const char taken = *next_++;
+    line_ += taken == '\n' ? 1 : 0;
+    if (next_ == end_) Refill();
+    return taken;
+  }
+  size_t Tell() const { return before_ + (next_ - begin_); }
+  uint32_t line() const { return line_; }
+
+  // For parsing in place, which is not done.
+  static char* PutBegin() { return nullptr; }
+  static void Put(char /*byte*/) {}
+  static size_t PutEnd(char* /*begin*/) { return 0; }
+
+ private:
+  // The end is a 0, as often as it is taken.
+  void Begin(std::string_view text) {
+    ended_ = text.empty();
+    if (ended_) text = std::string_view("", 1);
+    next_ = begin_ = text.data();
+    end_ = begin_ + text.size();
+  }
+  [[gnu::noinline]] void Refill() {
+    before_ += ended_ ? 0 : end_ - begin_;
+    Begin(ended_ || more_ == nullptr ? "" : more_());
+  }
+
+  const MoreText& more_;
+  const char* begin_ = nullptr;
+  const char* next_ = nullptr;
+  const char* end_ = nullptr;
+  size_t before_ = 0;
+  uint32_t line_ = 1;
+  bool ended_ = false;
+};
+
 class Handler : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Handler> {
  public:
-  Handler(const rapidjson::StringStream& stream, Document& document)
-      : stream_(stream), counted_(stream.src_), document_(document) {}
+  Handler(const JsonInput& stream, Document& document) : stream_(stream), document_(document) {}
 
   bool Null() {
     document_.Add({Item::kNull, Line()});
@@ -47,28 +90,23 @@ class Handler : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Handler> 
     document_.Close();
     return true;
   }
-  uint32_t Line() {
-    line_ += std::count(counted_, stream_.src_, '\n');
-    counted_ = stream_.src_;
-    return line_;
-  }
+  uint32_t Line() const { return stream_.line(); }
 
-  const rapidjson::StringStream& stream_;
-  const char* counted_;
-  uint32_t line_ = 1;
+  const JsonInput& stream_;
   Document& document_;
 };
 
 }  // namespace
 
-absl::StatusOr<Item> ParseJson(const Source& source, Document& document) {
+absl::StatusOr<Item> ParseJson(const Source& source, Document& document, const MoreText& more) {
   constexpr unsigned kFlags = rapidjson::kParseNumbersAsStringsFlag |
                               rapidjson::kParseNanAndInfFlag | rapidjson::kParseCommentsFlag |
                               rapidjson::kParseTrailingCommasFlag;
-  rapidjson::StringStream stream(source.text.c_str());
+  JsonInput stream(source.text, more);
   Handler handler(stream, document);
   const rapidjson::ParseResult result = rapidjson::Reader().Parse<kFlags>(stream, handler);
   const Item root = document.Take();
+  NUMSIM_RETURN_IF_ERROR(document.visitor_status());
   if (!result.IsError()) return root;
   const size_t line = source.LineAt(result.Offset());
   if (result.Code() == rapidjson::kParseErrorTermination) {

@@ -24,8 +24,8 @@ std::string Short(double value) {
 }
 
 Units::Units(const Problem& problem)
-    : bits_(std::ranges::any_of(problem.capacities(),
-                                [](double capacity) { return capacity >= 1e6; })),
+    : bits_(problem.slice().Any(std::ranges::any_of(
+          problem.capacities(), [](double capacity) { return capacity >= 1e6; }))),
       volumes_(problem.period_seconds() > 0) {}
 
 std::string Units::Rate(double rate) const {

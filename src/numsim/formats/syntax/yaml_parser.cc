@@ -1,5 +1,6 @@
 #include <yaml.h>
 
+#include <exception>
 #include <map>
 
 #include "absl/cleanup/cleanup.h"
@@ -21,6 +22,26 @@ std::string_view IndentHint(std::string_view text) {
   if (text.find("\u00a0") == std::string_view::npos) return "";
   return " (the file has no-break spaces, which YAML does not take for spaces)";
 }
+
+struct YamlInput {
+  static int Read(void* data, unsigned char* into, size_t most, size_t* size) {
+    YamlInput& input = *static_cast<YamlInput*>(data);
+    try {
+      if (input.rest.empty() && input.more != nullptr) input.rest = input.more();
+    } catch (...) {
+      // It must not pass through libyaml.
+      input.thrown = std::current_exception();
+      return 0;
+    }
+    *size = input.rest.copy(reinterpret_cast<char*>(into), most);
+    input.rest.remove_prefix(*size);
+    return 1;
+  }
+
+  std::string_view rest;
+  const MoreText& more;
+  std::exception_ptr thrown;
+};
 
 class YamlReader {
  public:
@@ -98,6 +119,7 @@ class YamlReader {
     NUMSIM_RETURN_IF_ERROR(Place());
     open_.emplace_back(anchor, items_++);
     if (document_.Open(kind, line_)) return absl::OkStatus();
+    NUMSIM_RETURN_IF_ERROR(document_.visitor_status());
     return source_.Error(line_, "the nesting is deeper than the limit of ", kMostNesting);
   }
 
@@ -132,7 +154,7 @@ class YamlReader {
   }
 
   void Name(std::string_view anchor, const Item& item, size_t items) {
-    if (!anchor.empty()) anchors_[std::string(anchor)] = {item, items};
+    if (!anchor.empty()) anchors_[std::string(anchor)] = {document_.Lasting(item), items};
   }
 
   const Source& source_;
@@ -147,17 +169,19 @@ class YamlReader {
 
 }  // namespace
 
-absl::StatusOr<Item> ParseYaml(const Source& source, Document& document, bool numbered) {
+absl::StatusOr<Item> ParseYaml(const Source& source, Document& document, bool numbered,
+                               const MoreText& more) {
   yaml_parser_t parser;
   yaml_parser_initialize(&parser);
   const absl::Cleanup release = [&] { yaml_parser_delete(&parser); };
-  yaml_parser_set_input_string(&parser, reinterpret_cast<const unsigned char*>(source.text.data()),
-                               source.text.size());
+  YamlInput input = {source.text, more};
+  yaml_parser_set_input(&parser, YamlInput::Read, &input);
   YamlReader reader(source, document, numbered);
   absl::Status status;
   for (bool ended = false; !ended && status.ok();) {
     yaml_event_t event;
     if (yaml_parser_parse(&parser, &event) == 0) {
+      if (input.thrown != nullptr) std::rethrow_exception(input.thrown);
       const size_t line = parser.error == YAML_READER_ERROR ? source.LineAt(parser.problem_offset)
                                                             : parser.problem_mark.line + 1;
       const bool at_end = parser.error != YAML_READER_ERROR && parser.stream_end_produced != 0 &&
@@ -175,6 +199,7 @@ absl::StatusOr<Item> ParseYaml(const Source& source, Document& document, bool nu
     yaml_event_delete(&event);
   }
   const Item root = document.Take();
+  NUMSIM_RETURN_IF_ERROR(document.visitor_status());
   NUMSIM_RETURN_IF_ERROR(status);
   return root;
 }

@@ -46,6 +46,8 @@ std::string Refuses(const Traits& traits, const pb::Algorithm& /*options*/) {
 }  // namespace
 }  // namespace admm
 
-Method Admm() { return {.name = "admm", .run = admm::Run, .refuses = admm::Refuses}; }
+Method Admm() {
+  return {.name = "admm", .run = admm::Run, .refuses = admm::Refuses, .central = true};
+}
 
 }  // namespace numsim

@@ -65,7 +65,8 @@ Method ProjectedGradient() {
   return {.name = "projected-gradient",
           .run = gradient::Run,
           .refuses = gradient::Refuses,
-          .needs_smooth_classes = true};
+          .needs_smooth_classes = true,
+          .central = true};
 }
 
 }  // namespace numsim

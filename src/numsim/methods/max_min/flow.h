@@ -37,7 +37,7 @@ class Flow {
     out.Send(bid);
   }
 
-  void SendShare(Inbox<Level> in, Estimate rate, Outbox<Share> out) const {
+  void SendStanding(Inbox<Level> in, Estimate rate, Outbox<Standing> out) const {
     double overload = 0;
     for (const Level link : in) overload = std::max(overload, link.overload);
     rate.value = overload > kRoundedOverload ? rate_ / overload : rate_;

@@ -47,10 +47,10 @@ class Link {
     out.Send({level_, overload_});
   }
 
-  void Attest(Inbox<Share> in, Estimate price, Outbox<Bottleneck> out) const {
-    const double load = in.Sum(&Share::rate);
+  void Attest(Inbox<Standing> in, Estimate price, Outbox<Bottleneck> out) const {
+    const double load = in.Sum(&Standing::rate);
     double top = 0;
-    for (const Share flow : in) top = std::max(top, flow.level);
+    for (const Standing flow : in) top = std::max(top, flow.level);
     price.value = BottleneckPrice(capacity_, load, top);
     out.Send({std::min(BottleneckLevel(capacity_, load, top), kAnyLevel), overload_});
   }

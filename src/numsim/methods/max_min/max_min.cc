@@ -36,7 +36,7 @@ void Run(MethodContext& context) {
     flows.Step<&Flow::Bid>();
     links.Step<&Link::Update>();
     if (!termination.Due(1)) continue;
-    flows.Step<&Flow::SendShare>();
+    flows.Step<&Flow::SendStanding>();
     links.Step<&Link::Attest>();
     flows.Step<&Flow::Prove>();
     if (!termination.Obey(coordinator.Consult<&Coordinator::Decide>(), kRoundsToCheck)) return;

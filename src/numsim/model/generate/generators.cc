@@ -42,51 +42,76 @@ void DrawRoute(size_t links, double chance, Random& random, std::vector<uint32_t
   }
 }
 
-Ragged<uint32_t> DrawRoutes(const RandomProblemSpec& spec) {
+// The routes of some flows, and for the links whose draws depend on it, how many of all flows use
+// them.
+struct DrawnRoutes {
+  Ragged<uint32_t> routes;
+  size_t first_counted;
+  std::vector<double> users;  // From that link on.
+};
+
+DrawnRoutes DrawRoutes(const RandomProblemSpec& spec, const IndexRange& flows) {
   Random random(spec.seed, kForRoutes);
   Random congestion(spec.seed, kForCongestion);
   const bool congested = spec.family == RandomProblemSpec::kCongested;
   const size_t first_busy = spec.links - OnePerThousand(spec.links);
-  Ragged<uint32_t> routes;
-  routes.Reserve(spec.flows, static_cast<size_t>(1.01 * ExpectedHops(spec)));
+  DrawnRoutes drawn = {.first_counted = congested ? first_busy
+                                        : spec.family == RandomProblemSpec::kContracts
+                                            ? 0
+                                            : spec.links};
+  drawn.users.resize(spec.links - drawn.first_counted);
+  drawn.routes.Reserve(flows.size(), static_cast<size_t>(1.01 * ExpectedHops(spec) *
+                                                         static_cast<double>(flows.size()) /
+                                                         static_cast<double>(spec.flows)));
   std::vector<uint32_t> route;
-  Phase phase("drawing routes", spec.flows);
-  for (size_t flow = 0; flow < spec.flows; ++flow) {
+  const size_t end = drawn.users.empty() ? flows.end : spec.flows;
+  Phase phase("drawing routes", end);
+  for (size_t flow = 0; flow < end; ++flow) {
     phase.Advance();
     const bool is_long = congested && flow >= spec.flows - OnePerThousand(spec.flows);
     const double length = is_long ? LongRouteLength(spec) : spec.route_length;
     DrawRoute(spec.links, length / static_cast<double>(spec.links), random, route);
     if (congested) {
-      const auto drawn = static_cast<ptrdiff_t>(route.size());
+      const auto size = static_cast<ptrdiff_t>(route.size());
       for (size_t link = first_busy; link < spec.links; ++link) {
         if (congestion.Uniform() < kCongestedShare &&
-            !std::binary_search(route.begin(), route.begin() + drawn, link)) {
+            !std::binary_search(route.begin(), route.begin() + size, link)) {
           route.push_back(link);
         }
       }
     }
-    routes.Add(route);
+    for (const uint32_t link : route) {
+      if (link >= drawn.first_counted) ++drawn.users[link - drawn.first_counted];
+    }
+    if (flows.contains(flow)) drawn.routes.Add(route);
   }
-  return routes;
+  return drawn;
 }
 
-void AddLinks(const RandomProblemSpec& spec, const std::vector<double>& users, Problem& problem) {
+// For the family with contracts, it returns the capacities of all links, by link lane.
+std::vector<double> AddLinks(const RandomProblemSpec& spec, const IndexRange& links,
+                             const DrawnRoutes& drawn, Problem& problem) {
+  const bool contracts = spec.family == RandomProblemSpec::kContracts;
   Random random(spec.seed, kForCapacities);
-  std::vector<double> capacity(spec.family == RandomProblemSpec::kContracts ? spec.periods : 1);
-  for (size_t link = 0; link < spec.links; ++link) {
+  std::vector<double> capacity(contracts ? spec.periods : 1);
+  std::vector<double> all;
+  for (size_t link = 0; link < (contracts ? spec.links : links.end); ++link) {
     Phase::Poll();
     for (double& value : capacity) value = random.Uniform(0.1, 1);
-    if (spec.family == RandomProblemSpec::kCongested &&
-        link >= spec.links - OnePerThousand(spec.links)) {
-      capacity[0] *= std::max(1.0, users[link] / kFlowsPerCapacityUnit);
+    if (contracts) {
+      all.insert(all.end(), capacity.begin(), capacity.end());
+    } else if (link >= drawn.first_counted) {
+      capacity[0] *= std::max(1.0, drawn.users[link - drawn.first_counted] / kFlowsPerCapacityUnit);
     }
-    problem.AddLink(Cat("l", link), PerPeriod(capacity));
+    if (links.contains(link)) problem.AddLink(Cat("l", link), PerPeriod(capacity));
   }
+  return all;
 }
 
-Contract DrawContract(const Problem& problem, std::span<const uint32_t> route,
-                      const std::vector<double>& users, double tightness, Random& random) {
-  const int last_period = static_cast<int>(problem.periods()) - 1;
+Contract DrawContract(const RandomProblemSpec& spec, std::span<const uint32_t> route,
+                      const std::vector<double>& capacities, const std::vector<double>& users,
+                      Random& random) {
+  const int last_period = static_cast<int>(spec.periods) - 1;
   const int one_end = random.Integer(0, last_period);
   const int other_end = random.Integer(0, last_period);
   Contract contract;
@@ -95,9 +120,9 @@ Contract DrawContract(const Problem& problem, std::span<const uint32_t> route,
   for (size_t period = contract.first; period < contract.end(); ++period) {
     double share = kInfinity;
     for (const uint32_t link : route) {
-      share = std::min(share, problem.capacity(link, period) / users[link]);
+      share = std::min(share, capacities[link * spec.periods + period] / users[link]);
     }
-    contract.amount += tightness * share;
+    contract.amount += spec.tightness * share;
   }
   return contract;
 }
@@ -112,24 +137,21 @@ double ExpectedHops(const RandomProblemSpec& spec) {
          LongRouteLength(spec) * static_cast<double>(OnePerThousand(spec.flows));
 }
 
-Problem GenerateProblem(const RandomProblemSpec& spec) {
-  const Ragged<uint32_t> routes = DrawRoutes(spec);
-  std::vector<double> users;
-  if (spec.family == RandomProblemSpec::kCongested ||
-      spec.family == RandomProblemSpec::kContracts) {
-    users.resize(spec.links);
-    for (size_t flow = 0; flow < spec.flows; ++flow) {
-      for (const uint32_t link : routes[flow]) ++users[link];
-    }
-  }
-  Phase phase("generating links and flows", spec.flows);
+Problem GenerateProblem(const RandomProblemSpec& spec, const Share& share) {
+  const IndexRange flows = share.Of(spec.flows);
   Problem problem(spec.periods);
-  AddLinks(spec, users, problem);
-  problem.Reserve(spec.flows, routes.total() * spec.periods);
+  if (flows.size() + share.Of(spec.links).size() == 0) return problem;
+  const DrawnRoutes drawn = DrawRoutes(spec, flows);
+  Phase phase("generating links and flows", flows.end);
+  const std::vector<double> capacities = AddLinks(spec, share.Of(spec.links), drawn, problem);
+  problem.Reserve(flows.size(), drawn.routes.total() * spec.periods);
   Random utilities(spec.seed, kForUtilities);
   Random spans(spec.seed, kForContractSpans);
-  for (size_t flow = 0; flow < spec.flows; ++flow) {
+  for (size_t flow = 0; flow < flows.end; ++flow) {
     phase.Advance();
+    // An earlier share's flow only takes its draws.
+    const std::span<const uint32_t> route =
+        flow < flows.begin ? std::span<const uint32_t>() : drawn.routes[flow - flows.begin];
     FlowTerms terms = spec.terms;
     if (spec.family == RandomProblemSpec::kMixed && utilities.Uniform() < 0.4) {
       terms.kind = Curve::kLinear;
@@ -138,11 +160,12 @@ Problem GenerateProblem(const RandomProblemSpec& spec) {
     }
     if (spec.family == RandomProblemSpec::kContracts) {
       FlowTerms::Extras extras = terms.extras ? *terms.extras : FlowTerms::Extras();
-      extras.contracts = {DrawContract(problem, routes[flow], users, spec.tightness, spans)};
+      extras.contracts = {DrawContract(spec, route, capacities, drawn.users, spans)};
       terms.extras = std::make_shared<FlowTerms::Extras>(std::move(extras));
     }
+    if (flow < flows.begin) continue;
     problem.AddFlow(Cat("f", flow), std::move(terms));
-    for (size_t period = 0; period < spec.periods; ++period) problem.AddRoute(routes[flow]);
+    for (size_t period = 0; period < spec.periods; ++period) problem.AddRoute(route);
   }
   return problem;
 }

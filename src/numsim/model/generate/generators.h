@@ -25,7 +25,8 @@ struct RandomProblemSpec {
 // The mean number of route entries in one period.
 double ExpectedHops(const RandomProblemSpec& spec);
 
-// Takes time linear in the size of the result.
-Problem GenerateProblem(const RandomProblemSpec& spec);
+// Of a share, it has those flows and those links, and routes have the numbers of the whole problem.
+// Each kind of draw is one sequence, so even a share takes time linear in the size of the whole.
+Problem GenerateProblem(const RandomProblemSpec& spec, const Share& share = {});
 
 }  // namespace numsim

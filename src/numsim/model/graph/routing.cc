@@ -32,6 +32,11 @@ std::span<const Router::Route> Router::Paths(uint32_t source, uint32_t target, s
   return found_;
 }
 
+bool Router::Reaches(uint32_t source, uint32_t target) {
+  if (shortest_.source() != source) shortest_.Start(source);
+  return shortest_.Reaches(target);
+}
+
 void Router::Search::Start(uint32_t source) {
   for (const uint32_t node : reached_) labels_[node] = {};
   reached_.clear();
@@ -65,10 +70,14 @@ void Router::Search::SettleNext() {
   }
 }
 
-bool Router::Search::AppendPath(uint32_t target, Route& route) {
+bool Router::Search::Reaches(uint32_t target) {
   // Only a node that is nearer than the target can still change its path.
   while (!heap_.empty() && heap_[0].first < labels_[target].distance) SettleNext();
-  if (labels_[target].last_link == kNone) return false;
+  return labels_[target].last_link != kNone;
+}
+
+bool Router::Search::AppendPath(uint32_t target, Route& route) {
+  if (!Reaches(target)) return false;
   const auto start = static_cast<ptrdiff_t>(route.size());
   for (uint32_t node = target; node != source_; node = router_.links_[route.back()].from) {
     route.push_back(labels_[node].last_link);

@@ -27,6 +27,8 @@ class Router {
   // The `count` shortest loop-free paths, or as many as exist. Valid until the next call.
   // Consecutive calls with one source share a search.
   std::span<const Route> Paths(uint32_t source, uint32_t target, size_t count);
+  // Whether there is any.
+  bool Reaches(uint32_t source, uint32_t target);
 
  private:
   static constexpr uint32_t kNone = UINT32_MAX;
@@ -39,6 +41,7 @@ class Router {
 
     uint32_t source() const { return source_; }
     void Start(uint32_t source);
+    bool Reaches(uint32_t target);
     // False if there is no path.
     bool AppendPath(uint32_t target, Route& route);
 

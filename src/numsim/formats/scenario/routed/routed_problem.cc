@@ -19,8 +19,13 @@ namespace {
 class RoutedReader {
  public:
   RoutedReader(pb::Problem& spec, const Spot& spot, uint64_t seed, Inputs& inputs,
-               Warnings& warnings)
-      : spec_(spec), spot_(spot), seed_(seed), inputs_(inputs), warnings_(warnings) {}
+               Warnings& warnings, Share& share)
+      : spec_(spec),
+        spot_(spot),
+        seed_(seed),
+        inputs_(inputs),
+        warnings_(warnings),
+        share_(share) {}
 
   absl::StatusOr<Problem> Read() {
     NUMSIM_RETURN_IF_ERROR(ReadTopology(spec_, spot_, inputs_, context_, graph_, shape_));
@@ -33,8 +38,7 @@ class RoutedReader {
       return spot_["topology"].Error("the topology has no edges between two nodes");
     }
     NUMSIM_RETURN_IF_ERROR(ReadTraffic());
-    NUMSIM_ASSIGN_OR_RETURN(FlowTerms common, CommonTerms(spec_, spot_));
-    TrafficFlows flows(traffic_, spec_, std::move(common));
+    NUMSIM_ASSIGN_OR_RETURN(const FlowTerms common, CommonTerms(spec_, spot_));
     Problem problem(spec_.periods());
     for (const Node& node : shape_.topology.nodes) problem.AddNode(node);
     for (const Edge& link : links_) {
@@ -46,11 +50,24 @@ class RoutedReader {
                       {static_cast<int>(link.from), static_cast<int>(link.to), link.delay_seconds,
                        link.two_way});
     }
-    NUMSIM_RETURN_IF_ERROR(Route(flows, problem));
+    const auto differ = [](const DemandDetails& a, const DemandDetails& b) {
+      return a.traffic_class.priority != b.traffic_class.priority;
+    };
+    if (std::ranges::adjacent_find(traffic_.details, differ) != traffic_.details.end()) {
+      share_.TakeWhole(kPrioritised);
+    }
+    NUMSIM_RETURN_IF_ERROR(Route(common, problem));
+    share_.links = links_.size();
     return problem;
   }
 
  private:
+  // Of all shares.
+  struct Routed {
+    int64_t flows = 0;
+    int64_t unreachable = 0;
+  };
+
   std::string NameOf(uint32_t from, uint32_t to) const {
     return Cat(shape_.topology.nodes[from].name, "->", shape_.topology.nodes[to].name);
   }
@@ -114,16 +131,17 @@ class RoutedReader {
         "problem.demands.unit or scale");
   }
 
+  int MostFlowsPerPair() const {
+    return std::max(spec_.demands().flows_per_pair(), spec_.demands().max_flows_per_pair());
+  }
   double FlowsPerPair() const {
-    const pb::Demands& demands = spec_.demands();
-    return 0.5 * (demands.flows_per_pair() +
-                  std::max(demands.flows_per_pair(), demands.max_flows_per_pair()));
+    return 0.5 * (spec_.demands().flows_per_pair() + MostFlowsPerPair());
   }
 
   absl::Status CheckPairs(double pairs, double hops_per_pair) const {
     const double lanes = pairs * FlowsPerPair() * spec_.periods();
     return CheckSize(lanes, static_cast<double>(links_.size()) * spec_.periods(),
-                     lanes * hops_per_pair, spot_);
+                     lanes * hops_per_pair, spot_, share_);
   }
 
   // The mean route entries per pair, from a few pairs spread over all.
@@ -139,58 +157,85 @@ class RoutedReader {
     return hops / static_cast<double>(std::max<size_t>(samples, 1));
   }
 
-  absl::Status Route(TrafficFlows& made, Problem& problem) {
+  // Of another share's pairs, it only finds whether they have a path, and takes their draws.
+  absl::Status Route(const FlowTerms& common, Problem& problem) {
     NUMSIM_ASSIGN_OR_RETURN(
         std::vector<double> costs,
         RoutingCosts(spec_.routing(), spot_["routing"], shape_.topology.nodes, links_, warnings_));
     problem.set_rerouting(
         {spec_.routing().has_reroute() ? spec_.routing().reroute() : kInfinity, costs});
-    Phase phase("routing", traffic_.pairs.size());
     const size_t nodes = shape_.topology.nodes.size();
     Router router(nodes, links_, costs);
     for (size_t link = 0; link < links_.size(); ++link) {
       if (links_[link].capacity == 0) costs[link] = kInfinity;
     }
     Router over_live_links(nodes, links_, std::move(costs));
+    if (!IsLarge(static_cast<double>(traffic_.pairs.size()) * MostFlowsPerPair(),
+                 spec_.periods())) {
+      share_.TakeWhole(kSmall);
+    }
+    NUMSIM_ASSIGN_OR_RETURN(Routed routed, AddFlows(router, over_live_links, common, problem));
+    if (!share_.whole() && !IsLarge(static_cast<double>(routed.flows), spec_.periods())) {
+      share_.TakeWhole(kSmall);
+      NUMSIM_ASSIGN_OR_RETURN(routed, AddFlows(router, over_live_links, common, problem));
+    }
+    if (routed.unreachable > 0) {
+      warnings_.push_back(
+          Cat("skipped ", Count(routed.unreachable, "unreachable pair"), " of nodes"));
+    }
+    return routed.flows > 0
+               ? absl::OkStatus()
+               : spot_.Error("no flow is left: no demand joins two nodes that have a path");
+  }
+
+  absl::StatusOr<Routed> AddFlows(Router& router, Router& over_live_links, const FlowTerms& common,
+                                  Problem& problem) const {
+    Phase phase("routing", traffic_.pairs.size());
     const double hops = EstimateHops(router);
-    const auto pairs = static_cast<double>(traffic_.pairs.size());
-    NUMSIM_RETURN_IF_ERROR(CheckPairs(pairs, hops));
-    problem.Reserve(static_cast<size_t>(pairs * FlowsPerPair()),
-                    static_cast<size_t>(1.3 * pairs * FlowsPerPair() * hops * spec_.periods()));
+    NUMSIM_RETURN_IF_ERROR(CheckPairs(static_cast<double>(traffic_.pairs.size()), hops));
+    const IndexRange own = share_.Of(traffic_.pairs.size());
+    const double expected = static_cast<double>(own.size()) * FlowsPerPair();
+    problem.Reserve(static_cast<size_t>(expected),
+                    static_cast<size_t>(1.3 * expected * hops * spec_.periods()));
     const pb::Demands& demands = spec_.demands();
-    const int most = std::max(demands.flows_per_pair(), demands.max_flows_per_pair());
+    TrafficFlows made(traffic_, spec_, common);
     Random counts(seed_, kForFlowCounts);
     Random weights(seed_, kForWeights);
-    int64_t unreachable = 0;
+    Routed routed;
     std::span<const Router::Route> paths;
+    bool reachable = false;
     for (size_t pair = 0; pair < traffic_.pairs.size(); ++pair) {
       phase.Advance();
       const auto [from, to] = traffic_.pairs[pair];
-      if (pair == 0 || traffic_.pairs[pair - 1] != traffic_.pairs[pair]) {
+      const bool fresh = pair == 0 || traffic_.pairs[pair - 1] != traffic_.pairs[pair];
+      if (own.contains(pair) && (fresh || pair == own.begin)) {
         paths = over_live_links.Paths(from, to, spec_.routing().paths());
         if (paths.empty()) paths = router.Paths(from, to, spec_.routing().paths());
-        unreachable += paths.empty() ? 1 : 0;
+        reachable = !paths.empty();
+      } else if (fresh) {
+        reachable = router.Reaches(from, to);
       }
-      const int flows = paths.empty() ? 0 : counts.Integer(demands.flows_per_pair(), most);
+      routed.unreachable += fresh && !reachable ? 1 : 0;
+      const int flows =
+          reachable ? counts.Integer(demands.flows_per_pair(), MostFlowsPerPair()) : 0;
+      routed.flows += flows;
       for (int i = 1; i <= flows; ++i) {
         Phase::Poll();
-        FlowTerms terms =
-            made.TermsOf(pair, 1.0 / flows, demands.random_weights() ? weights.Uniform() : 1);
+        const double factor = demands.random_weights() ? weights.Uniform() : 1;
+        // A name may depend on those before it.
+        if (pair >= own.end || (pair < own.begin && traffic_.details.empty())) continue;
+        const std::string name = made.NextName(pair, NameOf(from, to));
+        if (pair < own.begin) continue;
+        FlowTerms terms = made.TermsOf(pair, 1.0 / flows, factor);
         terms.multipath = spec_.routing().paths() > 1;
         terms.paths = paths.size();
-        problem.AddFlow(made.NextName(pair, NameOf(from, to)), std::move(terms),
-                        made.ClassOf(pair));
+        problem.AddFlow(name, std::move(terms), made.ClassOf(pair));
         for (size_t lane = 0; lane < problem.periods() * paths.size(); ++lane) {
           problem.AddRoute(paths[lane % paths.size()]);
         }
       }
     }
-    if (unreachable > 0) {
-      warnings_.push_back(Cat("skipped ", Count(unreachable, "unreachable pair"), " of nodes"));
-    }
-    return problem.flows() > 0
-               ? absl::OkStatus()
-               : spot_.Error("no flow is left: no demand joins two nodes that have a path");
+    return routed;
   }
 
   pb::Problem& spec_;
@@ -198,6 +243,7 @@ class RoutedReader {
   uint64_t seed_;
   Inputs& inputs_;
   Warnings& warnings_;
+  Share& share_;
   ReadContext context_{spec_, warnings_};
   GraphFile graph_;
   Shape shape_;
@@ -208,8 +254,8 @@ class RoutedReader {
 }  // namespace
 
 absl::StatusOr<Problem> ReadRoutedProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
-                                          Inputs& inputs, Warnings& warnings) {
-  return RoutedReader(spec, spot, seed, inputs, warnings).Read();
+                                          Inputs& inputs, Warnings& warnings, Share& share) {
+  return RoutedReader(spec, spot, seed, inputs, warnings, share).Read();
 }
 
 }  // namespace numsim

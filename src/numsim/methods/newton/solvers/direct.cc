@@ -6,7 +6,8 @@
 namespace numsim {
 
 Method NewtonDirect() {
-  return {.name = "newton-direct", .run = newton::RunInteriorPoint<newton::Direct>};
+  return {
+      .name = "newton-direct", .run = newton::RunInteriorPoint<newton::Direct>, .central = true};
 }
 
 }  // namespace numsim

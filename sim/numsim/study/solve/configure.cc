@@ -1,9 +1,8 @@
-#include "numsim/study/run/configure.h"
+#include "numsim/study/solve/configure.h"
 
 #include <algorithm>
 
 #include "numsim/model/rate_unit.h"
-#include "numsim/study/priorities/priorities.h"
 #include "numsim/study/solve/method_choice.h"
 #include "numsim/study/solve/timer_defaults.h"
 #include "numsim/trace/filter.h"
@@ -15,7 +14,6 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
   pb::Algorithm& options = *scenario.settings.mutable_algorithm();
   const pb::Network& network = scenario.settings.network();
   pb::Execution& execution = *scenario.settings.mutable_execution();
-  NUMSIM_RETURN_IF_ERROR(CheckPriorities(problem, scenario.settings));
   NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(problem, methods, options));
   if (!scenario.stopped) {
     NUMSIM_ASSIGN_OR_RETURN(const RateUnit unit, ChooseRateUnit(problem));
@@ -45,7 +43,8 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
     }
     execution.set_threads(1);
   }
-  if (!execution.has_listen() && execution.transport() != pb::Execution::MPI) {
+  if (!problem.slice().whole() ||
+      (!execution.has_listen() && execution.transport() != pb::Execution::MPI)) {
     NUMSIM_RETURN_IF_ERROR(CheckMemory(problem, options, network));
   }
   NUMSIM_RETURN_IF_ERROR(SetParameters(*method, methods, options, scenario.warnings));

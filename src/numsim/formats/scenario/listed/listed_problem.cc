@@ -1,12 +1,15 @@
-// A problem whose links and flows are listed.
+#include "numsim/formats/scenario/listed/listed_problem.h"
 
 #include <algorithm>
 #include <memory>
 
 #include "absl/container/flat_hash_map.h"
 #include "numsim/base/fields.h"
+#include "numsim/base/name_index.h"
 #include "numsim/base/phase.h"
 #include "numsim/formats/scenario/problem_reader.h"
+#include "numsim/formats/syntax/binder.h"
+#include "numsim/formats/syntax/json_writer.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/model/graph/rerouter.h"
 
@@ -18,63 +21,124 @@ using Doubles = google::protobuf::RepeatedField<double>;
 
 constexpr double kNoLimit = 1e300;
 
+// Of a worker's links or flows: how many go to the sink at once.
+constexpr size_t kEntriesPerPart = 4096;
+
+// The resolved scenario, written as its lists are read.
+class ResolvedWriter {
+ public:
+  ResolvedWriter(pb::Scenario scenario, OutputFile& file) : file_(file) {
+    scenario.clear_execution();
+    scenario.mutable_problem()->add_links();
+    scenario.mutable_problem()->add_flows();
+    rest_ = ToJson(scenario, {.spread = 3}) + "\n";
+  }
+
+  void Add(const char* list, bool first, const google::protobuf::Message& entry) {
+    constexpr std::string_view kIndent = "\n      ";
+    constexpr std::string_view kPlaceholder = "{}";
+    if (first) {
+      const std::string start = Cat("\n    \"", list, "\": [", kIndent);
+      const size_t end = rest_.find(start) + start.size();
+      file_.text().append(rest_, 0, end);
+      rest_.erase(0, end + kPlaceholder.size());
+    } else {
+      (file_.text() += ',') += kIndent;
+    }
+    AppendJson(entry, {}, file_.text());
+    file_.Drain();
+  }
+  void Finish() { file_.text() += rest_; }
+
+ private:
+  OutputFile& file_;
+  std::string rest_;
+};
+
 class ListedReader {
  public:
-  ListedReader(const pb::Problem& spec, const Spot& spot, Warnings& warnings)
-      : spec_(spec),
-        spot_(spot),
-        warnings_(warnings),
-        periods_(spec.periods()),
-        problem_(periods_) {}
+  ListedReader(const ListedInput& input, const Share& share, const ShareSink& sink,
+               OutputFile& resolved, Warnings& warnings)
+      : input_(input),
+        spec_(input.scenario.problem()),
+        counts_(input.listing.counts()),
+        share_(share),
+        sink_(sink),
+        resolved_(input.scenario, resolved),
+        warnings_(warnings) {}
 
   absl::StatusOr<Problem> Read() && {
-    if (spec_.links().empty() || spec_.flows().empty()) {
-      return spot_.Error("problem needs both links and flows");
+    NUMSIM_ASSIGN_OR_RETURN(common_, CommonTerms(spec_, input_.spot));
+    if (share_.whole()) {
+      problem_.Reserve(counts_.flows, periods_ * static_cast<size_t>(counts_.hops));
     }
-    if (spec_.has_demands() || spec_.routing().has_paths() ||
-        (spec_.has_routing() && !spec_.routing().has_reroute())) {
-      return spot_.Error(
-          "demands and routing go with a topology, not with listed flows, which take only "
-          "routing.reroute and its metric");
-    }
-    double paths = 0;
-    double hops = 0;
-    for (const pb::Flow& flow : spec_.flows()) {
-      paths += std::max(1, flow.paths_size());
-      hops += flow.route_size();
-      for (const pb::Path& path : flow.paths()) hops += path.links_size();
-    }
-    const double periods = spec_.periods();
-    NUMSIM_RETURN_IF_ERROR(
-        CheckSize(periods * paths, periods * spec_.links_size(), periods * hops, spot_));
-    NUMSIM_ASSIGN_OR_RETURN(common_, CommonTerms(spec_, spot_));
-    problem_.Reserve(spec_.flows_size(), static_cast<size_t>(periods * hops));
-    links_.reserve(spec_.links_size());
-    last_use_.resize(spec_.links_size());
-    for (size_t i = 0; const pb::Node& node : spec_.nodes()) {
-      NUMSIM_RETURN_IF_ERROR(Enrol("node", node.name(), spot_["nodes"][i++], nodes_));
+    last_use_.resize(counts_.links);
+    for (const pb::Node& node : spec_.nodes()) {
+      NUMSIM_RETURN_IF_ERROR(CheckName("node", node.name(),
+                                       nodes_.try_emplace(node.name(), nodes_.size()).second,
+                                       input_.spot["nodes"][problem_.nodes().size()]));
       problem_.AddNode(ReadNode(node));
     }
-    Phase phase("listing links and flows", SizeOf(spec_.links()) + SizeOf(spec_.flows()));
-    for (size_t i = 0; const pb::Link& link : spec_.links()) {
-      phase.Advance();
-      NUMSIM_RETURN_IF_ERROR(AddLink(link, spot_["links"][i++]));
-    }
-    for (size_t i = 0; const pb::Flow& flow : spec_.flows()) {
-      phase.Advance();
-      NUMSIM_RETURN_IF_ERROR(AddFlow(flow, spot_["flows"][i++]));
-    }
+    Phase phase("listing links and flows", counts_.links + counts_.flows);
+    pb::Link link;
+    pb::Flow flow;
+    const absl::Status listed = input_.listing.ForEach(
+        [&](const Item& entry) {
+          phase.Advance();
+          NUMSIM_RETURN_IF_ERROR(Take(*links_field_, problem_.links(), entry, link));
+          return AddLink(link, Spot(input_.file, entry));
+        },
+        [&](const Item& entry) {
+          phase.Advance();
+          NUMSIM_RETURN_IF_ERROR(Take(*flows_field_, flows_read_, entry, flow));
+          NUMSIM_RETURN_IF_ERROR(AddFlow(flow, Spot(input_.file, entry)));
+          ++flows_read_;
+          if (!share_.whole()) PassFlowsOn();
+          return absl::OkStatus();
+        });
+    NUMSIM_RETURN_IF_ERROR(listed);
+    resolved_.Finish();
+    if (!share_.whole()) PassLinksOn();
     if (spec_.has_routing()) NUMSIM_RETURN_IF_ERROR(ReadRerouting());
     return std::move(problem_);
   }
 
  private:
-  using Index = absl::flat_hash_map<absl::string_view, uint32_t>;
+  using Field = google::protobuf::FieldDescriptor;
 
-  static absl::Status Enrol(const char* kind, const std::string& name, const Spot& spot,
-                            Index& index) {
+  absl::Status Take(const Field& list, size_t position, const Item& entry,
+                    google::protobuf::Message& message) {
+    message.Clear();
+    NUMSIM_RETURN_IF_ERROR(BindEntry(input_.file, entry, *problem_field_, list, message));
+    resolved_.Add(list.name().c_str(), position == 0, message);
+    return absl::OkStatus();
+  }
+
+  IndexRange RangeOf(size_t worker, size_t count) const {
+    return Share{.workers = share_.workers, .index = worker}.Of(count);
+  }
+
+  void PassFlowsOn() {
+    while (RangeOf(worker_, counts_.flows).end < flows_read_) ++worker_;
+    if (part_.flows() < kEntriesPerPart && RangeOf(worker_, counts_.flows).end > flows_read_)
+      return;
+    sink_(worker_, part_, {}, {0, part_.flows()});
+    part_ = Problem(periods_);
+  }
+
+  void PassLinksOn() const {
+    for (size_t worker = 0; worker < share_.workers; ++worker) {
+      const auto [begin, end] = RangeOf(worker, counts_.links);
+      for (size_t link = begin; link < end; link += kEntriesPerPart) {
+        sink_(worker, problem_, {link, std::min(link + kEntriesPerPart, end)}, {});
+      }
+    }
+  }
+
+  static absl::Status CheckName(const char* kind, const std::string& name, bool fresh,
+                                const Spot& spot) {
     if (name.empty()) return spot.Error("a ", kind, " has an empty name");
-    if (index.try_emplace(name, index.size()).second) return absl::OkStatus();
+    if (fresh) return absl::OkStatus();
     return spot.Error("the name ", Quoted(name), " is repeated: an earlier ", kind, " has it");
   }
 
@@ -98,30 +162,28 @@ class ListedReader {
   }
 
   absl::Status AddLink(const pb::Link& link, const Spot& spot) {
-    NUMSIM_RETURN_IF_ERROR(Enrol("link", link.name(), spot, links_));
+    NUMSIM_RETURN_IF_ERROR(CheckName("link", link.name(), !links_.Find(link.name()), spot));
     NUMSIM_RETURN_IF_ERROR(CheckLength(link.capacity(), "link", link.name(), "capacity", spot));
     LinkPlace place = {.delay_seconds = link.has_delay() ? link.delay() : kNan};
     NUMSIM_ASSIGN_OR_RETURN(place.from, NodeOf(link.from(), spot));
     NUMSIM_ASSIGN_OR_RETURN(place.to, NodeOf(link.to(), spot));
     problem_.AddLink(link.name(), PerPeriod(SpanOf(link.capacity())), place);
+    links_.Add(problem_.links() - 1);
+    if (!spec_.has_routing()) return absl::OkStatus();
+    if (place.from < 0 || place.to < 0) {
+      return spot.Error("link ", Quoted(link.name()),
+                        R"(: routing.reroute needs its "from" and "to")");
+    }
+    edges_.push_back({.from = static_cast<uint32_t>(place.from),
+                      .to = static_cast<uint32_t>(place.to),
+                      .weight = link.has_weight() ? link.weight() : kNan});
     return absl::OkStatus();
   }
 
   absl::Status ReadRerouting() {
-    std::vector<Edge> edges;
-    for (const pb::Link& link : spec_.links()) {
-      const LinkPlace place = problem_.place(edges.size());
-      if (place.from < 0 || place.to < 0) {
-        return spot_["links"][edges.size()].Error("link ", Quoted(link.name()),
-                                                  R"(: routing.reroute needs its "from" and "to")");
-      }
-      edges.push_back({.from = static_cast<uint32_t>(place.from),
-                       .to = static_cast<uint32_t>(place.to),
-                       .weight = link.has_weight() ? link.weight() : kNan});
-    }
     NUMSIM_ASSIGN_OR_RETURN(
         std::vector<double> costs,
-        RoutingCosts(spec_.routing(), spot_["routing"], problem_.nodes(), edges, warnings_));
+        RoutingCosts(spec_.routing(), input_.spot["routing"], problem_.nodes(), edges_, warnings_));
     problem_.set_rerouting({spec_.routing().reroute(), std::move(costs)});
     int64_t fixed = 0;
     for (size_t flow = 0; flow < problem_.flows(); ++flow) {
@@ -136,7 +198,7 @@ class ListedReader {
   }
 
   absl::Status AddFlow(const pb::Flow& flow, const Spot& spot) {
-    NUMSIM_RETURN_IF_ERROR(Enrol("flow", flow.name(), spot, flows_));
+    NUMSIM_RETURN_IF_ERROR(CheckName("flow", flow.name(), !flow_names_.Find(flow.name()), spot));
     subject_ = Cat("flow ", Quoted(flow.name()), ": ");
     FlowTerms terms = common_;
     if (flow.has_utility()) {
@@ -155,7 +217,8 @@ class ListedReader {
       }
       terms.extras = std::make_shared<FlowTerms::Extras>(std::move(extras));
     }
-    problem_.AddFlow(flow.name(), std::move(terms), {flow.priority(), flow.class_()});
+    flows_.AddFlow(flow.name(), std::move(terms), {flow.priority(), flow.class_()});
+    if (share_.whole()) flow_names_.Add(flows_read_);
     return flow.paths().empty() ? AddRoutes(flow, spot) : AddPaths(flow, spot);
   }
 
@@ -228,17 +291,18 @@ class ListedReader {
     }
     route.clear();
     ++routes_;
+    for (const std::string& name : names) links_.Announce(name);
     for (const std::string& name : names) {
-      const auto link = links_.find(name);
-      if (link == links_.end()) {
+      const std::optional<uint32_t> link = links_.Find(name);
+      if (!link) {
         return spot[route.size()].Error(subject_, "route names link ", Quoted(name),
                                         ", which does not exist",
                                         DidYouMean(name, problem_.link_names()));
       }
-      if (std::exchange(last_use_[link->second], routes_) == routes_) {
+      if (std::exchange(last_use_[*link], routes_) == routes_) {
         return spot[route.size()].Error(subject_, "route names link ", Quoted(name), " twice");
       }
-      route.push_back(link->second);
+      route.push_back(*link);
     }
     return absl::OkStatus();
   }
@@ -259,7 +323,7 @@ class ListedReader {
         NUMSIM_RETURN_IF_ERROR(
             ReadRoute(flow.route_changes(i).route(), spot["route_changes"][i]["route"], route_));
       }
-      problem_.AddRoute(route_);
+      flows_.AddRoute(route_);
     }
     return absl::OkStatus();
   }
@@ -274,21 +338,33 @@ class ListedReader {
       NUMSIM_RETURN_IF_ERROR(ReadRoute(flow.paths(i).links(), spot["paths"][i]["links"], paths[i]));
     }
     for (size_t period = 0; period < periods_; ++period) {
-      for (const std::vector<uint32_t>& path : paths) problem_.AddRoute(path);
+      for (const std::vector<uint32_t>& path : paths) flows_.AddRoute(path);
     }
     return absl::OkStatus();
   }
 
+  const ListedInput& input_;
   const pb::Problem& spec_;
-  Spot spot_;
+  const Listing::Counts& counts_;
+  const Share& share_;
+  const ShareSink& sink_;
+  ResolvedWriter resolved_;
   Warnings& warnings_;
+  const Field* problem_field_ = pb::Scenario::descriptor()->FindFieldByName("problem");
+  const Field* links_field_ = pb::Problem::descriptor()->FindFieldByName("links");
+  const Field* flows_field_ = pb::Problem::descriptor()->FindFieldByName("flows");
   bool doubted_amount_ = false;
-  size_t periods_;
-  Problem problem_;
+  size_t periods_ = spec_.periods();
+  Problem problem_{periods_};
+  Problem part_{periods_};  // The flows that are still to go to `worker_`.
+  size_t worker_ = 0;
+  Problem& flows_ = share_.whole() ? problem_ : part_;
+  size_t flows_read_ = 0;
   FlowTerms common_;
-  Index nodes_;
-  Index links_;
-  Index flows_;
+  absl::flat_hash_map<std::string, uint32_t> nodes_;
+  NameIndex links_{problem_.link_names(), counts_.links};
+  NameIndex flow_names_{problem_.flow_names(), share_.whole() ? counts_.flows : 0};
+  std::vector<Edge> edges_;  // For rerouting.
   std::string subject_;
   std::vector<uint32_t> route_;
   std::vector<uint32_t> last_use_;  // By link: the last route that named it.
@@ -297,9 +373,32 @@ class ListedReader {
 
 }  // namespace
 
-absl::StatusOr<Problem> ReadListedProblem(const pb::Problem& spec, const Spot& spot,
+absl::Status CheckListedProblem(const ListedInput& input, Share& share) {
+  const pb::Problem& spec = input.scenario.problem();
+  const Listing::Counts& counts = input.listing.counts();
+  if (counts.links == 0 || counts.flows == 0) {
+    return input.spot.Error("problem needs both links and flows");
+  }
+  if (spec.has_demands() || spec.routing().has_paths() ||
+      (spec.has_routing() && !spec.routing().has_reroute())) {
+    return input.spot.Error(
+        "demands and routing go with a topology, not with listed flows, which take only "
+        "routing.reroute and its metric");
+  }
+  const double periods = spec.periods();
+  if (!IsLarge(static_cast<double>(counts.flows), periods)) share.TakeWhole(kSmall);
+  if (counts.priorities) share.TakeWhole(kPrioritised);
+  if (spec.has_routing()) share.TakeWhole("the flows are listed, and there is routing.reroute");
+  if (!spec.down().empty()) share.TakeWhole("the flows are listed, and there is problem.down");
+  share.links = counts.links;
+  return CheckSize(periods * counts.paths, periods * static_cast<double>(counts.links),
+                   periods * counts.hops, input.spot, share);
+}
+
+absl::StatusOr<Problem> ReadListedProblem(const ListedInput& input, const Share& share,
+                                          const ShareSink& sink, OutputFile& resolved,
                                           Warnings& warnings) {
-  return ListedReader(spec, spot, warnings).Read();
+  return ListedReader(input, share, sink, resolved, warnings).Read();
 }
 
 }  // namespace numsim

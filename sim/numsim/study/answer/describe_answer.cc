@@ -1,4 +1,4 @@
-#include "numsim/study/run/describe_answer.h"
+#include "numsim/study/answer/describe_answer.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,17 +7,17 @@
 
 #include "numsim/model/priorities.h"
 #include "numsim/model/rate_unit.h"
+#include "numsim/model/shortlist.h"
 
 namespace numsim {
 namespace {
 
-// Adds the largest few of the parts.
-void NameLargest(std::vector<std::pair<double, std::string>> parts, pb::Result& result) {
-  std::stable_sort(parts.begin(), parts.end(),
-                   [](const auto& a, const auto& b) { return a.first > b.first; });
-  for (size_t i = 0;
-       i < std::min<size_t>(parts.size(), 10) && parts[i].first > 0.1 * parts[0].first; ++i) {
-    result.add_conflict(parts[i].second);
+constexpr size_t kMostNamedParts = 10;
+
+// Each part's key is less for a larger one.
+void NameLargest(const std::vector<Shortlist::Entry>& parts, pb::Result& result) {
+  for (const Shortlist::Entry& part : parts) {
+    if (part.key[0] < 0.1 * parts[0].key[0]) result.add_conflict(part.name);
   }
 }
 
@@ -34,32 +34,35 @@ void DescribeConflict(const Problem& problem, const Solution& solution, const Au
     }
     return;
   }
-  std::vector<std::pair<double, std::string>> contracts;
+  Shortlist contracts(kMostNamedParts);
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     for (size_t k = 0; const Contract& contract : problem.terms(flow).contracts()) {
       const double promised =
           solution.subsidies[problem.first_contract(flow) + k++] * contract.amount;
       if (contract.kind != Contract::kHard || promised < 1e-4 * audit.sums.promised) continue;
-      contracts.emplace_back(
-          promised,
-          Cat("contract ", k, " of flow ", Quoted(problem.flow_names()[flow]), " (",
-              contract.amount, " in periods ", contract.first + 1, " to ", contract.end(), ")"));
+      contracts.Add(
+          {{-promised},
+           Cat("contract ", k, " of flow ", Quoted(problem.flow_names()[flow]), " (",
+               contract.amount, " in periods ", contract.first + 1, " to ", contract.end(), ")")});
     }
   }
-  std::vector<std::pair<double, std::string>> links;
+  Shortlist links(kMostNamedParts);
   double on_links = 0;
-  for (size_t link = 0; link < problem.links(); ++link) {
-    double worth = 0;
-    for (size_t t = 0; t < problem.periods(); ++t) {
-      worth += solution.prices[link * problem.periods() + t] * problem.capacity(link, t);
+  const Slice& slice = problem.slice();
+  slice.InTurn(on_links, [&] {
+    for (size_t link = problem.own_links().begin; link < problem.own_links().end; ++link) {
+      double worth = 0;
+      for (size_t t = 0; t < problem.periods(); ++t) {
+        worth += solution.prices[link * problem.periods() + t] * problem.capacity(link, t);
+      }
+      on_links += worth;
+      if (worth > 1e-4 * audit.sums.promised) {
+        links.Add({{-worth}, Cat("link ", Quoted(problem.link_names()[link]))});
+      }
     }
-    on_links += worth;
-    if (worth > 1e-4 * audit.sums.promised) {
-      links.emplace_back(worth, Cat("link ", Quoted(problem.link_names()[link])));
-    }
-  }
-  NameLargest(std::move(contracts), result);
-  if (on_links > 0.1 * audit.sums.promised) NameLargest(std::move(links), result);
+  });
+  NameLargest(contracts.Merged(slice), result);
+  if (on_links > 0.1 * audit.sums.promised) NameLargest(links.Merged(slice), result);
   if (on_links < 0.5 * audit.sums.promised) {
     result.add_conflict("those flows' own max_rate or narrowest link");
   }
@@ -67,22 +70,33 @@ void DescribeConflict(const Problem& problem, const Solution& solution, const Au
 
 void DescribeDelay(const Problem& problem, const Solution& solution, const Audit& audit,
                    pb::Result& result) {
-  double utility = 0;
-  double latency = 0;
-  double open = 0;
-  for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    for (size_t period = 0; period < problem.periods(); ++period) {
-      const FlowFigures figures = FiguresOf(problem, solution, audit, flow, period);
-      if (!figures.open) continue;
-      utility += InUnit(problem.terms(flow), problem.rate_unit())
-                     .utility(period)
-                     .Value(figures.rate / problem.rate_unit().size);
-      latency += Latency(problem, solution, audit, flow, period);
-      ++open;
+  struct {
+    double utility = 0;
+    double latency = 0;
+    double open = 0;
+  } sums;
+  problem.slice().InTurn(sums, [&] {
+    for (size_t flow = 0; flow < problem.flows(); ++flow) {
+      for (size_t period = 0; period < problem.periods(); ++period) {
+        const FlowFigures figures = FiguresOf(problem, solution, audit, flow, period);
+        if (!figures.open) continue;
+        sums.utility += InUnit(problem.terms(flow), problem.rate_unit())
+                            .utility(period)
+                            .Value(figures.rate / problem.rate_unit().size);
+        sums.latency += Latency(problem, solution, audit, flow, period);
+        ++sums.open;
+      }
     }
-  }
-  result.set_flow_utility(utility);
-  result.set_mean_latency(latency / open);
+  });
+  result.set_flow_utility(sums.utility);
+  result.set_mean_latency(sums.latency / sums.open);
+}
+
+double TotalRate(const Problem& problem, const Solution& solution) {
+  double total = 0;
+  problem.slice().InTurn(
+      total, [&] { total = std::accumulate(solution.rates.begin(), solution.rates.end(), total); });
+  return total;
 }
 
 void DescribePriorities(const Audit& audit, pb::Result& result) {
@@ -128,11 +142,9 @@ void DescribeAnswer(const Problem& problem, const pb::Algorithm& options, bool c
   result.set_contract_shortfall(answered ? std::max(0.0, audit.sums.shortfall) : kNan);
   result.set_worst_price_mismatch(answered && !controlled ? audit.worst_price_mismatch : kNan);
   result.set_refused_flows(audit.refused_flows);
-  result.set_fingerprint(answered ? Fingerprint(*ending.solution) : "");
+  result.set_fingerprint(answered ? Fingerprint(problem, *ending.solution) : "");
   result.set_rate_unit(problem.rate_unit().size);
-  result.set_total_rate(
-      answered ? std::accumulate(ending.solution->rates.begin(), ending.solution->rates.end(), 0.0)
-               : kNan);
+  result.set_total_rate(answered ? TotalRate(problem, *ending.solution) : kNan);
   result.set_flow_gap(kNan);
   result.set_unproved_flows(0);
   if (answered && !controlled) {
