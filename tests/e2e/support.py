@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 import time
 import tempfile
@@ -24,6 +25,7 @@ SPLITTING = ["admm", "chambolle-pock", "projected-gradient"]
 METHODS = ["dual", *NEWTON, *SPLITTING]
 SECRET = {**os.environ, "NUMSIM_SECRET": "known to the test"}
 MPIRUN = ["mpirun", "--oversubscribe", "-n", "3", *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
+HAS_MPI = "NUMSIM_HAS_MPI" in (BUILD / "compile_commands.json").read_text()
 LOSSY = {"delay": "5 ms", "jitter": "2 ms", "loss": "20%", "duplicate": "5%"}
 
 
@@ -119,6 +121,14 @@ class Case(unittest.TestCase):
 
     def messages(self, run, *flags):
         return [json.loads(line) for line in self.numsim("trace", run.folder, "--format=jsonl", *flags).stdout.splitlines()]
+
+
+class Processes(Case):
+    def host(self, *flags, scenario=None, workers=2, address="127.0.0.1:0", prefix=()):
+        """Starts a run that waits for workers. Returns it and its address."""
+        self.out = self.fresh()
+        run = self.start("run", self.file(scenario or generated(200)), "--quiet", "--out", self.out, f"--listen={address}", f"--workers={workers}", *flags, prefix=prefix)
+        return run, re.search(r"at (\S+)", run.stderr.readline())[1]
 
 
 def generated(flows, **more):

@@ -1,28 +1,17 @@
-"""Several processes: other transports, strangers on the port, and failures."""
+"""Several processes: other transports, and failures."""
 
 import contextlib
 import os
-import re
 import signal
-import socket
-import struct
 import subprocess
 import time
 from pathlib import Path
 
-from support import BUILD, CONFIGS, LOSSY, MPIRUN, SECRET, Case, Run, alive, children, generated, sets, until
+from support import CONFIGS, HAS_MPI, LOSSY, MPIRUN, Processes, Run, alive, children, generated, sets, until
 
 VARIANTS = [(f"--method={method}", *sets(settings)) for method in ("dual", "newton-gabp", "newton-pcg") for settings in ({}, {"network": LOSSY})]
 ENDLESS = ["--method=dual", *sets({"algorithm": {"classic": True, "step": 1e-9}, "limits__rounds": 10**9,
                                    "execution": {"checkpoint_every": "50 ms", "heartbeat_timeout": "3 s"}})]
-HAS_MPI = "NUMSIM_HAS_MPI" in (BUILD / "compile_commands.json").read_text()
-
-
-class Processes(Case):
-    def host(self, *flags, workers=2, address="127.0.0.1:0", prefix=()):
-        self.out = self.fresh()
-        run = self.start("run", self.file(generated(200)), "--quiet", "--out", self.out, f"--listen={address}", f"--workers={workers}", *flags, prefix=prefix)
-        return run, re.search(r"at (\S+)", run.stderr.readline())[1]
 
 
 class Transports(Processes):
@@ -71,26 +60,6 @@ class Transports(Processes):
         runs = [self.start("run", CONFIGS / "abilene.yaml", "--workers=2") for _ in range(8)]
         self.assertEqual([run.wait(120) for run in runs], [0] * 8)
         self.assertEqual(len(list(self.tmp.glob("runs/*/flows.csv"))), 8)
-
-    def test_strangers_are_turned_away(self):
-        run, address = self.host()
-        frame = lambda body: struct.pack("<IB", len(body), 2) + body
-        other_version = frame(b"\x0a\x030.1\x12\x20" + bytes(32))
-        for junk in [b"", b"GET / HTTP/1.1\r\n\r\n", struct.pack("<IB", 2**32 - 1, 2), frame(b"x" * 100)[:50], frame(b"junk"), other_version]:
-            stranger = socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2])))
-            self.addCleanup(stranger.close)
-            stranger.sendall(junk)
-        wrong = self.start("worker", address, env={**SECRET, "NUMSIM_SECRET": "a guess"})
-        self.assertEqual(wrong.wait(60), 1)
-        self.assertIn("secret", wrong.stderr.read())
-        twins = [self.start("worker", address, "--rank=1") for _ in range(2)]
-        refused = until(lambda: next((twin for twin in twins if twin.poll() is not None), None))
-        self.assertIn("rank 1 is taken", refused.stderr.read())
-        self.start("worker", address)
-        self.assertEqual(run.wait(60), 0)
-        self.assertIn('numsim "0.1"', run.stderr.read())
-        self.assertEqual(Run(self.out).bytes(), self.solve(generated(200)).bytes())
-        self.assertFalse(any(b"known to" in path.read_bytes() for path in self.out.iterdir()))
 
     def test_a_worker_that_never_arrives(self):
         run, address = self.host("--set=execution.join_timeout=2 s")

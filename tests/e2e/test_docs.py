@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import socket
 import subprocess
 import sys
 import unittest
@@ -10,36 +11,81 @@ import unittest
 import jsonschema
 import yaml
 import zstandard
-from support import BUILD, CONFIGS, ROOT, Case
+from support import BUILD, CONFIGS, HAS_MPI, MPIRUN, ROOT, Case, Run
 
 WITH_NUMSIM = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
+# Slurm as far as the script needs it: srun gets only what it is told.
+SLURM = """
+sbatch() { shift 2; SLURM_JOB_ID=7 SLURM_CPUS_PER_TASK=2 bash "$@"; }
+printf '#!/bin/bash\\n[ "$2" = --cpus-per-task=2 ] && shift 2 && exec %s "$@"' "$MPIRUN" > srun; chmod +x srun; PATH=$PWD:$PATH
+mpirun() { shift 2; command $MPIRUN "$@"; }
+"""
+# What the snippets name as the reader's own files.
+OWN_FILES = {
+    "Geant2012.graphml": '<graphml><graph edgedefault="undirected"><node id="a"/><node id="b"/><edge source="a" target="b"/></graph></graphml>',
+    "monday.csv": "from,to,demand\na,b,5\n", "abilene.dot": "graph { a -- b }", "abilene.txt": "0 1 2 0\n", "abilene.hosts": "a\nb\n",
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
 
 
 class Docs(Case):
-    def test_the_commands_of_the_readme_and_the_guides_run(self):
-        for name, target in [("configs", CONFIGS), ("build", BUILD), ("examples", ROOT / "examples")]:
+    def run_commands(self, page, before="", replaced=()):
+        for block in blocks(page, "(?:yaml|csv)"):
+            if named := re.match(r"# (\S+)\n", block):
+                (self.tmp / named[1]).write_text(block[named.end():])
+        script = "".join(blocks(page, "sh"))
+        self.assertIn("numsim" if page != "docs/library.md" else "own/", script)
+        for old, new in replaced:
+            script = script.replace(old, new)
+        done = subprocess.run(["bash", "-e", "-c", before + script], cwd=self.tmp, env={**WITH_NUMSIM, "MPIRUN": " ".join(MPIRUN)}, capture_output=True, text=True)
+        self.assertEqual(done.returncode, 0, (page, done.stderr))
+
+    def setUp(self):
+        super().setUp()
+        for name, target in [("configs", CONFIGS), ("build", BUILD), ("examples", ROOT / "examples"), ("tools", ROOT / "tools"), ("own", BUILD / "tests/own_method")]:
             (self.tmp / name).symlink_to(target)
-        for page in ["README.md", "docs/getting-started.md", "docs/planning.md", "docs/traces.md", "docs/methods.md"]:
-            text = (ROOT / page).read_text()
-            for name, content in re.findall(r"```(?:yaml|csv)\n# (\S+)\n(.*?)```", text, re.S):
-                (self.tmp / name).write_text(content)
-            # The build is there already, and tools/test is what runs this.
-            script = "".join(re.findall(r"```sh\n(.*?)```", text, re.S)).replace("tools/run", "numsim run").replace("tools/test", "true")
-            self.assertIn("numsim", script)
-            done = subprocess.run(["bash", "-e", "-c", script], cwd=self.tmp, env=WITH_NUMSIM, capture_output=True, text=True)
-            self.assertEqual(done.returncode, 0, done.stderr)
+
+    def test_the_commands_of_the_readme_and_the_guides_run(self):
+        # The build is there already, tools/test is what runs this, and test_install.py builds the tutorial.
+        built = [("tools/run", "numsim run"), ("tools/test", "true"), ("cmake -S own_method -B own && cmake --build own", "")]
+        for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+            if blocks(page, "sh") and page.name != "cluster.md":
+                self.run_commands(str(page.relative_to(ROOT)), replaced=built)
+
+    @unittest.skipUnless(HAS_MPI, "this build has no MPI")
+    def test_the_commands_for_clusters_run(self):
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            port = free.getsockname()[1]
+        self.run_commands("docs/cluster.md", SLURM, [(":7300", f":{port}")])
+        self.assertEqual(Run(self.tmp / "on-slurm")["workers"], 3)
+
+    def test_the_scenarios_run(self):
+        for name, content in OWN_FILES.items():
+            (self.tmp / name).write_text(content)
+        for page in ROOT.glob("docs/*.md"):
+            for snippet in map(yaml.safe_load, blocks(page, "yaml")):
+                if "problem" in snippet:
+                    self.solve(snippet)
+                else:
+                    self.solve(CONFIGS / ("link-failure.yaml" if "events" in snippet else "abilene.yaml"), **snippet)
 
     @unittest.skipUnless((BUILD / "python").exists(), "the build has no Python package")
     def test_the_snippets_of_the_python_page_run(self):
-        (self.tmp / "configs").symlink_to(CONFIGS)
-        script = "".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S))
+        script = "".join(blocks("docs/python.md", "python"))
         done = subprocess.run([sys.executable, "-BW", "error::UserWarning", "-c", script], cwd=self.tmp, env={**os.environ, "PYTHONPATH": BUILD / "python"}, capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stderr)
 
     def test_links_lead_somewhere(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-            for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-                self.assertTrue((page.parent / target).exists(), (page, target))
+            for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+                target = page.parent / name if name else page
+                self.assertTrue(target.exists(), (page, name))
+                if anchor:
+                    headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+                    self.assertIn(anchor, [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], page)
 
     def test_the_key_reference_is_current(self):
         self.assertEqual((ROOT / "docs/keys.md").read_text(), self.numsim("schema", "--markdown").stdout)

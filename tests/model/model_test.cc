@@ -50,6 +50,45 @@ TEST(Router, ListsLoopFreePathsByCostAndBreaksTiesByNode) {
   EXPECT_TRUE(router.Paths(3, 0, 1).empty());
 }
 
+// The costs of all loop-free paths, by trying each.
+void ListCosts(const std::vector<Edge>& links, const std::vector<double>& costs, uint32_t node,
+               uint32_t visited, double cost, std::vector<double>& found) {
+  if (node == 0) return found.push_back(cost);
+  for (size_t link = 0; link < links.size(); ++link) {
+    if (links[link].from != node || (visited >> links[link].to & 1) != 0) continue;
+    ListCosts(links, costs, links[link].to, visited | 1U << node, cost + costs[link], found);
+  }
+}
+
+TEST(Router, FindsTheCheapestOfAllLoopFreePaths) {
+  constexpr uint32_t kNodes = 8;
+  Random random(3, 0);
+  for (int trial = 0; trial < 300; ++trial) {
+    std::vector<Edge> links;
+    std::vector<double> costs;
+    while (links.size() < 22) {
+      const auto from = static_cast<uint32_t>(random.Uniform(0, kNodes));
+      const auto to = static_cast<uint32_t>(random.Uniform(0, kNodes));
+      if (from == to) continue;
+      links.push_back({from, to});
+      costs.push_back(trial % 2 == 0 ? std::floor(random.Uniform(0, 4)) : random.Uniform(0, 1));
+    }
+    Router router(kNodes, links, costs);
+    for (uint32_t source = 1; source < kNodes; ++source) {
+      std::vector<double> expected;
+      ListCosts(links, costs, source, 0, 0, expected);
+      std::ranges::sort(expected);
+      expected.resize(std::min<size_t>(expected.size(), 9));
+      std::vector<double> found;
+      for (const Router::Route& route : router.Paths(source, 0, 9)) {
+        found.push_back(0);
+        for (const uint32_t link : route) found.back() += costs[link];
+      }
+      ASSERT_EQ(found, expected) << trial;
+    }
+  }
+}
+
 TEST(Generators, RoutesHaveTheStatedMeanLength) {
   const Problem problem = GenerateProblem({.flows = 5000, .links = 10000, .route_length = 10});
   EXPECT_NEAR(problem.hops() / 5000.0, 10, 0.2);

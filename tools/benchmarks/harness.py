@@ -12,16 +12,23 @@ Figures = dict[str, Any]
 
 
 class Harness:
-    def __init__(self, build: Path, repeats: int, time_limit: float, data: Path) -> None:
+    def __init__(self, build: Path, repeats: int, time_limit: float, data: Path, workloads: Path | None, highs_python: Path | None, earlier: Path | None) -> None:
         self.build, self.repeats, self.time_limit, self.data = build, repeats, time_limit, data
+        self.workloads, self.highs_python, self.earlier = workloads, highs_python, earlier
         self._scratch = tempfile.TemporaryDirectory(prefix="numsim-bench-")
         self.scratch = Path(self._scratch.name)
         self.numsim = build / "numsim"
         self.out = self.scratch / "run"
 
-    def generated(self, flows: int, periods: int = 1, **generate: Any) -> Path:
-        path = self.scratch / f"{generate.get('family', 'random')}-{flows}-{periods}.json"
-        path.write_text(json.dumps({"problem": {"periods": periods, "generate": {"flows": flows, **generate}}}))
+    def generated(self, flows: int, periods: int = 1, seed: int = 1, **generate: Any) -> Path:
+        path = self.scratch / f"{generate.get('family', 'random')}-{flows}-{periods}-{seed}.json"
+        path.write_text(json.dumps({"problem": {"periods": periods, "generate": {"flows": flows, **generate}}, "seed": seed}))
+        return path
+
+    def exported(self, flows: int, seed: int = 1) -> Path:
+        path = self.scratch / f"listed-{flows}-{seed}.json"
+        with open(path, "wb") as file:
+            subprocess.run([self.numsim, "export", self.generated(flows, seed=seed)], stdout=file, check=True)
         return path
 
     def run(self, scenario: Path, *flags: str, settings: Figures | None = None, program: Path | None = None) -> Figures:
@@ -36,11 +43,11 @@ class Harness:
             raise RuntimeError(done.stderr)
         return {**json.loads((self.out / "result.json").read_text()), "command_seconds": seconds}
 
-    def peer(self, *command: Any) -> Figures:
+    def peer(self, *command: Any, time_limit: float | None = None) -> Figures:
         """A peer's figures. One that is stopped at the time limit has the status "stopped"."""
         start = time.perf_counter()
         try:
-            output = subprocess.run([str(word) for word in command], capture_output=True, check=True, timeout=self.time_limit).stdout
+            output = subprocess.run([str(word) for word in command], capture_output=True, check=True, timeout=time_limit or self.time_limit).stdout
         except subprocess.TimeoutExpired:
             return {"status": "stopped", "command_seconds": self.time_limit}
         return {**json.loads(output), "command_seconds": time.perf_counter() - start}

@@ -9,21 +9,28 @@ import sys
 import time
 from pathlib import Path
 
+from cluster import cluster
 from growth import growth, stops
 from harness import Figures, Harness, certified, per_round, row, show
+from traffic import all_paths, linear, paths
 
 MIB = 2**20
 ENDLESS: Figures = {"algorithm.tolerance": 1e-30}
+
+
+def with_set_up(figures: Figures) -> float:
+    return float(figures["prepare_seconds"] + figures["solve_seconds"] + figures["audit_seconds"])
 
 
 def loop(h: Harness) -> None:
     problem = h.generated(100_000)
     h.ratio("a round of `dual`, against an iteration of NED", "at most 1.5×", lambda: (
         per_round(h.run(problem, "--method=dual", settings={**ENDLESS, "limits.rounds": 200})), per_round(h.ned(problem, 0, most=200))))
-    for tolerance, target in ((1e-4, 0.8), (1e-8, 0.4)):
-        h.ratio(f"`auto` to {tolerance:.0e}, against NED", f"at most {target}×", lambda: (
-            certified(h.run(problem, f"--tolerance={tolerance}"))["solve_seconds"], certified(h.ned(problem, tolerance))["solve_seconds"]))
-    h.ratio("a GaBP sweep, against an iteration of NED", "at most 5×", lambda: (
+    problems = [h.generated(100_000, seed=seed) for seed in range(1, h.repeats + 1)]
+    for tolerance, target in ((1e-4, "at most 0.65×"), (1e-8, "at most 0.4×")):
+        show(f"`auto` to {tolerance:.0e} with its preparation and audit, against NED", target, [
+            (with_set_up(certified(h.run(each, f"--tolerance={tolerance}"))), certified(h.ned(each, tolerance))["solve_seconds"]) for each in problems])
+    h.ratio("a GaBP sweep, against an iteration of NED", "at most 4×", lambda: (
         per_round(h.run(problem, "--method=newton-gabp", settings={"algorithm.sweeps": 100, "limits.rounds": 103})), per_round(h.ned(problem, 0, most=100))))
 
 
@@ -45,14 +52,8 @@ def outside_and_solve(figures: Figures) -> tuple[float, float]:
     return figures["command_seconds"] - figures["solve_seconds"], figures["solve_seconds"]
 
 
-def exported(h: Harness, flows: int) -> Path:
-    path = h.scratch / f"listed-{flows}.json"
-    path.write_bytes(subprocess.run([h.numsim, "export", h.generated(flows)], capture_output=True, check=True).stdout)
-    return path
-
-
 def solvers(h: Harness) -> None:
-    problem = exported(h, 10_000)
+    problem = h.exported(10_000)
     own = [certified(h.run(problem, "--tolerance=1e-8"))["command_seconds"] for _ in range(h.repeats)]
     peers = {"Ipopt": [h.program("ipopt")], "CVXOPT": [Path(sys.executable), Path(__file__).with_name("with_cvxopt.py")]}
     for name, command in peers.items():
@@ -62,12 +63,16 @@ def solvers(h: Harness) -> None:
 
 
 def reading(h: Harness) -> None:
-    small, large = exported(h, 10_000), exported(h, 100_000)
+    small, large = h.exported(10_000), h.exported(100_000)
     h.ratio("everything but the solve for 100,000 listed flows, against the solve to 1e-8", "under 1×",
             lambda: outside_and_solve(certified(h.run(large, "--tolerance=1e-8"))))
     runs = [[h.run(file, settings={"limits.rounds": 2}) for file in (large, small)] for _ in range(h.repeats)]
     show("the same for 100,000 against 10,000 flows: time", "about 10×", [(outside_and_solve(a)[0], outside_and_solve(b)[0]) for a, b in runs])
     show("and memory", "about 10×", [(a["peak_memory_bytes"] / MIB, b["peak_memory_bytes"] / MIB) for a, b in runs], "MiB")
+    if h.earlier is not None:
+        files = [h.exported(100_000, seed) for seed in range(1, h.repeats + 1)]
+        show("everything but the solve for 100,000 listed flows, against the `--earlier` program", "at most 0.6×", [
+            (outside_and_solve(h.run(file))[0], outside_and_solve(h.run(file, program=h.earlier))[0]) for file in files])
 
 
 def network(h: Harness) -> None:
@@ -102,11 +107,7 @@ def million(h: Harness) -> None:
     show("everything but the solve, against the solve", "under 1×", [outside_and_solve(r[0]) for r in runs])
     row("peak memory of `dual`", "1,024 MiB", f"{runs[0][0]['peak_memory_bytes'] / MIB:,.0f} MiB", "")
     gabp = h.run(problem, "--method=newton-gabp", "--threads=2", settings={"limits.rounds": 14})
-    row("peak memory of `newton-gabp`", "2,048 MiB", f"{gabp['peak_memory_bytes'] / MIB:,.0f} MiB", "")
-    four = certified(h.run(problem, "--workers=4"))
-    show("the largest of four workers' memory, against one process's", "at most 0.4×",
-         [(four["worker_peak_memory_bytes"] / MIB, runs[0][0]["peak_memory_bytes"] / MIB)], "MiB")
-    row("bytes between four workers, per round", "", f"{four['exchanged_bytes'] / four['rounds'] / MIB:.1f} MiB", f"{four['cross_worker_share']:.0%} of channels cross")
+    row("peak memory of `newton-gabp`", "1,434 MiB", f"{gabp['peak_memory_bytes'] / MIB:,.0f} MiB", "")
 
 
 def periods(h: Harness) -> None:
@@ -162,7 +163,7 @@ def python(h: Harness) -> None:
         row("the Python package", "", "skipped", "build it with tools/build")
         return
     script = ["env", f"PYTHONPATH={h.build / 'python'}:{Path(__file__).parents[2] / 'examples'}", sys.executable, "-B", Path(__file__).with_name("from_python.py")]
-    listed = exported(h, 100_000)
+    listed = h.exported(100_000)
     h.ratio("`numsim.solve` on a sparse matrix, against the whole command on the generated problem", "at most 1×", lambda: (
         certified(h.peer(*script, "solve", listed))["call_seconds"], certified(h.run(h.generated(100_000)))["command_seconds"]))
     speeds = [run["handled"] / run["call_seconds"] for run in (h.peer(*script, "agents", 1000) for _ in range(h.repeats))]
@@ -179,4 +180,5 @@ def largest(h: Harness) -> None:
             f"{run['rounds']} rounds, {run['command_seconds']:.0f} s in all, {run['peak_memory_bytes'] / MIB:,.0f} MiB")
 
 
-GROUPS = [loop, kdl, solvers, reading, network, million, periods, trace, series, failures, python, growth, stops, largest]
+GROUPS = [loop, kdl, linear, paths, solvers, reading, network, million, cluster, periods, trace, series, failures, python, growth, stops]
+LONG_GROUPS = [all_paths, largest]

@@ -51,13 +51,24 @@ class Ragged {
 
 class Names {
  public:
-  size_t size() const { return text_.size(); }
-  std::string_view operator[](size_t i) const { return {text_[i].data(), text_[i].size()}; }
-  void Reserve(size_t names) { text_.Reserve(names, 0); }
-  void Add(std::string_view name) { text_.Add(name); }
+  size_t size() const { return size_; }
+  std::string_view operator[](size_t i) const {
+    i -= first_stored_;
+    return i < text_.size() ? std::string_view(text_[i].data(), text_[i].size()) : "";
+  }
+  // Empty names at the start and the end take no memory.
+  void Add(std::string_view name) {
+    if (text_.size() == 0) first_stored_ = size_;
+    ++size_;
+    if (name.empty()) return;
+    while (first_stored_ + text_.size() + 1 < size_) text_.Add({});
+    text_.Add(name);
+  }
 
  private:
   Ragged<char> text_;
+  size_t first_stored_ = 0;
+  size_t size_ = 0;
 };
 
 }  // namespace numsim

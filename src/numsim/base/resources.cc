@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 #include <sched.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -9,6 +10,7 @@
 #include <array>
 #include <cmath>
 #include <fstream>
+#include <memory>
 #include <vector>
 
 #include "absl/strings/match.h"
@@ -117,6 +119,13 @@ int AvailableCores() {
   cpu_set_t set;
   const double cores = sched_getaffinity(0, sizeof(set), &set) == 0 ? CPU_COUNT(&set) : 1;
   return static_cast<int>(std::max(1.0, std::min(cores, std::ceil(OwnCgroupLimits().cores))));
+}
+
+void PreferHugePages(const void* memory, size_t bytes) {
+  constexpr size_t kHugePageBytes = 2 << 20;
+  void* start = const_cast<void*>(memory);
+  if (std::align(kHugePageBytes, kHugePageBytes, start, bytes) == nullptr) return;
+  madvise(start, bytes / kHugePageBytes * kHugePageBytes, MADV_HUGEPAGE);
 }
 
 void ReleaseFreeMemory() { malloc_trim(0); }

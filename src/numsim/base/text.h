@@ -74,6 +74,8 @@ class Speller {
 
   // ` (did you mean "x"?)`, or nothing if no candidate is near.
   std::string Hint() const;
+  // In edits, or SIZE_MAX without a hint.
+  size_t distance() const { return distance_; }
 
  private:
   std::string word_;

@@ -51,7 +51,6 @@ void Problem::SetSlice(const Slice& slice) {
 }
 
 void Problem::Reserve(size_t flows, size_t hops, size_t links) {
-  link_names_.Reserve(links);
   capacities_.reserve(links * periods_);
   terms_.reserve(flows);
   routes_.Reserve(flows * periods_, hops);

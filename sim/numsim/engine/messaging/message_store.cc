@@ -4,6 +4,7 @@
 #include <new>
 #include <numeric>
 
+#include "numsim/base/resources.h"
 #include "numsim/transport/batch.h"
 #include "numsim/transport/control.h"
 
@@ -12,6 +13,7 @@ namespace {
 
 // A part is on its way while the next is encoded, and fits in a frame and in the cache.
 constexpr size_t kNumbersPerPart = 1 << 15;
+constexpr size_t kMostNumbersAhead = 1 << 19;
 
 }  // namespace
 
@@ -24,6 +26,7 @@ double* MessageStore::Batch(Role sender, const RowType* key, size_t columns) {
     // The pages are first touched by the threads that fill them.
     batch.reset(static_cast<double*>(std::calloc(rows * columns, sizeof(double))));
     if (batch == nullptr) throw std::bad_alloc();
+    PreferHugePages(batch.get(), rows * columns * sizeof(double));
   }
   return batch.get();
 }
@@ -38,31 +41,50 @@ const double* MessageStore::ExchangeTimes(Role sender, std::span<const double> s
   return times;
 }
 
+// Each rank sends to those after it, and receives from those before it, in turn. It sends only so
+// far ahead, or a whole wave would be held again in the queues of both ends.
 void MessageStore::Exchange(Role sender, double* rows, size_t columns) {
   const pb::Side& side = worker_.side(sender);
-  const size_t part = kNumbersPerPart / columns;
-  for (int rank = 0; rank < side.exported_size(); ++rank) {
-    const std::span<const uint32_t> wanted = SpanOf(side.exported(rank).rows());
-    for (size_t at = 0; at < wanted.size() && worker_.status.ok(); at += part) {
-      std::string batch =
-          EncodeBatch(rows, columns, wanted.subspan(at, std::min(part, wanted.size() - at)));
-      worker_.exchanged_bytes += static_cast<int64_t>(batch.size());
-      worker_.Fail(worker_.transport.Send(rank, Transport::kBatches, std::move(batch)));
-    }
+  const int ranks = side.exported_size();
+  const int own = worker_.transport.rank();
+  const auto receive = [&](int turn) {
+    const int rank = (own + ranks - turn) % ranks;
+    const size_t first = std::accumulate(side.imported().begin(), side.imported().begin() + rank,
+                                         static_cast<size_t>(side.first_port_size() - 1));
+    Receive(rank, side.imported(rank), columns, rows + first * columns);
+  };
+  int received = 1;
+  size_t numbers_ahead = 0;
+  for (int turn = 1; turn < ranks; ++turn) {
+    const std::span<const uint32_t> wanted = SpanOf(side.exported((own + turn) % ranks).rows());
+    Send((own + turn) % ranks, wanted, columns, rows);
+    if ((numbers_ahead += wanted.size() * columns) < kMostNumbersAhead) continue;
+    for (numbers_ahead = 0; received <= turn; ++received) receive(received);
   }
-  double* next = rows + (side.first_port_size() - 1) * columns;
-  for (int rank = 0; rank < side.imported_size(); ++rank) {
-    for (size_t left = side.imported(rank); left > 0 && worker_.status.ok();) {
-      const size_t count = std::min(part, left);
-      const absl::StatusOr<std::string> batch =
-          worker_.transport.Receive(rank, Transport::kBatches);
-      worker_.Fail(batch.status());
-      if (batch.ok() && !DecodeBatch(*batch, columns, count, next)) {
-        worker_.Fail(Malformed(worker_.transport, rank, "batch"));
-      }
-      next += count * columns;
-      left -= count;
+  for (; received < ranks; ++received) receive(received);
+}
+
+void MessageStore::Send(int rank, std::span<const uint32_t> wanted, size_t columns,
+                        const double* rows) {
+  const size_t part = kNumbersPerPart / columns;
+  for (size_t at = 0; at < wanted.size() && worker_.status.ok(); at += part) {
+    std::string batch =
+        EncodeBatch(rows, columns, wanted.subspan(at, std::min(part, wanted.size() - at)));
+    worker_.exchanged_bytes += static_cast<int64_t>(batch.size());
+    worker_.Fail(worker_.transport.Send(rank, Transport::kBatches, std::move(batch)));
+  }
+}
+
+void MessageStore::Receive(int rank, size_t left, size_t columns, double* next) {
+  while (left > 0 && worker_.status.ok()) {
+    const size_t count = std::min(kNumbersPerPart / columns, left);
+    const absl::StatusOr<std::string> batch = worker_.transport.Receive(rank, Transport::kBatches);
+    worker_.Fail(batch.status());
+    if (batch.ok() && !DecodeBatch(*batch, columns, count, next)) {
+      worker_.Fail(Malformed(worker_.transport, rank, "batch"));
     }
+    next += count * columns;
+    left -= count;
   }
 }
 

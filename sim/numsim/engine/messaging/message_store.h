@@ -35,6 +35,9 @@ class MessageStore {
   double* Batch(Role sender, const RowType* key, size_t columns);
   void Exchange(Role sender, double* rows, size_t columns);
 
+  void Send(int rank, std::span<const uint32_t> wanted, size_t columns, const double* rows);
+  void Receive(int rank, size_t left, size_t columns, double* next);
+
   WorkerState& worker_;
   std::array<std::map<const RowType*, std::unique_ptr<double, Free>>, 2> batches_;
 };

@@ -133,13 +133,13 @@ Layout::Layout(const Problem& slice, Groups groups, uint32_t rank,
   }
 }
 
-Layout::Layout(const Problem& problem, const Ragged<uint32_t>& classes) {
+Layout::Layout(const Problem& problem, const Ragged<uint32_t>& classes, bool search) {
   const Phase phase("ordering the agents");
   std::vector<uint32_t> class_of(classes.size() > 0 ? problem.flows() : 0);
   flows_ = InOrder({0, classes.size() > 0 ? classes.size() : problem.flows()});
   for (size_t i = 0; i < classes.size(); ++i) class_of[flows_[i] = classes[i][0]] = i;
-  const bool large =
-      IsLarge(static_cast<double>(problem.flows()), static_cast<double>(problem.periods()));
+  const bool large = !search && IsLarge(static_cast<double>(problem.flows()),
+                                        static_cast<double>(problem.periods()));
   if (!large && problem.hops() <= kMostHopsToSearch) Search(problem, flows_);
   links_ = large ? InOrder({0, problem.links()}) : LinksAsMet(problem, flows_);
   std::vector<uint32_t> link_ports(problem.links());

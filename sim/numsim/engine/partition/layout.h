@@ -38,8 +38,8 @@ inline uint32_t PortsOfFlow(const Problem& problem, size_t flow) {
 
 class Layout {
  public:
-  // `classes` is from FindClasses, or empty for no hubs.
-  Layout(const Problem& problem, const Ragged<uint32_t>& classes);
+  // `classes` is from FindClasses, or empty for no hubs. `search` is algorithm.search_order.
+  Layout(const Problem& problem, const Ragged<uint32_t>& classes, bool search = false);
   // Of a slice that holds the agents of those `groups` which have its rank. It has them all, but
   // only its own agents. `link_ports` is by link of the slice.
   Layout(const Problem& slice, Groups groups, uint32_t rank, std::span<const uint32_t> link_ports);

@@ -66,11 +66,12 @@ absl::StatusOr<std::vector<uint32_t>> MatchInSlices(const Slice& slice, const Na
     if (slice.Any(exact) == exact && own.ok())
       agents.insert(agents.end(), own->begin(), own->end());
     if (slice.Any(own.ok())) continue;
-    // That of a slice with a suggestion, or else of the first with flows.
+    // That of the slice with the nearest suggestion, or else of the first with flows.
     Shortlist errors(1);
     const std::string error(own.status().message());
-    errors.Add(
-        {{error.ends_with("?)") ? 0.0 : 1.0, names[0].starts_with("flow:") ? 0.0 : 1.0}, error});
+    errors.Add({{static_cast<double>(NearestAgent(pattern, names).distance()),
+                 names[0].starts_with("flow:") ? 0.0 : 1.0},
+                error});
     return BadInput(errors.Merged(slice)[0].name);
   }
   return agents;

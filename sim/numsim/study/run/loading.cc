@@ -23,6 +23,7 @@ Share ShareFor(const pb::Scenario& settings, const Loading& loading) {
   if (!settings.events().empty()) share.TakeWhole("there are events");
   if (settings.has_control()) share.TakeWhole("there is control");
   if (settings.algorithm().aggregate()) share.TakeWhole("classes are aggregated");
+  if (settings.algorithm().search_order()) share.TakeWhole("there is algorithm.search_order");
   if (settings.has_trace()) share.TakeWhole("a trace is recorded");
   if (settings.report()) share.TakeWhole("it writes a report");
   if (settings.has_series() && settings.series().write()) share.TakeWhole("it writes a series");

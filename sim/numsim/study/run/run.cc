@@ -1,8 +1,6 @@
 #include "numsim/study/run/run.h"
 
-#include "absl/strings/str_format.h"
 #include "numsim/base/resources.h"
-#include "numsim/base/version.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/syntax/json_writer.h"
 #include "numsim/process/signals.h"
@@ -10,15 +8,13 @@
 #include "numsim/study/events/events.h"
 #include "numsim/study/priorities/priorities.h"
 #include "numsim/study/run/checkpoints.h"
+#include "numsim/study/run/describe_run.h"
 #include "numsim/study/run/running_tables.h"
 #include "numsim/study/solve/configure.h"
 #include "numsim/trace/writer.h"
 
 namespace numsim {
 namespace {
-
-// Jitter in the scheduling of the machine itself is not worth a warning.
-constexpr double kNoticeableLagSeconds = 0.05;
 
 absl::Status WriteInputs(const Inputs& inputs, const Path& folder) {
   for (const Inputs::Copy& copy : inputs.copies()) {
@@ -67,7 +63,7 @@ class Runner {
       ending = AfterLossInOutput(std::move(ending));
       written = Conclude(ending);
     }
-    DescribeRun();
+    Describe();
     record_.solution = std::move(ending.solution);
     record_.checks = std::move(sequence_->checks());
     if (folder_ != nullptr) NUMSIM_RETURN_IF_ERROR(Write(written));
@@ -305,54 +301,19 @@ class Runner {
     }
   }
 
-  void DescribeRun() {
+  void Describe() {
     pb::Result& result = record_.result;
-    Warnings warnings = scenario_.warnings;
-    warnings.insert(warnings.end(), sequence_->warnings().begin(), sequence_->warnings().end());
     if (!options_.recover.empty()) result.MergeFrom(Checkpoints::CostsIn(options_.recover));
-    if (slices_)
+    if (slices_) {
       result.set_prepare_seconds(result.prepare_seconds() + slices_->held().layout_seconds());
-    const std::string& because = scenario_.share.whole_because;
-    if (result.workers() > 0) result.set_whole_because(because);
-    if (!because.empty() && IsLarge(static_cast<double>(scenario_.problem.flows()),
-                                    static_cast<double>(scenario_.problem.periods()))) {
-      warnings.push_back(Cat("the launcher held the whole problem, since ", because));
     }
-    // Events may have cut other flows off than those that the reader found.
-    if (const std::string cut_off = result.events().empty() ? "" : CutOffWarning(scenario_.problem);
-        !cut_off.empty() && std::ranges::count(warnings, cut_off) == 0) {
-      warnings.push_back(cut_off);
-    }
-    result.set_format_version(kFormatVersion);
-    result.set_version(Version());
-    result.set_method(result.priorities().empty() ? method_->name : result.priorities(0).method());
-    result.set_flows(static_cast<int64_t>(scenario_.problem.totals().flows));
-    result.set_links(static_cast<int64_t>(scenario_.problem.totals().links));
-    result.set_periods(static_cast<int>(scenario_.problem.periods()));
-    result.set_tolerance(scenario_.settings.algorithm().tolerance());
-    if (control_) {
-      *result.mutable_control() = control_->outcome;
-      result.set_gap(control_->worst_gap);
-      if (const int draws = control_->outcome.draws_with_shortfall(); draws > 0) {
-        warnings.push_back(Cat("hard contracts fell short in ", Count(draws, "draw"), " of ",
-                               control_->outcome.draws(), "; see ", kControlTable.file));
-      }
-    }
-    if (trace_ && trace_->capped_at()) {
-      warnings.push_back(Cat("the trace reached its cap, trace.max_bytes = ",
-                             Number(scenario_.settings.trace().max_bytes()), ", in round ",
-                             *trace_->capped_at()));
-    }
-    if (series_ && series_->thinned()) {
-      warnings.push_back(Cat(kSeriesTable.file,
-                             " reached its limit of rows, and has fewer samples than series.every "
-                             "asks for; choose fewer series.agents"));
-    }
-    if (result.behind_seconds() > kNoticeableLagSeconds) {
-      warnings.push_back(absl::StrFormat("the run fell up to %.3g s behind the real clock",
-                                         result.behind_seconds()));
-    }
-    result.mutable_warnings()->Add(warnings.begin(), warnings.end());
+    DescribeRun({.scenario = scenario_,
+                 .method = method_->name,
+                 .solve_warnings = sequence_->warnings(),
+                 .control = control_ ? &*control_ : nullptr,
+                 .trace_capped_at = trace_ ? trace_->capped_at() : std::nullopt,
+                 .series_thinned = series_ && series_->thinned()},
+                result);
   }
 
   // `written` is the outcome of the solution's tables.

@@ -72,12 +72,18 @@ Ending SolveSequence::Abandon() {
 Layout SolveSequence::LayOut(const Problem& problem, const std::vector<bool>& apart) {
   const Stopwatch stopwatch;
   const absl::Cleanup count = [&] { prepare_seconds_ += stopwatch.seconds(); };
-  if (!settings_.algorithm().aggregate()) return {problem, {}};
-  Layout layout(
-      problem, FindClasses(problem, [&](size_t flow) {
-        const bool limited = std::ranges::min(problem.terms(flow).max_rate.values()) < kInfinity;
-        return (apart.empty() || !apart[flow]) && !(method_->needs_smooth_classes && limited);
-      }));
+  if (!settings_.algorithm().aggregate())
+    return {problem, {}, settings_.algorithm().search_order()};
+  Layout layout(problem,
+                FindClasses(problem,
+                            [&](size_t flow) {
+                              const bool limited =
+                                  std::ranges::min(problem.terms(flow).max_rate.values()) <
+                                  kInfinity;
+                              return (apart.empty() || !apart[flow]) &&
+                                     !(method_->needs_smooth_classes && limited);
+                            }),
+                settings_.algorithm().search_order());
   hubs_ = std::max(hubs_, layout.hubs());
   return layout;
 }
@@ -270,7 +276,8 @@ Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout,
   std::optional<Solution> checkpoint;
   SolveOutcome outcome = Attempt(problem, layout, plan, round_limit, save);
   while (!outcome.failure.ok() && (outcome.failure = hooks_.restart(outcome.failure)).ok()) {
-    if (plan.changes.empty() && plan.starts.empty()) {
+    // Events measure how long a solve takes, so theirs begin again.
+    if (settings_.events().empty() && plan.starts.empty()) {
       AddCosts(outcome);
       if (outcome.solution) plan.warm = &checkpoint.emplace(*std::move(outcome.solution));
     } else {

@@ -115,9 +115,6 @@ class SolveSequence {
 
   const Warnings& warnings() const { return warnings_; }
 
-  // Time that went on preparing the solves, other than here.
-  void AddPreparation(double seconds) { prepare_seconds_ += seconds; }
-
   // Adds the counts and times, as they are now or were at a check.
   void Describe(pb::Result& result) const { Describe(total_, result); }
   void Describe(const Progress& at, pb::Result& result) const;

@@ -15,10 +15,8 @@ bool MatchesAgent(std::string_view pattern, std::string_view agent) {
 }
 
 std::string SuggestAgents(const std::string& pattern, const Names& agents) {
-  for (const char* prefix : {"", "flow:", "link:"}) {
-    if (std::string hint = DidYouMean(prefix + pattern, agents); !hint.empty()) return hint;
-  }
-  return Cat("; names look like ", Quoted(agents[0]));
+  const std::string hint = NearestAgent(pattern, agents).Hint();
+  return hint.empty() ? Cat("; names look like ", Quoted(agents[0])) : hint;
 }
 
 void SortAndDropRepeats(std::vector<uint32_t>& numbers) {
@@ -27,6 +25,15 @@ void SortAndDropRepeats(std::vector<uint32_t>& numbers) {
 }
 
 }  // namespace
+
+Speller NearestAgent(const std::string& pattern, const Names& agents) {
+  for (const char* prefix : {"", "flow:", "link:"}) {
+    Speller speller(prefix + pattern);
+    for (size_t agent = 0; agent < agents.size(); ++agent) speller.Consider(agents[agent]);
+    if (!speller.Hint().empty()) return speller;
+  }
+  return Speller(pattern);
+}
 
 Names FlowAndLinkNames(const Problem& problem) {
   Names names;

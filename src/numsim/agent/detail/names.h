@@ -9,6 +9,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "google/protobuf/repeated_ptr_field.h"
+#include "numsim/base/text.h"
 #include "numsim/model/problem.h"
 
 namespace numsim {
@@ -17,6 +18,9 @@ using Patterns = google::protobuf::RepeatedPtrField<std::string>;
 
 // "flow:NAME" for each flow, then "link:NAME" for each link.
 Names FlowAndLinkNames(const Problem& problem);
+
+// Has considered the agents for a misspelt name, which may lack its "flow:" or "link:".
+Speller NearestAgent(const std::string& pattern, const Names& agents);
 
 // The numbers of the agents that match, in order. Unless the agents are only `some` of the
 // scenario's, a pattern that matches none is an error, which starts with `key` and suggests a near

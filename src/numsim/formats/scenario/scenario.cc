@@ -152,6 +152,7 @@ absl::StatusOr<ScenarioText> ScenarioText::Open(const Path& path,
     if (has_files && !problem.has_format_version()) problem.set_format_version(1);
     pb::Algorithm& algorithm = *text.bound_->mutable_algorithm();
     if (!algorithm.has_flow_tolerance()) algorithm.set_flow_tolerance(0);
+    if (!algorithm.has_search_order()) algorithm.set_search_order(true);
   }
   return text;
 }

@@ -23,9 +23,11 @@ void RunLogarithmic(MethodContext& context) {
   AgentSet<FairFlow> flows(context);
   AgentSet<FairLink> links(context, context.options().momentum());
   TerminationCheck termination(context, {.prove_flows = [&] {
+                                 context.Discard<Quote>(kLinks);
                                  flows.Step<&FairFlow::SendFeasible>();
                                  links.Step<&FairLink::SendCharge>();
                                  flows.Step<&FairFlow::Prove>();
+                                 context.Discard<Charge>(kLinks);
                                }});
   links.Step<&FairLink::Open>();
   flows.Step<&FairFlow::Bid>();

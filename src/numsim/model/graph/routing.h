@@ -3,20 +3,21 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "numsim/base/ragged.h"
+#include "numsim/model/graph/detours.h"
+#include "numsim/model/graph/path_search.h"
 #include "numsim/model/graph/topology.h"
 
 namespace numsim {
 
-// Of two paths that cost the same, the one with fewer links wins; then the one whose last link
-// starts at the node that is listed first, and so on backwards.
+// Ties go as in PathSearch.
 class Router {
  public:
-  using Route = std::vector<uint32_t>;
+  using Route = Detours::Route;
 
   // `costs` has one entry per link, none negative; infinity bars a link. `links` must outlive the
   // router.
@@ -31,48 +32,11 @@ class Router {
   bool Reaches(uint32_t source, uint32_t target);
 
  private:
-  static constexpr uint32_t kNone = UINT32_MAX;
-
-  // Dijkstra's algorithm, which goes only as far as it is asked to. Its cost, and that of starting
-  // it again, follows the nodes that it reaches and not the size of the graph.
-  class Search {
-   public:
-    explicit Search(const Router& router) : router_(router), labels_(router.leaving_.size()) {}
-
-    uint32_t source() const { return source_; }
-    void Start(uint32_t source);
-    bool Reaches(uint32_t target);
-    // False if there is no path.
-    bool AppendPath(uint32_t target, Route& route);
-
-   private:
-    using Distance = std::pair<double, uint32_t>;  // Cost, then links.
-    using Entry = std::pair<Distance, uint32_t>;
-
-    struct Label {
-      Distance distance = {kInfinity, 0};
-      uint32_t last_link = kNone;  // Of the best path so far.
-    };
-
-    void Reach(uint32_t node, const Label& label);
-    void SettleNext();
-
-    const Router& router_;
-    uint32_t source_ = kNone;
-    std::vector<Label> labels_;  // By node.
-    std::vector<uint32_t> reached_;
-    std::vector<Entry> heap_;
-  };
-
-  void AddDetours(uint32_t target, size_t count);
-  double Cost(const Route& route) const;
-
   std::span<const Edge> links_;
   std::vector<double> costs_;
-  Ragged<uint32_t> leaving_;
-  std::vector<bool> barred_;  // By link.
-  Search shortest_;
-  Search detours_;
+  Ragged<Arc> leaving_;
+  PathSearch shortest_;
+  std::optional<Detours> detours_;
   std::vector<Route> found_;
 };
 
