@@ -18,6 +18,8 @@ constexpr double kSubsidyCeiling = 1e20;
 constexpr double kFirstSubsidyScale = 0.3;
 // For its floor, a flow counts as wanting at most this many equal shares.
 constexpr double kMostSharesWanted = 10;
+// Most of a flow's several paths carry nothing, and it adds up their prices only this seldom.
+constexpr uint32_t kRoundsPerIdleLook = 8;
 
 }  // namespace
 
@@ -60,10 +62,13 @@ double Flow::FloorOf(const Lane& lane, double total) const {
 }
 
 void Flow::Update(Inboxes<Push> in, Outboxes<Pull> out) {
+  const size_t paths = lanes_.terms().paths;
+  const bool with_idle = paths == 1 || fixed_ != nullptr || rounds_ % kRoundsPerIdleLook == 0;
   const Move move = MoveInStep(fixed_, rounds_++);
-  MoveRates([&](size_t lane) { return in[lane].Sum(&Push::price); }, move);
+  MoveRates([&](size_t lane) { return in[lane].Sum(&Push::price); }, move, with_idle);
   MoveSubsidies(move);
-  for (size_t i = 0; i < lanes_.size(); ++i) out[i].Send({lanes_[i].pull});
+  for (size_t i = first_period_ * paths; i < end_period_ * paths; ++i)
+    out[i].Send({lanes_[i].pull});
 }
 
 void Flow::SendNewScales(Outboxes<PullScale> out) {
@@ -105,7 +110,7 @@ void Flow::Tick(Inboxes<TimedPush> in, Outboxes<TimedPull> out) {
         std::max(in[i].Sum(&TimedPush::scale), kLeastResistance * lanes_[i].marginal);
   }
   SetSteps();
-  MoveRates([&](size_t lane) { return in[lane].Sum(&TimedPush::price); }, move);
+  MoveRates([&](size_t lane) { return in[lane].Sum(&TimedPush::price); }, move, true);
   MoveSubsidies(move);
   for (size_t i = 0; i < lanes_.size(); ++i) {
     double echo = kInfinity;
@@ -186,7 +191,8 @@ void Flow::RescaleAll() {
 
 void Flow::SetSteps() {
   const std::span<const Contract> contracts = lanes_.terms().contracts();
-  for (size_t period = 0; period < lanes_.periods(); ++period) {
+  first_period_ = end_period_ = 0;
+  for (uint32_t period = 0; period < lanes_.periods(); ++period) {
     double subsidies = 0;
     for (size_t k = 0; k < subsidies_.size(); ++k) {
       subsidies += contracts[k].coefficient(period) * subsidies_[k].scale;
@@ -195,6 +201,12 @@ void Flow::SetSteps() {
       lane.step = lane.guess == 0     ? 0
                   : fixed_ != nullptr ? fixed_->rate_step
                                       : kRateStep * lane.scale / (lane.resistance + subsidies);
+      if (lane.step == 0) {
+        lane.rate = lane.pull = 0;
+        continue;
+      }
+      if (end_period_ == 0) first_period_ = period;
+      end_period_ = period + 1;
     }
   }
   for (size_t k = 0; k < subsidies_.size(); ++k) {
@@ -211,22 +223,24 @@ void Flow::SetSteps() {
 }
 
 template <typename PriceOf>
-void Flow::MoveRates(const PriceOf& price, const Move& move) {
+void Flow::MoveRates(const PriceOf& price, const Move& move, bool with_idle) {
   const FlowTerms& terms = lanes_.terms();
   const double extrapolation = fixed_ != nullptr ? fixed_->extrapolation : 1;
-  for (size_t period = 0, first = 0; first < lanes_.size(); ++period, first += terms.paths) {
+  for (size_t period = first_period_; period < end_period_; ++period) {
     const std::span<Lane> paths = lanes_.paths(period);
     double subsidy = 0;
     for (size_t k = 0; k < subsidies_.size(); ++k) {
       subsidy += terms.contracts()[k].coefficient(period) * subsidies_[k].point;
     }
     double room = 0;
-    for (size_t i = first; Lane & lane : paths) {
-      if (lane.step > 0) lane.centre = lane.point - lane.step * (price(i) - subsidy);
+    for (size_t i = period * terms.paths; Lane & lane : paths) {
+      const bool moves = lane.step > 0 && (with_idle || lane.point != 0 || lane.anchor != 0);
+      if (moves) lane.centre = lane.point - lane.step * (price(i) - subsidy);
+      lane.rate = moves ? 1 : 0;
       room += lane.route.narrowest;
       ++i;
     }
-    ProxOverPaths(terms.utility(period), std::min(terms.max_rate[period], 2 * room), paths);
+    ProxOverPathsInUse(terms.utility(period), std::min(terms.max_rate[period], 2 * room), paths);
     for (Lane& lane : paths) {
       lane.pull = 0;
       if (lane.step == 0) continue;

@@ -60,8 +60,9 @@ class Flow {
   // What a unit that the contract delivers is worth to the flow, at least.
   double LeastMarginal(const Contract& contract) const;
   void SetSteps();
+  // A path is idle if it has carried nothing since the last rescaling.
   template <typename PriceOf>
-  void MoveRates(const PriceOf& price, const Move& move);
+  void MoveRates(const PriceOf& price, const Move& move, bool with_idle);
   void MoveSubsidies(const Move& move);
   void SendScales(Outboxes<PullScale> out) const;
 
@@ -69,7 +70,10 @@ class Flow {
   Lanes<Lane> lanes_;
   std::span<Subsidy> subsidies_;
   RescaleSchedule schedule_;  // On timers.
-  double rounds_ = 0;
+  uint32_t rounds_ = 0;
+  // Outside these, the flow cannot send.
+  uint32_t first_period_ = 0;
+  uint32_t end_period_ = 0;
   bool warm_;
   bool begun_ = false;
 };

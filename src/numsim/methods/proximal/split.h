@@ -9,14 +9,13 @@
 namespace numsim {
 
 // Sets each path's `rate` to maximise U(total) - sum of (rate - centre)^2 / (2 step), with rates
-// that are not negative and a total of at most `bound`. A path whose step is 0 gets nothing.
+// that are not negative and a total of at most `bound`. A path whose rate is 0 before stays so.
 //
 // The paths in use act as one, with the sum of their centres and of their steps. Those that then
 // come out negative are dropped, as in Michelot, "A Finite Algorithm for Finding the Projection of
 // a Point onto the Canonical Simplex".
 template <typename Path>
-void ProxOverPaths(const Utility& utility, double bound, std::span<Path> paths) {
-  for (Path& path : paths) path.rate = path.step > 0 ? 1 : 0;
+void ProxOverPathsInUse(const Utility& utility, double bound, std::span<Path> paths) {
   for (bool dropped = true; dropped;) {
     double centre = 0;
     double step = 0;
@@ -35,6 +34,13 @@ void ProxOverPaths(const Utility& utility, double bound, std::span<Path> paths) 
       dropped |= path.rate == 0;
     }
   }
+}
+
+// The same over all paths whose step is not 0.
+template <typename Path>
+void ProxOverPaths(const Utility& utility, double bound, std::span<Path> paths) {
+  for (Path& path : paths) path.rate = path.step > 0 ? 1 : 0;
+  ProxOverPathsInUse(utility, bound, paths);
 }
 
 }  // namespace numsim
