@@ -66,7 +66,8 @@ class Docs(Case):
         for name, content in OWN_FILES.items():
             (self.tmp / name).write_text(content)
         for page in ROOT.glob("docs/*.md"):
-            for snippet in map(yaml.safe_load, blocks(page, "yaml")):
+            # The commands run those that have a name.
+            for snippet in (yaml.safe_load(block) for block in blocks(page, "yaml") if not block.startswith("# ")):
                 if "problem" in snippet:
                     self.solve(snippet)
                 else:

@@ -22,8 +22,8 @@ def listening_seconds(h: Harness, problem: Path) -> float:
         assert launcher.stderr is not None
         address = next(word for word in launcher.stderr.readline().split() if word.startswith("127.0.0.1:"))
         workers = [subprocess.Popen([h.numsim, "worker", address], env=environment) for _ in range(2)]
-        for process in (launcher, *workers):
-            process.wait()
+        for worker in workers:
+            worker.wait()
     certified(json.loads((h.out / "result.json").read_text()))
     return time.perf_counter() - start
 

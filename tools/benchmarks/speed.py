@@ -22,14 +22,20 @@ def with_set_up(figures: Figures) -> float:
     return float(figures["prepare_seconds"] + figures["solve_seconds"] + figures["audit_seconds"])
 
 
+def best_gamma(h: Harness, problem: Path) -> float:
+    """NED is faster with a larger step, until it no longer converges."""
+    return next(gamma for gamma in (0.4, 0.35, 0.3, 0.2, 0.1) if h.ned(problem, 1e-4, gamma, 250)["status"] == "converged")
+
+
 def loop(h: Harness) -> None:
     problem = h.generated(100_000)
     h.ratio("a round of `dual`, against an iteration of NED", "at most 1.5×", lambda: (
         per_round(h.run(problem, "--method=dual", settings={**ENDLESS, "limits.rounds": 200})), per_round(h.ned(problem, 0, most=200))))
-    problems = [h.generated(100_000, seed=seed) for seed in range(1, h.repeats + 1)]
+    gammas = {each: best_gamma(h, each) for each in (h.generated(100_000, seed=seed) for seed in range(1, h.repeats + 1))}
     for tolerance, target in ((1e-4, "at most 0.65×"), (1e-8, "at most 0.4×")):
-        show(f"`auto` to {tolerance:.0e} with its preparation and audit, against NED", target, [
-            (with_set_up(certified(h.run(each, f"--tolerance={tolerance}"))), certified(h.ned(each, tolerance))["solve_seconds"]) for each in problems])
+        pairs = [(with_set_up(certified(h.run(each, f"--tolerance={tolerance}"))), h.ned(each, tolerance, gamma, 3000)) for each, gamma in gammas.items()]
+        show(f"`auto` to {tolerance:.0e} with its preparation and audit, against NED at its best γ ({', '.join(map(str, gammas.values()))})", target,
+             [(seconds, ned["solve_seconds"]) for seconds, ned in pairs if ned["status"] == "converged"])
     h.ratio("a GaBP sweep, against an iteration of NED", "at most 4×", lambda: (
         per_round(h.run(problem, "--method=newton-gabp", settings={"algorithm.sweeps": 100, "limits.rounds": 103})), per_round(h.ned(problem, 0, most=100))))
 

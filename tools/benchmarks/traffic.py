@@ -13,7 +13,7 @@ LINEAR = {"geant-classes-linear": 1, "uscarrier-light": 1, "uscarrier-heavy": 1,
 
 def fastest_of_highs(h: Harness, problem: Path) -> Figures:
     best: Figures = {"solve_seconds": h.time_limit, "violation": 0, "solver": "stopped"}
-    for solver in ("hipdlp", "pdlp", "ipm"):
+    for solver in ("pdlp", "hipdlp", "ipm"):
         # Reading the problem takes seconds too.
         peer = h.peer(h.highs_python, "-B", Path(__file__).with_name("with_highs.py"), problem, solver, 1e-4, time_limit=best["solve_seconds"] + 5)
         if peer["status"] == "Optimal" and peer["solve_seconds"] < best["solve_seconds"]:

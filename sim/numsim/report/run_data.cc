@@ -1,6 +1,7 @@
 #include "numsim/report/run_data.h"
 
 #include <algorithm>
+#include <future>
 #include <map>
 
 #include "absl/time/clock.h"
@@ -91,16 +92,21 @@ absl::StatusOr<PageData> OneRun(const Path& folder, std::span<const Method> meth
   const bool replays = result && answer && options.most_replayed_messages > 0;
   const bool timed = replays && result->simulated_seconds() > 0 &&
                      result->messages() <= options.most_replayed_messages;
+  // It is read while the run is replayed, or afterwards if no thread can be had.
+  std::future<std::string> series =
+      std::async(std::launch::async | std::launch::deferred,
+                 [wrote = run.Wrote(kSeriesTable.file), file = run.folder() / kSeriesTable.file] {
+                   return wrote ? SeriesData(file) : "null";
+                 });
   return PageData{
       Object({{"title", JsonString(name)},
               {"runs", Cat("[", RunData(run, name, 1), "]")},
               {"liveAt", options.live ? Cat(absl::ToUnixMillis(absl::Now())) : "null"},
               {"events", answer ? EventData(answer->scenario.settings) : "[]"},
               {"answer", answer ? AnswerData(*answer) : "null"},
-              {"series", run.Wrote(kSeriesTable.file) ? SeriesData(run.folder() / kSeriesTable.file)
-                                                      : "null"},
               {"messages",
                replays && IsSmall(answer->scenario.problem) ? MessagesOf(run, methods) : "null"},
+              {"series", series.get()},
               {"criticalPath", timed ? CriticalPathOf(run, methods) : "null"},
               {"control", result && result->has_control()
                               ? TableData(ReadRows(folder / kControlTable.file), kMostSweepRows)

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "numsim/agent/detail/agent_objects.h"
+#include "numsim/agent/detail/digest_binding.h"
 #include "numsim/agent/event_context.h"
 #include "numsim/agent/spec.h"
 
@@ -132,6 +133,7 @@ class AgentSet {
     static_assert(
         !kTick || (std::is_void_v<Report> && !(internal::kIsA<Parameters, Upload> || ...)),
         "a tick can neither report nor upload");
+    static_assert(!(internal::kIsA<Parameters, Digest> || ...), "only a Step takes a Digest");
     return [objects = objects_.get(), bindings = Bind<kTick, Parameters...>()](
                const GroupTask& task, uint32_t agent) {
       for (uint32_t object = objects->FirstObject(agent); object < objects->FirstObject(agent + 1);

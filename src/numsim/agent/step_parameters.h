@@ -54,6 +54,14 @@ class Inbox {
   const uint32_t* last_;
 };
 
+// An inbox as the one row that an overload of DigestOf makes of it, such as
+//
+//   Rate DigestOf(Inbox<Rate> in) { return {in.Sum(&Rate::rate)}; }
+//
+// A Step that does much arithmetic on it is faster than if it made that call itself.
+template <MessageRow Row>
+struct Digest : Row {};
+
 // Sends one row to every port of a lane. A step that takes an outbox sends in any case: without a
 // call, its last row goes again.
 template <MessageRow Row>

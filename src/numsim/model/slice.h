@@ -117,7 +117,7 @@ class Slice {
     produce(consume);
   }
   // Each slice gets the next so many bytes that the first process reads.
-  virtual std::string Deal(size_t bytes, absl::FunctionRef<std::string(size_t)> read) const {
+  virtual std::string Distribute(size_t bytes, absl::FunctionRef<std::string(size_t)> read) const {
     return read(bytes);
   }
   // Each gets what the first process has. That waits for them, so it cannot run far ahead.

@@ -129,7 +129,8 @@ void WorkerSlice::Collect(absl::FunctionRef<void(Emit)> produce, Emit consume) c
   }
 }
 
-std::string WorkerSlice::Deal(size_t bytes, absl::FunctionRef<std::string(size_t)> read) const {
+std::string WorkerSlice::Distribute(size_t bytes,
+                                    absl::FunctionRef<std::string(size_t)> read) const {
   if (!first()) {
     peers_.Send(0, Cat(bytes));
     return peers_.Receive(0);

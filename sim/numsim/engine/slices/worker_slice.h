@@ -42,7 +42,7 @@ class WorkerSlice final : public Slice {
   void Complete(std::span<double> values, size_t per_link) const override;
   void Pass(std::string& state, absl::FunctionRef<void()> work) const override;
   void Collect(absl::FunctionRef<void(Emit)> produce, Emit consume) const override;
-  std::string Deal(size_t bytes, absl::FunctionRef<std::string(size_t)> read) const override;
+  std::string Distribute(size_t bytes, absl::FunctionRef<std::string(size_t)> read) const override;
   void Broadcast(std::string& bytes) const override;
 
  private:

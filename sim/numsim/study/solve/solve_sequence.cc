@@ -276,12 +276,12 @@ Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout,
   std::optional<Solution> checkpoint;
   SolveOutcome outcome = Attempt(problem, layout, plan, round_limit, save);
   while (!outcome.failure.ok() && (outcome.failure = hooks_.restart(outcome.failure)).ok()) {
-    // Events measure how long a solve takes, so theirs begin again.
     if (settings_.events().empty() && plan.starts.empty()) {
       AddCosts(outcome);
       if (outcome.solution) plan.warm = &checkpoint.emplace(*std::move(outcome.solution));
     } else {
-      total_.waves = outcome.progress.waves;
+      // The network's draws follow the waves, whose numbers a trace cannot take twice.
+      if (settings_.has_trace()) total_.waves = outcome.progress.waves;
       checks_.resize(earlier_checks);
     }
     outcome = Attempt(problem, layout, plan, round_limit, save);

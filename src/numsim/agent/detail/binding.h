@@ -65,7 +65,7 @@ constexpr void CheckParameter() {
   using std::is_same_v;
   constexpr bool kWholeFlow = is_same_v<Spec, FlowSpec>;
   static_assert(!kWholeFlow || !(kIsA<Parameter, Inbox> || kIsA<Parameter, Outbox> ||
-                                 is_same_v<Parameter, Estimate>),
+                                 kIsA<Parameter, Digest> || is_same_v<Parameter, Estimate>),
                 "an agent with a FlowSpec takes Inboxes, Outboxes and FlowEstimate");
   static_assert(kWholeFlow || !(kIsA<Parameter, Inboxes> || kIsA<Parameter, Outboxes> ||
                                 is_same_v<Parameter, FlowEstimate>),

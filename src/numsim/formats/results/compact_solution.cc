@@ -67,7 +67,7 @@ absl::StatusOr<Solution> ReadCompactSolution(const Path& folder, const Problem& 
                     "checkpoint, which are matched by name");
   }
   for (const std::span<double> values : OwnValues(problem, solution)) {
-    slice.Deal(values.size_bytes(), read)
+    slice.Distribute(values.size_bytes(), read)
         .copy(reinterpret_cast<char*>(values.data()), values.size_bytes());
     if (std::ranges::any_of(values, [](double value) { return value < 0 || value == kInfinity; })) {
       return BadInput("the checkpoint's ", kCompactSolution, " is damaged");

@@ -9,6 +9,7 @@
 
 #include "numsim/agent/certificate/agent_terms.h"
 #include "numsim/messages/dual.rows.h"
+#include "numsim/methods/dual/digests.h"
 
 namespace numsim::dual {
 
@@ -27,21 +28,20 @@ class FairFlow {
     out.Send({curve_.width > 0 ? curve_.weight / static_cast<double>(in.size()) : 0, curve_.shape});
   }
 
-  void Answer(Inbox<Price> in, Outbox<Rate> out) {
-    rate_ = Demand(in.Sum(&Price::price));
+  void Answer(Digest<Price> path, Outbox<Rate> out) {
+    rate_ = Demand(path.price);
     out.Send({rate_});
   }
 
   // In a certified round, the answer waits for the verdict.
-  Certificate Attest(Inbox<Quote> in, Estimate estimate) {
-    const Quote path = ReadQuotes(in);
+  Certificate Attest(Digest<Quote> path, Estimate estimate) {
     estimate.value = rate_;
     rate_ = Demand(path.price);
     return AttestPath(curve_, path, estimate.value);
   }
   void SendFeasible(Estimate estimate, Outbox<Rate> out) const { out.Send({estimate.value}); }
-  FlowProof Prove(Inbox<Charge> in, Estimate estimate, Tolerance tolerance) const {
-    return ProveCurve(curve_, estimate.value, ReadCharges(in), tolerance.flow_gap);
+  FlowProof Prove(Digest<Charge> path, Estimate estimate, Tolerance tolerance) const {
+    return ProveCurve(curve_, estimate.value, path, tolerance.flow_gap);
   }
   void Resume(Outbox<Rate> out) const { out.Send({rate_}); }
 

@@ -16,6 +16,7 @@
 #include "numsim/agent/certificate/agent_terms.h"
 #include "numsim/messages/dual.rows.h"
 #include "numsim/methods/dual/clearing_price.h"
+#include "numsim/methods/dual/digests.h"
 
 namespace numsim::dual {
 
@@ -64,16 +65,15 @@ class FairLink {
     out.Send({price_.value});
   }
 
-  void Update(Inbox<Rate> in, Outbox<Price> out) {
-    price_.Move(in.Sum(&Rate::rate), capacity_, 1);
+  void Update(Digest<Rate> load, Outbox<Price> out) {
+    price_.Move(load.rate, capacity_, 1);
     out.Send({price_.value});
   }
 
-  Certificate Attest(Inbox<Rate> in, Estimate estimate, Outbox<Quote> out) {
-    const double load = in.Sum(&Rate::rate);
-    price_.Move(load, capacity_, 1);
+  Certificate Attest(Digest<Rate> load, Estimate estimate, Outbox<Quote> out) {
+    price_.Move(load.rate, capacity_, 1);
     estimate.value = price_.value;
-    return AttestLink(capacity_, load, price_.value, 0, out);
+    return AttestLink(capacity_, load.rate, price_.value, 0, out);
   }
 
   void SendCharge(Inbox<Rate> in, Outbox<Charge> out) const {
