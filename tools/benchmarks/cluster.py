@@ -36,6 +36,10 @@ def cluster(h: Harness) -> None:
         show(f"a million {name} flows, `dual`: the largest of eight workers and their launcher ({launcher:.0f} MiB), against one process",
              "at most 0.3×", [(max(launcher, worker), one["peak_memory_bytes"] / MIB)], "MiB")
     row("bytes between those workers, per round", "", f"{eight['exchanged_bytes'] / eight['rounds'] / MIB:.1f} MiB", f"{eight['cross_worker_share']:.0%} of channels cross")
-    problem = h.generated(200_000)
-    h.ratio("the whole command on two workers at 200,000 flows: encrypted against clear", "at most 1.15×",
-            lambda: (listening_seconds(h, problem), certified(h.run(problem, "--workers=2"))["command_seconds"]))
+
+
+def encryption(h: Harness) -> None:
+    for flows in (200_000, 1_000_000):
+        problem = h.generated(flows)
+        h.ratio(f"the whole command on two workers at {flows:,} flows: encrypted against clear", "at most 1.15×",
+                lambda: (listening_seconds(h, problem), certified(h.run(problem, "--workers=2"))["command_seconds"]))

@@ -9,7 +9,7 @@ import sys
 import time
 from pathlib import Path
 
-from cluster import cluster
+from cluster import cluster, encryption
 from growth import growth, stops
 from harness import Figures, Harness, certified, per_round, row, show
 from traffic import all_paths, linear, paths
@@ -134,7 +134,7 @@ def trace(h: Harness) -> None:
 
 def series(h: Harness) -> None:
     def seconds(write: bool, settings: Figures) -> float:
-        return statistics.median(float(certified(h.run(h.generated(1000), settings={"report": True, "series.write": write, **settings}))["command_seconds"]) for _ in range(5))
+        return statistics.median(float(certified(h.run(h.generated(1000), settings={"report": True, "series.write": write, **settings}))["command_seconds"]) for _ in range(1 if settings else 7))
 
     networks: dict[str, Figures] = {"an ideal network": {}, "timers": {"algorithm.asynchronous": True, "network.delay": "5 ms"}}
     for name, settings in networks.items():
@@ -186,5 +186,5 @@ def largest(h: Harness) -> None:
             f"{run['rounds']} rounds, {run['command_seconds']:.0f} s in all, {run['peak_memory_bytes'] / MIB:,.0f} MiB")
 
 
-GROUPS = [loop, kdl, linear, paths, solvers, reading, network, million, cluster, periods, trace, series, failures, python, growth, stops]
+GROUPS = [loop, kdl, linear, paths, solvers, reading, network, million, cluster, encryption, periods, trace, series, failures, python, growth, stops]
 LONG_GROUPS = [all_paths, largest]

@@ -11,7 +11,8 @@ namespace {
 constexpr size_t kMostRegularRows = 10'000'000;
 // Without series.every. A short run gets fewer rows, or they would take longer than its solve.
 constexpr size_t kMostRows = 250'000;
-constexpr size_t kRowsOfShortRun = 30'000;
+constexpr size_t kRowsOfShortRun = 18'000;
+constexpr size_t kFewestFramesOfShortRun = 6;
 constexpr size_t kRoundsPerFrameOfShortRun = 16;
 constexpr size_t kFewestFrames = 10;
 constexpr size_t kMostFrames = 2000;
@@ -179,9 +180,9 @@ void SeriesRecorder::Offer(bool milestone) {
 }
 
 void SeriesRecorder::Write(OutputFile& file, size_t most_rows) const {
-  const size_t of_short_run =
-      std::max({kRowsOfShortRun / rows_per_frame(),
-                static_cast<size_t>(now_.round) / kRoundsPerFrameOfShortRun, kFewestFrames});
+  const size_t of_short_run = std::max({kRowsOfShortRun / rows_per_frame(),
+                                        static_cast<size_t>(now_.round) / kRoundsPerFrameOfShortRun,
+                                        kFewestFramesOfShortRun});
   const size_t wanted = std::max(most_rows / rows_per_frame(), kFewestFrames);
   std::vector<const Frame*> frames = frames_.Best(
       (plan_.regular() ? wanted : std::min({wanted, frames_.most(), of_short_run})) - 1);
@@ -202,6 +203,8 @@ void SeriesRecorder::Write(OutputFile& file, size_t most_rows) const {
   std::ranges::for_each(flow_names_, add_starts);
   for (const uint32_t link : plan_.links) add_starts(Cat("link:", whole_.link_names()[link]));
   std::string& text = file.text() = Cat(kSeriesTable.header, "\n");
+  // A capacity seldom changes, so its cell is kept.
+  std::vector<std::pair<double, std::string>> ends(now_.capacities.size(), {kNan, ""});
   for (const Frame* frame : frames) {
     std::string moment;
     AppendCsvCells(moment, frame->seconds, frame->round);
@@ -213,8 +216,12 @@ void SeriesRecorder::Write(OutputFile& file, size_t most_rows) const {
     }
     for (size_t i = 0; i < frame->loads.size(); ++i) {
       text.append(moment).append(starts[frame->rates.size() + i]) += ',';
-      WriteCsvRow(file, Finite(frame->loads[i]), Finite(frame->prices[i]),
-                  Finite(plan_.timed ? frame->backlogs[i] : kNan), frame->capacities[i]);
+      AppendCsvCells(text, Finite(frame->loads[i]), Finite(frame->prices[i]),
+                     Finite(plan_.timed ? frame->backlogs[i] : kNan));
+      if (ends[i].first != frame->capacities[i])
+        ends[i] = {frame->capacities[i], Number(frame->capacities[i]) + "\n"};
+      text += ends[i].second;
+      file.Drain();
     }
   }
 }
