@@ -22,7 +22,7 @@ install(FILES "${generated}/messages/common.rows.h" DESTINATION "${include}/mess
 foreach(header agent/agent_set agent/aliases agent/coordinator_handle agent/event_context agent/method
                agent/method_context agent/route agent/run_status agent/spec agent/step_parameters
                agent/certificate/certifier agent/certificate/snapshot_certifier agent/certificate/stop_rule
-               agent/certificate/termination_check agent/detail/agent_objects agent/detail/binding
+               agent/certificate/termination_check agent/detail/agent_objects agent/detail/binding agent/detail/digest_binding
                agent/detail/runtime base/math
                base/row model/curve model/terms model/traits model/utility)
   cmake_path(GET header PARENT_PATH folder)

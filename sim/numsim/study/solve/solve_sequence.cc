@@ -276,7 +276,7 @@ Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout,
   std::optional<Solution> checkpoint;
   SolveOutcome outcome = Attempt(problem, layout, plan, round_limit, save);
   while (!outcome.failure.ok() && (outcome.failure = hooks_.restart(outcome.failure)).ok()) {
-    if (settings_.events().empty() && plan.starts.empty()) {
+    if (plan.changes.empty() && plan.starts.empty() && plan.ends.empty() && outages_.empty()) {
       AddCosts(outcome);
       if (outcome.solution) plan.warm = &checkpoint.emplace(*std::move(outcome.solution));
     } else {
