@@ -84,8 +84,9 @@ std::string Costs(const pb::Result& r) {
                 : Cat("            the launcher held the whole problem, since ", r.whole_because(),
                       "\n");
   }
-  if (r.restarts() > 0)
+  if (r.restarts() > 0) {
     text += Cat("            ", Count(r.restarts(), "restart"), " after a lost worker\n");
+  }
   return text;
 }
 

@@ -19,8 +19,9 @@ constexpr size_t kRecordBytes = 1 << 14;
 
 // Version 1.0 had no TLS, and began with a frame that holds its number.
 std::optional<std::string> EarlierVersionIn(std::string_view bytes) {
-  if (bytes.size() < 7 || bytes.substr(1, 5) != std::string_view("\0\0\0\2\n", 5))
+  if (bytes.size() < 7 || bytes.substr(1, 5) != std::string_view("\0\0\0\2\n", 5)) {
     return std::nullopt;
+  }
   return std::string(bytes.substr(7, static_cast<uint8_t>(bytes[6])));
 }
 

@@ -64,8 +64,9 @@ BIO* WireOn(void* bytes) {
 
 std::string Explain(int reason, bool established) {
   if (reason == SSL_R_BINDER_DOES_NOT_VERIFY) return "it does not know the run's secret";
-  if (reason == SSL_R_SSLV3_ALERT_BAD_RECORD_MAC)
+  if (reason == SSL_R_SSLV3_ALERT_BAD_RECORD_MAC) {
     return "what was sent to it was altered on the way";
+  }
   if (established || reason == SSL_R_DECRYPTION_FAILED_OR_BAD_RECORD_MAC) {
     return "what it sent was altered on the way";
   }

@@ -47,6 +47,7 @@ struct Rerouting {
 
 // What the agents need not know of a flow: when it is served, and under which name it is counted.
 struct TrafficClass {
+  // NOLINTNEXTLINE(modernize-use-nullptr): the check mistakes the comparison's own 0.
   auto operator<=>(const TrafficClass&) const = default;
 
   int priority = 1;

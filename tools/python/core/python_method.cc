@@ -42,8 +42,9 @@ void ReadList(const py::object& list, const char* name, std::span<double> values
   if (py::len(list) != values.size()) {
     throw py::value_error(Cat(name, " must keep its length of ", values.size()));
   }
-  for (size_t i = 0; i < values.size(); ++i)
+  for (size_t i = 0; i < values.size(); ++i) {
     values[i] = EstimateIn(list[py::int_(i)], name, kInfinity);
+  }
 }
 
 // The agents of one role: an object for each flow, or for each lane of a link. An object is made

@@ -63,8 +63,9 @@ absl::StatusOr<std::vector<uint32_t>> MatchInSlices(const Slice& slice, const Na
     const absl::StatusOr<std::vector<uint32_t>> own =
         MatchAgents(names, Patterns(&pattern, &pattern + 1), kKey);
     const bool exact = own.ok() && names[own->front()] == pattern;
-    if (slice.Any(exact) == exact && own.ok())
+    if (slice.Any(exact) == exact && own.ok()) {
       agents.insert(agents.end(), own->begin(), own->end());
+    }
     if (slice.Any(own.ok())) continue;
     // That of the slice with the nearest suggestion, or else of the first with flows.
     Shortlist errors(1);

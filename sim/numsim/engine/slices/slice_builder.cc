@@ -171,7 +171,9 @@ class SliceBuilder {
       for (size_t i = 0; rank == peers_.rank() && i < own.size(); ++i) {
         parts_.emplace_back(rank, std::move(own[i]));
       }
-      for (std::string part; rank != peers_.rank() && !(part = peers_.Receive(rank)).empty();) {
+      while (rank != peers_.rank()) {
+        std::string part = peers_.Receive(rank);
+        if (part.empty()) break;
         parts_.emplace_back(rank, std::move(part));
       }
     }

@@ -218,8 +218,9 @@ void SeriesRecorder::Write(OutputFile& file, size_t most_rows) const {
       text.append(moment).append(starts[frame->rates.size() + i]) += ',';
       AppendCsvCells(text, Finite(frame->loads[i]), Finite(frame->prices[i]),
                      Finite(plan_.timed ? frame->backlogs[i] : kNan));
-      if (ends[i].first != frame->capacities[i])
+      if (ends[i].first != frame->capacities[i]) {
         ends[i] = {frame->capacities[i], Number(frame->capacities[i]) + "\n"};
+      }
       text += ends[i].second;
       file.Drain();
     }

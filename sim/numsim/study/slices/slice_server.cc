@@ -97,8 +97,9 @@ class SliceServer {
 
   absl::Status Conclude(const pb::SliceTask& task) {
     const Problem& problem = scenario_.problem;
-    if (task.kind() == pb::SliceTask::SAVE)
+    if (task.kind() == pb::SliceTask::SAVE) {
       return WriteCompactSolution("", problem, *ending_.solution);
+    }
     if (task.kind() == pb::SliceTask::REVIEW && pb::Result::Status_IsValid(task.status())) {
       ending_.status = static_cast<pb::Result::Status>(task.status());
       pb::Result unused;

@@ -72,8 +72,9 @@ Ending SolveSequence::Abandon() {
 Layout SolveSequence::LayOut(const Problem& problem, const std::vector<bool>& apart) {
   const Stopwatch stopwatch;
   const absl::Cleanup count = [&] { prepare_seconds_ += stopwatch.seconds(); };
-  if (!settings_.algorithm().aggregate())
+  if (!settings_.algorithm().aggregate()) {
     return {problem, {}, settings_.algorithm().search_order()};
+  }
   Layout layout(problem,
                 FindClasses(problem,
                             [&](size_t flow) {

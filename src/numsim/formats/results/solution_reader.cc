@@ -83,8 +83,9 @@ class TableReader {
       if (!status.ok() && slice_.first()) return status;
       if (copies_ != nullptr && slice_.whole()) read.source.text += block;
     }
-    if (blocks.failed())
+    if (blocks.failed()) {
       return BadInput("cannot read ", read.source.name, ": ", std::strerror(errno));
+    }
     if (copies_ == nullptr) return absl::OkStatus();
     const std::string name = Cat(kWarmStartCopy, "/", table);
     slice_.whole() ? copies_->Keep(name, std::move(read.source.text))

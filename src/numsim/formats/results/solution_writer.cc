@@ -126,13 +126,15 @@ absl::Status WriteSolution(const Path& folder, const Problem& problem, const Sol
     status.Update(WriteTable(folder / table.file,
                              Cat(table.header, is(kFlowTable) ? more_of_flows : ""),
                              problem.slice(), [&](OutputFile& file) {
-                               if (is(kFlowTable))
+                               if (is(kFlowTable)) {
                                  AddFlowRows(problem, solution, audit, named, file);
+                               }
                                if (is(kLinkTable)) AddLinkRows(problem, solution, audit, file);
                                if (is(kPathTable)) AddPathRows(problem, solution, audit, file);
                                if (is(kContractTable)) AddContractRows(problem, solution, file);
-                               if (is(kPriorityTable))
+                               if (is(kPriorityTable)) {
                                  AddPriorityRows(problem, solution, audit, file);
+                               }
                              }));
   }
   return status;

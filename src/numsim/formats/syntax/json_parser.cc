@@ -41,7 +41,8 @@ class JsonInput {
   // The end is a 0, as often as it is taken.
   void Begin(std::string_view text) {
     ended_ = text.empty();
-    if (ended_) text = std::string_view("", 1);
+    static constexpr char kEnd = 0;
+    if (ended_) text = {&kEnd, 1};
     next_ = begin_ = text.data();
     end_ = begin_ + text.size();
   }

@@ -67,8 +67,9 @@ void Flow::Update(Inboxes<Push> in, Outboxes<Pull> out) {
   const Move move = MoveInStep(fixed_, rounds_++);
   MoveRates([&](size_t lane) { return in[lane].Sum(&Push::price); }, move, with_idle);
   MoveSubsidies(move);
-  for (size_t i = first_period_ * paths; i < end_period_ * paths; ++i)
+  for (size_t i = first_period_ * paths; i < end_period_ * paths; ++i) {
     out[i].Send({lanes_[i].pull});
+  }
 }
 
 void Flow::SendNewScales(Outboxes<PullScale> out) {

@@ -120,8 +120,9 @@ class ListedReader {
 
   void PassFlowsOn() {
     while (RangeOf(worker_, counts_.flows).end < flows_read_) ++worker_;
-    if (part_.flows() < kEntriesPerPart && RangeOf(worker_, counts_.flows).end > flows_read_)
+    if (part_.flows() < kEntriesPerPart && RangeOf(worker_, counts_.flows).end > flows_read_) {
       return;
+    }
     sink_(worker_, part_, {}, {0, part_.flows()});
     part_ = Problem(periods_);
   }

@@ -53,8 +53,9 @@ Listing Listing::TakeFrom(Item& root, Document& document) {
     const Item* list = problem != nullptr ? problem->Find(name) : nullptr;
     // What --set has made of a list that was not there stays, for the binder to refuse.
     if (list == nullptr ||
-        (list->kind == Item::kMap && list->line == 0 && list->Find("name") == nullptr))
+        (list->kind == Item::kMap && list->line == 0 && list->Find("name") == nullptr)) {
       continue;
+    }
     for (const Item& entry :
          (name == kLists[0] ? listing.links_ : listing.flows_) = EntriesOf(list)) {
       listing.Count(name, entry);
