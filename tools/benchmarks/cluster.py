@@ -7,9 +7,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from harness import Harness, certified, row, show
-
-MIB = 2**20
+from harness import MIB, Harness, certified, row, show
 
 
 def listening_seconds(h: Harness, problem: Path) -> float:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 Figures = dict[str, Any]
+MIB = 2**20
 
 
 class Harness:
@@ -19,6 +20,13 @@ class Harness:
         self.scratch = Path(self._scratch.name)
         self.numsim = build / "numsim"
         self.out = self.scratch / "run"
+
+    def data_file(self, name: str) -> Path | None:
+        """A file of the --data folder. If it is not there, a row says so."""
+        if (self.data / name).exists():
+            return (self.data / name).resolve()
+        row(f"`{name}`", "", "skipped", "give --data a folder that has it")
+        return None
 
     def generated(self, flows: int, periods: int = 1, seed: int = 1, **generate: Any) -> Path:
         path = self.scratch / f"{generate.get('family', 'random')}-{flows}-{periods}-{seed}.json"

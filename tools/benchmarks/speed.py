@@ -11,10 +11,9 @@ from pathlib import Path
 
 from cluster import cluster, encryption
 from growth import growth, stops
-from harness import Figures, Harness, certified, per_round, row, show
+from harness import MIB, Figures, Harness, certified, per_round, row, show
 from traffic import all_paths, linear, paths
 
-MIB = 2**20
 ENDLESS: Figures = {"algorithm.tolerance": 1e-30}
 
 
@@ -41,9 +40,7 @@ def loop(h: Harness) -> None:
 
 
 def kdl(h: Harness) -> None:
-    problem = h.data / "Kdl.json"
-    if not problem.exists():
-        row("`Kdl.json`", "", "skipped", "give --data a folder that has it")
+    if (problem := h.data_file("Kdl.json")) is None:
         return
     trials = {gamma: h.ned(problem, 1e-4, gamma, 200) for gamma in (0.05, 0.1, 0.2, 0.4)}
     finished = {gamma: figures for gamma, figures in trials.items() if figures["status"] == "converged"}
@@ -143,12 +140,10 @@ def series(h: Harness) -> None:
 
 
 def failures(h: Harness) -> None:
-    topology = h.data / "Geant2012.graphml"
-    if not topology.exists():
-        row("`Geant2012.graphml`", "", "skipped", "give --data a folder that has it")
+    if (topology := h.data_file("Geant2012.graphml")) is None:
         return
     scenario = h.scratch / "geant.json"
-    scenario.write_text(json.dumps({"problem": {"topology": {"file": str(topology.resolve())}, "demands": {"model": "gravity"}, "routing": {"paths": 4}}}))
+    scenario.write_text(json.dumps({"problem": {"topology": {"file": str(topology)}, "demands": {"model": "gravity"}, "routing": {"paths": 4}}}))
 
     def pair(*flags: str) -> tuple[float, float]:
         shutil.rmtree(h.out, ignore_errors=True)

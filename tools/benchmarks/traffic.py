@@ -6,7 +6,7 @@ import sys
 import time
 from pathlib import Path
 
-from harness import Figures, Harness, certified, row, show
+from harness import MIB, Figures, Harness, certified, row, show
 
 LINEAR = {"geant-classes-linear": 1, "uscarrier-light": 1, "uscarrier-heavy": 1, "kdl-linear": 1, "b4-deadlines-linear": 5}
 
@@ -37,12 +37,10 @@ def linear(h: Harness) -> None:
 
 
 def paths(h: Harness) -> None:
-    topology = h.data / "Kdl.json"
-    if not topology.exists():
-        row("`Kdl.json`", "", "skipped", "give --data a folder that has it")
+    if (topology := h.data_file("Kdl.json")) is None:
         return
     scenario = h.scratch / "kdl.json"
-    scenario.write_text(json.dumps({"problem": {"topology": {"file": str(topology.resolve())}, "demands": {"model": "sample", "pairs": 20_000}}}))
+    scenario.write_text(json.dumps({"problem": {"topology": {"file": str(topology)}, "demands": {"model": "sample", "pairs": 20_000}}}))
 
     def export_seconds(count: int, seed: int) -> float:
         start = time.perf_counter()
@@ -54,9 +52,8 @@ def paths(h: Harness) -> None:
 
 
 def all_paths(h: Harness) -> None:
-    if not (h.data / "Kdl.json").exists():
-        row("`Kdl.json`", "", "skipped", "give --data a folder that has it")
+    if (topology := h.data_file("Kdl.json")) is None:
         return
-    run = certified(h.run(h.data / "Kdl.json", "--threads=2", settings={"problem.routing.paths": 4}))
+    run = certified(h.run(topology, "--threads=2", settings={"problem.routing.paths": 4}))
     row("`Kdl.json`, all pairs with four paths, two threads", "", f"{run['solve_seconds']:.1f} s to solve",
-        f"{run['rounds']} rounds, {run['command_seconds']:.0f} s in all, {run['peak_memory_bytes'] / 2**20:,.0f} MiB")
+        f"{run['rounds']} rounds, {run['command_seconds']:.0f} s in all, {run['peak_memory_bytes'] / MIB:,.0f} MiB")
