@@ -5,7 +5,7 @@ from support import CONFIGS, LOSSY, METHODS, SAMPLES, Case, generated
 FINGERPRINTS = {
     "dual": "ad531a1213c85cbe",
     "dual, on timers": "f7285daaa8d74bc6",
-    "newton-gabp": "f256352e97284257",
+    "newton-gabp": "e38c11594eede976",
     "newton-pcg": "c632d6c99b04a3ef",
     "newton-direct": "36ef6c9ca55ebee6",
     "admm": "af9b67ae2338d9ac",

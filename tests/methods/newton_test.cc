@@ -19,22 +19,21 @@ class FlowBlock {
                               "capacity: 9}], flows: [{name: f, ",
                               flow, "}]}"))
                      ->problem),
-        block_({.terms = problem_.terms(0), .lanes = problem_.flow_lanes(), .arena = arena_},
-               settings_) {
+        block_({.terms = problem_.terms(0), .lanes = problem_.flow_lanes(), .arena = arena_}, true),
+        lanes_(problem_.flow_lanes()) {
     std::vector<Block::Guess> guesses(problem_.flow_lanes(), {.route = {9, 9, 1}});
     block_.Appraise(guesses);
     for (Block::Guess& guess : guesses) guess.rate = 1;
-    block_.Start(guesses);
+    block_.Start(guesses, 1);
   }
 
   // Newton's method on the flow alone, at fixed prices. Returns the lanes' rates.
   std::vector<double> Settle(const std::vector<double>& prices) {
-    for (size_t i = 0; i < prices.size(); ++i) block_.lanes()[i].price = prices[i];
+    for (size_t i = 0; i < prices.size(); ++i) block_.prices()[i] = prices[i];
     for (int step = 0; step < 120; ++step) {
       const Stride stride = {.step = 0.5, .target = std::pow(0.8, step), .floor = 0.5};
       block_.Linearise(stride);
-      block_.Solve(true);
-      block_.Aim();
+      block_.Aim(lanes_);
       block_.Try(stride);
     }
     std::vector<double> rates;
@@ -44,18 +43,18 @@ class FlowBlock {
 
   // How each lane's rate answers a rise of 1 in the price of the first.
   std::vector<double> Sensitivities() {
-    block_.lanes()[0].route = {1, 0};
-    block_.Solve(false);
+    lanes_[0].route = {1, 0};
+    block_.Solve(false, lanes_);
     std::vector<double> changes;
-    for (const Block::Lane& lane : block_.lanes()) changes.push_back(lane.answer.mean);
+    for (const Block::Lane& lane : lanes_) changes.push_back(lane.answer.mean);
     return changes;
   }
 
  private:
   Problem problem_;
   Arena arena_;
-  Settings settings_ = {.classic = true};
   Block block_;
+  std::vector<Block::Lane> lanes_;
 };
 
 auto Near(const std::vector<double>& values) { return Pointwise(DoubleNear(1e-6), values); }

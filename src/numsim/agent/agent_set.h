@@ -159,8 +159,9 @@ class AgentSet {
     });
   }
 
+  // The step is compiled into this loop.
   template <auto kStep, bool kUploads, typename Report, typename... Bound>
-  void Work(const GroupTask& task, const Bound... bound) {
+  [[gnu::flatten]] void Work(const GroupTask& task, const Bound... bound) {
     const Objects& set = *objects_;
     Agent* const objects = objects_->OfGroup(task);
     const uint32_t* const first_lane = set.table().first_lane.data();
@@ -172,9 +173,9 @@ class AgentSet {
       static_assert(!kUploads, "a step that reports cannot upload");
       Report merged;
       for (uint32_t agent = task.begin; agent < task.end; ++agent) {
-        Report own;
-        for (uint32_t object = set.FirstObject(agent); object < set.FirstObject(agent + 1);
-             ++object) {
+        uint32_t object = set.FirstObject(agent);
+        Report own = step(agent, object);
+        while (++object < set.FirstObject(agent + 1)) {
           own.Merge(step(agent, object));
         }
         merged.Merge(own);

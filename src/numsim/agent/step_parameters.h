@@ -9,6 +9,9 @@
 #include "numsim/base/row.h"
 
 namespace numsim {
+namespace pb {
+class Algorithm;
+}  // namespace pb
 
 // The latest row of one type on each port of a lane: from each link on a path, or from each path
 // on a link.
@@ -17,23 +20,30 @@ class Inbox {
  public:
   class Iterator {
    public:
-    Iterator(const double* rows, const uint32_t* port) : rows_(rows), port_(port) {}
-    Row operator*() const { return LoadRow<Row>(rows_ + *port_ * kColumns<Row>); }
+    Iterator(const double* rows, const uint32_t* port, size_t ahead)
+        : rows_(rows), port_(port), ahead_(ahead) {}
+    Row operator*() const {
+      // The processor gathers single numbers far enough ahead by itself.
+      if constexpr (kColumns < Row >> 1) __builtin_prefetch(rows_ + port_[ahead_] * kColumns<Row>);
+      return LoadRow<Row>(rows_ + *port_ * kColumns<Row>);
+    }
     void operator++() { ++port_; }
     bool operator!=(const Iterator& other) const { return port_ != other.port_; }
 
    private:
     const double* rows_;
     const uint32_t* port_;
+    size_t ahead_;
   };
 
-  Inbox(const double* rows, const uint32_t* first, const uint32_t* last)
-      : rows_(rows), first_(first), last_(last) {}
+  // Reading a port's row brings that of the port so far `ahead` into the cache.
+  Inbox(const double* rows, const uint32_t* first, const uint32_t* last, size_t ahead = 0)
+      : rows_(rows), first_(first), last_(last), ahead_(ahead) {}
 
   size_t size() const { return last_ - first_; }
-  Row operator[](size_t port) const { return *Iterator(rows_, first_ + port); }
-  Iterator begin() const { return {rows_, first_}; }
-  Iterator end() const { return {rows_, last_}; }
+  Row operator[](size_t port) const { return *Iterator(rows_, first_ + port, ahead_); }
+  Iterator begin() const { return {rows_, first_, ahead_}; }
+  Iterator end() const { return {rows_, last_, ahead_}; }
 
   // Adds one column up, in an order that depends on the ports alone. Two running sums halve the
   // wait for the processor's adder.
@@ -52,6 +62,7 @@ class Inbox {
   const double* rows_;
   const uint32_t* first_;
   const uint32_t* last_;
+  size_t ahead_;
 };
 
 // An inbox as the one row that an overload of DigestOf makes of it, such as
@@ -69,6 +80,8 @@ class Outbox {
  public:
   explicit Outbox(double* row) : row_(row) {}
   void Send(const Row& row) const { StoreRow(row, row_); }
+  // Zeros until one is sent, and after a Discard.
+  Row last() const { return LoadRow<Row>(row_); }
 
  private:
   double* row_;
@@ -78,20 +91,28 @@ class Outbox {
 template <MessageRow Row>
 class Inboxes {
  public:
-  Inboxes(const double* rows, const uint32_t* first_port, const uint32_t* sources, size_t lanes)
-      : rows_(rows), first_port_(first_port), sources_(sources), lanes_(lanes) {}
+  // `ports` is the length of `sources`, if the lanes take their steps in order.
+  Inboxes(const double* rows, const uint32_t* first_port, const uint32_t* sources, size_t lanes,
+          size_t ports = 0)
+      : rows_(rows), first_port_(first_port), sources_(sources), lanes_(lanes), ports_(ports) {}
 
   size_t size() const { return lanes_; }
 
   Inbox<Row> operator[](size_t lane) const {
-    return {rows_, sources_ + first_port_[lane], sources_ + first_port_[lane + 1]};
+    const size_t end = first_port_[lane + 1];
+    return {rows_, sources_ + first_port_[lane], sources_ + end,
+            end + kPortsAhead <= ports_ ? kPortsAhead : 0};
   }
 
  private:
+  // About as many as are read while one row comes from memory.
+  static constexpr size_t kPortsAhead = 32;
+
   const double* rows_;
   const uint32_t* first_port_;
   const uint32_t* sources_;
   size_t lanes_;
+  size_t ports_;
 };
 
 template <MessageRow Row>
@@ -140,6 +161,11 @@ struct FlowEstimate {
 struct Tolerance {
   double gap;
   double flow_gap = 0;  // algorithm.flow_tolerance
+};
+
+// All of the run's `algorithm`, for the same reason.
+struct AlgorithmOptions {
+  const pb::Algorithm& algorithm;
 };
 
 // An asynchronous agent's clock, in timer intervals.

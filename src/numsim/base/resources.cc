@@ -122,7 +122,6 @@ int AvailableCores() {
 }
 
 void PreferHugePages(const void* memory, size_t bytes) {
-  constexpr size_t kHugePageBytes = 2 << 20;
   void* start = const_cast<void*>(memory);
   if (std::align(kHugePageBytes, kHugePageBytes, start, bytes) == nullptr) return;
   madvise(start, bytes / kHugePageBytes * kHugePageBytes, MADV_HUGEPAGE);

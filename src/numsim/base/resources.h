@@ -32,8 +32,9 @@ int AvailableCores();
 // This process's peak resident memory.
 int64_t PeakMemoryBytes();
 
-// For a large array that is read at random, before it is first written. With small pages, most such
-// reads also miss the processor's table of pages.
+inline constexpr size_t kHugePageBytes = 2 << 20;
+
+// For a large array, before it is first written. Huge pages take far fewer faults to fill.
 void PreferHugePages(const void* memory, size_t bytes);
 
 // Gives the system what the heap no longer uses, before a phase that needs other sizes.

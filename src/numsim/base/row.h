@@ -9,6 +9,7 @@
 #include <limits>
 #include <string>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace google::protobuf {
@@ -40,16 +41,28 @@ concept MessageRow = std::is_trivially_copyable_v<T> && requires(T row) {
 template <MessageRow Row>
 inline constexpr size_t kColumns = sizeof(Row) / sizeof(double);
 
+// Both go column by column. A copy of the whole would pass through the stack, and make the
+// processor wait for its own stores.
 template <MessageRow Row>
 Row LoadRow(const double* values) {
-  std::array<double, kColumns<Row>> copy;
-  std::memcpy(copy.data(), values, sizeof(Row));
-  return std::bit_cast<Row>(copy);
+  return [&]<size_t... kColumn>(std::index_sequence<kColumn...> /*columns*/) {
+    return Row{values[kColumn]...};
+  }
+  (std::make_index_sequence<kColumns<Row>>());
 }
 
 template <MessageRow Row>
 void StoreRow(const Row& row, double* values) {
-  std::memcpy(values, &row, sizeof(Row));
+  const auto* const bytes = reinterpret_cast<const char*>(&row);
+  const auto column = [&](size_t index) {
+    double value = 0;
+    std::memcpy(&value, bytes + index * sizeof(double), sizeof(double));
+    return value;
+  };
+  [&]<size_t... kColumn>(std::index_sequence<kColumn...> /*columns*/) {
+    ((values[kColumn] = column(kColumn)), ...);
+  }
+  (std::make_index_sequence<kColumns<Row>>());
 }
 
 struct RowSchema {

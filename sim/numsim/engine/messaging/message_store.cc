@@ -1,10 +1,8 @@
 #include "numsim/engine/messaging/message_store.h"
 
 #include <algorithm>
-#include <new>
 #include <numeric>
 
-#include "numsim/base/resources.h"
 #include "numsim/transport/batch.h"
 #include "numsim/transport/control.h"
 
@@ -18,17 +16,10 @@ constexpr size_t kMostNumbersAhead = 1 << 19;
 }  // namespace
 
 double* MessageStore::Batch(Role sender, const RowType* key, size_t columns) {
-  std::unique_ptr<double, Free>& batch = batches_[sender][key];
-  if (batch == nullptr) {
-    const pb::Side& side = worker_.side(sender);
-    const size_t rows = std::accumulate(side.imported().begin(), side.imported().end(),
-                                        static_cast<size_t>(side.first_port_size()));
-    // The pages are first touched by the threads that fill them.
-    batch.reset(static_cast<double*>(std::calloc(rows * columns, sizeof(double))));
-    if (batch == nullptr) throw std::bad_alloc();
-    PreferHugePages(batch.get(), rows * columns * sizeof(double));
-  }
-  return batch.get();
+  const pb::Side& side = worker_.side(sender);
+  const size_t rows = std::accumulate(side.imported().begin(), side.imported().end(),
+                                      static_cast<size_t>(side.first_port_size()));
+  return batches_[sender].try_emplace(key, rows * columns).first->second.data();
 }
 
 const double* MessageStore::ExchangeTimes(Role sender, std::span<const double> seconds) {

@@ -3,10 +3,9 @@
 #pragma once
 
 #include <array>
-#include <cstdlib>
 #include <map>
-#include <memory>
 
+#include "numsim/engine/messaging/zeroed_rows.h"
 #include "numsim/engine/state/worker_state.h"
 
 namespace numsim {
@@ -28,10 +27,6 @@ class MessageStore {
   const double* ExchangeTimes(Role sender, std::span<const double> seconds);
 
  private:
-  struct Free {
-    void operator()(double* rows) const { std::free(rows); }
-  };
-
   double* Batch(Role sender, const RowType* key, size_t columns);
   void Exchange(Role sender, double* rows, size_t columns);
 
@@ -39,7 +34,7 @@ class MessageStore {
   void Receive(int rank, size_t left, size_t columns, double* next);
 
   WorkerState& worker_;
-  std::array<std::map<const RowType*, std::unique_ptr<double, Free>>, 2> batches_;
+  std::array<std::map<const RowType*, ZeroedRows>, 2> batches_;
 };
 
 }  // namespace numsim

@@ -65,6 +65,8 @@ bool IsSideSound(const pb::SolveSetup& setup, const pb::Shard& shard, bool links
                       static_cast<size_t>(std::max(0, other.first_port_size() - 1)));
 
   return AreOffsets(side.first_lane(), agents, lanes) &&
+         std::adjacent_find(side.first_lane().begin(), side.first_lane().end()) ==
+             side.first_lane().end() &&
          AreOffsets(side.first_port(), lanes, side.source_size()) &&
          AllBelow(side.source(), sources) && side.exported_size() == ranks &&
          side.imported_size() == ranks &&

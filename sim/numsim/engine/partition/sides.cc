@@ -5,9 +5,15 @@
 
 #include "numsim/base/fields.h"
 #include "numsim/base/phase.h"
+#include "numsim/base/resources.h"
 
 namespace numsim {
 namespace {
+
+void ReserveSources(size_t ports, pb::Side& side) {
+  side.mutable_source()->Reserve(static_cast<int>(ports));
+  PreferHugePages(side.source().data(), ports * sizeof(uint32_t));
+}
 
 void AddWarmStart(const Problem& problem, const Layout& layout, const Solution& warm,
                   pb::Shard& shard) {
@@ -36,7 +42,7 @@ void AddWarmStart(const Problem& problem, const Layout& layout, const Solution& 
 void WireFlows(const Problem& problem, const Layout& layout, std::span<const uint32_t> position,
                pb::Side& flows) {
   const size_t periods = problem.periods();
-  flows.mutable_source()->Reserve(static_cast<int>(problem.hops()));
+  ReserveSources(problem.hops(), flows);
   flows.mutable_first_port()->Reserve(static_cast<int>(problem.flow_lanes() + 1));
   flows.mutable_first_lane()->Reserve(static_cast<int>(layout.flows().size() + 1));
   flows.add_first_lane(0);
@@ -62,6 +68,7 @@ std::vector<uint32_t> AllotPorts(std::vector<uint32_t> ports, size_t periods, pb
   links.mutable_first_port()->Reserve(static_cast<int>(ports.size() + 1));
   links.mutable_first_port()->Add(ports.begin(), ports.end());
   links.add_first_port(total);
+  ReserveSources(total, links);
   links.mutable_source()->Resize(static_cast<int>(total), 0);
   return ports;
 }

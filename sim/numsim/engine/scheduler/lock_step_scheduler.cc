@@ -7,7 +7,7 @@ namespace numsim {
 InboxRows LockStepScheduler::Incoming(Role receiver, const RowType& type) {
   const pb::Side& side = worker_.side(receiver);
   return {channels_.messages.Batch(Opposite(receiver), type), side.first_port().data(),
-          side.source().data()};
+          side.source().data(), SizeOf(side.source())};
 }
 
 void LockStepScheduler::Send(Role sender, std::span<const Wave> waves) {

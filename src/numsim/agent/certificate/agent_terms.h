@@ -40,35 +40,37 @@ class LinkCertificateTerms {
  public:
   using Spec = LinkSpec;
 
-  explicit LinkCertificateTerms(const LinkSpec& link)
-      : opening_(OpeningOf(link.capacity, link.ports)) {}
+  explicit LinkCertificateTerms(const LinkSpec& link) : capacity_(link.capacity) {}
 
-  void Open(Outbox<Opening> out) const { out.Send(opening_); }
+  // The inbox only gives the number of flows.
+  void Open(Inbox<Rate> flows, Outbox<Opening> out) const {
+    out.Send(OpeningOf(capacity_, flows.size()));
+  }
   void LearnDelay(Inbox<DelayWeight> in) { delay_weight_ = in.Sum(&DelayWeight::delay_weight); }
 
   // A negative price would bound nothing, and nor would a negative subsidy.
   Certificate Attest(Inbox<Rate> in, Estimate price, Outbox<Quote> out) const {
     price.value = std::max(price.value, 0.0);
-    return AttestLink(opening_.capacity, in.Sum(&Rate::rate), price.value, delay_weight_, out);
+    return AttestLink(capacity_, in.Sum(&Rate::rate), price.value, delay_weight_, out);
   }
 
   // The cost of delay needs the load of the feasible rates, which takes one more wave.
   Certificate AttestDelay(Inbox<Rate> in, Estimate price) const {
-    return {.utility =
-                LinkCertificate(opening_.capacity, price.value, delay_weight_, in.Sum(&Rate::rate))
-                    .utility};
+    return {
+        .utility =
+            LinkCertificate(capacity_, price.value, delay_weight_, in.Sum(&Rate::rate)).utility};
   }
 
   News TellNews(EventsMet events) const { return {static_cast<double>(events.count)}; }
 
   void SendCharge(Inbox<Rate> in, Estimate price, Outbox<Charge> out) const {
-    out.Send(ChargeOf(opening_.capacity, in.Sum(&Rate::rate), price.value, delay_weight_));
+    out.Send(ChargeOf(capacity_, in.Sum(&Rate::rate), price.value, delay_weight_));
   }
 
-  void Idle(Estimate price) const { price.value = IdlePrice(opening_.capacity, delay_weight_); }
+  void Idle(Estimate price) const { price.value = IdlePrice(capacity_, delay_weight_); }
 
  private:
-  Opening opening_;
+  double capacity_;
   double delay_weight_ = 0;
 };
 

@@ -7,8 +7,8 @@
 namespace numsim::internal {
 
 struct CertificateSteps {
-  explicit CertificateSteps(MethodContext& context)
-      : delay(context.traits().delay), flows(context), links(context) {}
+  explicit CertificateSteps(MethodContext& its_context)
+      : context(its_context), delay(context.traits().delay), flows(context), links(context) {}
 
   void Open() {
     links.Step<&LinkCertificateTerms::Open>();
@@ -33,6 +33,7 @@ struct CertificateSteps {
     SendRates();
     links.Step<&LinkCertificateTerms::SendCharge>();
     flows.Step<&FlowCertificateTerms::Prove>();
+    context.Discard<Charge>(kLinks);
   }
 
   // Replaces the estimates by the point at which no flow sends.
@@ -41,6 +42,7 @@ struct CertificateSteps {
     links.Step<&LinkCertificateTerms::Idle>();
   }
 
+  MethodContext& context;
   bool delay;
   AgentSet<FlowCertificateTerms> flows;
   AgentSet<LinkCertificateTerms> links;

@@ -88,7 +88,7 @@ template <MessageRow Row>
 struct Binding<Inboxes<Row>> {
   Binding(Runtime& runtime, const AgentTable& /*table*/) : inbox(runtime.Incoming(kRowType<Row>)) {}
   Inboxes<Row> operator()(const AgentIndex& index) const {
-    return {inbox.rows, inbox.first_port + index.lane, inbox.sources, index.lanes};
+    return inbox.OfLanes<Row>(index.lane, index.lanes);
   }
   InboxRows inbox;
 };
@@ -158,6 +158,13 @@ struct Binding<Tolerance> {
       : tolerance{runtime.options().tolerance(), runtime.options().flow_tolerance()} {}
   Tolerance operator()(const AgentIndex& /*index*/) const { return tolerance; }
   Tolerance tolerance;
+};
+
+template <>
+struct Binding<AlgorithmOptions> {
+  Binding(Runtime& runtime, const AgentTable& /*table*/) : options(&runtime.options()) {}
+  AlgorithmOptions operator()(const AgentIndex& /*index*/) const { return {*options}; }
+  const pb::Algorithm* options;
 };
 
 template <>

@@ -26,9 +26,7 @@ struct Binding<Digest<Row>> {
   [[gnu::noinline]] void ReadFrom(const AgentIndex& index) const {
     end = std::min(index.lane + kLanesAhead, first_lane[index.task.end]);
     for (uint32_t lane = index.lane; lane < end; ++lane) {
-      values[lane % kLanesAhead] =
-          DigestOf(Inbox<Row>(inbox.rows, inbox.sources + inbox.first_port[lane],
-                              inbox.sources + inbox.first_port[lane + 1]));
+      values[lane % kLanesAhead] = DigestOf(inbox.OfLanes<Row>(lane, 1)[0]);
     }
   }
 

@@ -13,6 +13,7 @@
 #include "numsim/agent/event_context.h"
 #include "numsim/agent/method_context.h"
 #include "numsim/agent/run_status.h"
+#include "numsim/agent/step_parameters.h"
 
 namespace numsim::internal {
 
@@ -49,6 +50,12 @@ struct InboxRows {
   const double* rows;
   const uint32_t* first_port;  // By lane, and one more.
   const uint32_t* sources;     // By port.
+  size_t ports = 0;            // Of all lanes, if they take their steps in order.
+
+  template <MessageRow Row>
+  Inboxes<Row> OfLanes(uint32_t first, uint32_t count) const {
+    return {rows, first_port + first, sources, count, ports};
+  }
 };
 
 // What happens to an event-driven agent.

@@ -8,15 +8,15 @@
 
 #include "numsim/messages/newton.rows.h"
 #include "numsim/model/curve.h"
+#include "numsim/scenario.pb.h"
 
 namespace numsim::newton {
 
-struct Settings {
-  bool classic = false;
-  double initial_price = 1;
-  double damping = 0;  // GaBP: at 0, each link chooses its own.
-  double drift = 0;    // Of the agents' timers.
-};
+// Of the classic form. An interior point needs prices above 0.
+inline double InitialPrice(const pb::Algorithm& options) {
+  constexpr double kLeastInitialPrice = 1e-100;
+  return std::max(options.initial_price(), kLeastInitialPrice);
+}
 
 // A warm start is moved this far inside its bounds, as slack times price per unit of weight.
 inline constexpr double kWarmCentring = 1e-3;
@@ -144,10 +144,21 @@ struct Variable {
   double Marginal() const { return weight == 0 ? 0 : curve.Marginal(rate.now); }
 };
 
-// used + slack = bound. Linearised: (change in used) - give * (change in price) = room.
-struct Constraint {
+// A constraint, linearised: (change in used) - give * (change in price) = room.
+struct LinearRow {
   double give = 1;  // E
   double room = 0;
+
+  Pushback pushback() const { return {-room / give, 1 / give}; }
+
+  // The change in price that holds back a rate with this response, given its other charges.
+  double Settle(const Response& inside, double charge_change) const {
+    return (inside.mean - inside.variance * charge_change - room) / (inside.variance + give);
+  }
+};
+
+// used + slack = bound.
+struct Inequality {
   double bound = 0;
   double weight = 0;  // omega. At 0, the constraint takes no part.
   double delay = 0;   // The capacity times the delay weights, on a link.
@@ -167,27 +178,20 @@ struct Constraint {
     slack.Set(s * size);
   }
 
-  void Linearise(double used, const Stride& stride) {
+  LinearRow Linearised(double used, const Stride& stride) {
     const double s = slack.base = slack.now;
     const double l = price.base = price.now;
     const double cost = delay / s;
     const double aim = cost + stride.target * weight;
     const double share = aim / (aim + cost) / l;
-    give = s * share;
     slack.change = (aim - s * l) * share;
     price.change = 0;
-    room = bound - used - s - slack.change;
+    return {s * share, bound - used - s - slack.change};
   }
 
-  Pushback pushback() const { return {-room / give, 1 / give}; }
-
-  // The change in price that holds back a rate with this response, given its other charges.
-  double Settle(const Response& inside, double charge_change) const {
-    return (inside.mean - inside.variance * charge_change - room) / (inside.variance + give);
-  }
-
-  void Aim(double price_change) {
-    slack.change -= give * (price_change - std::exchange(price.change, price_change));
+  // A later call replaces an earlier one.
+  void AimAlong(const LinearRow& row, double price_change) {
+    slack.change -= row.give * (price_change - std::exchange(price.change, price_change));
   }
 
   void Try(const Stride& stride) {
@@ -201,6 +205,14 @@ struct Constraint {
     const double cost = delay > 0 ? delay / slack.now : 0;
     return PairMerit(slack, price, cost, weight, bound - used - slack.now, price.now, classic);
   }
+};
+
+// The two together. A link keeps them apart, since its sweeps need only the row.
+struct Constraint : Inequality, LinearRow {
+  void Linearise(double used, const Stride& stride) {
+    static_cast<LinearRow&>(*this) = Linearised(used, stride);
+  }
+  void Aim(double price_change) { AimAlong(*this, price_change); }
 };
 
 }  // namespace numsim::newton

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <vector>
 
+#include "absl/container/fixed_array.h"
 #include "numsim/methods/first_guess.h"
 #include "numsim/methods/newton/triangle.h"
 
@@ -51,8 +52,8 @@ Response Block::Period::OfParts() const {
 // What each unit of the period's total rate is charged.
 double Block::Charge(size_t period) const {
   const Period& own = periods_[period];
-  double charge = own.split != nullptr ? own.split->constraint.price.now : lanes_[period].price;
-  for (size_t k = 0; k < contract_rows_.size(); ++k) {
+  double charge = own.split != nullptr ? own.split->constraint.price.now : prices_[period];
+  for (size_t k = 0; k < contract_rows().size(); ++k) {
     charge -= terms_->contracts()[k].coefficient(period) * contract_rows_[k].constraint.price.now;
   }
   return charge + PriceOf(own.limit);
@@ -72,7 +73,7 @@ double Block::Undelivered(size_t contract) const {
 // Shows `visit` each variable with what it is charged, and each constraint with what it holds.
 template <typename Visit>
 void Block::ForEachPiece(const Visit& visit) const {
-  for (size_t t = 0; t < periods_.size(); ++t) {
+  for (size_t t = 0; t < period_count_; ++t) {
     const Period& period = periods_[t];
     const double charge = Charge(t);
     for (Part& part : period.parts) {
@@ -85,12 +86,12 @@ void Block::ForEachPiece(const Visit& visit) const {
     for (size_t k = 0; k < terms_->paths; ++k) {
       Variable& path = period.split->paths[k];
       if (path.weight == 0) continue;
-      visit(path, lanes_[t * terms_->paths + k].price - period.split->constraint.price.now);
+      visit(path, prices_[t * terms_->paths + k] - period.split->constraint.price.now);
       carried += path.rate.now;
     }
     visit(period.split->constraint, period.Total() - carried);
   }
-  for (size_t k = 0; k < contract_rows_.size(); ++k) {
+  for (size_t k = 0; k < contract_rows().size(); ++k) {
     ContractRow& row = contract_rows_[k];
     if (row.constraint.weight > 0) visit(row.constraint, Undelivered(k));
     if (row.shortfall != nullptr) visit(*row.shortfall, -row.constraint.price.now);
@@ -115,9 +116,9 @@ void Block::Period::FollowStake(bool refining) const {
 }
 
 void Block::Linearise(const Stride& stride) {
-  for (const Period& period : periods_) period.FollowStake(stride.refining != 0);
+  for (const Period& period : periods()) period.FollowStake(stride.refining != 0);
   ForEachPiece([&](auto& piece, double amount) { piece.Linearise(amount, stride); });
-  for (Period& period : periods_) period.own = Within(period.OfParts(), period.limit);
+  for (Period& period : periods()) period.own = Within(period.OfParts(), period.limit);
 }
 
 // A path that is clipped at its floor carries more than the step meant it to. The others give that
@@ -135,7 +136,7 @@ void Block::Split::UndoClipping(const Stride& stride) const {
 
 void Block::Try(const Stride& stride) {
   ForEachPiece([&](auto& piece, double /*amount*/) { piece.Try(stride); });
-  for (const Period& period : periods_) {
+  for (const Period& period : periods()) {
     if (period.split != nullptr) period.split->UndoClipping(stride);
   }
 }
@@ -148,64 +149,69 @@ double Block::Marginal(size_t period) const {
 Merit Block::Measure(const Stride& stride) const {
   Merit merit;
   ForEachPiece([&](auto& piece, double amount) {
-    const Merit own = piece.Measure(amount, settings_->classic);
+    const Merit own = piece.Measure(amount, classic_);
     merit.Merge(stride.refining != 0 ? PerWorth(own, piece.Worth()) : own);
   });
   return merit;
 }
 
-void Block::Solve(bool affine) {
+void Block::Solve(bool affine, std::span<Lane> lanes) {
+  absl::FixedArray<Solved> solved(period_count_);
+  SolvePeriods(affine, lanes, {solved.data(), solved.size()});
+}
+
+void Block::SolvePeriods(bool affine, std::span<Lane> lanes, std::span<Solved> solved) {
   const size_t paths = terms_->paths;
-  for (size_t t = 0; t < periods_.size(); ++t) {
-    Period& period = periods_[t];
-    period.route = lanes_[t * paths].route;
+  for (size_t t = 0; t < period_count_; ++t) {
+    const Period& period = periods_[t];
+    Pushback& route = solved[t].route = lanes[t * paths].route;
     if (period.split != nullptr) {
       // The paths carry more as the split's price rises; together they act like one route.
       const Constraint& split = period.split->constraint;
       Response carried = Linear({split.room, split.give}, affine);
       for (size_t k = 0; k < paths; ++k) {
-        Lane& lane = lanes_[t * paths + k];
+        Lane& lane = lanes[t * paths + k];
         lane.answer = Against(Linear(period.split->paths[k].response, affine), lane.route);
         carried.Merge(lane.answer);
       }
-      period.route = {-carried.mean / carried.variance, 1 / carried.variance};
+      route = {-carried.mean / carried.variance, 1 / carried.variance};
     }
-    period.answer = Against(Linear(period.own, affine), period.route);
+    solved[t].answer = Against(Linear(period.own, affine), route);
   }
-  if (!contract_rows_.empty()) SolveContracts(affine);
-  for (size_t t = 0; t < periods_.size(); ++t) {
-    const Period& period = periods_[t];
-    const double split_change = period.route.offset + period.route.slope * period.answer.mean;
-    for (Lane& lane : lanes_.subspan(t * paths, paths)) {
-      if (period.split == nullptr) {
-        lane.answer = period.answer;
+  if (contract_rows_ != nullptr) SolveContracts(affine, solved);
+  for (size_t t = 0; t < period_count_; ++t) {
+    const Solved& total = solved[t];
+    const double split_change = total.route.offset + total.route.slope * total.answer.mean;
+    for (Lane& lane : lanes.subspan(t * paths, paths)) {
+      if (periods_[t].split == nullptr) {
+        lane.answer = total.answer;
         continue;
       }
-      const double share = lane.answer.variance * period.route.slope;
+      const double share = lane.answer.variance * total.route.slope;
       lane.answer = {
           lane.answer.mean + lane.answer.variance * split_change,
-          lane.answer.variance * std::max(1 - share, 0.0) + Square(share) * period.answer.variance};
+          lane.answer.variance * std::max(1 - share, 0.0) + Square(share) * total.answer.variance};
     }
   }
 }
 
 // The changes in the subsidies, from the contracts' Schur complement.
-void Block::SolveContracts(bool affine) {
+void Block::SolveContracts(bool affine, std::span<Solved> solved) {
   thread_local Triangle matrix;
   thread_local std::vector<double> column;
   const std::span<const Contract> contracts = terms_->contracts();
   const auto coefficient = [&](size_t k, size_t t) {
     return contract_rows_[k].constraint.weight > 0 ? contracts[k].coefficient(t) : 0;
   };
-  matrix.Reset(contract_rows_.size());
-  column.resize(contract_rows_.size());
-  for (size_t k = 0; k < contract_rows_.size(); ++k) {
+  matrix.Reset(contracts.size());
+  column.resize(contracts.size());
+  for (size_t k = 0; k < contracts.size(); ++k) {
     Response side = {contract_rows_[k].constraint.room, contract_rows_[k].constraint.give};
     if (contract_rows_[k].shortfall != nullptr) side.Merge(contract_rows_[k].shortfall->response);
     matrix.at(k, k) = side.variance;
     column[k] = affine ? -side.mean : 0;
     for (size_t t = contracts[k].first; t < contracts[k].end(); ++t) {
-      const Response& rate = periods_[t].answer;
+      const Response& rate = solved[t].answer;
       column[k] -= coefficient(k, t) * rate.mean;
       for (size_t j = 0; j <= k; ++j) {
         matrix.at(k, j) += coefficient(k, t) * coefficient(j, t) * rate.variance;
@@ -215,11 +221,10 @@ void Block::SolveContracts(bool affine) {
   matrix.Factorise();
   matrix.Forward(column);
   matrix.Backward(column);
-  for (size_t k = 0; k < contract_rows_.size(); ++k) contract_rows_[k].change = column[k];
-  for (size_t t = 0; t < periods_.size(); ++t) {
-    Period& period = periods_[t];
-    period.subsidy_change = 0;
-    for (size_t k = 0; k < contract_rows_.size(); ++k) {
+  for (size_t k = 0; k < contracts.size(); ++k) contract_rows_[k].change = column[k];
+  for (size_t t = 0; t < period_count_; ++t) {
+    Solved& period = solved[t];
+    for (size_t k = 0; k < contracts.size(); ++k) {
       column[k] = coefficient(k, t);
       period.subsidy_change += column[k] * contract_rows_[k].change;
     }
@@ -231,22 +236,25 @@ void Block::SolveContracts(bool affine) {
   }
 }
 
-void Block::Aim() {
-  for (size_t t = 0; t < periods_.size(); ++t) {
-    Period& period = periods_[t];
-    const double route_change = period.route.offset + period.route.slope * period.answer.mean;
+void Block::Aim(std::span<Lane> lanes) {
+  absl::FixedArray<Solved> solved(period_count_);
+  SolvePeriods(true, lanes, {solved.data(), solved.size()});
+  for (size_t t = 0; t < period_count_; ++t) {
+    const Period& period = periods_[t];
+    const double route_change =
+        solved[t].route.offset + solved[t].route.slope * solved[t].answer.mean;
     const double change =
-        AimLimit(period.limit, period.OfParts(), route_change - period.subsidy_change);
+        AimLimit(period.limit, period.OfParts(), route_change - solved[t].subsidy_change);
     for (Part& part : period.parts) {
       part.variable.Aim(AimLimit(part.limit, part.variable.response, change));
     }
     if (period.split == nullptr) continue;
     period.split->constraint.Aim(route_change);
     for (size_t k = 0; k < terms_->paths; ++k) {
-      period.split->paths[k].Aim(lanes_[t * terms_->paths + k].route.offset - route_change);
+      period.split->paths[k].Aim(lanes[t * terms_->paths + k].route.offset - route_change);
     }
   }
-  for (ContractRow& row : contract_rows_) {
+  for (ContractRow& row : contract_rows()) {
     row.constraint.Aim(row.change);
     if (row.shortfall != nullptr) row.shortfall->Aim(-row.change);
   }
@@ -259,15 +267,15 @@ double Block::Carried(size_t lane) const {
 }
 
 void Block::WriteEstimate(FlowEstimate estimate) const {
-  for (size_t lane = 0; lane < lanes_.size(); ++lane) estimate.rates[lane] = Carried(lane);
+  for (size_t lane = 0; lane < estimate.rates.size(); ++lane) estimate.rates[lane] = Carried(lane);
   // Paths that cost nothing carry more than the flow wants, which may lower its utility.
-  for (size_t t = 0; t < periods_.size() && terms_->paths > 1; ++t) {
+  for (size_t t = 0; t < period_count_ && terms_->paths > 1; ++t) {
     const std::span<double> rates = estimate.rates.subspan(t * terms_->paths, terms_->paths);
     const double carried = std::accumulate(rates.begin(), rates.end(), 0.0);
     const double wanted = periods_[t].Total();
     for (double& rate : rates) rate *= carried > wanted ? wanted / carried : 1;
   }
-  for (size_t k = 0; k < contract_rows_.size(); ++k) {
+  for (size_t k = 0; k < contract_rows().size(); ++k) {
     estimate.subsidies[k] = contract_rows_[k].constraint.price.now;
   }
 }

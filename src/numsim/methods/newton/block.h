@@ -15,9 +15,8 @@ class Block {
  public:
   // What the block and the links exchange for one path in one period.
   struct Lane {
-    double price = 0;  // Of the route.
-    Pushback route;    // Set before Solve.
-    Response answer;   // Set by Solve.
+    Pushback route;   // Given to Solve or Aim.
+    Response answer;  // Set by them.
   };
 
   // How a lane is to start.
@@ -28,25 +27,26 @@ class Block {
     double rate = 0;
   };
 
-  // `settings` must outlive it.
-  Block(const FlowSpec& flow, const Settings& settings);
+  Block(const FlowSpec& flow, bool classic);
 
   const FlowTerms& terms() const { return *terms_; }
-  std::span<Lane> lanes() const { return lanes_; }
+  // By lane: the price of its route.
+  std::span<double> prices() const { return {prices_, size_t{period_count_} * terms_->paths}; }
   // Whether one lane's price can move another's rate.
-  bool coupled() const { return terms_->paths > 1 || !contract_rows_.empty(); }
+  bool coupled() const { return terms_->paths > 1 || !contract_rows().empty(); }
 
   // Fills in each share and stake from the routes.
   void Appraise(std::span<Guess> guesses) const;
   // How far a cold start follows the links' offers, as an exponent.
   double Elasticity(size_t lane) const;
-  void Start(std::span<const Guess> guesses);
+  // Only the classic form has an `initial_price`.
+  void Start(std::span<const Guess> guesses, double initial_price = kNan);
 
   void Linearise(const Stride& stride);
   // Answers the lanes' routes. Without `affine`, only the linear part of the answer counts.
-  void Solve(bool affine);
-  // Takes the last affine Solve as the direction.
-  void Aim();
+  void Solve(bool affine, std::span<Lane> lanes);
+  // Solves, and takes the answer as the direction.
+  void Aim(std::span<Lane> lanes);
   void Try(const Stride& stride);
   Merit Measure(const Stride& stride) const;
   // What a unit of the period's rate is worth.
@@ -74,14 +74,18 @@ class Block {
     std::span<Part> parts;
     Constraint* limit = nullptr;
     Split* split = nullptr;
-    Response own;    // Of the total rate, to the price of the route less the subsidies.
-    Pushback route;  // Of the path, or of all paths together.
-    Response answer;
-    double subsidy_change = 0;
+    Response own;  // Of the total rate, to the price of the route less the subsidies.
 
     double Total() const;
     Response OfParts() const;
     void FollowStake(bool refining) const;
+  };
+
+  // What solving finds for a period.
+  struct Solved {
+    Pushback route;  // Of the path, or of all paths together.
+    Response answer;
+    double subsidy_change = 0;
   };
 
   // A contract: -(delivered + shortfall) <= -amount.
@@ -97,21 +101,29 @@ class Block {
     std::span<const double> subsidies;
   };
 
+  std::span<Period> periods() const { return {periods_, period_count_}; }
+  std::span<ContractRow> contract_rows() const {
+    return {contract_rows_, terms_->contracts().size()};
+  }
+
   double Charge(size_t period) const;
   double Undelivered(size_t contract) const;
   template <typename Visit>
   void ForEachPiece(const Visit& visit) const;
-  void SolveContracts(bool affine);
+  void SolvePeriods(bool affine, std::span<Lane> lanes, std::span<Solved> solved);
+  void SolveContracts(bool affine, std::span<Solved> solved);
 
   class Starter;
 
   const FlowTerms* terms_;
   Arena* arena_;
   const Warm* warm_ = nullptr;
-  std::span<Lane> lanes_;
-  std::span<Period> periods_;
-  std::span<ContractRow> contract_rows_;
-  const Settings* settings_;
+  // A million flows have a block each, so these are bare pointers.
+  double* prices_;
+  Period* periods_;
+  ContractRow* contract_rows_;
+  uint32_t period_count_;
+  bool classic_;
 };
 
 }  // namespace numsim::newton

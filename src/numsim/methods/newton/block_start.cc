@@ -9,19 +9,20 @@
 
 namespace numsim::newton {
 
-Block::Block(const FlowSpec& flow, const Settings& settings)
+Block::Block(const FlowSpec& flow, bool classic)
     : terms_(&flow.terms),
       arena_(&flow.arena),
-      lanes_(flow.arena.Make<Lane>(flow.lanes)),
-      periods_(flow.arena.Make<Period>(flow.lanes / flow.terms.paths)),
-      contract_rows_(flow.arena.Make<ContractRow>(flow.terms.contracts().size())),
-      settings_(&settings) {
-  if (flow.warm_rates.empty() || settings.classic) return;
+      prices_(flow.arena.Make<double>(flow.lanes).data()),
+      periods_(flow.arena.Make<Period>(flow.lanes / flow.terms.paths).data()),
+      contract_rows_(flow.arena.Make<ContractRow>(flow.terms.contracts().size()).data()),
+      period_count_(flow.lanes / flow.terms.paths),
+      classic_(classic) {
+  if (flow.warm_rates.empty() || classic) return;
   warm_ = flow.arena.New<Warm>(Warm{flow.warm_rates, flow.warm_subsidies});
 }
 
 void Block::Appraise(std::span<Guess> guesses) const {
-  for (size_t period = 0; period < periods_.size(); ++period) {
+  for (size_t period = 0; period < period_count_; ++period) {
     const std::span<Guess> paths = guesses.subspan(period * terms_->paths, terms_->paths);
     double total = 0;
     double open = 0;
@@ -45,7 +46,8 @@ double Block::Elasticity(size_t lane) const {
 
 class Block::Starter {
  public:
-  explicit Starter(Block& block) : block_(block), terms_(*block.terms_) {}
+  Starter(Block& block, double initial_price)
+      : block_(block), terms_(*block.terms_), initial_price_(initial_price) {}
 
   // Returns the period's stake.
   double StartPeriod(size_t t, std::span<const Guess> paths) {
@@ -145,9 +147,9 @@ class Block::Starter {
     const double rate = warm_ ? std::max(known, kWarmCentring * cold) : cold;
     variable.curve = curve;
     variable.rate.Set(rate);
-    if (block_.settings_->classic) {
+    if (block_.classic_) {
       variable.weight = 1;
-      variable.price.Set(block_.settings_->initial_price);
+      variable.price.Set(initial_price_);
     } else if (curve.kind == Curve::kFair) {
       variable.price.Set(curve.Marginal(rate));
     } else {
@@ -160,11 +162,10 @@ class Block::Starter {
   void Start(Constraint& constraint, double bound, double used, double size, double stake) const {
     const double closeness = warm_ ? kWarmCentring : 1;
     constraint.bound = bound;
-    constraint.weight = block_.settings_->classic ? 1 : kOwnRowWeight * stake;
+    constraint.weight = block_.classic_ ? 1 : kOwnRowWeight * stake;
     constraint.slack.Set(std::max(bound - used, kStartSlack * closeness * size));
-    constraint.price.Set(block_.settings_->classic
-                             ? block_.settings_->initial_price
-                             : closeness * constraint.weight / constraint.slack.now);
+    constraint.price.Set(block_.classic_ ? initial_price_
+                                         : closeness * constraint.weight / constraint.slack.now);
   }
 
   Constraint* Limit(double bound, double used, double stake) const {
@@ -175,16 +176,17 @@ class Block::Starter {
 
   Block& block_;
   const FlowTerms& terms_;
-  bool warm_ = false;  // For the period or contract at hand.
+  double initial_price_;  // Of the classic form.
+  bool warm_ = false;     // For the period or contract at hand.
 };
 
-void Block::Start(std::span<const Guess> guesses) {
-  Starter starter(*this);
+void Block::Start(std::span<const Guess> guesses, double initial_price) {
+  Starter starter(*this, initial_price);
   absl::InlinedVector<double, 16> stakes;
-  for (size_t t = 0; t < periods_.size(); ++t) {
+  for (size_t t = 0; t < period_count_; ++t) {
     stakes.push_back(starter.StartPeriod(t, guesses.subspan(t * terms_->paths, terms_->paths)));
   }
-  for (size_t k = 0; k < contract_rows_.size(); ++k) {
+  for (size_t k = 0; k < contract_rows().size(); ++k) {
     starter.StartContract(k, {stakes.data(), stakes.size()});
   }
 }

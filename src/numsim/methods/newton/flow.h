@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <span>
 
+#include "absl/container/fixed_array.h"
 #include "absl/container/inlined_vector.h"
 #include "numsim/methods/newton/block.h"
 
@@ -13,9 +14,10 @@ class Flow {
  public:
   using Spec = FlowSpec;
 
-  Flow(const FlowSpec& flow, const Settings& settings)
-      : block_(flow.arena.New<Block>(flow, settings)),
-        own_(flow.arena.Make<Response>(flow.lanes)),
+  Flow(const FlowSpec& flow, const pb::Algorithm& options)
+      : block_(flow.arena.New<Block>(flow, options.classic())),
+        own_(flow.arena.Make<Response>(flow.lanes).data()),
+        lanes_(flow.lanes),
         coupled_(block_->coupled()) {}
 
   void Bid(Inboxes<Opening> in, Outboxes<Stake> out) const {
@@ -39,13 +41,13 @@ class Flow {
   }
 
   // As in the Matlab code of Bickson and others: just inside an equal share of the tightest link.
-  void StartClassic(Inboxes<Opening> links) {
+  void StartClassic(Inboxes<Opening> links, AlgorithmOptions options) {
     constexpr double kShareOfEqual = 0.99;
     Guesses guesses = Appraise(links);
     for (Block::Guess& guess : guesses) {
       guess.rate = guess.stake > 0 ? kShareOfEqual * guess.route.equal_share : 0;
     }
-    block_->Start({guesses.data(), guesses.size()});
+    block_->Start({guesses.data(), guesses.size()}, InitialPrice(options.algorithm));
   }
 
   void Try(const Stride& stride, FlowEstimate estimate, Outboxes<Rate> out) {
@@ -55,7 +57,7 @@ class Flow {
   }
 
   // While refining. The inboxes only give the lengths of the paths.
-  void TellMarginal(Inboxes<Quote> links, Outboxes<LinkMarginal> out) const {
+  void TellMarginal(Inboxes<PriceChange> links, Outboxes<LinkMarginal> out) const {
     for (size_t i = 0; i < lanes(); ++i) {
       out[i].Send({block_->Carried(i) > 0
                        ? block_->Marginal(i / terms().paths) / static_cast<double>(links[i].size())
@@ -64,14 +66,15 @@ class Flow {
   }
 
   Merit Measure(Inboxes<Quote> in, const Stride& stride) {
-    for (size_t i = 0; i < lanes(); ++i) block_->lanes()[i].price = in[i].Sum(&Quote::price);
+    for (size_t i = 0; i < lanes(); ++i) block_->prices()[i] = in[i].Sum(&Quote::price);
     return block_->Measure(stride);
   }
 
   void Linearise(const Stride& stride) {
     block_->Linearise(stride);
-    SolveBlock(true, [](size_t /*lane*/) { return Pushback(); });
-    for (size_t i = 0; i < lanes(); ++i) own_[i] = block_->lanes()[i].answer;
+    Lanes free(lanes());
+    block_->Solve(true, {free.data(), free.size()});
+    for (size_t i = 0; i < lanes(); ++i) own_[i] = free[i].answer;
   }
 
   void SendResponse(Outboxes<Response> out) const {
@@ -83,7 +86,9 @@ class Flow {
   }
 
  protected:
-  size_t lanes() const { return own_.size(); }
+  using Lanes = absl::FixedArray<Block::Lane>;
+
+  size_t lanes() const { return lanes_; }
   // How the lane would answer if no price changed.
   const Response& own(size_t lane) const { return own_[lane]; }
 
@@ -91,8 +96,9 @@ class Flow {
   template <typename RouteOf, typename Give>
   void Respond(bool affine, const RouteOf& route, const Give& give) {
     if (coupled_) {
-      SolveBlock(affine, route);
-      for (size_t i = 0; i < lanes(); ++i) give(i, block_->lanes()[i].answer);
+      Lanes routed = Routed(route);
+      block_->Solve(affine, {routed.data(), routed.size()});
+      for (size_t i = 0; i < lanes(); ++i) give(i, routed[i].answer);
     } else {
       for (size_t i = 0; i < lanes(); ++i) {
         give(i, Against({affine ? own_[i].mean : 0, own_[i].variance}, route(i)));
@@ -100,14 +106,14 @@ class Flow {
     }
   }
 
+  // The lanes' answers then hold the changes in their rates.
   template <typename PriceChangeOf>
-  void AimAt(const PriceChangeOf& price_change) {
-    SolveBlock(true, [&](size_t lane) { return Pushback{price_change(lane), 0}; });
-    block_->Aim();
+  Lanes AimAt(const PriceChangeOf& price_change) {
+    Lanes routed = Routed([&](size_t lane) { return Pushback{price_change(lane), 0}; });
+    block_->Aim({routed.data(), routed.size()});
+    return routed;
   }
 
-  // After AimAt: the change in the lane's rate.
-  double aimed(size_t lane) const { return block_->lanes()[lane].answer.mean; }
   bool coupled() const { return coupled_; }
   const FlowTerms& terms() const { return block_->terms(); }
 
@@ -122,13 +128,15 @@ class Flow {
   }
 
   template <typename RouteOf>
-  void SolveBlock(bool affine, const RouteOf& route) {
-    for (size_t i = 0; i < lanes(); ++i) block_->lanes()[i].route = route(i);
-    block_->Solve(affine);
+  Lanes Routed(const RouteOf& route) const {
+    Lanes routed(lanes());
+    for (size_t i = 0; i < lanes(); ++i) routed[i].route = route(i);
+    return routed;
   }
 
   Block* block_;
-  std::span<Response> own_;
+  Response* own_;
+  uint32_t lanes_;
   bool coupled_;
 };
 

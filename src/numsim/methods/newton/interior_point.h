@@ -21,9 +21,6 @@
 
 namespace numsim::newton {
 
-// An interior point needs prices above 0.
-inline constexpr double kLeastInitialPrice = 1e-100;
-
 // A Solver names its Flow and Link, which extend those of flow.h and link.h. Its Solve() starts
 // from linearised agents and leaves each with a direction. One that has a budget() is told its
 // number of sweeps, and may have to Resume().
@@ -31,14 +28,8 @@ template <typename Solver>
 void RunInteriorPoint(MethodContext& context) {
   const pb::Algorithm& options = context.options();
   context.notes().rule = options.classic() ? "classic" : "interior-point";
-  const Settings settings = {options.classic(),
-                             std::max(options.initial_price(), kLeastInitialPrice),
-                             options.has_damping() ? options.damping()
-                             : options.classic()   ? 1
-                                                   : 0,
-                             options.drift()};
-  AgentSet<typename Solver::Flow> flows(context, std::cref(settings));
-  AgentSet<typename Solver::Link> links(context, settings);
+  AgentSet<typename Solver::Flow> flows(context, std::cref(options));
+  AgentSet<typename Solver::Link> links(context, std::cref(options));
   LinearTolerance tolerance;
   Certifier certifier(context);
   Solver solver(context, flows, links, tolerance);
@@ -68,6 +59,7 @@ void RunInteriorPoint(MethodContext& context) {
     certifier.Attest();
     flows.template Step<&Flow::Measure>();
     certifier.Report();
+    context.Discard<Quote>(kLinks);
     const Stride stride = coordinator.Consult<&Coordinator::Decide>();
     if (!certifier.termination().Obey({stride.stop, stride.keep, stride.follow_up},
                                       kRoundsToFinish + 1)) {
@@ -83,10 +75,7 @@ void RunInteriorPoint(MethodContext& context) {
       if (stride.resume != 0) solver.Resume(stride);
     }
     flows.template Step<&Flow::Try>();
-    if (stride.refining != 0) {
-      flows.template Step<&Flow::TellMarginal>();
-      links.template Step<&Link::LearnMarginal>();
-    }
+    if (stride.refining != 0) flows.template Step<&Flow::TellMarginal>();
   }
 }
 

@@ -6,62 +6,30 @@
 #include <cmath>
 #include <numeric>
 #include <span>
-#include <vector>
 
-#include "numsim/methods/newton/gabp/channel.h"
+#include "absl/container/fixed_array.h"
+#include "numsim/methods/newton/gabp/channel_pair.h"
 #include "numsim/methods/newton/gabp/momentum.h"
 
 namespace numsim::newton {
 
-// In a fresh sweep, the means start again from 0. The variances serve the next system as a start.
-template <bool kFresh>
-Pushback HearLink(const Response& channel, const PriceBelief& link) {
-  const Pushback answer = LinkWithout(channel, link.mean, link.variance);
-  return {kFresh ? 0 : answer.offset, answer.slope};
-}
-
-template <bool kFresh>
-void MoveChannel(const Response& to, double damping, Response& channel) {
-  channel = {kFresh ? to.mean : channel.mean + damping * (to.mean - channel.mean), to.variance};
-}
-
 class GabpFlow : public MomentumFlow {
  public:
-  GabpFlow(const FlowSpec& flow, const Settings& settings)
-      : MomentumFlow(flow, settings), channels_(flow.arena.Make<Kept>(flow.ports)) {}
+  GabpFlow(const FlowSpec& flow, const pb::Algorithm& options)
+      : MomentumFlow(flow, options),
+        channels_(flow.arena.Make<ChannelPair>((flow.ports + flow.lanes) / 2).data()) {}
 
   template <bool kFresh>
   void Believe(Inboxes<PriceBelief> in, Outboxes<RateBelief> out) {
-    thread_local std::vector<Heard> heard_scratch;
-    thread_local std::vector<double> deviations_scratch;
-    if (heard_scratch.size() < channels_.size()) {
-      heard_scratch.resize(channels_.size());
-      deviations_scratch.resize(channels_.size());
+    if (coupled()) return BelieveCoupled<kFresh>(in, out);
+    ChannelPair* channels = channels_;
+    for (size_t lane = 0; lane < lanes(); ++lane) {
+      HeardPairs links(PairsOf(in[lane].size()));
+      const Path path = Listen<kFresh>(in[lane], channels, links.data());
+      const Response belief = Against(own(lane), path.route);
+      channels = Tell<kFresh>(belief, {links.data(), links.size()}, channels);
+      out[lane].Send({belief.mean, belief.variance, path.deviations});
     }
-    Heard* const links = heard_scratch.data();
-    double* const deviations = deviations_scratch.data();
-    const size_t paths = coupled() ? terms().paths : 1;
-    size_t heard = 0;
-    size_t told = 0;
-    const auto listen = [&](size_t lane) {
-      Pushback route;
-      deviations[lane] = 0;
-      for (const PriceBelief belief : in[lane]) {
-        const Pushback link = HearLink<kFresh>(channels_[heard], belief);
-        links[heard++] = {link, belief.damping};
-        route = {route.offset + link.offset, route.slope + link.slope};
-        deviations[lane] += std::sqrt(belief.variance);
-      }
-      return route;
-    };
-    Respond(true, listen, [&](size_t lane, const Response belief) {
-      for (const size_t end = told + in[lane].size(); told != end; ++told) {
-        MoveChannel<kFresh>(FlowWithout(links[told].answer, belief), links[told].damping,
-                            channels_[told]);
-      }
-      const double* const period = deviations + (paths == 1 ? lane : lane - lane % paths);
-      out[lane].Send({belief.mean, belief.variance, std::accumulate(period, period + paths, 0.0)});
-    });
   }
 
   void FinishBeliefs(Inboxes<PriceBelief> in, Outboxes<RateChange> out) {
@@ -69,55 +37,115 @@ class GabpFlow : public MomentumFlow {
   }
 
  private:
-  // A type of its own keeps the channels together in the arena.
-  struct Kept : Response {};
-
   struct Heard {
-    Pushback answer;
-    double damping;
+    LinkWithout<Pair> answer;
+    Pair damping;
+  };
+  // Longer routes than twice this need the heap.
+  static constexpr size_t kPairsOnStack = 128;
+  using HeardPairs = absl::FixedArray<Heard, kPairsOnStack>;
+
+  struct Path {
+    Pushback route;
+    double deviations;
   };
 
-  std::span<Kept> channels_;
+  template <bool kFresh>
+  static Path Listen(Inbox<PriceBelief> in, const ChannelPair* channels, Heard* heard) {
+    Pair offset{};
+    Pair slope{};
+    Pair deviations{};
+    ForEachPair(in, [&](const PriceBelief& a, const PriceBelief& b) {
+      const Pair variance = {a.variance, b.variance};
+      const LinkWithout<Pair> links = channels++->Hear<kFresh>(Pair{a.mean, b.mean}, variance);
+      *heard++ = {links, Pair{a.damping, b.damping}};
+      offset += links.offset;
+      slope += links.slope;
+      deviations += RootOf(variance);
+    });
+    return {{SumOf(offset), SumOf(slope)}, SumOf(deviations)};
+  }
+
+  // Returns the channels of the next lane.
+  template <bool kFresh>
+  static ChannelPair* Tell(const Response& belief, std::span<const Heard> heard,
+                           ChannelPair* channels) {
+    for (const Heard& links : heard) {
+      channels++->Move<kFresh>(links.answer, Both(belief.mean), Both(belief.variance),
+                               links.damping);
+    }
+    return channels;
+  }
+
+  // All lanes listen before any can answer.
+  template <bool kFresh>
+  [[gnu::noinline, gnu::flatten]] void BelieveCoupled(Inboxes<PriceBelief> in,
+                                                      Outboxes<RateBelief> out) {
+    size_t pairs = 0;
+    for (size_t lane = 0; lane < lanes(); ++lane) pairs += PairsOf(in[lane].size());
+    HeardPairs links(pairs);
+    absl::FixedArray<double> deviations(lanes());
+    size_t heard = 0;
+    const auto listen = [&](size_t lane) {
+      const Path path = Listen<kFresh>(in[lane], channels_ + heard, links.data() + heard);
+      heard += PairsOf(in[lane].size());
+      deviations[lane] = path.deviations;
+      return path.route;
+    };
+    const size_t paths = terms().paths;
+    ChannelPair* channels = channels_;
+    Respond(true, listen, [&](size_t lane, const Response belief) {
+      channels = Tell<kFresh>(
+          belief, {links.data() + (channels - channels_), PairsOf(in[lane].size())}, channels);
+      const double* const period = deviations.data() + lane - lane % paths;
+      out[lane].Send({belief.mean, belief.variance, std::accumulate(period, period + paths, 0.0)});
+    });
+  }
+
+  ChannelPair* channels_;  // Each lane starts a pair.
 };
 
 class GabpLink : public MomentumLink {
  public:
-  GabpLink(const LinkSpec& link, const Settings& settings)
-      : MomentumLink(link, settings),
-        channels_(link.arena.Make<Response>(link.ports).data()),
-        fixed_damping_(settings.damping) {}
+  GabpLink(const LinkSpec& link, const pb::Algorithm& options)
+      : MomentumLink(link, options),
+        channels_(link.arena.Make<ChannelPair>(PairsOf(link.ports)).data()) {}
 
   template <bool kFresh>
-  void Believe(Inbox<RateBelief> in, Outbox<PriceBelief> out) {
-    const PriceBelief last = {change_, variance_, damping_};
-    Response load = {-room_, give_};
-    double together = 0;
-    Response* channel = channels_;
-    for (const RateBelief flow : in) {
-      MoveChannel<kFresh>(FlowWithout(HearLink<kFresh>(*channel, last), {flow.mean, flow.variance}),
-                          last.damping, *channel);
-      together += channel->variance * flow.deviations;
-      load.Merge(*channel++);
-    }
-    variance_ = 1 / load.variance;
-    change_ = load.mean * variance_;
-    damping_ = fixed_damping_ > 0 ? fixed_damping_
-                                  : DampingOf(load.variance, give_, std::sqrt(variance_), together);
-    out.Send({change_, variance_, damping_});
+  void Believe(Inbox<RateBelief> in, AlgorithmOptions options, Outbox<PriceBelief> out) {
+    const PriceBelief last = out.last();
+    Pair means{};
+    Pair variances{};
+    Pair together{};
+    ChannelPair* channels = channels_;
+    ForEachPair(in, [&](const RateBelief& a, const RateBelief& b) {
+      const ChannelPair::Kept flows = channels->Move<kFresh>(
+          channels->Hear<kFresh>(Both(last.mean), Both(last.variance)), Pair{a.mean, b.mean},
+          Pair{a.variance, b.variance}, Both(last.damping));
+      ++channels;
+      means += flows.mean;
+      variances += flows.variance;
+      together += flows.variance * Pair{a.deviations, b.deviations};
+    });
+    const double precision = row_.give + SumOf(variances);
+    const double fixed_damping = FixedDamping(options.algorithm);
+    const double variance = 1 / precision;
+    change_ = (SumOf(means) - row_.room) * variance;
+    out.Send(
+        {change_, variance,
+         fixed_damping > 0 ? fixed_damping : DampingOf(precision, row_.give, SumOf(together))});
   }
 
   // For the classic form, whose means go on from the last system's.
-  Movement BelieveAndReport(Inbox<RateBelief> in, Outbox<PriceBelief> out) {
+  Movement BelieveAndReport(Inbox<RateBelief> in, AlgorithmOptions options,
+                            Outbox<PriceBelief> out) {
     const double before = change_;
-    Believe<false>(in, out);
+    Believe<false>(in, options, out);
     return {std::abs(change_ - before), std::abs(change_)};
   }
 
  private:
-  Response* channels_;
-  double fixed_damping_;
-  double variance_ = 0;
-  double damping_ = 0;
+  ChannelPair* channels_;
 };
 
 }  // namespace numsim::newton

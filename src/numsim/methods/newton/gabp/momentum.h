@@ -62,23 +62,21 @@ class MomentumFlow : public Flow {
   // The links learn from this how exact the direction is.
   template <typename PriceChangeOf>
   void AimAndTell(const PriceChangeOf& price_change, Outboxes<RateChange> out) {
-    AimAt(price_change);
-    for (size_t lane = 0; lane < lanes(); ++lane) out[lane].Send({aimed(lane)});
+    const Lanes aimed = AimAt(price_change);
+    for (size_t lane = 0; lane < lanes(); ++lane) out[lane].Send({aimed[lane].answer.mean});
   }
 };
 
 class MomentumLink : public Link {
  public:
-  MomentumLink(const LinkSpec& link, const Settings& settings)
-      : Link(link, settings), motion_(link.arena.New<Motion>()) {}
+  using Link::Link;
 
-  void Scale(Inbox<Response> in, Outbox<PriceScale> out) {
-    *motion_ = {.scale = 1 / std::sqrt(give_ + in.Sum(&Response::variance))};
-    out.Send({change_, motion_->scale});
+  void Scale(Inbox<Response> in, Outbox<PriceScale> out) const {
+    out.Send({change_, ScaleFor(in)});
   }
 
-  void MoveFirst(Inbox<RateCoupling> in, Outbox<PriceChange> out) {
-    motion_->diagonal = give_ + in.Sum(&RateCoupling::coupling) / motion_->scale;
+  void MoveFirst(Inbox<Response> responses, Inbox<RateCoupling> in, Outbox<PriceChange> out) {
+    motion_ = {.diagonal = row_.give + in.Sum(&RateCoupling::coupling) / ScaleFor(responses)};
     MoveBy(in.Sum(&RateCoupling::change), out);
   }
 
@@ -86,35 +84,39 @@ class MomentumLink : public Link {
     MoveBy(in.Sum(&RateChange::change), out);
   }
 
-  void Finish(Inbox<RateChange> in) {
+  void Finish(Inbox<RateChange> in, const Stride& stride) {
     Aim(change_);
-    NoteResidual(ResidualOf(in.Sum(&RateChange::change)));
+    NoteResidual(ResidualOf(in.Sum(&RateChange::change)), stride);
   }
 
  protected:
   double change_ = 0;  // Of its price.
 
  private:
-  // What belief propagation does not touch.
   struct Motion {
-    double scale = 0;
     double diagonal = 0;
     double velocity = 0;
     double sweeps = 0;
   };
 
-  double ResidualOf(double load_change) const { return load_change - give_ * change_ - room_; }
+  double ScaleFor(Inbox<Response> flows) const {
+    return 1 / std::sqrt(row_.give + flows.Sum(&Response::variance));
+  }
+
+  double ResidualOf(double load_change) const {
+    return load_change - row_.give * change_ - row_.room;
+  }
 
   void MoveBy(double load_change, Outbox<PriceChange> out) {
-    const double k = ++motion_->sweeps;
-    const double kept = (k - 1) * (2 * k - 3) / (2 * k - 1) * motion_->velocity;
-    motion_->velocity = (2 * k + 1) / ((k + 1) * (2 * k + 3)) *
-                        (kept + 4 * k * ResidualOf(load_change) / motion_->diagonal);
-    change_ += motion_->velocity;
+    const double k = ++motion_.sweeps;
+    const double kept = (k - 1) * (2 * k - 3) / (2 * k - 1) * motion_.velocity;
+    motion_.velocity = (2 * k + 1) / ((k + 1) * (2 * k + 3)) *
+                       (kept + 4 * k * ResidualOf(load_change) / motion_.diagonal);
+    change_ += motion_.velocity;
     out.Send({change_});
   }
 
-  Motion* motion_;
+  Motion motion_;
 };
 
 }  // namespace numsim::newton

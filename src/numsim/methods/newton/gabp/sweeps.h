@@ -101,7 +101,7 @@ class Gabp : public Sweeps<GabpFlow, GabpLink> {
     } else {
       flows_.Step<&Flow::FinishBeliefs>();
     }
-    links_.Step<&Link::Finish>();
+    FinishLinks();
   }
 
  private:
@@ -120,10 +120,14 @@ class Gabp : public Sweeps<GabpFlow, GabpLink> {
       flows_.Step<&Flow::Answer>();
       return links_.Step<&Link::Move>();
     }
+    context_.Discard<RateBelief>(kFlows);
     flows_.Step<&Flow::SendResponse>();
     links_.Step<&Link::Scale>();
     flows_.Step<&Flow::AnswerFirst>();
+    context_.Discard<PriceScale>(kLinks);
     links_.Step<&Link::MoveFirst>();
+    context_.Discard<Response>(kFlows);
+    context_.Discard<RateCoupling>(kFlows);
   }
 
   void SolveClassic() {
@@ -134,7 +138,13 @@ class Gabp : public Sweeps<GabpFlow, GabpLink> {
       stop = classic_rule_.Consult<&MovementRule::Decide>().stop != 0;
     }
     flows_.Step<&Flow::FinishBeliefs>();
+    FinishLinks();
+  }
+
+  void FinishLinks() {
     links_.Step<&Link::Finish>();
+    context_.Discard<RateBelief>(kFlows);
+    context_.Discard<RateChange>(kFlows);
   }
 
   CoordinatorHandle<MovementRule> classic_rule_;

@@ -42,10 +42,10 @@ class SweepTimer {
 
 class TimedGabpFlow : public MomentumFlow {
  public:
-  TimedGabpFlow(const FlowSpec& flow, const Settings& settings)
-      : MomentumFlow(flow, settings),
+  TimedGabpFlow(const FlowSpec& flow, const pb::Algorithm& options)
+      : MomentumFlow(flow, options),
         links_(flow.arena.Make<PortSlope>(flow.ports)),
-        timer_(settings.drift) {}
+        timer_(options.drift()) {}
 
   void BeginSystem() {
     ++timer_.step;
@@ -76,9 +76,10 @@ class TimedGabpFlow : public MomentumFlow {
       }
       for (; told < end; ++told) {
         const PortSlope& link = links_[told];
-        const Response answer = FlowWithout({link.offset, link.slope}, belief);
-        self.Send(told, PortResponse{answer.mean, answer.variance, deviations, timer_.step,
-                                     timer_.sweep, link.sweep});
+        const double variance = VarianceWithout(link.slope, belief.variance);
+        const double mean = MeanWithout(link.offset, link.slope, belief.mean, variance);
+        self.Send(told,
+                  PortResponse{mean, variance, deviations, timer_.step, timer_.sweep, link.sweep});
       }
     });
   }
@@ -90,11 +91,11 @@ class TimedGabpFlow : public MomentumFlow {
 
 class TimedGabpLink : public MomentumLink {
  public:
-  TimedGabpLink(const LinkSpec& link, const Settings& settings)
-      : MomentumLink(link, settings),
+  TimedGabpLink(const LinkSpec& link, const pb::Algorithm& options)
+      : MomentumLink(link, options),
         flows_(link.arena.Make<Port>(link.ports)),
-        timer_(settings.drift),
-        fixed_damping_(settings.damping) {}
+        timer_(options.drift()),
+        fixed_damping_(FixedDamping(options)) {}
 
   // The flows' answers to no change in price come reliably, so the link never sweeps without one.
   void BeginSystem(Inbox<Response> in) {
@@ -116,7 +117,7 @@ class TimedGabpLink : public MomentumLink {
 
   void OnTimer(EventContext& self) {
     timer_.Next(self);
-    Response load = {-room_, give_};
+    Response load = {-row_.room, row_.give};
     double together = 0;
     double age = 0;
     for (const Port& flow : flows_) {
@@ -128,15 +129,14 @@ class TimedGabpLink : public MomentumLink {
     const double mean = load.mean * variance;
     const double deviation = std::sqrt(variance);
     // The link moves this many times before it sees what its move did.
-    const double lag = load.variance > give_ ? age / (load.variance - give_) : 1;
-    const double damping = fixed_damping_ > 0
-                               ? fixed_damping_
-                               : DampingOf(load.variance, give_, deviation, together) /
-                                     std::max(1.0, kCautionPerLag * lag);
+    const double lag = load.variance > row_.give ? age / (load.variance - row_.give) : 1;
+    const double damping = fixed_damping_ > 0 ? fixed_damping_
+                                              : DampingOf(load.variance, row_.give, together) /
+                                                    std::max(1.0, kCautionPerLag * lag);
     change_ += damping * (mean - change_);
     for (size_t port = 0; port < flows_.size(); ++port) {
       Port& flow = flows_[port];
-      const Pushback answer = LinkWithout({flow.heard.mean, flow.heard.variance}, mean, variance);
+      const LinkWithout answer(flow.heard.mean, flow.heard.variance, mean, variance);
       flow.offset += damping * (answer.offset - flow.offset);
       self.Send(port, PortSlope{flow.offset, answer.slope, deviation, timer_.step, timer_.sweep});
     }

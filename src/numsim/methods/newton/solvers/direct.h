@@ -15,8 +15,8 @@ namespace numsim::newton {
 
 class DirectFlow : public Flow {
  public:
-  DirectFlow(const FlowSpec& flow, const Settings& settings)
-      : Flow(flow, settings), address_(flow.address) {}
+  DirectFlow(const FlowSpec& flow, const pb::Algorithm& options)
+      : Flow(flow, options), address_(flow.address) {}
 
   // One column of the flow's couplings for each unit change in a lane's price.
   void Describe(Upload<Coupling> up) {
@@ -48,7 +48,7 @@ class DirectLink : public Link {
   using Link::Link;
 
   void Describe(Inbox<Response> in, Upload<Equation> up) const {
-    up.Send({give_, in.Sum(&Response::mean) - room_});
+    up.Send({row_.give, in.Sum(&Response::mean) - row_.room});
   }
 
   void Finish(Download change, Outbox<PriceChange> out) {

@@ -122,14 +122,16 @@ class PcgLink : public Link {
  public:
   using Link::Link;
 
-  void Begin(Inbox<Response> in, Outbox<PriceChange> out) {
-    entry_.Start(in.Sum(&Response::mean) - room_, 1 / (give_ + in.Sum(&Response::variance)),
-                 classic());
+  void Begin(Inbox<Response> in, const Stride& stride, AlgorithmOptions options,
+             Outbox<PriceChange> out) {
+    price_ = PriceInMerit(stride);
+    entry_.Start(in.Sum(&Response::mean) - row_.room, 1 / (row_.give + in.Sum(&Response::variance)),
+                 options.algorithm.classic());
     out.Send({entry_.probe()});
   }
 
   Residual Multiply(Inbox<RateChange> in) {
-    entry_.product = give_ * entry_.probe() - in.Sum(&RateChange::change);
+    entry_.product = row_.give * entry_.probe() - in.Sum(&RateChange::change);
     return entry_.Measure(price_);
   }
 
@@ -140,6 +142,7 @@ class PcgLink : public Link {
 
  private:
   PcgEntry entry_;
+  double price_ = 0;
 };
 
 // The steps of the method on the links' system. The agents are the two above, or extend them.

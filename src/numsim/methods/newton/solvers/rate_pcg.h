@@ -10,8 +10,8 @@ namespace numsim::newton {
 
 class RatePcgFlow : public Flow {
  public:
-  RatePcgFlow(const FlowSpec& flow, const Settings& settings)
-      : Flow(flow, settings), entries_(flow.arena.Make<PcgEntry>(flow.lanes)) {}
+  RatePcgFlow(const FlowSpec& flow, const pb::Algorithm& options)
+      : Flow(flow, options), entries_(flow.arena.Make<PcgEntry>(flow.lanes)) {}
 
   void Begin(Inboxes<PriceSlope> in, Outboxes<RateChange> out) {
     for (size_t i = 0; i < lanes(); ++i) {
@@ -49,11 +49,11 @@ class RatePcgLink : public Link {
  public:
   using Link::Link;
 
-  void Begin(Outbox<PriceSlope> out) const { out.Send({-room_ / give_, 1 / give_}); }
+  void Begin(Outbox<PriceSlope> out) const { out.Send({-row_.room / row_.give, 1 / row_.give}); }
   void Multiply(Inbox<RateChange> in, Outbox<PriceChange> out) const {
-    out.Send({in.Sum(&RateChange::change) / give_});
+    out.Send({in.Sum(&RateChange::change) / row_.give});
   }
-  void Finish(Inbox<RateChange> in) { Aim((in.Sum(&RateChange::change) - room_) / give_); }
+  void Finish(Inbox<RateChange> in) { Aim((in.Sum(&RateChange::change) - row_.room) / row_.give); }
 };
 
 struct OnFlows {
