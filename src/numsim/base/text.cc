@@ -58,6 +58,9 @@ size_t CharacterBytes(std::string_view text) {
 }
 
 std::string Printable(std::string_view text) {
+  if (std::ranges::all_of(text, [](char byte) { return byte >= ' ' && byte < 0x7f; })) {
+    return std::string(text);
+  }
   std::string out;
   for (size_t size = 0; !text.empty(); text.remove_prefix(std::max<size_t>(size, 1))) {
     size = CharacterBytes(text);

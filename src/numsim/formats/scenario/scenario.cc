@@ -7,6 +7,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/strip.h"
 #include "numsim/base/phase.h"
+#include "numsim/base/resources.h"
 #include "numsim/formats/io/decode.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/scenario/links_down.h"
@@ -25,6 +26,12 @@ bool HasScenarioKey(const Item& root) {
   return std::any_of(root.items().begin(), root.items().end(), [](const Item& item) {
     return pb::Scenario::descriptor()->FindFieldByName(std::string(item.key)) != nullptr;
   });
+}
+
+// Their launcher is to hold as little as it can.
+bool AsksForWorkers(std::string_view assignment) {
+  return assignment.starts_with("execution.workers") ||
+         assignment.starts_with("execution.transport");
 }
 
 absl::Status CheckNetwork(const pb::Network& network, const Spot& spot) {
@@ -123,7 +130,8 @@ absl::StatusOr<ScenarioText> ScenarioText::OpenFile(const Path& path,
   if (std::ranges::none_of(assignments, Listing::IsChangedBy)) {
     ScenarioText text(Printable(path.string()), path);
     Item root;
-    if (std::optional<Listing> listing = Listing::LeaveIn(path, root, text.document_)) {
+    const bool pack = std::ranges::none_of(assignments, AsksForWorkers);
+    if (std::optional<Listing> listing = Listing::LeaveIn(path, pack, root, text.document_)) {
       text.listing_ = *std::move(listing);
       NUMSIM_RETURN_IF_ERROR(text.Bind(root, assignments));
       return text;
@@ -235,8 +243,11 @@ absl::Status ScenarioText::BuildProblem(Scenario& scenario, ProblemCache* cache)
   NUMSIM_RETURN_IF_ERROR(CheckListedProblem(listed_input(), share));
   scenario.problem = Problem(spec.periods());
   if (!share.whole()) return absl::OkStatus();
-  OutputFile resolved =
-      OutputFile::To([&](std::string_view text) { scenario.resolved_json.append(text); });
+  // It is seldom much longer than the file, and memory that is not used costs nothing.
+  std::string& json = scenario.resolved_json;
+  json.reserve(listing_.counts().bytes + listing_.counts().bytes / 4);
+  PreferHugePages(json.data(), json.capacity());
+  OutputFile resolved = OutputFile::To([&](std::string_view text) { json.append(text); });
   NUMSIM_ASSIGN_OR_RETURN(scenario.problem, ReadListedProblem(listed_input(), share, nullptr,
                                                               resolved, scenario.warnings));
   return resolved.Close();

@@ -1,5 +1,6 @@
 #include "numsim/formats/syntax/binder.h"
 
+#include <algorithm>
 #include <bitset>
 #include <cmath>
 #include <vector>
@@ -8,7 +9,6 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
 #include "numsim/base/phase.h"
 #include "numsim/formats/syntax/units.h"
 
@@ -18,6 +18,7 @@ namespace {
 using google::protobuf::Descriptor;
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
+using Field = MessageSchema::Field;
 
 // The way from the top of the document to an item.
 struct Trail {
@@ -37,6 +38,19 @@ struct Trail {
     return Cat(above, above.ends_with('"') ? ": " : ".", field->name());
   }
 };
+
+// The field that an item goes into.
+struct Target {
+  Message& message;
+  const google::protobuf::Reflection& access;
+  const Field& field;
+};
+
+bool IsSoundText(std::string_view text) {
+  const auto plain = [](char byte) { return static_cast<signed char>(byte) > 0; };
+  return std::ranges::all_of(text, plain) ||
+         (IsUtf8(text) && text.find('\0') == std::string_view::npos);
+}
 
 // Where else a key of this name belongs, such as "algorithm.method".
 std::string HomeOf(std::string_view key, const Descriptor& type) {
@@ -60,9 +74,10 @@ class Binder {
  public:
   explicit Binder(const std::string& file) : file_(file) {}
 
-  absl::Status BindMessage(const Trail& trail, Message& message) const {
+  absl::Status BindMessage(const Trail& trail, const MessageSchema& schema,
+                           Message& message) const {
     Phase::Poll();
-    const Descriptor& type = *message.GetDescriptor();
+    const Descriptor& type = *schema.descriptor;
     if (trail.item.kind != Item::kMap) {
       return Error(trail, " must be a map, as in {", type.field(0)->name(), ": ...}; the keys are ",
                    absl::StrJoin(KeysOf(type), ", "));
@@ -70,23 +85,21 @@ class Binder {
     std::bitset<64> seen;
     std::bitset<64> given;
     for (const Item& entry : trail.item.items()) {
-      if (entry.key == "$schema" && trail.field == nullptr) continue;
-      int i = 0;
-      while (i < type.field_count() && type.field(i)->name() != entry.key) ++i;
-      if (i == type.field_count()) return UnknownKey(trail, entry, type);
-      const Trail inner = {&trail, entry, type.field(i)};
+      if (trail.field == nullptr && entry.key == "$schema") continue;
+      const auto field = std::ranges::find(schema.fields, entry.key, &Field::name);
+      if (field == schema.fields.end()) return UnknownKey(trail, entry, type);
+      const size_t i = field - schema.fields.begin();
+      const Trail inner = {&trail, entry, field->descriptor};
       if (seen[i]) {
         return Error(inner, " is given twice; the first is on line ",
                      trail.item.Find(entry.key)->line);
       }
       seen[i] = true;
       given[i] = entry.kind != Item::kNull;
-      if (given[i]) NUMSIM_RETURN_IF_ERROR(BindField(inner, message));
+      if (given[i]) NUMSIM_RETURN_IF_ERROR(BindField(inner, {message, *schema.access, *field}));
     }
-    for (int i = 0; i < type.field_count(); ++i) {
-      if (!given[i] && RuleOf(*type.field(i)).needed()) {
-        return Error(trail, " needs ", Quoted(type.field(i)->name()));
-      }
+    for (const size_t i : schema.needed) {
+      if (!given[i]) return Error(trail, " needs ", Quoted(schema.fields[i].name));
     }
     return absl::OkStatus();
   }
@@ -113,7 +126,7 @@ class Binder {
   }
 
   // A map from names to numbers.
-  absl::Status BindNumbers(const Trail& trail, Message& message) const {
+  absl::Status BindNumbers(const Trail& trail, const Target& to) const {
     if (trail.item.kind != Item::kMap) return Error(trail, " must be a map of names and numbers");
     absl::flat_hash_set<std::string_view> names;
     for (const Item& item : trail.item.items()) {
@@ -122,8 +135,8 @@ class Binder {
         return Error(inner, " has ", Quoted(item.key), " twice");
       }
       if (item.kind == Item::kNull) continue;
-      NUMSIM_ASSIGN_OR_RETURN(const double value, NumberOf(inner));
-      Message& entry = *message.GetReflection()->AddMessage(&message, trail.field);
+      NUMSIM_ASSIGN_OR_RETURN(const double value, NumberOf(inner, *to.field.rule));
+      Message& entry = *to.access.AddMessage(&to.message, trail.field);
       entry.GetReflection()->SetString(&entry, entry.GetDescriptor()->map_key(),
                                        std::string(item.key));
       entry.GetReflection()->SetDouble(&entry, entry.GetDescriptor()->map_value(), value);
@@ -131,78 +144,67 @@ class Binder {
     return absl::OkStatus();
   }
 
-  absl::Status BindField(const Trail& trail, Message& message) const {
-    if (trail.field->is_map()) return BindNumbers(trail, message);
-    if (!trail.field->is_repeated() || trail.item.kind != Item::kList) {
-      return BindValue(trail, message);
-    }
-    const pb::Rule& rule = RuleOf(*trail.field);
-    if (trail.item.size == 0 && (rule.needed() || rule.per_period())) {
+  absl::Status BindField(const Trail& trail, const Target& to) const {
+    if (to.field.map) return BindNumbers(trail, to);
+    if (!to.field.repeated || trail.item.kind != Item::kList) return BindValue(trail, to);
+    if (trail.item.size == 0 && (to.field.rule->needed() || to.field.rule->per_period())) {
       return Error(trail, " is an empty list");
     }
     for (const Item& item : trail.item.items()) {
-      NUMSIM_RETURN_IF_ERROR(BindValue({trail.parent, item, trail.field}, message));
+      NUMSIM_RETURN_IF_ERROR(BindValue({trail.parent, item, trail.field}, to));
     }
     return absl::OkStatus();
   }
 
-  absl::Status BindValue(const Trail& trail, Message& message) const {
+  absl::Status BindValue(const Trail& trail, const Target& to) const {
     const FieldDescriptor* field = trail.field;
-    const google::protobuf::Reflection& access = *message.GetReflection();
-    const bool many = field->is_repeated();
-    if (field->message_type() != nullptr) {
-      return BindMessage(trail, many ? *access.AddMessage(&message, field)
-                                     : *access.MutableMessage(&message, field));
+    const bool many = to.field.repeated;
+    if (to.field.message != nullptr) {
+      return BindMessage(trail, *to.field.message,
+                         many ? *to.access.AddMessage(&to.message, field)
+                              : *to.access.MutableMessage(&to.message, field));
     }
     if (trail.item.kind != Item::kText) {
       return Error(trail, many ? " must list single values" : " must be a single value");
     }
     const std::string_view text = trail.item.text();
-    if (field->cpp_type() == FieldDescriptor::CPPTYPE_STRING) {
-      if (!IsUtf8(text) || text.find('\0') != std::string_view::npos) {
-        return Error(trail, " holds a character that text cannot have");
-      }
-      many ? access.AddString(&message, field, std::string(text))
-           : access.SetString(&message, field, std::string(text));
+    if (to.field.type == FieldDescriptor::CPPTYPE_STRING) {
+      if (!IsSoundText(text)) return Error(trail, " holds a character that text cannot have");
+      many ? to.access.AddString(&to.message, field, std::string(text))
+           : to.access.SetString(&to.message, field, std::string(text));
       return absl::OkStatus();
     }
-    if (field->enum_type() != nullptr) return BindEnum(trail, message);
-    if (field->cpp_type() == FieldDescriptor::CPPTYPE_BOOL) {
+    if (to.field.type == FieldDescriptor::CPPTYPE_ENUM) return BindEnum(trail, to);
+    if (to.field.type == FieldDescriptor::CPPTYPE_BOOL) {
       bool value = text == "on";
       if (!value && text != "off" && !absl::SimpleAtob(Absl(text), &value)) {
         return Error(trail, " is ", Quoted(text), ", but must be true or false");
       }
-      access.SetBool(&message, field, value);
+      to.access.SetBool(&to.message, field, value);
       return absl::OkStatus();
     }
-    NUMSIM_ASSIGN_OR_RETURN(const double value, NumberOf(trail));
-    if (field->cpp_type() != FieldDescriptor::CPPTYPE_DOUBLE) {
-      return BindInteger(trail, value, message);
-    }
-    many ? access.AddDouble(&message, field, value) : access.SetDouble(&message, field, value);
+    NUMSIM_ASSIGN_OR_RETURN(const double value, NumberOf(trail, *to.field.rule));
+    if (to.field.type != FieldDescriptor::CPPTYPE_DOUBLE) return BindInteger(trail, value, to);
+    many ? to.access.AddDouble(&to.message, field, value)
+         : to.access.SetDouble(&to.message, field, value);
     return absl::OkStatus();
   }
 
-  absl::Status BindEnum(const Trail& trail, Message& message) const {
-    const std::string word =
-        absl::StrReplaceAll(absl::AsciiStrToLower(Absl(trail.item.text())), {{"-", "_"}});
-    Speller speller(word);
-    std::string names;
-    for (int i = 0; i < trail.field->enum_type()->value_count(); ++i) {
-      const auto* value = trail.field->enum_type()->value(i);
-      if (NameOf(*value) == word) {
-        message.GetReflection()->SetEnum(&message, trail.field, value);
-        return absl::OkStatus();
-      }
-      speller.Consider(NameOf(*value));
-      names += Cat(i > 0 ? ", " : "", NameOf(*value));
+  absl::Status BindEnum(const Trail& trail, const Target& to) const {
+    std::string word = absl::AsciiStrToLower(Absl(trail.item.text()));
+    std::ranges::replace(word, '-', '_');
+    const std::vector<std::string>& choices = to.field.choices;
+    const auto found = std::ranges::find(choices, word);
+    if (found == choices.end()) {
+      return Error(trail, " is ", Quoted(trail.item.text()), ", but must be one of ",
+                   absl::StrJoin(choices, ", "), DidYouMean(word, choices));
     }
-    return Error(trail, " is ", Quoted(trail.item.text()), ", but must be one of ", names,
-                 speller.Hint());
+    to.access.SetEnum(&to.message, trail.field,
+                      trail.field->enum_type()->value(static_cast<int>(found - choices.begin())));
+    return absl::OkStatus();
   }
 
-  absl::StatusOr<double> NumberOf(const Trail& trail) const {
-    const pb::Rule& rule = RuleOf(*trail.field);
+  absl::StatusOr<double> NumberOf(const Trail& trail, const pb::Rule& rule) const {
     const absl::StatusOr<double> value = ParseQuantity(trail.item.text(), rule.unit());
     const auto wrong = [&](const auto&... why) {
       return Error(trail, " is ", Quoted(trail.item.text()), ", ", why...);
@@ -223,12 +225,11 @@ class Binder {
     return value;
   }
 
-  absl::Status BindInteger(const Trail& trail, double value, Message& message) const {
+  absl::Status BindInteger(const Trail& trail, double value, const Target& to) const {
     const FieldDescriptor* field = trail.field;
-    const google::protobuf::Reflection& access = *message.GetReflection();
     const bool is_unsigned = field->cpp_type() == FieldDescriptor::CPPTYPE_UINT64;
     if (uint64_t exact = 0; is_unsigned && absl::SimpleAtoi(Absl(trail.item.text()), &exact)) {
-      access.SetUInt64(&message, field, exact);
+      to.access.SetUInt64(&to.message, field, exact);
       return absl::OkStatus();
     }
     const double most = field->cpp_type() == FieldDescriptor::CPPTYPE_INT32 ? INT32_MAX : 1e18;
@@ -237,11 +238,11 @@ class Binder {
                    ", but must be a whole number from 0 to ", Number(most));
     }
     if (is_unsigned) {
-      access.SetUInt64(&message, field, static_cast<uint64_t>(value));
+      to.access.SetUInt64(&to.message, field, static_cast<uint64_t>(value));
     } else if (most == INT32_MAX) {
-      access.SetInt32(&message, field, static_cast<int32_t>(value));
+      to.access.SetInt32(&to.message, field, static_cast<int32_t>(value));
     } else {
-      access.SetInt64(&message, field, static_cast<int64_t>(value));
+      to.access.SetInt64(&to.message, field, static_cast<int64_t>(value));
     }
     return absl::OkStatus();
   }
@@ -252,7 +253,7 @@ class Binder {
 }  // namespace
 
 absl::Status Bind(const std::string& file, const Item& item, google::protobuf::Message& message) {
-  return Binder(file).BindMessage({nullptr, item, nullptr}, message);
+  return Binder(file).BindMessage({nullptr, item, nullptr}, MessageSchema::Of(message), message);
 }
 
 absl::Status BindEntry(const std::string& file, const Item& entry, const FieldDescriptor& parent,
@@ -260,11 +261,7 @@ absl::Status BindEntry(const std::string& file, const Item& entry, const FieldDe
   const Item none;
   const Trail top = {nullptr, none, nullptr};
   const Trail above = {&top, none, &parent};
-  return Binder(file).BindMessage({&above, entry, &list}, message);
-}
-
-std::string NameOf(const google::protobuf::EnumValueDescriptor& value) {
-  return absl::AsciiStrToLower(value.name());
+  return Binder(file).BindMessage({&above, entry, &list}, MessageSchema::Of(message), message);
 }
 
 }  // namespace numsim

@@ -3,7 +3,7 @@
 
 #include "google/protobuf/message.h"
 #include "numsim/formats/syntax/document.h"
-#include "numsim/options.pb.h"
+#include "numsim/formats/syntax/message_schema.h"
 
 namespace numsim {
 
@@ -16,12 +16,5 @@ absl::Status BindEntry(const std::string& file, const Item& entry,
                        const google::protobuf::FieldDescriptor& parent,
                        const google::protobuf::FieldDescriptor& list,
                        google::protobuf::Message& message);
-
-inline const pb::Rule& RuleOf(const google::protobuf::FieldDescriptor& field) {
-  return field.options().GetExtension(pb::rule);
-}
-
-// As a scenario spells it.
-std::string NameOf(const google::protobuf::EnumValueDescriptor& value);
 
 }  // namespace numsim

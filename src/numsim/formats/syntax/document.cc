@@ -10,9 +10,6 @@
 namespace numsim {
 namespace {
 
-// The top map, the parent, and the list.
-constexpr size_t kDivertedDepth = 3;
-
 // The entry of `list` that `path` starts with, and the length of that start.
 absl::StatusOr<std::pair<size_t, size_t>> Choose(const Item& list, std::string_view path) {
   const std::string_view word = path.substr(0, path.find('.'));
@@ -64,13 +61,6 @@ absl::StatusOr<Item> Replace(Item parent, std::string_view path, Item value, Doc
 
 }  // namespace
 
-const Item* Item::Find(std::string_view name) const {
-  for (const Item& item : kind == kMap ? items() : std::span<const Item>()) {
-    if (item.key == name) return &item;
-  }
-  return nullptr;
-}
-
 void Document::Divert(std::string_view parent, std::span<const std::string_view> lists,
                       Visitor visit) {
   diverted_parent_ = parent;
@@ -80,15 +70,15 @@ void Document::Divert(std::string_view parent, std::span<const std::string_view>
   entry_memory_ = std::make_unique<Memory>(entry_bytes_.data(), entry_bytes_.size());
 }
 
-void Document::EndEntry() {
-  if (!diverting_ || depth() != kDivertedDepth || stack_.size() == open_.back() + 1) return;
+void Document::HandOver() {
   if (visitor_status_.ok()) visitor_status_ = visit_(stack_[open_.back()].key, stack_.back());
   stack_.pop_back();
   entry_memory_->release();
 }
 
 bool Document::Open(Item::Kind kind, size_t line) {
-  Add({kind, static_cast<uint32_t>(line)});
+  EndEntry();
+  Push(kind, line, nullptr, 0);
   open_.push_back(stack_.size() - 1);
   diverting_ |= depth() == kDivertedDepth && kind == Item::kList && visit_ != nullptr &&
                 stack_[open_[1]].key == diverted_parent_ &&
@@ -114,15 +104,24 @@ void Document::Key(std::string_view key, size_t line) {
 
 Item& Document::Text(std::string_view text, size_t line) {
   EndEntry();
-  return Add({Item::kText, static_cast<uint32_t>(line), {}, Keep(text).data(), text.size()});
+  return Push(Item::kText, line, Keep(text).data(), text.size());
 }
 
 Item& Document::Add(Item item) {
-  Phase::Poll();
   EndEntry();
-  item.key = has_key_ ? key_ : std::string_view();
-  if (std::exchange(has_key_, false)) item.line = key_line_;
-  return stack_.emplace_back(item);
+  return Push(item.kind, item.line, item.data, item.size);
+}
+
+// The item is filled in where it stays, since a copy would wait for these stores.
+Item& Document::Push(Item::Kind kind, size_t line, const void* data, size_t size) {
+  Phase::Poll();
+  Item& item = stack_.emplace_back();
+  item.kind = kind;
+  item.line = has_key_ ? key_line_ : line;
+  if (std::exchange(has_key_, false)) item.key = key_;
+  item.data = data;
+  item.size = size;
+  return item;
 }
 
 Item Document::Take() {

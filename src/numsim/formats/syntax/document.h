@@ -33,7 +33,12 @@ struct Item {
   }
 
   // The first entry with this key, or null.
-  const Item* Find(std::string_view name) const;
+  const Item* Find(std::string_view name) const {
+    for (const Item& item : kind == kMap ? items() : std::span<const Item>()) {
+      if (item.key == name) return &item;
+    }
+    return nullptr;
+  }
 };
 
 // Owns items, and builds them from the events of a parser.
@@ -70,8 +75,15 @@ class Document {
  private:
   using Memory = std::pmr::monotonic_buffer_resource;
 
+  // The top map, the parent, and the list.
+  static constexpr size_t kDivertedDepth = 3;
+
   // Hands the last entry over, if the diverted list itself is the innermost that is open.
-  void EndEntry();
+  void EndEntry() {
+    if (diverting_ && depth() == kDivertedDepth && stack_.size() > open_.back() + 1) HandOver();
+  }
+  void HandOver();
+  Item& Push(Item::Kind kind, size_t line, const void* data, size_t size);
   Memory& memory() { return diverting_ ? *entry_memory_ : *memory_; }
 
   std::unique_ptr<Memory> memory_ = std::make_unique<Memory>();

@@ -15,21 +15,49 @@
 namespace numsim {
 namespace {
 
+// The text, block after block. Its end is a 0, as often as it is asked for.
+class JsonBlocks {
+ public:
+  JsonBlocks(std::string_view text, const MoreText& more) : more_(more) { Begin(text); }
+
+  std::string_view block() const { return block_; }
+  size_t OffsetOf(const char* byte) const { return before_ + (byte - block_.data()); }
+  [[gnu::noinline]] std::string_view Next() {
+    before_ += ended_ ? 0 : block_.size();
+    Begin(ended_ || more_ == nullptr ? "" : more_());
+    return block_;
+  }
+
+ private:
+  void Begin(std::string_view text) {
+    static constexpr char kEnd = 0;
+    ended_ = text.empty();
+    block_ = ended_ ? std::string_view(&kEnd, 1) : text;
+  }
+
+  const MoreText& more_;
+  std::string_view block_;
+  size_t before_ = 0;
+  bool ended_ = false;
+};
+
 // RapidJSON's concept of an input stream. It also counts the lines.
 class JsonInput {
  public:
   using Ch = char;
 
-  JsonInput(std::string_view text, const MoreText& more) : more_(more) { Begin(text); }
+  explicit JsonInput(JsonBlocks& blocks) : blocks_(&blocks) { Begin(blocks.block()); }
 
   char Peek() const { return *next_; }
-  char Take() {
+  [[gnu::always_inline]] char Take() {
     const char taken = *next_++;
     line_ += taken == '\n' ? 1 : 0;
-    if (next_ == end_) Refill();
+    if (next_ == end_) [[unlikely]] {
+      Begin(blocks_->Next());
+    }
     return taken;
   }
-  size_t Tell() const { return before_ + (next_ - begin_); }
+  size_t Tell() const { return blocks_->OffsetOf(next_); }
   uint32_t line() const { return line_; }
 
   // For parsing in place, which is not done.
@@ -38,27 +66,37 @@ class JsonInput {
   static size_t PutEnd(char* /*begin*/) { return 0; }
 
  private:
-  // The end is a 0, as often as it is taken.
-  void Begin(std::string_view text) {
-    ended_ = text.empty();
-    static constexpr char kEnd = 0;
-    if (ended_) text = {&kEnd, 1};
-    next_ = begin_ = text.data();
-    end_ = begin_ + text.size();
-  }
-  [[gnu::noinline]] void Refill() {
-    before_ += ended_ ? 0 : end_ - begin_;
-    Begin(ended_ || more_ == nullptr ? "" : more_());
+  void Begin(std::string_view block) {
+    next_ = block.data();
+    end_ = next_ + block.size();
   }
 
-  const MoreText& more_;
-  const char* begin_ = nullptr;
+  JsonBlocks* blocks_;
   const char* next_ = nullptr;
   const char* end_ = nullptr;
-  size_t before_ = 0;
   uint32_t line_ = 1;
-  bool ended_ = false;
 };
+
+}  // namespace
+}  // namespace numsim
+
+// RapidJSON then reads each token through a copy of the stream, which stays in registers.
+template <>
+struct rapidjson::StreamTraits<numsim::JsonInput> {
+  enum { copyOptimization = 1 };  // NOLINT(readability-identifier-naming): RapidJSON's name.
+};
+
+// Mostly there is none, and the copy would cost more than the look.
+template <>
+[[gnu::always_inline]] inline void rapidjson::SkipWhitespace(numsim::JsonInput& is) {
+  while (is.Peek() <= ' ' &&
+         (is.Peek() == ' ' || is.Peek() == '\n' || is.Peek() == '\r' || is.Peek() == '\t')) {
+    is.Take();
+  }
+}
+
+namespace numsim {
+namespace {
 
 class Handler : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Handler> {
  public:
@@ -103,7 +141,8 @@ absl::StatusOr<Item> ParseJson(const Source& source, Document& document, const M
   constexpr unsigned kFlags = rapidjson::kParseNumbersAsStringsFlag |
                               rapidjson::kParseNanAndInfFlag | rapidjson::kParseCommentsFlag |
                               rapidjson::kParseTrailingCommasFlag;
-  JsonInput stream(source.text, more);
+  JsonBlocks blocks(source.text, more);
+  JsonInput stream(blocks);
   Handler handler(stream, document);
   const rapidjson::ParseResult result = rapidjson::Reader().Parse<kFlags>(stream, handler);
   const Item root = document.Take();

@@ -1,5 +1,7 @@
 #include "numsim/formats/syntax/json_writer.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 
@@ -7,8 +9,8 @@
 #include "absl/strings/str_join.h"
 #include "google/protobuf/reflection.h"
 #include "numsim/base/text.h"
-#include "numsim/formats/syntax/binder.h"
-#include "numsim/options.pb.h"
+#include "numsim/formats/syntax/document.h"
+#include "numsim/formats/syntax/message_schema.h"
 
 namespace numsim {
 namespace {
@@ -26,25 +28,37 @@ void Break(bool spread, int depth, bool after_comma, std::string& out) {
   }
 }
 
+// Printable ASCII that needs no escape.
+bool IsPlain(char byte) {
+  return byte >= ' ' && byte < 0x7f && byte != '"' && byte != '\\' && byte != '<';
+}
+
+void AppendMessage(const Message& message, const MessageSchema& schema, const JsonStyle& style,
+                   int depth, std::string& out);
+
 // `index` is negative for a field that is not repeated.
-void AppendValue(const Message& message, const FieldDescriptor* field, int index,
-                 const JsonStyle& style, int depth, std::string& out) {
-  const google::protobuf::Reflection& access = *message.GetReflection();
-  switch (field->cpp_type()) {
+void AppendValue(const Message& message, const google::protobuf::Reflection& access,
+                 const MessageSchema::Field& of, int index, const JsonStyle& style, int depth,
+                 std::string& out) {
+  const FieldDescriptor* field = of.descriptor;
+  switch (of.type) {
     case FieldDescriptor::CPPTYPE_MESSAGE:
-      return AppendJson(index < 0 ? access.GetMessage(message, field)
-                                  : access.GetRepeatedMessage(message, field, index),
-                        index < 0 ? style : JsonStyle(), out, depth);
-    case FieldDescriptor::CPPTYPE_STRING:
-      return AppendJsonString(index < 0 ? access.GetString(message, field)
-                                        : access.GetRepeatedString(message, field, index),
-                              out);
+      return AppendMessage(index < 0 ? access.GetMessage(message, field)
+                                     : access.GetRepeatedMessage(message, field, index),
+                           *of.message, index < 0 ? style : JsonStyle(), depth, out);
+    case FieldDescriptor::CPPTYPE_STRING: {
+      std::string scratch;
+      return AppendJsonString(
+          index < 0 ? access.GetStringReference(message, field, &scratch)
+                    : access.GetRepeatedStringReference(message, field, index, &scratch),
+          out);
+    }
     case FieldDescriptor::CPPTYPE_ENUM:
-      return AppendJsonString(FieldText(message, *field), out);
+      return AppendJsonString(of.choices[access.GetEnum(message, field)->index()], out);
     case FieldDescriptor::CPPTYPE_DOUBLE: {
       const double value = index < 0 ? access.GetDouble(message, field)
                                      : access.GetRepeatedDouble(message, field, index);
-      const bool time = RuleOf(*field).unit() == pb::Rule::TIME;
+      const bool time = of.rule->unit() == pb::Rule::TIME;
       return time ? AppendJsonString(Cat(Number(value), " s"), out) : AppendJsonNumber(value, out);
     }
     default:
@@ -63,27 +77,62 @@ void AppendMap(const Message& message, const FieldDescriptor* field, std::string
   out += Cat("{", absl::StrJoin(entries, ", ", absl::PairFormatter(": ")), "}");
 }
 
-void AppendList(const Message& message, const FieldDescriptor* field, const JsonStyle& style,
-                int depth, std::string& out) {
-  if (field->is_map()) return AppendMap(message, field, out);
-  const int size = message.GetReflection()->FieldSize(message, field);
-  if (size == 1 && RuleOf(*field).per_period()) {
-    return AppendValue(message, field, 0, style, depth, out);
+void AppendList(const Message& message, const google::protobuf::Reflection& access,
+                const MessageSchema::Field& field, int size, const JsonStyle& style, int depth,
+                std::string& out) {
+  if (field.map) return AppendMap(message, field.descriptor, out);
+  if (size == 1 && field.rule->per_period()) {
+    return AppendValue(message, access, field, 0, style, depth, out);
   }
   const bool spread =
-      size > 0 && depth < style.spread && field->cpp_type() != FieldDescriptor::CPPTYPE_DOUBLE;
+      size > 0 && depth < style.spread && field.type != FieldDescriptor::CPPTYPE_DOUBLE;
   out += '[';
   for (int i = 0; i < size; ++i) {
     Break(spread, depth + 1, i > 0, out);
-    AppendValue(message, field, i, style, depth + 1, out);
+    AppendValue(message, access, field, i, style, depth + 1, out);
   }
   Break(spread, depth, false, out);
   out += ']';
 }
 
+void AppendMessage(const Message& message, const MessageSchema& schema, const JsonStyle& style,
+                   int depth, std::string& out) {
+  const google::protobuf::Reflection& access = *schema.access;
+  const bool spread = depth < style.spread;
+  bool any = false;
+  out += '{';
+  for (const MessageSchema::Field& field : schema.fields) {
+    JsonStyle inner = style;
+    if (style.source != nullptr && (inner.source = style.source->Find(field.name)) == nullptr) {
+      continue;
+    }
+    const int size = field.repeated ? access.FieldSize(message, field.descriptor) : 0;
+    const bool present = field.repeated ? size > 0 || (style.empty_lists && depth == 0)
+                                        : access.HasField(message, field.descriptor);
+    if (!present) continue;
+    Break(spread, depth + 1, any, out);
+    any = true;
+    ((out += '"') += field.name) += "\": ";
+    if (field.repeated) {
+      AppendList(message, access, field, size, inner, depth + 1, out);
+    } else {
+      AppendValue(message, access, field, -1, inner, depth + 1, out);
+    }
+  }
+  Break(spread && any, depth, false, out);
+  out += '}';
+}
+
 }  // namespace
 
 void AppendJsonString(std::string_view text, std::string& out) {
+  // Most names are short and plain, and go in one piece.
+  if (std::array<char, 32> quoted; text.size() + 2 <= quoted.size()) {
+    size_t size = 0;
+    for (; size < text.size() && IsPlain(text[size]); ++size) quoted[size + 1] = text[size];
+    quoted[0] = quoted[size + 1] = '"';
+    if (size == text.size()) return static_cast<void>(out.append(quoted.data(), size + 2));
+  }
   out += '"';
   for (size_t size = 0; !text.empty(); text.remove_prefix(std::max<size_t>(size, 1))) {
     const auto byte = static_cast<unsigned char>(text[0]);
@@ -111,29 +160,8 @@ void AppendJsonNumber(double value, std::string& out) {
   }
 }
 
-void AppendJson(const Message& message, const JsonStyle& style, std::string& out, int depth) {
-  const google::protobuf::Reflection& access = *message.GetReflection();
-  const google::protobuf::Descriptor& type = *message.GetDescriptor();
-  const bool spread = depth < style.spread;
-  bool any = false;
-  out += '{';
-  for (int i = 0; i < type.field_count(); ++i) {
-    const FieldDescriptor* field = type.field(i);
-    const bool present = field->is_repeated() ? access.FieldSize(message, field) > 0 ||
-                                                    (style.empty_lists && depth == 0)
-                                              : access.HasField(message, field);
-    if (!present) continue;
-    Break(spread, depth + 1, any, out);
-    any = true;
-    ((out += '"') += field->name()) += "\": ";
-    if (field->is_repeated()) {
-      AppendList(message, field, style, depth + 1, out);
-    } else {
-      AppendValue(message, field, -1, style, depth + 1, out);
-    }
-  }
-  Break(spread && any, depth, false, out);
-  out += '}';
+void AppendJson(const Message& message, const JsonStyle& style, std::string& out) {
+  AppendMessage(message, MessageSchema::Of(message), style, 0, out);
 }
 
 std::string FieldText(const Message& message, const FieldDescriptor& field) {

@@ -8,6 +8,8 @@
 
 namespace numsim {
 
+struct Item;
+
 // A byte that is not UTF-8 is taken for Latin-1.
 void AppendJsonString(std::string_view text, std::string& out);
 inline std::string JsonString(std::string_view text) {
@@ -23,11 +25,12 @@ struct JsonStyle {
   int spread = 0;
   // Writes a list of the top message even when it is empty.
   bool empty_lists = false;
+  // If the message was bound from this item, no other fields than its keys need be looked at.
+  const Item* source = nullptr;
 };
 
 // Spells keys, kinds and times as a scenario does, and writes counts as numbers.
-void AppendJson(const google::protobuf::Message& message, const JsonStyle& style, std::string& out,
-                int depth = 0);
+void AppendJson(const google::protobuf::Message& message, const JsonStyle& style, std::string& out);
 
 inline std::string ToJson(const google::protobuf::Message& message, const JsonStyle& style = {}) {
   std::string out;

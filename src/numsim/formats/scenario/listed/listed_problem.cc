@@ -7,9 +7,9 @@
 #include "numsim/base/fields.h"
 #include "numsim/base/name_index.h"
 #include "numsim/base/phase.h"
+#include "numsim/formats/scenario/listed/resolved_writer.h"
 #include "numsim/formats/scenario/problem_reader.h"
 #include "numsim/formats/syntax/binder.h"
-#include "numsim/formats/syntax/json_writer.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/model/graph/rerouter.h"
 
@@ -23,37 +23,6 @@ constexpr double kNoLimit = 1e300;
 
 // Of a worker's links or flows: how many go to the sink at once.
 constexpr size_t kEntriesPerPart = 4096;
-
-// The resolved scenario, written as its lists are read.
-class ResolvedWriter {
- public:
-  ResolvedWriter(pb::Scenario scenario, OutputFile& file) : file_(file) {
-    scenario.clear_execution();
-    scenario.mutable_problem()->add_links();
-    scenario.mutable_problem()->add_flows();
-    rest_ = ToJson(scenario, {.spread = 3}) + "\n";
-  }
-
-  void Add(const char* list, bool first, const google::protobuf::Message& entry) {
-    constexpr std::string_view kIndent = "\n      ";
-    constexpr std::string_view kPlaceholder = "{}";
-    if (first) {
-      const std::string start = Cat("\n    \"", list, "\": [", kIndent);
-      const size_t end = rest_.find(start) + start.size();
-      file_.text().append(rest_, 0, end);
-      rest_.erase(0, end + kPlaceholder.size());
-    } else {
-      (file_.text() += ',') += kIndent;
-    }
-    AppendJson(entry, {}, file_.text());
-    file_.Drain();
-  }
-  void Finish() { file_.text() += rest_; }
-
- private:
-  OutputFile& file_;
-  std::string rest_;
-};
 
 class ListedReader {
  public:
@@ -70,7 +39,7 @@ class ListedReader {
   absl::StatusOr<Problem> Read() && {
     NUMSIM_ASSIGN_OR_RETURN(common_, CommonTerms(spec_, input_.spot));
     if (share_.whole()) {
-      problem_.Reserve(counts_.flows, periods_ * static_cast<size_t>(counts_.hops));
+      problem_.Reserve(counts_.flows, periods_ * static_cast<size_t>(counts_.hops), counts_.links);
     }
     last_use_.resize(counts_.links);
     for (const pb::Node& node : spec_.nodes()) {
@@ -85,12 +54,12 @@ class ListedReader {
     const absl::Status listed = input_.listing.ForEach(
         [&](const Item& entry) {
           phase.Advance();
-          NUMSIM_RETURN_IF_ERROR(Take(*links_field_, problem_.links(), entry, link));
+          NUMSIM_RETURN_IF_ERROR(Take(*links_field_, links_, problem_.links(), entry, link));
           return AddLink(link, Spot(input_.file, entry));
         },
         [&](const Item& entry) {
           phase.Advance();
-          NUMSIM_RETURN_IF_ERROR(Take(*flows_field_, flows_read_, entry, flow));
+          NUMSIM_RETURN_IF_ERROR(Take(*flows_field_, flow_names_, flows_read_, entry, flow));
           NUMSIM_RETURN_IF_ERROR(AddFlow(flow, Spot(input_.file, entry)));
           ++flows_read_;
           if (!share_.whole()) PassFlowsOn();
@@ -106,11 +75,12 @@ class ListedReader {
  private:
   using Field = google::protobuf::FieldDescriptor;
 
-  absl::Status Take(const Field& list, size_t position, const Item& entry,
+  absl::Status Take(const Field& list, const NameIndex& names, size_t position, const Item& entry,
                     google::protobuf::Message& message) {
+    names.Announce(Spot(input_.file, entry)["name"].text());
     message.Clear();
     NUMSIM_RETURN_IF_ERROR(BindEntry(input_.file, entry, *problem_field_, list, message));
-    resolved_.Add(list.name().c_str(), position == 0, message);
+    resolved_.Add(list.name(), position == 0, message, entry);
     return absl::OkStatus();
   }
 
@@ -290,20 +260,16 @@ class ListedReader {
       return spot.Error(subject_,
                         "the route is empty; list its links under \"route\" or \"paths\"");
     }
-    route.clear();
     ++routes_;
-    for (const std::string& name : names) links_.Announce(name);
-    for (const std::string& name : names) {
-      const std::optional<uint32_t> link = links_.Find(name);
-      if (!link) {
-        return spot[route.size()].Error(subject_, "route names link ", Quoted(name),
-                                        ", which does not exist",
-                                        DidYouMean(name, problem_.link_names()));
+    links_.FindAll(names, route);
+    for (int i = 0; i < names.size(); ++i) {
+      if (std::cmp_equal(i, route.size())) {
+        return spot[i].Error(subject_, "route names link ", Quoted(names[i]),
+                             ", which does not exist", DidYouMean(names[i], problem_.link_names()));
       }
-      if (std::exchange(last_use_[*link], routes_) == routes_) {
-        return spot[route.size()].Error(subject_, "route names link ", Quoted(name), " twice");
+      if (std::exchange(last_use_[route[i]], routes_) == routes_) {
+        return spot[i].Error(subject_, "route names link ", Quoted(names[i]), " twice");
       }
-      route.push_back(*link);
     }
     return absl::OkStatus();
   }

@@ -12,6 +12,8 @@ constexpr std::string_view kProblemKey = "problem";
 constexpr std::array<std::string_view, 2> kLists = {"links", "flows"};
 // A smaller file is not worth a second pass.
 constexpr uintmax_t kLeastBytesToLeave = 1 << 16;
+// Beyond this, memory counts for more than the second pass.
+constexpr size_t kMostPackedBytes = 64 << 20;
 
 // A single value stands for a list of one.
 std::span<const Item> EntriesOf(const Item* list) {
@@ -46,6 +48,14 @@ void Listing::Count(std::string_view list, const Item& entry) {
   }
 }
 
+void Listing::Pack(std::string_view list, const Item& entry) {
+  auto& [links, flows] = *packed_;
+  if (!(list == kLists[0] ? links : flows).Add(entry) ||
+      links.bytes() + flows.bytes() > kMostPackedBytes) {
+    packed_.reset();
+  }
+}
+
 Listing Listing::TakeFrom(Item& root, Document& document) {
   Listing listing;
   for (const std::string_view name : kLists) {
@@ -66,15 +76,19 @@ Listing Listing::TakeFrom(Item& root, Document& document) {
   return listing;
 }
 
-std::optional<Listing> Listing::LeaveIn(const Path& file, Item& root, Document& document) {
+std::optional<Listing> Listing::LeaveIn(const Path& file, bool pack, Item& root,
+                                        Document& document) {
   std::error_code error;
-  if (std::filesystem::file_size(file, error) < kLeastBytesToLeave || error) return std::nullopt;
   Listing listing;
+  listing.counts_.bytes = std::filesystem::file_size(file, error);
+  if (error || listing.counts_.bytes < kLeastBytesToLeave) return std::nullopt;
+  if (pack) listing.packed_.emplace();
   listing.file_ = std::filesystem::absolute(file, error);
   listing.written_ = std::filesystem::last_write_time(file, error);
   const absl::StatusOr<Item> parsed =
       listing.Parse(document, [&](std::string_view list, const Item& entry) {
         listing.Count(list, entry);
+        if (listing.packed_) listing.Pack(list, entry);
         return absl::OkStatus();
       });
   if (!parsed.ok() || listing.counts_.links == 0 || listing.counts_.flows == 0) return std::nullopt;
@@ -118,6 +132,10 @@ absl::Status Listing::ForEach(Visit link, Visit flow) const {
     for (const Item& entry : links_) NUMSIM_RETURN_IF_ERROR(link(entry));
     for (const Item& entry : flows_) NUMSIM_RETURN_IF_ERROR(flow(entry));
     return absl::OkStatus();
+  }
+  if (packed_) {
+    NUMSIM_RETURN_IF_ERROR((*packed_)[0].ForEach(link));
+    return (*packed_)[1].ForEach(flow);
   }
   // Those beyond the counts can only be of a file that has changed.
   Counts seen;

@@ -1,13 +1,15 @@
 // A scenario's `problem.links` and `problem.flows`, which may be far larger than all the rest. They
-// are read one entry at a time, and from a large file never held.
+// are read one entry at a time, and from the largest files never held.
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string>
 
 #include "absl/functional/function_ref.h"
 #include "numsim/formats/syntax/document.h"
+#include "numsim/formats/syntax/packed_items.h"
 
 namespace numsim {
 
@@ -19,6 +21,7 @@ class Listing {
     // In one period.
     double paths = 0;
     double hops = 0;
+    size_t bytes = 0;         // Of the file, if the lists were left in it.
     bool priorities = false;  // The flows may differ in theirs.
   };
   using Visit = absl::FunctionRef<absl::Status(const Item& entry)>;
@@ -26,8 +29,10 @@ class Listing {
   // Takes the lists out of a scenario.
   static Listing TakeFrom(Item& root, Document& document);
   // Parses a scenario's file, and leaves the lists there. Null unless it is large, sound and UTF-8,
-  // and has both: it should then be read whole.
-  static std::optional<Listing> LeaveIn(const Path& file, Item& root, Document& document);
+  // and has both: it should then be read whole. With `pack`, lists of moderate size are kept
+  // packed, which saves parsing them again.
+  static std::optional<Listing> LeaveIn(const Path& file, bool pack, Item& root,
+                                        Document& document);
   // Whether this KEY=VALUE needs the lists in the document.
   static bool IsChangedBy(std::string_view assignment);
 
@@ -39,6 +44,7 @@ class Listing {
 
  private:
   void Count(std::string_view list, const Item& entry);
+  void Pack(std::string_view list, const Item& entry);
   absl::StatusOr<Item> Parse(Document& document, Document::Visitor visit) const;
   absl::Status Reread(Document::Visitor visit) const;
 
@@ -46,7 +52,8 @@ class Listing {
   std::string first_priority_;
   std::span<const Item> links_;
   std::span<const Item> flows_;
-  // In place of those.
+  // In place of those: both lists packed, or else their file.
+  std::optional<std::array<PackedItems, 2>> packed_;
   Path file_;
   std::filesystem::file_time_type written_;
   bool links_first_ = true;
