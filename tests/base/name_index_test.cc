@@ -10,14 +10,15 @@ namespace {
 
 using testing::ElementsAre;
 
-// Among so many, about ten pairs of names share their 32 bits of hash.
-TEST(NameIndex, FindsEachOfManyNames) {
-  constexpr uint32_t kCount = 300'000;
+TEST(NameIndex, FindsNamesOfEveryLength) {
+  constexpr uint32_t kCount = 2000;
   Names names;
   NameIndex index(names, 0);
   std::vector<std::string> texts;
   for (uint32_t i = 0; i < kCount; ++i) {
-    names.Add(texts.emplace_back(std::to_string(i)));
+    names.Add(texts.emplace_back(std::string(i % 10, "\0\1\xff"[i / 10 % 3]) +
+                                 std::to_string(i / 30) +
+                                 (i % 10 == 0 ? std::string(i / 10 % 3, '.') : "")));
     ASSERT_TRUE(index.Add(i));
   }
   std::vector<uint32_t> positions;

@@ -29,8 +29,40 @@ void Break(bool spread, int depth, bool after_comma, std::string& out) {
 }
 
 // Printable ASCII that needs no escape.
-bool IsPlain(char byte) {
-  return byte >= ' ' && byte < 0x7f && byte != '"' && byte != '\\' && byte != '<';
+constexpr std::array<bool, 256> kPlainInJson = [] {
+  std::array<bool, 256> plain{};
+  for (size_t byte = ' '; byte < 0x7f; ++byte)
+    plain[byte] = byte != '"' && byte != '\\' && byte != '<';
+  return plain;
+}();
+
+// Puts the text in quotes. Null if it needs more than that.
+char* QuotePlain(std::string_view text, char* out) {
+  bool plain = true;
+  *out++ = '"';
+  for (const char byte : text) plain &= kPlainInJson[static_cast<uint8_t>(*out++ = byte)];
+  *out++ = '"';
+  return plain ? out : nullptr;
+}
+
+// The usual list of names, in one piece. If it is no such list, `out` stays as it was.
+bool AppendPlainTexts(std::span<const Item> texts, std::string& out) {
+  const size_t start = out.size();
+  size_t end = start;
+  for (const Item& text : texts) end += text.size + std::string_view(R"(, "")").size();
+  out.resize(end);
+  char* next = texts.empty() ? nullptr : out.data() + start;
+  for (size_t i = 0; i < texts.size() && next != nullptr; ++i) {
+    if (i > 0) *next++ = ',';
+    *next++ = i > 0 ? ' ' : '[';
+    next = QuotePlain(texts[i].text(), next);
+  }
+  if (next == nullptr) {
+    out.resize(start);
+    return false;
+  }
+  *next = ']';
+  return true;
 }
 
 void AppendMessage(const Message& message, const MessageSchema& schema, const JsonStyle& style,
@@ -86,6 +118,10 @@ void AppendList(const Message& message, const google::protobuf::Reflection& acce
   }
   const bool spread =
       size > 0 && depth < style.spread && field.type != FieldDescriptor::CPPTYPE_DOUBLE;
+  if (!spread && style.source != nullptr && field.type == FieldDescriptor::CPPTYPE_STRING &&
+      AppendPlainTexts(style.source->items(), out)) {
+    return;
+  }
   out += '[';
   for (int i = 0; i < size; ++i) {
     Break(spread, depth + 1, i > 0, out);
@@ -101,10 +137,14 @@ void AppendMessage(const Message& message, const MessageSchema& schema, const Js
   const bool spread = depth < style.spread;
   bool any = false;
   out += '{';
+  size_t keys_left = style.source != nullptr ? style.source->size : SIZE_MAX;
+  JsonStyle inner = style;
   for (const MessageSchema::Field& field : schema.fields) {
-    JsonStyle inner = style;
-    if (style.source != nullptr && (inner.source = style.source->Find(field.name)) == nullptr) {
-      continue;
+    if (style.source != nullptr) {
+      if (keys_left == 0) break;
+      inner.source = style.source->Find(field.name);
+      if (inner.source == nullptr) continue;
+      --keys_left;
     }
     const int size = field.repeated ? access.FieldSize(message, field.descriptor) : 0;
     const bool present = field.repeated ? size > 0 || (style.empty_lists && depth == 0)
@@ -112,7 +152,7 @@ void AppendMessage(const Message& message, const MessageSchema& schema, const Js
     if (!present) continue;
     Break(spread, depth + 1, any, out);
     any = true;
-    ((out += '"') += field.name) += "\": ";
+    out += field.json_key;
     if (field.repeated) {
       AppendList(message, access, field, size, inner, depth + 1, out);
     } else {
@@ -127,11 +167,10 @@ void AppendMessage(const Message& message, const MessageSchema& schema, const Js
 
 void AppendJsonString(std::string_view text, std::string& out) {
   // Most names are short and plain, and go in one piece.
-  if (std::array<char, 32> quoted; text.size() + 2 <= quoted.size()) {
-    size_t size = 0;
-    for (; size < text.size() && IsPlain(text[size]); ++size) quoted[size + 1] = text[size];
-    quoted[0] = quoted[size + 1] = '"';
-    if (size == text.size()) return static_cast<void>(out.append(quoted.data(), size + 2));
+  if (std::array<char, 32> quoted;
+      text.size() + 2 <= quoted.size() && QuotePlain(text, quoted.data()) != nullptr) {
+    out.append(quoted.data(), text.size() + 2);
+    return;
   }
   out += '"';
   for (size_t size = 0; !text.empty(); text.remove_prefix(std::max<size_t>(size, 1))) {

@@ -25,7 +25,8 @@ struct JsonStyle {
   int spread = 0;
   // Writes a list of the top message even when it is empty.
   bool empty_lists = false;
-  // If the message was bound from this item, no other fields than its keys need be looked at.
+  // The item that the message was bound from, if any. It changes nothing, but is faster to ask
+  // which fields are there, and for lists of text.
   const Item* source = nullptr;
 };
 

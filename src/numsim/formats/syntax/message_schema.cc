@@ -22,6 +22,7 @@ const MessageSchema& MessageSchema::Of(const google::protobuf::Message& message)
   for (int i = 0; i < type->field_count(); ++i) {
     const google::protobuf::FieldDescriptor* of = type->field(i);
     Field field = {of, of->name(), of->cpp_type(), of->is_repeated(), of->is_map(), &RuleOf(*of)};
+    field.json_key = '"' + of->name() + "\": ";
     if (of->message_type() != nullptr && !field.map) {
       field.message = &Of(*schema.access->GetMessageFactory()->GetPrototype(of->message_type()));
     }

@@ -27,6 +27,7 @@ struct MessageSchema {
     bool map;
     const pb::Rule* rule;
     const MessageSchema* message = nullptr;  // Of its values, unless it is a map.
+    std::string json_key;                    // With its quotes and colon.
     std::vector<std::string> choices;        // Of an enum: NameOf each value.
   };
 

@@ -1,8 +1,10 @@
 #include "numsim/formats/syntax/packed_items.h"
 
 #include <algorithm>
+#include <new>
 
 #include "google/protobuf/io/coded_stream.h"
+#include "numsim/base/resources.h"
 
 namespace numsim {
 namespace {
@@ -11,7 +13,7 @@ namespace {
 // varint; then its key; then its text or its items.
 constexpr int kKindBits = 2;
 constexpr size_t kMostHeaderBytes = 30;
-constexpr size_t kPackedBlockBytes = 1 << 20;
+constexpr size_t kPackedBlockBytes = 8 << 20;
 
 struct PackedSize {
   size_t bytes = 0;  // At most.
@@ -73,19 +75,26 @@ bool PackedItems::Add(const Item& item) {
   PackedSize size;
   if (!size.Add(item, 0)) return false;
   most_items_ = std::max(most_items_, size.items);
-  if (blocks_.empty() || blocks_.back().used + size.bytes > blocks_.back().bytes.size()) {
-    blocks_.push_back({std::vector<char>(std::max(size.bytes, kPackedBlockBytes))});
-    bytes_ += blocks_.back().bytes.size();
+  if (blocks_.empty() || blocks_.back().used + size.bytes > blocks_.back().size) {
+    const size_t bytes = std::max(size.bytes, kPackedBlockBytes);
+    // Pages that are not written take no memory.
+    Block block = {{static_cast<char*>(std::malloc(bytes)), std::free}, bytes};
+    if (block.bytes == nullptr) throw std::bad_alloc();
+    PreferHugePages(block.bytes.get(), bytes);
+    blocks_.push_back(std::move(block));
   }
   Block& block = blocks_.back();
-  block.used = PackItem(item, 0, block.bytes.data() + block.used) - block.bytes.data();
+  char* const start = block.bytes.get() + block.used;
+  const size_t packed = PackItem(item, 0, start) - start;
+  block.used += packed;
+  bytes_ += packed;
   return true;
 }
 
 absl::Status PackedItems::ForEach(absl::FunctionRef<absl::Status(const Item&)> visit) const {
   std::vector<Item> items(most_items_);
   for (const Block& block : blocks_) {
-    for (const char* in = block.bytes.data(); in != block.bytes.data() + block.used;) {
+    for (const char* in = block.bytes.get(); in != block.bytes.get() + block.used;) {
       Item* spare = items.data() + 1;
       UnpackItem(in, 0, items[0], spare);
       NUMSIM_RETURN_IF_ERROR(visit(items[0]));

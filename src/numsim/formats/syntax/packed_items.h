@@ -1,7 +1,8 @@
 // Items in about as many bytes as their text, which come back far faster than they are parsed.
 #pragma once
 
-#include <string>
+#include <cstdlib>
+#include <memory>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
@@ -21,7 +22,8 @@ class PackedItems {
 
  private:
   struct Block {
-    std::vector<char> bytes;
+    std::unique_ptr<char, decltype(&std::free)> bytes;
+    size_t size;
     size_t used = 0;
   };
 
