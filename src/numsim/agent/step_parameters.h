@@ -1,6 +1,7 @@
 // What an agent's step can take as parameters. Its parameters are all that a step ever sees.
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -24,7 +25,13 @@ class Inbox {
         : rows_(rows), port_(port), ahead_(ahead) {}
     Row operator*() const {
       // The processor gathers single numbers far enough ahead by itself.
-      if constexpr (kColumns < Row >> 1) __builtin_prefetch(rows_ + port_[ahead_] * kColumns<Row>);
+      if constexpr (sizeof(Row) > sizeof(double)) {
+        const double* const later = rows_ + port_[ahead_] * kColumns<Row>;
+        __builtin_prefetch(later);
+        // A row of such a size may lie across two lines of the cache.
+        if constexpr (!std::has_single_bit(sizeof(Row)))
+          __builtin_prefetch(&later[kColumns<Row> - 1]);
+      }
       return LoadRow<Row>(rows_ + *port_ * kColumns<Row>);
     }
     void operator++() { ++port_; }

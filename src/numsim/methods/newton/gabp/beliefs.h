@@ -38,7 +38,7 @@ class GabpFlow : public MomentumFlow {
 
  private:
   struct Heard {
-    LinkWithout<Pair> answer;
+    LinkAnswer<Pair> answer;
     Pair damping;
   };
   // Longer routes than twice this need the heap.
@@ -57,10 +57,11 @@ class GabpFlow : public MomentumFlow {
     Pair deviations{};
     ForEachPair(in, [&](const PriceBelief& a, const PriceBelief& b) {
       const Pair variance = {a.variance, b.variance};
-      const LinkWithout<Pair> links = channels++->Hear<kFresh>(Pair{a.mean, b.mean}, variance);
+      const LinkAnswer<Pair> links = channels++->Hear<kFresh>(Pair{a.mean, b.mean}, variance);
       *heard++ = {links, Pair{a.damping, b.damping}};
-      offset += links.offset;
-      slope += links.slope;
+      const Pair per_share = 1 / links.share;
+      offset += links.offset * per_share;
+      slope += links.slope * per_share;
       deviations += RootOf(variance);
     });
     return {{SumOf(offset), SumOf(slope)}, SumOf(deviations)};
@@ -119,7 +120,7 @@ class GabpLink : public MomentumLink {
     Pair together{};
     ChannelPair* channels = channels_;
     ForEachPair(in, [&](const RateBelief& a, const RateBelief& b) {
-      const ChannelPair::Kept flows = channels->Move<kFresh>(
+      const FlowAnswer<Pair> flows = channels->Move<kFresh>(
           channels->Hear<kFresh>(Both(last.mean), Both(last.variance)), Pair{a.mean, b.mean},
           Pair{a.variance, b.variance}, Both(last.damping));
       ++channels;

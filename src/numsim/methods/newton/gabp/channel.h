@@ -20,34 +20,37 @@ inline Pair Magnitude(Pair values) {
 }
 
 // Where one neighbour is all of a belief, rounding could leave the rest at 0 or below.
-template <typename Number>
-Number ShareOfOthers(Number own_share) {
-  constexpr double kLeastShare = 1e-14;
-  return Magnitude(1 - own_share) + kLeastShare;
-}
+inline constexpr double kLeastShareOfBelief = 1e-14;
 
-// The link's answer to a flow's rate, given its other flows: its belief without the flow's part.
+// A flow's answer to a link's price, or two flows'.
 template <typename Number>
-struct LinkWithout {
-  LinkWithout() = default;
-  LinkWithout(Number flow_mean, Number flow_variance, Number mean, Number variance)
-      : slope(variance / ShareOfOthers(variance * flow_variance)),
-        offset(mean - slope * (flow_mean - flow_variance * mean)) {}
-
-  Number slope;
-  Number offset;
+struct FlowAnswer {
+  Number mean;
+  Number variance;
 };
 
-// The flow's answer to a link's price, given its other links: first its variance, and then the mean
-// that goes with it.
+// A link's answer to a flow's rate, given its other flows. It is the Pushback with offset / share
+// and slope / share. Leaving that division for later saves one.
 template <typename Number>
-Number VarianceWithout(Number link_slope, Number variance) {
-  return variance / ShareOfOthers(variance * link_slope);
+struct LinkAnswer {
+  Number offset;
+  Number slope;
+  Number share;  // Of the link's precision: what is not the flow's.
+};
+
+// The link's belief, without the flow's part.
+template <typename Number>
+LinkAnswer<Number> LinkWithout(const FlowAnswer<Number>& flow, Number mean, Number variance) {
+  return {mean - variance * flow.mean, variance,
+          Magnitude(1 - variance * flow.variance) + kLeastShareOfBelief};
 }
 
+// The flow's belief, without the link's part.
 template <typename Number>
-Number MeanWithout(Number link_offset, Number link_slope, Number mean, Number variance_without) {
-  return mean + variance_without * (link_offset + link_slope * mean);
+FlowAnswer<Number> FlowWithout(const LinkAnswer<Number>& link, Number mean, Number variance) {
+  const Number scale =
+      variance / (Magnitude(link.share - variance * link.slope) + kLeastShareOfBelief * link.share);
+  return {mean + scale * (link.offset + link.slope * mean), scale * link.share};
 }
 
 // 0 if each link chooses its own.

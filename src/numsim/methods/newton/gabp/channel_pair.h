@@ -37,23 +37,18 @@ class ChannelPair {
   // The links' beliefs, without these channels. In a fresh sweep, the means start again from 0; the
   // variances serve the next system as a start.
   template <bool kFresh>
-  LinkWithout<Pair> Hear(Pair mean, Pair variance) const {
-    LinkWithout<Pair> link(means(), variances(), mean, variance);
+  LinkAnswer<Pair> Hear(Pair mean, Pair variance) const {
+    LinkAnswer<Pair> link = LinkWithout({means(), variances()}, mean, variance);
     if (kFresh) link.offset = Pair{};
     return link;
   }
 
-  struct Kept {
-    Pair mean;
-    Pair variance;
-  };
-
-  // Moves the channels towards the flows' beliefs, without those links.
+  // Moves the channels towards the flows' beliefs without those links, and returns them.
   template <bool kFresh>
-  Kept Move(const LinkWithout<Pair>& link, Pair mean, Pair variance, Pair damping) {
-    Kept kept = {.variance = Cut(VarianceWithout(link.slope, variance))};
-    const Pair aim = MeanWithout(link.offset, link.slope, mean, kept.variance);
-    kept.mean = Cut(kFresh ? aim : means() + damping * (aim - means()));
+  FlowAnswer<Pair> Move(const LinkAnswer<Pair>& link, Pair mean, Pair variance, Pair damping) {
+    const FlowAnswer<Pair> aim = FlowWithout(link, mean, variance);
+    const FlowAnswer<Pair> kept = {
+        Cut(kFresh ? aim.mean : means() + damping * (aim.mean - means())), Cut(aim.variance)};
     const auto of_means = std::bit_cast<Words>(kept.mean);
     const auto of_variances = std::bit_cast<Words>(kept.variance);
     const Words middles = of_means >> kMiddleBits | of_variances;

@@ -76,8 +76,8 @@ class TimedGabpFlow : public MomentumFlow {
       }
       for (; told < end; ++told) {
         const PortSlope& link = links_[told];
-        const double variance = VarianceWithout(link.slope, belief.variance);
-        const double mean = MeanWithout(link.offset, link.slope, belief.mean, variance);
+        const auto [mean, variance] =
+            FlowWithout({link.offset, link.slope, 1}, belief.mean, belief.variance);
         self.Send(told,
                   PortResponse{mean, variance, deviations, timer_.step, timer_.sweep, link.sweep});
       }
@@ -136,9 +136,11 @@ class TimedGabpLink : public MomentumLink {
     change_ += damping * (mean - change_);
     for (size_t port = 0; port < flows_.size(); ++port) {
       Port& flow = flows_[port];
-      const LinkWithout answer(flow.heard.mean, flow.heard.variance, mean, variance);
-      flow.offset += damping * (answer.offset - flow.offset);
-      self.Send(port, PortSlope{flow.offset, answer.slope, deviation, timer_.step, timer_.sweep});
+      const LinkAnswer<double> answer =
+          LinkWithout({flow.heard.mean, flow.heard.variance}, mean, variance);
+      flow.offset += damping * (answer.offset / answer.share - flow.offset);
+      self.Send(port, PortSlope{flow.offset, answer.slope / answer.share, deviation, timer_.step,
+                                timer_.sweep});
     }
   }
 
