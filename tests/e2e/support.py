@@ -60,6 +60,10 @@ def alive(pid):
         return False
 
 
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
 class Run(dict):
     """A result.json, and its folder."""
 

@@ -11,7 +11,7 @@ import unittest
 import jsonschema
 import yaml
 import zstandard
-from support import BUILD, CONFIGS, HAS_MPI, MPIRUN, ROOT, Case, Run
+from support import BUILD, CONFIGS, HAS_MPI, MPIRUN, ROOT, Case, Run, blocks
 
 WITH_NUMSIM = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
 # Slurm as far as the script needs it: srun gets only what it is told.
@@ -25,10 +25,6 @@ OWN_FILES = {
     "Geant2012.graphml": '<graphml><graph edgedefault="undirected"><node id="a"/><node id="b"/><edge source="a" target="b"/></graph></graphml>',
     "monday.csv": "from,to,demand\na,b,5\n", "abilene.dot": "graph { a -- b }", "abilene.txt": "0 1 2 0\n", "abilene.hosts": "a\nb\n",
 }
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
 
 
 class Docs(Case):
@@ -78,6 +74,15 @@ class Docs(Case):
         script = "".join(blocks("docs/python.md", "python"))
         done = subprocess.run([sys.executable, "-BW", "error::UserWarning", "-c", script], cwd=self.tmp, env={**os.environ, "PYTHONPATH": BUILD / "python"}, capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stderr)
+
+    def test_every_snippet_is_of_a_kind_that_is_run(self):
+        """test_install.py builds with the one in CMake. C++ comes from the examples, which the commands run."""
+        examples = " ".join(word for file in (ROOT / "examples").rglob("*.cc") for word in file.read_text().split())
+        for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+            only_here = {"python.md": {"python"}, "library.md": {"cmake"}}.get(page.name, set())
+            self.assertLessEqual(set(re.findall(r"^ *```(\w+)", page.read_text(), re.M)), {"sh", "yaml", "csv", "cpp", *only_here}, page)
+            for snippet in blocks(page, "cpp"):
+                self.assertIn(" ".join(snippet.split()), examples)
 
     def test_links_lead_somewhere(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:

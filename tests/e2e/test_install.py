@@ -4,7 +4,7 @@ import re
 import subprocess
 import sys
 
-from support import BUILD, ROOT, Case, Run
+from support import BUILD, ROOT, Case, Run, blocks
 
 
 class Install(Case):
@@ -41,8 +41,13 @@ class Install(Case):
             for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
                 self.assertTrue((page.parent / target).exists(), (page, target))
 
-        self.call("cmake", "-S", prefix / "share/numsim/examples/own_method", "-B", "own", "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
-        self.call("cmake", "--build", "own", "-j2")
+        [linking] = blocks("docs/library.md", "cmake")
+        (self.tmp / "CMakeLists.txt").write_text("cmake_minimum_required(VERSION 3.25)\nproject(mine CXX)\n"
+                                                 f"add_executable(mine {prefix}/share/numsim/examples/own_method/in_code.cc)\n{linking}")
+        for source, build in [(".", "mine"), (prefix / "share/numsim/examples/own_method", "own")]:
+            self.call("cmake", "-S", source, "-B", build, "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
+            self.call("cmake", "--build", build, "-j2")
+        self.assertEqual(self.call("mine/mine"), self.call("own/in_code"))
         self.assertEqual(self.call("own/in_code").split(), ["f1", "2", "f2", "4", "f3", "6"])
         self.call("own/damped", "run", abilene, "--method=damped", "--workers=2", "--set=network.loss=10%", "--trace", "--out=damped")
         run = Run(self.tmp / "damped")

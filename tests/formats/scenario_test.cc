@@ -1,4 +1,5 @@
 #include "numsim/formats/syntax/units.h"
+#include "numsim/model/audit/cut_off.h"
 #include "support.h"
 
 namespace numsim {

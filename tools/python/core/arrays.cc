@@ -5,6 +5,7 @@
 
 #include "numsim/formats/syntax/json_writer.h"
 #include "numsim/methods/methods.h"
+#include "numsim/model/audit/cut_off.h"
 #include "numsim/study/run/run.h"
 
 namespace numsim::python {

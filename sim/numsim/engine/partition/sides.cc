@@ -47,8 +47,14 @@ void WireFlows(const Problem& problem, const Layout& layout, std::span<const uin
   flows.mutable_first_lane()->Reserve(static_cast<int>(layout.flows().size() + 1));
   flows.add_first_lane(0);
   flows.add_first_port(0);
-  for (const uint32_t flow : layout.flows()) {
+  for (size_t agent = 0; const uint32_t flow : layout.flows()) {
     Phase::Poll();
+    // Within a group, the flows are out of their own order.
+    constexpr size_t kFlowsAhead = 8;
+    const uint32_t later =
+        layout.flows()[std::min(agent++ + kFlowsAhead, layout.flows().size() - 1)];
+    __builtin_prefetch(problem.route(problem.first_lane(later)).data());
+    __builtin_prefetch(&problem.terms(later));
     problem.ForEachLane(flow, [&](size_t lane, size_t period) {
       const std::span<const uint32_t> route = problem.route(lane);
       uint32_t* source =

@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "numsim/model/audit/fingerprint.h"
 #include "numsim/model/priorities.h"
 #include "numsim/model/rate_unit.h"
 #include "numsim/model/shortlist.h"

@@ -1,7 +1,7 @@
 // What result.json says about the answer.
 #pragma once
 
-#include "numsim/model/audit.h"
+#include "numsim/model/audit/audit.h"
 #include "numsim/scenario.pb.h"
 #include "numsim/study/solve/solve_sequence.h"
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "numsim/formats/syntax/show_quantity.h"
-#include "numsim/model/audit.h"
+#include "numsim/model/audit/audit.h"
 #include "numsim/study/solve/solve_sequence.h"
 
 namespace numsim {

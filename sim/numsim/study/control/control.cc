@@ -7,7 +7,7 @@
 #include "numsim/base/random.h"
 #include "numsim/formats/table/csv.h"
 #include "numsim/methods/first_guess.h"
-#include "numsim/model/audit.h"
+#include "numsim/model/audit/audit.h"
 #include "numsim/study/store/run_folder.h"
 
 namespace numsim {

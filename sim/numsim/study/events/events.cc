@@ -5,7 +5,7 @@
 #include <iterator>
 
 #include "numsim/engine/partition/profiles.h"
-#include "numsim/model/audit.h"
+#include "numsim/model/audit/audit.h"
 #include "numsim/process/signals.h"
 #include "numsim/study/events/change_plan.h"
 #include "numsim/study/events/restart_protocol.h"

@@ -5,6 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "numsim/base/version.h"
 #include "numsim/formats/results/solution_tables.h"
+#include "numsim/model/audit/cut_off.h"
 #include "numsim/study/run/running_tables.h"
 
 namespace numsim {

@@ -7,7 +7,7 @@
 
 #include "numsim/formats/scenario/scenario.h"
 #include "numsim/launch/worker_pool.h"
-#include "numsim/model/audit.h"
+#include "numsim/model/audit/audit.h"
 #include "numsim/study/answer/review.h"
 #include "numsim/study/run/loading.h"
 #include "numsim/study/solve/solve_sequence.h"

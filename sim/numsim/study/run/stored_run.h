@@ -8,7 +8,7 @@
 
 #include "numsim/agent/method.h"
 #include "numsim/formats/scenario/scenario.h"
-#include "numsim/model/audit.h"
+#include "numsim/model/audit/audit.h"
 #include "numsim/result.pb.h"
 #include "numsim/trace/critical_path.h"
 #include "numsim/trace/perfetto.h"

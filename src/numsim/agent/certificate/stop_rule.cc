@@ -9,8 +9,9 @@
 namespace numsim::internal {
 namespace {
 
-// A check costs about a round. Easy problems are over within a few, so the first come sooner. In a
-// long run they grow rarer, and overshoot its end by at most the same small share.
+// A check costs about a round. Easy problems are over within a few, so the first come sooner,
+// unless the gap is still far off. In a long run they grow rarer, and overshoot its end by at most
+// the same small share.
 constexpr int64_t kEarlyRounds = 30;
 constexpr int64_t kEarlyRoundsPerCheck = 5;
 constexpr int64_t kRoundsPerCheck = 10;
@@ -43,9 +44,10 @@ int64_t UsualWait(int64_t round) {
 
 int64_t RoundsBetweenChecks(const pb::Algorithm& options, int64_t last_check, double wait) {
   if (options.has_check_every()) return options.check_every();
+  const bool steady = options.asynchronous() || options.flow_tolerance() == 0;
+  if (!steady && wait > 0) return static_cast<int64_t>(wait);
   if (last_check < kEarlyRounds) return kEarlyRoundsPerCheck;
-  if (options.asynchronous() || options.flow_tolerance() == 0) return kRoundsPerCheck;
-  return wait > 0 ? static_cast<int64_t>(wait) : UsualWait(last_check);
+  return steady ? kRoundsPerCheck : UsualWait(last_check);
 }
 
 StopRule::StopRule(const MethodContext& context, bool follow_ups)
@@ -53,7 +55,8 @@ StopRule::StopRule(const MethodContext& context, bool follow_ups)
       tolerance_(context.options().tolerance()),
       flow_tolerance_(follow_ups ? context.options().flow_tolerance() : 0),
       may_idle_(follow_ups && (!context.traits().all_fair || context.traits().delay ||
-                               context.traits().soft_contracts)) {}
+                               context.traits().soft_contracts)),
+      falls_smoothly_(context.traits().all_fair && !context.traits().max_min) {}
 
 // Of answers that prove nothing. The gap is no guide: rates near 0 have a vast stake under a large
 // alpha, and so a small gap. Contracts come first, then the utility, and then the bound.
@@ -81,10 +84,12 @@ double StopRule::ExpectedWait(const Certificate& sums, int64_t rounds_left) cons
   const double fall_per_round =
       Log(Gap(history_.last) / Gap(sums)) / static_cast<double>(history_.rounds_left - rounds_left);
   const double wait = kSlowdown * Log(Gap(sums) / tolerance_) / fall_per_round;
-  return fall_per_round > 0 && wait > 0 &&
-                 wait + 1 < static_cast<double>(UsualWait(round_limit_ - rounds_left))
-             ? std::ceil(wait) + 1
-             : 0;
+  if (!(fall_per_round > 0 && wait > 0)) return 0;
+  const int64_t round = round_limit_ - rounds_left;
+  if (round < kEarlyRounds) {
+    return falls_smoothly_ && wait > kSlowdown * kRoundsPerCheck ? kRoundsPerCheck : 0;
+  }
+  return wait + 1 < static_cast<double>(UsualWait(round)) ? std::ceil(wait) + 1 : 0;
 }
 
 Verdict StopRule::Decide(const Certificate& sums, RunStatus& run_status) {
@@ -142,9 +147,9 @@ Verdict StopRule::DecideOnFlows(const FlowProof& flows, RunStatus& run_status) {
   Verdict verdict = End(
       distance <= kShareOfTolerance * flow_tolerance_,
       keep ? std::optional(Kept{history_.last, true, flows.unproved}) : std::nullopt, run_status);
-  if (distance > kFarOff * flow_tolerance_) {
-    verdict.wait =
-        static_cast<double>(kWaitForFlows * UsualWait(round_limit_ - history_.rounds_left));
+  const int64_t round = round_limit_ - history_.rounds_left;
+  if (distance > kFarOff * flow_tolerance_ && round >= kEarlyRounds) {
+    verdict.wait = static_cast<double>(kWaitForFlows * UsualWait(round));
   }
   return verdict;
 }

@@ -65,6 +65,7 @@ class StopRule {
   double tolerance_;
   double flow_tolerance_;
   bool may_idle_;
+  bool falls_smoothly_;  // The gap is not expected to close at a stroke.
   double events_ = 0;
   History history_;
   std::optional<Kept> kept_;

@@ -1,6 +1,7 @@
 // The objects behind an AgentSet: one for each agent of this process, or for each of its lanes.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <type_traits>
 #include <vector>
@@ -26,6 +27,8 @@ class AgentObjects {
       std::vector<Agent>& objects = groups_[task.group].objects;
       objects.reserve(FirstObject(task.end) - FirstObject(task.begin));
       for (uint32_t agent = task.begin; agent < task.end; ++agent) {
+        if constexpr (kRole == kFlows)
+          Fetch(*table_.terms[std::min(agent + kFlowsAhead, task.end - 1)]);
         for (uint32_t object = FirstObject(agent); object < FirstObject(agent + 1); ++object) {
           objects.push_back(Agent(SpecFor(task, agent, object, table_.warm.empty()), settings...));
         }
@@ -55,6 +58,13 @@ class AgentObjects {
     Arena arena;
     std::vector<Agent> objects;
   };
+
+  // The flows' terms lie in another order than their agents.
+  static constexpr uint32_t kFlowsAhead = 8;
+  static void Fetch(const FlowTerms& terms) {
+    __builtin_prefetch(&terms);
+    __builtin_prefetch(&terms.extras);
+  }
 
   Spec SpecFor(const GroupTask& task, uint32_t agent, uint32_t object, bool cold) {
     const uint32_t lane = kByLane ? object : table_.first_lane[agent];

@@ -6,7 +6,7 @@
 
 #include "numsim/formats/scenario/inputs.h"
 #include "numsim/formats/table/csv.h"
-#include "numsim/model/audit.h"
+#include "numsim/model/audit/audit.h"
 
 namespace numsim {
 

@@ -16,7 +16,7 @@
 #include "numsim/formats/syntax/json_writer.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/formats/topology/graph_file.h"
-#include "numsim/model/audit.h"
+#include "numsim/model/audit/cut_off.h"
 #include "numsim/model/graph/link_failures.h"
 
 namespace numsim {

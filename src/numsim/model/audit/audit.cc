@@ -1,16 +1,13 @@
-#include "numsim/model/audit.h"
+#include "numsim/model/audit/audit.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
+#include <utility>
 
-#include "absl/strings/str_format.h"
-#include "numsim/base/random.h"
-#include "numsim/base/text.h"
+#include "numsim/model/audit/bottlenecks.h"
 #include "numsim/model/max_min.h"
 #include "numsim/model/priorities.h"
 #include "numsim/model/rate_unit.h"
-#include "numsim/model/shortlist.h"
 
 namespace numsim {
 namespace {
@@ -20,11 +17,6 @@ constexpr double kRounding = 1e-9;
 // A rate within this share of its scale from a bound or a breakpoint counts as lying on it. Rates
 // from an interior-point method never quite get there.
 constexpr double kNearness = 1e-2;
-
-std::span<const double> SubsidiesOf(const Problem& problem, const Solution& solution, size_t flow) {
-  return std::span(solution.subsidies)
-      .subspan(problem.first_contract(flow), problem.terms(flow).contracts().size());
-}
 
 // How far the price lies outside the marginal utilities near `rate`, relative to their size.
 double Mismatch(const Utility& utility, const FlowFigures& figures, double max_rate, double scale) {
@@ -40,19 +32,6 @@ double Mismatch(const Utility& utility, const FlowFigures& figures, double max_r
   const double excess = std::max({too_dear, too_cheap, 0.0});
   const double size = std::max(figures.price, std::abs(fair ? highest : utility.Marginal(0)));
   return excess > 0 ? std::min(1.0, excess / size) : 0;
-}
-
-// Calls visit(proof) for each lane on which a max-min flow can send.
-template <typename Visit>
-void ForEachBottleneckProof(const Problem& problem, const Solution& solution, const Audit& audit,
-                            size_t flow, const Visit& visit) {
-  const FlowTerms& terms = problem.terms(flow);
-  problem.ForEachLane(flow, [&](size_t lane, size_t period) {
-    if (terms.max_rate[period] == 0 || problem.Narrowest(lane, period) == 0) return;
-    const size_t link = BottleneckOf(problem, audit, lane, period);
-    visit(ProveBottleneck(solution.rates[lane], terms.weight[period], terms.max_rate[period],
-                          audit.bottleneck_levels[link * problem.periods() + period]));
-  });
 }
 
 class Auditor {
@@ -229,74 +208,7 @@ Audit AuditPriorities(const Problem& problem, const Solution& solution) {
   return all;
 }
 
-FlowProof AuditFlowsByPriority(const Problem& problem, const Solution& solution, const Audit& audit,
-                               double tolerance) {
-  const PriorityParts parts(problem);
-  FlowProof all = {0, 0, 0};
-  for (size_t rank = 0; rank < parts.size(); ++rank) {
-    const Audit& own = audit.priorities[rank];
-    all.Merge(AuditFlows(parts.ProblemOf(rank, own.capacities), parts.PartOf(solution, rank), own,
-                         tolerance));
-  }
-  return all;
-}
-
-FlowProof AuditMaxMinFlows(const Problem& problem, const Solution& solution, const Audit& audit) {
-  FlowProof all = {0, 0, 0};
-  for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    FlowProof worst = {0, 0, 0};
-    ForEachBottleneckProof(problem, solution, audit, flow, [&](const BottleneckProof& own) {
-      worst.Merge({own.gap, 0, 0});
-    });
-    all.Merge(Judged(worst, kMaxMinTolerance));
-  }
-  return all;
-}
-
-FlowProof AuditChargedFlows(const Problem& problem, const Solution& solution, const Audit& audit,
-                            double tolerance) {
-  const double unit = problem.rate_unit().size;
-  const size_t periods = problem.periods();
-  std::vector<Charge> links;
-  links.reserve(problem.link_lanes());
-  for (size_t lane = 0; lane < problem.link_lanes(); ++lane) {
-    links.push_back(ChargeOf(problem.capacities()[lane], audit.loads[lane], solution.prices[lane],
-                             audit.delay_weights.empty() ? 0 : audit.delay_weights[lane]));
-  }
-  FlowProof all = {0, 0, 0};
-  std::vector<Charge> paths;
-  std::vector<double> rates;
-  std::vector<double> narrowest;
-  for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    paths.clear();
-    rates.clear();
-    narrowest.clear();
-    problem.ForEachLane(flow, [&](size_t lane, size_t period) {
-      Charge& path = paths.emplace_back(kEmptyPath);
-      for (const uint32_t link : problem.route(lane)) {
-        path = Extended(path, links[link * periods + period]);
-      }
-      rates.push_back(solution.rates[lane] / unit);
-      narrowest.push_back(unit == 1 ? audit.narrowest[lane]
-                                    : problem.Narrowest(lane, period) / unit);
-    });
-    const FlowPoint point = {
-        rates, std::span(audit.route_prices).subspan(problem.first_lane(flow), rates.size()),
-        narrowest, SubsidiesOf(problem, solution, flow)};
-    const FlowTerms& terms = problem.terms(flow);
-    all.Merge(unit == 1 ? ProveFlow(terms, point, paths, tolerance)
-                        : ProveFlow(InUnit(terms, problem.rate_unit()), point, paths, tolerance));
-  }
-  return all;
-}
-
 }  // namespace
-
-uint32_t BottleneckOf(const Problem& problem, const Audit& audit, size_t lane, size_t period) {
-  return std::ranges::min(problem.route(lane), {}, [&](uint32_t link) {
-    return audit.bottleneck_levels[link * problem.periods() + period];
-  });
-}
 
 Audit AuditSolution(const Problem& problem, const Solution& solution) {
   if (problem.prioritised()) return AuditPriorities(problem, solution);
@@ -305,95 +217,6 @@ Audit AuditSolution(const Problem& problem, const Solution& solution) {
   Audit audit = AuditSolution(InOwnUnit(problem), WithRatesTimes(solution, 1 / unit));
   for (double& load : audit.loads) load *= unit;
   return audit;
-}
-
-FlowProof AuditFlows(const Problem& problem, const Solution& solution, const Audit& audit,
-                     double tolerance) {
-  if (problem.prioritised()) return AuditFlowsByPriority(problem, solution, audit, tolerance);
-  const FlowProof own = problem.traits().max_min
-                            ? AuditMaxMinFlows(problem, solution, audit)
-                            : AuditChargedFlows(problem, solution, audit, tolerance);
-  FlowProof all = {0, 0, 0};
-  problem.slice().InTurn(all, [&] { all.Merge(own); });
-  return all;
-}
-
-FlowFigures FiguresOf(const Problem& problem, const Solution& solution, const Audit& audit,
-                      size_t flow, size_t period) {
-  const FlowTerms& terms = problem.terms(flow);
-  const size_t first = problem.first_lane(flow) + period * terms.paths;
-  FlowFigures figures{.subsidy = terms.Subsidy(period, SubsidiesOf(problem, solution, flow))};
-  for (size_t lane = first; lane < first + terms.paths; ++lane) {
-    figures.rate += solution.rates[lane];
-    if (solution.rates[lane] > 0 || problem.Narrowest(lane, period) > 0) {
-      figures.open = terms.max_rate[period] > 0;
-      figures.price = std::min(figures.price, audit.route_prices[lane]);
-    }
-  }
-  if (figures.price == kInfinity) figures.price = audit.route_prices[first];
-  return figures;
-}
-
-double Latency(const Problem& problem, const Solution& solution, const Audit& audit, size_t flow,
-               size_t period) {
-  const size_t paths = problem.terms(flow).paths;
-  const size_t first = problem.first_lane(flow) + period * paths;
-  double least = kInfinity;
-  double weighted = 0;
-  double rate = 0;
-  for (size_t lane = first; lane < first + paths; ++lane) {
-    double latency = 0;
-    for (const uint32_t link : problem.route(lane)) {
-      const double capacity = problem.capacity(link, period);
-      const double slack = capacity - audit.loads[link * problem.periods() + period];
-      latency += slack > 0 ? capacity / slack : kInfinity;
-    }
-    least = std::min(least, latency);
-    if (solution.rates[lane] > 0) weighted += solution.rates[lane] * latency;
-    rate += solution.rates[lane];
-  }
-  return paths > 1 && rate > 0 ? weighted / rate : least;
-}
-
-std::string CutOffWarning(const Problem& problem) {
-  const Slice& slice = problem.slice();
-  if (!slice.Any(std::ranges::count(problem.capacities(), 0.0) > 0)) return "";
-  constexpr int64_t kMostNamed = 20;
-  int64_t own_count = 0;
-  Shortlist first(kMostNamed);
-  std::vector<double> room(problem.periods());
-  for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    std::fill(room.begin(), room.end(), 0.0);
-    problem.ForEachLane(flow, [&](size_t lane, size_t period) {
-      room[period] +=
-          problem.terms(flow).max_rate[period] > 0 ? problem.Narrowest(lane, period) : 1;
-    });
-    if (std::find(room.begin(), room.end(), 0.0) == room.end()) continue;
-    if (++own_count <= kMostNamed) first.Add({.name = Quoted(problem.flow_names()[flow])});
-  }
-  int64_t count = 0;
-  slice.InTurn(count, [&] { count += own_count; });
-  std::string names;
-  for (const Shortlist::Entry& flow : first.Merged(slice)) {
-    names += Cat(names.empty() ? "" : ", ", flow.name);
-  }
-  if (count == 0) return "";
-  return Cat("links that are down leave ", Count(count, "flow"), " without a path",
-             problem.periods() > 1 ? " in some periods" : "",
-             ", at rate 0 and left out of the utility: ", names,
-             count > kMostNamed ? Cat(" and ", count - kMostNamed, " more") : "");
-}
-
-std::string Fingerprint(const Problem& problem, const Solution& solution) {
-  uint64_t hash = 0;
-  for (const std::span<const double> values : OwnValues(problem, solution)) {
-    problem.slice().InTurn(hash, [&] {
-      for (const double value : values) {
-        hash = Scramble(hash + kGoldenGamma) ^ std::bit_cast<uint64_t>(value);
-      }
-    });
-  }
-  return absl::StrFormat("%016x", Scramble(hash));
 }
 
 }  // namespace numsim

@@ -5,7 +5,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <string>
 #include <vector>
 
 #include "numsim/model/certificate.h"
@@ -50,6 +49,12 @@ struct FlowFigures {
 FlowFigures FiguresOf(const Problem& problem, const Solution& solution, const Audit& audit,
                       size_t flow, size_t period);
 
+inline std::span<const double> SubsidiesOf(const Problem& problem, const Solution& solution,
+                                           size_t flow) {
+  return std::span(solution.subsidies)
+      .subspan(problem.first_contract(flow), problem.terms(flow).contracts().size());
+}
+
 // What the flow's rates deliver on one of its contracts.
 inline double Delivered(const Problem& problem, const Solution& solution, size_t flow,
                         const Contract& contract) {
@@ -60,11 +65,5 @@ inline double Delivered(const Problem& problem, const Solution& solution, size_t
 // The sum of capacity / (capacity - load) over the route; with several paths, the mean by rate.
 double Latency(const Problem& problem, const Solution& solution, const Audit& audit, size_t flow,
                size_t period);
-
-// Names the flows that a link of capacity 0 leaves without a path. Empty if there are none.
-std::string CutOffWarning(const Problem& problem);
-
-// A hash of the solution's bits, in hexadecimal.
-std::string Fingerprint(const Problem& problem, const Solution& solution);
 
 }  // namespace numsim
