@@ -3,13 +3,13 @@
 from support import CONFIGS, LOSSY, METHODS, SAMPLES, Case, generated
 
 FINGERPRINTS = {
-    "dual": "ad531a1213c85cbe",
+    "dual": "75c916ea34075754",
     "dual, on timers": "f7285daaa8d74bc6",
-    "newton-gabp": "e38c11594eede976",
+    "newton-gabp": "f46de93827b6c08f",
     "newton-pcg": "c632d6c99b04a3ef",
     "newton-direct": "36ef6c9ca55ebee6",
     "admm": "af9b67ae2338d9ac",
-    "chambolle-pock": "d1af25fa330336a2",
+    "chambolle-pock": "3b77a353256892d5",
     "projected-gradient": "57aaf5bb47b3ea4e",
 }
 

@@ -30,13 +30,16 @@ def loop(h: Harness) -> None:
     problem = h.generated(100_000)
     h.ratio("a round of `dual`, against an iteration of NED", "at most 1.5×", lambda: (
         per_round(h.run(problem, "--method=dual", settings={**ENDLESS, "limits.rounds": 200})), per_round(h.ned(problem, 0, most=200))))
-    gammas = {each: best_gamma(h, each) for each in (h.generated(100_000, seed=seed) for seed in range(1, h.repeats + 1))}
+    problems = [h.generated(100_000, seed=seed) for seed in range(1, h.repeats + 1)]
+    gammas = {each: best_gamma(h, each) for each in problems}
     for tolerance, target in ((1e-4, "at most 0.65×"), (1e-8, "at most 0.4×")):
         pairs = [(with_set_up(certified(h.run(each, f"--tolerance={tolerance}"))), h.ned(each, tolerance, gamma, 3000)) for each, gamma in gammas.items()]
-        show(f"`auto` to {tolerance:.0e} with its preparation and audit, against NED at its best γ ({', '.join(map(str, gammas.values()))})", target,
-             [(seconds, ned["solve_seconds"]) for seconds, ned in pairs if ned["status"] == "converged"])
-    h.ratio("a GaBP sweep, against an iteration of NED", "at most 4×", lambda: (
-        per_round(h.run(problem, "--method=newton-gabp", settings={"algorithm.sweeps": 100, "limits.rounds": 103})), per_round(h.ned(problem, 0, most=100))))
+        unfinished = sum(ned["status"] != "converged" for _, ned in pairs)
+        show(f"`auto` to {tolerance:.0e} with its preparation and audit, against NED at its best γ ({', '.join(map(str, gammas.values()))})"
+             + (f", stopped unfinished on {unfinished}" if unfinished else ""), target, [(seconds, ned["solve_seconds"]) for seconds, ned in pairs])
+    show("a GaBP sweep, against an iteration of NED", "at most 4×", [
+        (per_round(h.run(each, "--method=newton-gabp", settings={"algorithm.sweeps": 100, "limits.rounds": 103})), per_round(h.ned(each, 0, most=100)))
+        for each in problems])
 
 
 def kdl(h: Harness) -> None:
@@ -109,8 +112,8 @@ def million(h: Harness) -> None:
     show("growth of memory", "at most 11×", [(r[0]["peak_memory_bytes"] / MIB, r[3]["peak_memory_bytes"] / MIB) for r in runs], "MiB")
     show("everything but the solve, against the solve", "under 1×", [outside_and_solve(r[0]) for r in runs])
     row("peak memory of `dual`", "1,024 MiB", f"{runs[0][0]['peak_memory_bytes'] / MIB:,.0f} MiB", "")
-    gabp = h.run(problem, "--method=newton-gabp", "--threads=2", settings={"limits.rounds": 14})
-    row("peak memory of `newton-gabp`", "1,434 MiB", f"{gabp['peak_memory_bytes'] / MIB:,.0f} MiB", "")
+    gabp = certified(h.run(problem, "--method=newton-gabp"))
+    row("peak memory of `newton-gabp`", "1,434 MiB", f"{gabp['peak_memory_bytes'] / MIB:,.0f} MiB", f"{gabp['solve_seconds']:.0f} s to solve")
 
 
 def periods(h: Harness) -> None:
@@ -131,7 +134,7 @@ def trace(h: Harness) -> None:
 
 def series(h: Harness) -> None:
     def seconds(write: bool, settings: Figures) -> float:
-        return statistics.median(float(certified(h.run(h.generated(1000), settings={"report": True, "series.write": write, **settings}))["command_seconds"]) for _ in range(1 if settings else 7))
+        return statistics.median(float(certified(h.run(h.generated(1000), settings={"report": True, "series.write": write, **settings}))["command_seconds"]) for _ in range(3 if settings else 7))
 
     networks: dict[str, Figures] = {"an ideal network": {}, "timers": {"algorithm.asynchronous": True, "network.delay": "5 ms"}}
     for name, settings in networks.items():

@@ -155,11 +155,12 @@ absl::StatusOr<ScenarioText> ScenarioText::Open(const Path& path,
   NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, OpenFile(path, assignments));
   pb::Problem& problem = *text.bound_->mutable_problem();
   const bool has_files = problem.topology().has_file() || !problem.demands().files().empty();
-  // A run of format 1 keeps the reading of its files, and its stop on the gap alone.
+  // A run of format 1 keeps the reading of its files, its steps, and its stop on the gap alone.
   if (path.filename() == kResolvedScenario && FormatVersionOf(path.parent_path()) == 1) {
     if (has_files && !problem.has_format_version()) problem.set_format_version(1);
     pb::Algorithm& algorithm = *text.bound_->mutable_algorithm();
     if (!algorithm.has_flow_tolerance()) algorithm.set_flow_tolerance(0);
+    if (!algorithm.has_link_gain()) algorithm.set_link_gain(1);
     if (!algorithm.has_search_order()) algorithm.set_search_order(true);
   }
   return text;

@@ -1,8 +1,9 @@
 // A link under the logarithmic rule. If its price were the only one, multiplying it by
-// (load / capacity)^alpha would fill the link exactly. So the link takes that step, in logarithms,
-// where no unit matters, and repeats part of its last move:
+// (load / capacity)^alpha would fill the link exactly. Mostly it is one of several, and has
+// less effect. So the link takes somewhat more than that step, in logarithms, where no unit
+// matters, and repeats part of its last move. Any gain below 2 is stable.
 //
-//   push = ln(load / capacity)
+//   push = gain * ln(load / capacity)
 //   velocity <- push + momentum * velocity, held to -1..1; a velocity against the push is dropped
 //   price <- price * exp(alpha * velocity)
 //
@@ -17,6 +18,7 @@
 #include "numsim/messages/dual.rows.h"
 #include "numsim/methods/dual/clearing_price.h"
 #include "numsim/methods/dual/digests.h"
+#include "numsim/scenario.pb.h"
 
 namespace numsim::dual {
 
@@ -65,13 +67,14 @@ class FairLink {
     out.Send({price_.value});
   }
 
-  void Update(Digest<Rate> load, Outbox<Price> out) {
-    price_.Move(load.rate, capacity_, 1);
+  void Update(Digest<Rate> load, AlgorithmOptions options, Outbox<Price> out) {
+    price_.Move(load.rate, capacity_, options.algorithm.link_gain());
     out.Send({price_.value});
   }
 
-  Certificate Attest(Digest<Rate> load, Estimate estimate, Outbox<Quote> out) {
-    price_.Move(load.rate, capacity_, 1);
+  Certificate Attest(Digest<Rate> load, AlgorithmOptions options, Estimate estimate,
+                     Outbox<Quote> out) {
+    price_.Move(load.rate, capacity_, options.algorithm.link_gain());
     estimate.value = price_.value;
     return AttestLink(capacity_, load.rate, price_.value, 0, out);
   }
