@@ -4,7 +4,7 @@ import csv
 import json
 
 import check_run
-from support import CASES, DATA, NEWTON, SPLITTING, Case, needs_data, rows
+from support import CASES, DATA, NEWTON, SPLITTING, Case, generated, needs_data, rows
 
 CONTRACTS = ["three_links", "contracts_many", "contracts_soft_linear", "contracts_soft_quadratic", "rerouted", "contracts_tight"]
 BAD_NETWORK = {"delay": "10 ms", "jitter": "8 ms", "loss": "30%"}
@@ -36,6 +36,19 @@ class Cases(Case):
             for link in scaled["problem"]["links"]:
                 link["capacity"] *= 1e9
             self.assertAlmostEqual(self.solve(scaled, "--method=dual")["rounds"], rounds, delta=10)
+
+    def test_a_link_moves_by_its_gain(self):
+        links = [{"name": "a", "capacity": 1}, {"name": "b", "capacity": 1.2}]
+        load = 1 / (0.5 / 1 + 0.5 / 1.2)
+        for gain, settings in [(1.5, {}), (1, {"algorithm__link_gain": 1})]:
+            run = self.solve({"problem": {"links": links, "flows": [{"name": "f", "route": ["a", "b"]}]}}, "--trace", **settings)
+            first, second, *_ = (message["payload"]["price"] for message in self.messages(run, "--type=Price", "--agent=link:a"))
+            self.assertAlmostEqual(second / first, load**gain, delta=1e-3)
+
+    def test_early_checks_are_passed_over_only_while_the_gap_is_far_off(self):
+        for tolerance, expected in [(1e-5, [5, 10, 20]), (3e-3, [5, 10, 15])]:
+            run = self.solve(generated(2000), "--method=dual", f"--tolerance={tolerance}")
+            self.assertEqual([int(row["round"]) for row in rows(run.folder / "progress.csv")][:3], expected)
 
     def test_newton(self):
         for method in NEWTON:

@@ -29,8 +29,9 @@ class Inbox {
         const double* const later = rows_ + port_[ahead_] * kColumns<Row>;
         __builtin_prefetch(later);
         // A row of such a size may lie across two lines of the cache.
-        if constexpr (!std::has_single_bit(sizeof(Row)))
+        if constexpr (!std::has_single_bit(sizeof(Row))) {
           __builtin_prefetch(&later[kColumns<Row> - 1]);
+        }
       }
       return LoadRow<Row>(rows_ + *port_ * kColumns<Row>);
     }

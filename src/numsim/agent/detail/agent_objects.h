@@ -27,8 +27,9 @@ class AgentObjects {
       std::vector<Agent>& objects = groups_[task.group].objects;
       objects.reserve(FirstObject(task.end) - FirstObject(task.begin));
       for (uint32_t agent = task.begin; agent < task.end; ++agent) {
-        if constexpr (kRole == kFlows)
+        if constexpr (kRole == kFlows) {
           Fetch(*table_.terms[std::min(agent + kFlowsAhead, task.end - 1)]);
+        }
         for (uint32_t object = FirstObject(agent); object < FirstObject(agent + 1); ++object) {
           objects.push_back(Agent(SpecFor(task, agent, object, table_.warm.empty()), settings...));
         }

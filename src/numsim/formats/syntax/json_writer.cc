@@ -31,8 +31,9 @@ void Break(bool spread, int depth, bool after_comma, std::string& out) {
 // Printable ASCII that needs no escape.
 constexpr std::array<bool, 256> kPlainInJson = [] {
   std::array<bool, 256> plain{};
-  for (size_t byte = ' '; byte < 0x7f; ++byte)
+  for (size_t byte = ' '; byte < 0x7f; ++byte) {
     plain[byte] = byte != '"' && byte != '\\' && byte != '<';
+  }
   return plain;
 }();
 
