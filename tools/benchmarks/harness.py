@@ -78,6 +78,11 @@ def show(measure: str, target: str, pairs: list[tuple[float, float]], unit: str 
     row(measure, target, f"{statistics.median(ratios):.3g}×{spread}", f"{a:.3g} against {b:.3g} {unit}")
 
 
+def typical(pair: Callable[[], tuple[float, float]], count: int) -> tuple[float, float]:
+    """Of an odd number of pairs measured in turn, the one with the median ratio. A short run is easily disturbed."""
+    return sorted((pair() for _ in range(count)), key=lambda sides: sides[0] / sides[1])[count // 2]
+
+
 def row(*cells: str) -> None:
     print("| " + " | ".join(cells) + " |", flush=True)
 

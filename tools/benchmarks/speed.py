@@ -11,7 +11,7 @@ from pathlib import Path
 
 from cluster import cluster, encryption
 from growth import growth, stops
-from harness import MIB, Figures, Harness, certified, per_round, row, show
+from harness import MIB, Figures, Harness, certified, per_round, row, show, typical
 from traffic import all_paths, linear, paths
 
 ENDLESS: Figures = {"algorithm.tolerance": 1e-30}
@@ -32,14 +32,21 @@ def loop(h: Harness) -> None:
         per_round(h.run(problem, "--method=dual", settings={**ENDLESS, "limits.rounds": 200})), per_round(h.ned(problem, 0, most=200))))
     problems = [h.generated(100_000, seed=seed) for seed in range(1, h.repeats + 1)]
     gammas = {each: best_gamma(h, each) for each in problems}
-    for tolerance, target in ((1e-4, "at most 0.65×"), (1e-8, "at most 0.4×")):
-        pairs = [(with_set_up(certified(h.run(each, f"--tolerance={tolerance}"))), h.ned(each, tolerance, gamma, 3000)) for each, gamma in gammas.items()]
-        unfinished = sum(ned["status"] != "converged" for _, ned in pairs)
+    for tolerance, target, count in ((1e-4, "at most 0.65×", 7), (1e-8, "at most 0.4×", 1)):
+        unfinished: set[Path] = set()
+
+        def against_ned(each: Path) -> tuple[float, float]:
+            own, ned = certified(h.run(each, f"--tolerance={tolerance}")), h.ned(each, tolerance, gammas[each], 3000)
+            if ned["status"] != "converged":
+                unfinished.add(each)
+            return with_set_up(own), ned["solve_seconds"]
+
+        pairs = [typical(lambda: against_ned(each), count) for each in problems]
         show(f"`auto` to {tolerance:.0e} with its preparation and audit, against NED at its best γ ({', '.join(map(str, gammas.values()))})"
-             + (f", stopped unfinished on {unfinished}" if unfinished else ""), target, [(seconds, ned["solve_seconds"]) for seconds, ned in pairs])
+             + (f", stopped unfinished on {len(unfinished)}" if unfinished else ""), target, pairs)
+    sweeps = {"algorithm.sweeps": 100, "limits.rounds": 103}
     show("a GaBP sweep, against an iteration of NED", "at most 4×", [
-        (per_round(h.run(each, "--method=newton-gabp", settings={"algorithm.sweeps": 100, "limits.rounds": 103})), per_round(h.ned(each, 0, most=100)))
-        for each in problems])
+        typical(lambda: (per_round(h.run(each, "--method=newton-gabp", settings=sweeps)), per_round(h.ned(each, 0, most=100))), 5) for each in problems])
 
 
 def kdl(h: Harness) -> None:
@@ -78,7 +85,7 @@ def reading(h: Harness) -> None:
     if h.earlier is not None:
         files = [h.exported(100_000, seed) for seed in range(1, h.repeats + 1)]
         show("everything but the solve for 100,000 listed flows, against the `--earlier` program", "at most 0.6×", [
-            (outside_and_solve(h.run(file))[0], outside_and_solve(h.run(file, program=h.earlier))[0]) for file in files])
+            typical(lambda: (outside_and_solve(h.run(file))[0], outside_and_solve(h.run(file, program=h.earlier))[0]), 5) for file in files])
 
 
 def network(h: Harness) -> None:
