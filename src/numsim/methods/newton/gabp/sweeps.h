@@ -120,7 +120,10 @@ class Gabp : public Sweeps<GabpFlow, GabpLink> {
       flows_.Step<&Flow::Answer>();
       return links_.Step<&Link::Move>();
     }
+    // This sweep has the most kinds of message, and so sets the method's peak of memory.
     context_.Discard<RateBelief>(kFlows);
+    context_.Discard<Rate>(kFlows);
+    context_.Discard<PriceChange>(kLinks);
     flows_.Step<&Flow::SendResponse>();
     links_.Step<&Link::Scale>();
     flows_.Step<&Flow::AnswerFirst>();
