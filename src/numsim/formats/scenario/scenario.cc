@@ -8,6 +8,7 @@
 #include "absl/strings/strip.h"
 #include "numsim/base/phase.h"
 #include "numsim/base/resources.h"
+#include "numsim/base/version.h"
 #include "numsim/formats/io/decode.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/scenario/links_down.h"
@@ -123,6 +124,21 @@ absl::Status CheckSettings(const pb::Scenario& scenario, const Spot& spot) {
   return absl::OkStatus();
 }
 
+// A run folder of an earlier format keeps the reading of its files, and the defaults of its time.
+void KeepMeaningOfFormat(int version, pb::Scenario& stored) {
+  if (version == 0 || version >= kFormatVersion) return;
+  pb::Problem& problem = *stored.mutable_problem();
+  const bool has_files = problem.topology().has_file() || !problem.demands().files().empty();
+  if (has_files && !problem.has_format_version()) problem.set_format_version(version);
+  pb::Algorithm& algorithm = *stored.mutable_algorithm();
+  // Stating the tolerance, even as its default, ends the run without waiting for rates to settle.
+  algorithm.set_tolerance(algorithm.tolerance());
+  if (version > 1) return;
+  if (!algorithm.has_flow_tolerance()) algorithm.set_flow_tolerance(0);
+  if (!algorithm.has_link_gain()) algorithm.set_link_gain(1);
+  if (!algorithm.has_search_order()) algorithm.set_search_order(true);
+}
+
 }  // namespace
 
 absl::StatusOr<ScenarioText> ScenarioText::OpenFile(const Path& path,
@@ -153,15 +169,8 @@ absl::StatusOr<ScenarioText> ScenarioText::Open(const Path& path,
   }
   const Phase phase("reading the scenario");
   NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, OpenFile(path, assignments));
-  pb::Problem& problem = *text.bound_->mutable_problem();
-  const bool has_files = problem.topology().has_file() || !problem.demands().files().empty();
-  // A run of format 1 keeps the reading of its files, its steps, and its stop on the gap alone.
-  if (path.filename() == kResolvedScenario && FormatVersionOf(path.parent_path()) == 1) {
-    if (has_files && !problem.has_format_version()) problem.set_format_version(1);
-    pb::Algorithm& algorithm = *text.bound_->mutable_algorithm();
-    if (!algorithm.has_flow_tolerance()) algorithm.set_flow_tolerance(0);
-    if (!algorithm.has_link_gain()) algorithm.set_link_gain(1);
-    if (!algorithm.has_search_order()) algorithm.set_search_order(true);
+  if (path.filename() == kResolvedScenario) {
+    KeepMeaningOfFormat(FormatVersionOf(path.parent_path()), *text.bound_);
   }
   return text;
 }

@@ -95,7 +95,7 @@ std::string ValueSchema(const FieldDescriptor& field) {
   parts = {Cat(R"("type": [")",
                field.cpp_type() == FieldDescriptor::CPPTYPE_DOUBLE ? "number" : "integer",
                R"(", "string"])"),
-           Cat("\"pattern\": ", JsonString(digits + unit))};
+           Cat("\"pattern\": ", JsonString(digits + unit + (rule.forever() ? "|^forever$" : "")))};
   if (rule.has_min()) parts.push_back(Cat("\"minimum\": ", Number(rule.min())));
   if (rule.has_above()) parts.push_back(Cat("\"exclusiveMinimum\": ", Number(rule.above())));
   if (rule.has_max() || rule.unit() == pb::Rule::TIME) {

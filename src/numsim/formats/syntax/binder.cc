@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <bitset>
 #include <cmath>
+#include <limits>
 #include <vector>
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "numsim/base/phase.h"
@@ -205,6 +207,9 @@ class Binder {
   }
 
   absl::StatusOr<double> NumberOf(const Trail& trail, const pb::Rule& rule) const {
+    if (rule.forever() && absl::EqualsIgnoreCase(Absl(trail.item.text()), "forever")) {
+      return std::numeric_limits<double>::infinity();
+    }
     const absl::StatusOr<double> value = ParseQuantity(trail.item.text(), rule.unit());
     const auto wrong = [&](const auto&... why) {
       return Error(trail, " is ", Quoted(trail.item.text()), ", ", why...);

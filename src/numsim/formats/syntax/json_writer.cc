@@ -91,6 +91,7 @@ void AppendValue(const Message& message, const google::protobuf::Reflection& acc
     case FieldDescriptor::CPPTYPE_DOUBLE: {
       const double value = index < 0 ? access.GetDouble(message, field)
                                      : access.GetRepeatedDouble(message, field, index);
+      if (of.rule->forever() && std::isinf(value)) return AppendJsonString("forever", out);
       const bool time = of.rule->unit() == pb::Rule::TIME;
       return time ? AppendJsonString(Cat(Number(value), " s"), out) : AppendJsonNumber(value, out);
     }
