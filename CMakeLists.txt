@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(numsim VERSION 1.1.0 LANGUAGES CXX
+project(numsim VERSION 1.2.0 LANGUAGES CXX
         DESCRIPTION "Distributed simulator for network utility maximization")
 
 option(NUMSIM_TESTS "Build the tests" OFF)

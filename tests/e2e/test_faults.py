@@ -122,7 +122,10 @@ class LocalNews(Case):
                         self.assertNotIn("before the event", run["reason"])
 
     def test_a_long_crash_is_waited_out(self):
-        self.solve({"problem": CHAIN}, events=[{"at": "20 ms", "kind": "crash", "agents": ["link:l1"], "duration": "2 h"}], network__delay="5 ms")
+        run = self.solve({"problem": CHAIN}, events=[{"at": "20 ms", "kind": "crash", "agents": ["link:l1"], "duration": "2 h"}], network__delay="5 ms")
+        self.certified({"problem": CHAIN}, run)
+        for seconds in (run["simulated_seconds"], run["events"][0]["seconds_to_converge"]):
+            self.assertTrue(7200 < seconds < 7205, seconds)
 
 
 class Certificates(Case):

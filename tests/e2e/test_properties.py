@@ -37,19 +37,25 @@ class Properties(Case):
             problem = {"generate": {"family": "fat_tree", "capacity": 10 ** draw.uniform(-3, 10)}, "demands": {"pairs": draw.randint(1, 6)},
                        "routing": {"paths": draw.choice([1, 1, 2])}, "utility": {"kind": "alpha_fair", "alpha": draw.choice([0.5, 1, 2])}}
             with self.subTest(seed=seed):
-                self.solve({"problem": problem}, seed=seed, algorithm__asynchronous=True, network=LOSSY, limits__rounds=20000)
+                scenario = {"problem": problem, "seed": seed}
+                self.certified(scenario, self.solve(scenario, algorithm__asynchronous=True, network=LOSSY, limits__rounds=20000))
 
     def test_asynchronous_agents_on_several_paths_do_not_swing(self):
         for seed in SEEDS:
             problem = {"generate": {"family": "constellation"}, "demands": {"pairs": 10 + seed % 20, "model": "gravity", "use": "weight"}, "routing": {"paths": 4}}
             with self.subTest(seed=seed):
-                self.solve({"problem": problem}, seed=seed, algorithm={"asynchronous": True, "drift": 0}, limits__rounds=3000)
+                scenario = {"problem": problem, "seed": seed}
+                self.certified(scenario, self.solve(scenario, "--tolerance=1e-4", algorithm={"asynchronous": True, "drift": 0}, limits__rounds=3000))
 
     def test_asynchronous_agents_settle_a_contract_whose_route_is_down(self):
         for penalty, code in [({}, 4), ({"penalty": {"kind": "linear", "weight": 2}}, 0), ({"penalty": {"kind": "quadratic", "weight": 2}}, 0)]:
             flows = [{"name": "cut", "route": ["down"], "contracts": [{"first": 1, "last": 1, "amount": 3, **penalty}]}, {"name": "other", "route": ["up"]}]
             problem = {"links": [{"name": "down", "capacity": 0}, {"name": "up", "capacity": 1}], "flows": flows}
-            self.solve({"problem": problem}, code=code, algorithm__asynchronous=True, network=LOSSY)
+            run = self.solve({"problem": problem}, code=code, algorithm__asynchronous=True, network=LOSSY)
+            if penalty:
+                self.certified({"problem": problem}, run)
+            else:
+                self.assertIn("cut", str(run["conflict"]))
 
     def test_a_network_that_heals_converges(self):
         for seed in SEEDS:

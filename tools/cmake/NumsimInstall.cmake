@@ -21,10 +21,12 @@ install(FILES sim/numsim/numsim.h "${generated}/options.pb.h" "${generated}/resu
 install(FILES "${generated}/messages/common.rows.h" DESTINATION "${include}/messages")
 foreach(header agent/agent_set agent/aliases agent/coordinator_handle agent/event_context agent/method
                agent/method_context agent/route agent/run_status agent/spec agent/step_parameters
-               agent/certificate/certifier agent/certificate/snapshot_certifier agent/certificate/stop_rule
+               agent/certificate/certifier agent/certificate/snapshot_certifier agent/certificate/stay_rule
+               agent/certificate/stop_rule
                agent/certificate/termination_check agent/detail/agent_objects agent/detail/binding agent/detail/digest_binding
                agent/detail/runtime base/math
-               base/row model/curve model/terms model/traits model/utility)
+               base/row model/certificate model/curve model/proof/rate_error model/proof/targets
+               model/terms model/traits model/utility)
   cmake_path(GET header PARENT_PATH folder)
   install(FILES "src/numsim/${header}.h" DESTINATION "${include}/${folder}")
 endforeach()

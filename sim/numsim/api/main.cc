@@ -6,10 +6,12 @@
 #include "numsim/commands/commands.h"
 #include "numsim/methods/methods.h"
 #include "numsim/numsim.h"
+#include "numsim/process/standard_descriptors.h"
 
 namespace numsim {
 
 int Main(int argc, char** argv, const std::vector<Method>& own_methods) {
+  ReserveStandardDescriptors();
   try {
     return commands::RunCommandLine(argc, argv, AllMethods(own_methods));
   } catch (const std::bad_alloc& error) {

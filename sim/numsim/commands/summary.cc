@@ -90,6 +90,52 @@ std::string Costs(const pb::Result& r) {
   return text;
 }
 
+std::string MethodChanges(const pb::Result& r) {
+  constexpr int kMostChanges = 3;
+  std::string text;
+  for (int i = 0; i < std::min(r.method_changes_size(), kMostChanges); ++i) {
+    const pb::MethodChange& change = r.method_changes(i);
+    text += Cat("            ", change.to(), " took over from ", change.from(), " in round ",
+                change.round(), ": ", change.reason(), "\n");
+  }
+  return text;
+}
+
+std::string WhatIsProved(const Traits& traits, const pb::Result& r) {
+  // A wider bound says too little to be worth its line.
+  constexpr double kUsefulRateError = 0.01;
+  if (r.status() == pb::Result::INFEASIBLE || r.status() == pb::Result::FAILED) return "";
+  if (r.status() != pb::Result::CONVERGED) {
+    return "  proved    that the rates are feasible, but not that they are what was asked for\n";
+  }
+  if (traits.max_min) return "  proved    that the rates are feasible and max-min fair\n";
+  if (r.has_control())
+    return "  proved    that each plan was feasible, and its utility within the gap\n";
+  std::string text =
+      "  proved    that the rates are feasible, and their total utility within the gap\n";
+  const auto add = [&](const std::string& line) { text += Cat("            ", line, "\n"); };
+  const char* which = traits.strictly_concave ? "each rate" : "each strictly concave flow's rate";
+  if (std::isfinite(r.rate_error())) {
+    add(absl::StrFormat("and that %s is within %.2g%% of its optimum", which,
+                        100 * r.rate_error()));
+  }
+  std::vector<std::string> unproved;
+  if (r.rate_error() > kUsefulRateError) {
+    unproved.emplace_back(
+        r.rates_settled()
+            ? "that each rate is within 1%, although all have settled; algorithm.rate_tolerance "
+              "would prove it"
+            : "that each rate is within 1%; a small flow may be well off, unless you set "
+              "algorithm.rate_tolerance");
+  }
+  if (!traits.strictly_concave) {
+    unproved.emplace_back("the single rates of linear flows, which may have several optima");
+  }
+  return unproved.empty()
+             ? text
+             : Cat(text, "  unproved  ", absl::StrJoin(unproved, "\n            "), "\n");
+}
+
 std::string Findings(const pb::Result& r) {
   std::string text;
   if (r.contract_shortfall() > r.tolerance()) {
@@ -115,7 +161,10 @@ std::string Findings(const pb::Result& r) {
   }
   for (const pb::EventOutcome& event : r.events()) {
     absl::StrAppendFormat(
-        &text, "  event     at %g s, %s: %s%s\n", event.at(), Printable(event.description()),
+        &text, "  event     at %g s, %s: %s, %s%s\n", event.at(), Printable(event.description()),
+        std::isnan(event.seconds_to_settle())
+            ? "not settled"
+            : absl::StrFormat("settled in %.3g s", event.seconds_to_settle()),
         std::isnan(event.seconds_to_converge())
             ? "not converged again"
             : absl::StrFormat("converged again in %.3g s", event.seconds_to_converge()),
@@ -193,12 +242,11 @@ std::string Summary(const Problem& problem, const RunRecord& run, bool automatic
               ? ""
               : Cat(", for the first of ", problem.priorities().size(), " priorities"),
           automatic ? ", chosen by auto\n" : "\n");
+  text += MethodChanges(r);
   if (run.solution) {
     absl::StrAppendFormat(
-        &text, "  gap       %.2e, for a tolerance of %g%s\n  utility   %.8g%s\n", r.gap(),
-        r.tolerance(),
-        r.has_control() ? "" : absl::StrFormat("; the worst flow's is %.2e", r.flow_gap()),
-        r.utility(),
+        &text, "  gap       %.2e, for a tolerance of %g\n%s  utility   %.8g%s\n", r.gap(),
+        r.tolerance(), WhatIsProved(problem.traits(), r), r.utility(),
         problem.traits().max_min && !problem.prioritised() ? ", the least rate / weight" : "");
   }
   const Units& units = run.extremes.units;

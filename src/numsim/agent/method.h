@@ -35,6 +35,9 @@ struct Method {
   bool one_thread = false;
   // Its coordinator gathers a value for each agent, so the launcher holds the whole problem.
   bool central = false;
+  // Its asynchronous agents React, so each message costs a step and waits its turn. A method that
+  // is always asynchronous is taken to do so.
+  bool reacts = false;
 };
 
 }  // namespace numsim

@@ -164,8 +164,8 @@ struct FlowEstimate {
   std::span<double> subsidies;
 };
 
-// The run's algorithm.tolerance. Like all options it is known to every agent, which need not keep
-// it.
+// The gap that the run is to reach: algorithm.tolerance, or less if algorithm.rate_tolerance may
+// need that. Like all options it is known to every agent, which need not keep it.
 struct Tolerance {
   double gap;
   double flow_gap = 0;  // algorithm.flow_tolerance

@@ -9,27 +9,34 @@
 namespace numsim {
 namespace {
 
-// The most utility less payment that one path can add to a rate of `filled`, which cost `paid`.
-double Surplus(const Utility& utility, double price, double filled, double top, double paid) {
+// The rate that a flow would choose, and its utility less its payment there.
+struct Choice {
+  double rate = 0;
+  double surplus = -kInfinity;
+};
+
+// When one path can add to a rate of `filled`, which cost `paid`.
+Choice Choose(const Utility& utility, double price, double filled, double top, double paid) {
   const double rate = std::clamp(utility.Demand(price), filled, top);
-  return utility.Value(rate) - paid - price * (rate - filled);
+  return {rate, utility.Value(rate) - paid - price * (rate - filled)};
 }
 
 // The same over several paths, filled cheapest first.
-double MultipathSurplus(const Utility& utility, double max_rate, std::span<const double> prices,
-                        std::span<const double> narrowest, double subsidy) {
+Choice ChooseOverPaths(const Utility& utility, double max_rate, std::span<const double> prices,
+                       std::span<const double> narrowest, double subsidy) {
   absl::InlinedVector<size_t, 8> order(prices.size());
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(), [&](size_t a, size_t b) {
     return prices[a] < prices[b] || (!(prices[b] < prices[a]) && a < b);
   });
-  double best = -kInfinity;
+  Choice best;
   double filled = 0;
   double paid = 0;
   for (const size_t path : order) {
     const double price = prices[path] - subsidy;
     const double top = std::min(filled + 2 * narrowest[path], max_rate);
-    best = std::max(best, Surplus(utility, price, filled, top, paid));
+    const Choice choice = Choose(utility, price, filled, top, paid);
+    if (best.surplus < choice.surplus) best = choice;
     paid += price * (top - filled);
     filled = top;
   }
@@ -86,6 +93,8 @@ struct OpenPeriod {
   size_t period;
   size_t first_lane;
   double rate;
+  double demand;  // The rate that the flow would choose at these prices.
+  double widest;  // The most that its paths could carry.
   double subsidy;
   bool fair;
   Certificate terms;
@@ -117,21 +126,55 @@ void ForEachOpenPeriod(const FlowTerms& terms, const FlowPoint& point, const Vis
     }
     const Utility utility = terms.utility(period);
     const double stake = utility.Stake(rate);
-    const double surplus =
-        paths == 1 ? Surplus(utility, prices[0] - subsidy, 0, std::min(2 * room, max_rate), 0)
-                   : MultipathSurplus(utility, max_rate, prices, narrowest, subsidy);
+    const Choice choice =
+        paths == 1 ? Choose(utility, prices[0] - subsidy, 0, std::min(2 * room, max_rate), 0)
+                   : ChooseOverPaths(utility, max_rate, prices, narrowest, subsidy);
     visit(OpenPeriod{
         period,
         lane,
         rate,
+        choice.rate,
+        room,
         subsidy,
         fair,
         {.utility = utility.Value(rate),
-         .dual_bound = BoundUnlessUnderflowed(surplus, fair, rate, stake),
+         .dual_bound = BoundUnlessUnderflowed(choice.surplus, fair, rate, stake),
          .stake = stake,
          .attainable =
              hard_subsidy > 0 ? Attainable(hard_subsidy, max_rate, prices, narrowest) : 0}});
   }
+}
+
+// `paths` and `point` have all the flow's lanes.
+FlowProof ProvePeriod(const FlowTerms& terms, const FlowPoint& point, std::span<const Charge> paths,
+                      const OpenPeriod& open, const FlowTest& test) {
+  const Utility utility = terms.utility(open.period);
+  const double max_rate = terms.max_rate[open.period];
+  const size_t end = open.first_lane + terms.paths;
+  FlowProof proof = {0, 0, 0};
+  if (open.fair) {
+    double paid = -open.subsidy * open.rate;
+    for (size_t lane = open.first_lane; lane < end; ++lane) {
+      paid += point.rates[lane] * paths[lane].charge;
+    }
+    proof.flow_gap = (open.terms.dual_bound - open.terms.utility + paid) / open.terms.stake;
+  } else {
+    const double wanted = std::min(max_rate, utility.Demand(0));
+    for (size_t lane = open.first_lane; lane < end; ++lane) {
+      const double on_others = proof.starved;
+      proof =
+          ProveUnstarved(open.rate, wanted, open.widest, paths[lane], utility.Marginal(0), test);
+      proof.starved = std::max(proof.starved, on_others);
+    }
+  }
+  if (terms.has_parts() || terms.kind == Curve::kLinear) return proof;
+  ConcaveRate concave(utility.part(0), open.rate, std::min(max_rate, open.widest));
+  const double marginal = utility.Marginal(open.rate) + open.subsidy;
+  for (size_t lane = open.first_lane; lane < end; ++lane) {
+    if (point.narrowest[lane] > 0) concave.AddPath(paths[lane], marginal);
+  }
+  proof.Merge(concave.Proof(open.demand));
+  return proof;
 }
 
 }  // namespace
@@ -147,29 +190,22 @@ Certificate FlowCertificate(const FlowTerms& terms, const FlowPoint& point) {
 }
 
 FlowProof ProveFlow(const FlowTerms& terms, const FlowPoint& point, std::span<const Charge> paths,
-                    double tolerance) {
+                    const FlowTest& test) {
   if (!terms.members().empty()) {
     return SumOverMembers(terms, point, [&](const FlowTerms& member, const FlowPoint& own) {
-      return ProveFlow(member, own, paths, tolerance);
+      return ProveFlow(member, own, paths, test);
     });
   }
   FlowProof worst = {0, 0, 0};
   ForEachOpenPeriod(terms, point, [&](const OpenPeriod& open) {
-    double paid = -open.subsidy * open.rate;
-    double room = 0;
-    for (size_t lane = open.first_lane; lane < open.first_lane + terms.paths; ++lane) {
-      paid += point.rates[lane] * paths[lane].charge;
-      room = std::max(room, paths[lane].room);
-    }
-    if (open.fair) {
-      return worst.Merge(
-          {(open.terms.dual_bound - open.terms.utility + paid) / open.terms.stake, 0, 0});
-    }
-    const double wanted =
-        std::min(terms.max_rate[open.period], terms.utility(open.period).Demand(0));
-    worst.Merge(ProveUnstarved(open.rate, wanted, room, terms.utility(open.period).Marginal(0)));
+    worst.Merge(ProvePeriod(terms, point, paths, open, test));
   });
-  return Judged(worst, tolerance);
+  for (size_t k = 0; const Contract& contract : terms.contracts()) {
+    const double subsidy = point.subsidies[k++];
+    if (contract.kind != Contract::kHard) continue;
+    worst.owed += subsidy * std::max(0.0, contract.amount - terms.Delivered(contract, point.rates));
+  }
+  return Judged(worst, test.tolerance);
 }
 
 }  // namespace numsim

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "numsim/messages/common.rows.h"
+#include "numsim/model/proof/rate_error.h"
 #include "numsim/model/terms.h"
 
 namespace numsim {
@@ -80,16 +81,22 @@ inline bool ProvesInfeasible(const Certificate& sums) {
 
 // The gap hardly counts a flow whose stake is small. The rest holds each flow to its own measure.
 
-// `load` is that of the feasible rates.
-inline Charge ChargeOf(double capacity, double load, double price, double delay_weight) {
-  if (delay_weight > 0 || capacity == 0) return {price, price, 0};
-  return {price, load > 0 ? price * (capacity / load) : price, std::max(0.0, 1 - load / capacity)};
+// `load` is that of the feasible rates. `excess` is the share of the capacity by which the load
+// exceeded it before they were made feasible, or 0 if that is not known.
+inline Charge ChargeOf(double capacity, double load, double price, double delay_weight,
+                       double excess) {
+  const double unused = std::max(0.0, capacity - load - DelaySlack(capacity, price, delay_weight));
+  const double imbalance = price * std::max(unused, std::abs(excess) * capacity);
+  if (delay_weight > 0 || capacity == 0) return {price, price, 0, 0, imbalance};
+  return {price, load > 0 ? price * (capacity / load) : price, unused / capacity, unused,
+          imbalance};
 }
 
-// A path's: the sums of its links' prices and charges, and the least of their room.
-inline constexpr Charge kEmptyPath = {0, 0, 1};
+// A path's: the least of its links' room, and the sums of the rest.
+inline constexpr Charge kEmptyPath = {0, 0, 1, kInfinity, 0};
 inline Charge Extended(const Charge& path, const Charge& link) {
-  return {path.price + link.price, path.charge + link.charge, std::min(path.room, link.room)};
+  return {path.price + link.price, path.charge + link.charge, std::min(path.room, link.room),
+          std::min(path.unused, link.unused), path.imbalance + link.imbalance};
 }
 
 inline FlowProof Judged(FlowProof proof, double tolerance) {
@@ -97,24 +104,45 @@ inline FlowProof Judged(FlowProof proof, double tolerance) {
   return proof;
 }
 
-// For a utility that is not fair. `marginal` is that at no rate.
-inline FlowProof ProveUnstarved(double rate, double wanted, double room, double marginal) {
+// What each flow is held to.
+struct FlowTest {
+  double tolerance;  // algorithm.flow_tolerance
+  // A link with less than this share unused counts as full, even for a flow that asks for less.
+  double full_within;
+};
+
+// For a utility that is not fair. The flow wants `wanted`, and `widest` is the most that its paths
+// could carry. `path` is one of them, and `marginal` is that at no rate.
+inline FlowProof ProveUnstarved(double rate, double wanted, double widest, const Charge& path,
+                                double marginal, const FlowTest& test) {
   if (!(wanted > 0)) return {0, 0, 0};
-  return {0, rate < wanted ? std::min(room, 1 - rate / wanted) : 0, 0, rate, marginal};
+  const double within_reach = std::min(wanted - rate, path.unused) / std::min(wanted, widest);
+  const double starved = std::fmin(within_reach, path.room * (test.tolerance / test.full_within));
+  return {0, std::max(0.0, starved), 0, rate, marginal};
 }
 
 // `paths` are by lane. A class is proved member by member.
 FlowProof ProveFlow(const FlowTerms& terms, const FlowPoint& point, std::span<const Charge> paths,
-                    double tolerance);
+                    const FlowTest& test);
 
-// The same for one curve on one lane, as in CurveCertificate.
-inline FlowProof ProveCurve(const Curve& curve, double rate, const Charge& path, double tolerance) {
-  if (curve.width == 0) return {0, 0, 0};
-  if (curve.kind != Curve::kFair) {
-    return Judged(ProveUnstarved(rate, curve.Demand(0), path.room, curve.Marginal(0)), tolerance);
+// The same for one curve on one lane, as in CurveCertificate. `narrowest` matters only to a curve
+// that is not fair.
+inline FlowProof ProveCurve(const Curve& curve, double rate, double narrowest, const Charge& path,
+                            const FlowTest& test) {
+  FlowProof proof = {0, 0, 0};
+  if (curve.width == 0) return proof;
+  if (curve.kind == Curve::kFair) {
+    const Certificate own = CurveCertificate(curve, rate, path.price);
+    proof.flow_gap = (own.dual_bound - own.utility + rate * path.charge) / own.stake;
+  } else {
+    proof = ProveUnstarved(rate, curve.Demand(0), narrowest, path, curve.Marginal(0), test);
   }
-  const Certificate own = CurveCertificate(curve, rate, path.price);
-  return Judged({(own.dual_bound - own.utility + rate * path.charge) / own.stake, 0, 0}, tolerance);
+  if (curve.kind != Curve::kLinear) {
+    ConcaveRate concave(curve, rate, std::min(curve.width, narrowest));
+    concave.AddPath(path, curve.Marginal(rate));
+    proof.Merge(concave.Proof(curve.Demand(path.price)));
+  }
+  return Judged(proof, test.tolerance);
 }
 
 // The prices and subsidies that prove it best for no flow to send, if any do. A link asks what the

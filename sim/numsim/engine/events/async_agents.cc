@@ -148,7 +148,7 @@ void AsyncAgents::Restart(const Group& group, uint32_t agent, double at) {
   clock = std::max(clock, back);
   if (role.behaviour.agents.expired()) return;
   role.behaviour.rebuild(worker.TaskOf(group), agent);
-  if (role.reacts()) Schedule(group, agent, Event::kStart, back);
+  if (role.reacts() && back < kInfinity) Schedule(group, agent, Event::kStart, back);
 }
 
 std::optional<pb::Stall> AsyncAgents::SilentPort() const {

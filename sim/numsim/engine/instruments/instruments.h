@@ -22,6 +22,9 @@ class Instruments {
   // For asynchronous agents: at the end of a round, and after the events of one instant.
   void Observe(double seconds);
 
+  // By lane of this process: the agents' present rates or prices.
+  std::vector<double> Estimates(Role role) const { return meter_.Estimates(role); }
+
   void AddSamples(pb::WorkerReport& report) { report.mutable_samples()->Swap(&samples_); }
   // By the number of changes that had happened: the largest load / capacity on this process.
   const std::vector<double>& overloads() const { return overloads_; }

@@ -39,8 +39,11 @@ pb::Reply Launcher::Decide(pb::WorkerReport own, Scheduler& scheduler, bool back
     return Abandon();
   }
   const std::optional<Certificate> check = std::exchange(run_status_.check, std::nullopt);
+  progress.kept = run_status_.kept;
   if (check) {
     progress.sums = *check;
+    progress.at_answer = run_status_.at_answer;
+    progress.stayed = run_status_.stayed;
     progress.surrogate_gap = run_status_.surrogate_gap;
     summary_.outdated = progress.changes < SizeOf(worker_.setup.changes());
     callbacks_.on_check(progress);
@@ -120,7 +123,7 @@ void Launcher::TakeAnswer(pb::WorkerReport own, bool final) {
       if (final) seconds = std::max(seconds, rows.seconds());
     }
   }
-  if (final && run_status_.kept) summary_.progress.sums = *run_status_.kept;
+  if (final && run_status_.kept) summary_.progress.sums = run_status_.kept->sums;
   // The program went on to its next trip, through rounds in which no agent could send.
   if (summary_.blocked && !worker_.setup.scenario().algorithm().asynchronous()) {
     summary_.progress.rounds = last_round;

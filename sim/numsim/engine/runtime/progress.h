@@ -27,6 +27,10 @@ struct Progress {
   Notes notes;
   double surrogate_gap = kNan;
   Certificate sums;
+  // As in RunStatus.
+  std::optional<KeptAnswer> kept;
+  bool at_answer = true;
+  bool stayed = true;
 };
 
 // What the launcher's runtime asks of, and tells, the study that it runs for.
@@ -57,6 +61,7 @@ struct SolveSummary {
   absl::Status failure;    // Of the method or of the study. The processes are still in step.
   bool concluded = false;  // A check told the program to return.
   bool answered = false;   // A check has kept an answer.
+  bool unchecked = false;  // The answer is what the agents had, and may not be feasible.
   bool blocked = false;    // It ended because the coordinator could not get every report.
   bool outdated = false;   // An event came after the start of the last check, or is still to come.
   std::optional<int64_t> abandoned_at_wave;

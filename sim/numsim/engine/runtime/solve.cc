@@ -199,7 +199,7 @@ absl::Status Launch(SolveJob& job, Transport& transport, SolveOutcome& outcome) 
                                                : WireWhole(job, transport, outcome));
   job.callbacks.on_answer = [&](const WorkerReports& answers, bool final) {
     NUMSIM_ASSIGN_OR_RETURN(outcome.solution, SolutionOf(job, answers, transport));
-    return final ? absl::OkStatus() : job.on_checkpoint(*outcome.solution);
+    return final ? absl::OkStatus() : job.on_checkpoint(*outcome.solution, outcome.progress.waves);
   };
   phase.emplace("solving");
   NUMSIM_RETURN_IF_ERROR(RunProgram(job.method, job.setup, job.outages, std::move(shard),
@@ -215,6 +215,7 @@ SolveOutcome Solve(SolveJob job, Transport& transport) {
   outcome.progress.rounds = job.setup.first_round();
   outcome.progress.waves = job.setup.first_wave();
   outcome.progress.simulated_seconds = job.setup.start_seconds();
+  outcome.progress.kept = job.inherited;
   try {
     if (job.callbacks.abandon(outcome.progress.waves)) throw Stopped();
     if (const absl::Status status = Launch(job, transport, outcome); !status.ok()) {

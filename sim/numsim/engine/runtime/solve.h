@@ -22,7 +22,10 @@ struct SolveJob {
   const Solution* warm = nullptr;
   const Geography* geography = nullptr;
   SolveCallbacks callbacks;
-  std::function<absl::Status(const Solution&)> on_checkpoint;
+  // Also gets the number of waves that had been sent when the agents kept that answer.
+  std::function<absl::Status(const Solution&, int64_t waves)> on_checkpoint;
+  // If the setup inherits an answer: what the coordinator knew of it.
+  std::optional<KeptAnswer> inherited;
   int threads = 0;  // In place of the scenario's.
 };
 

@@ -37,7 +37,10 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
         traits_(TraitsIn(worker.setup)),
         wiring_(options().asynchronous() ? std::optional(WireAll(worker)) : std::nullopt),
         agents_(worker, hubs_.Pool(std::move(terms))),
-        launcher_(worker, recorder_, run_status_, callbacks, summary) {}
+        launcher_(worker, recorder_, run_status_, callbacks, summary) {
+    run_status_.kept = summary.progress.kept;
+    summary.answered = worker.setup.inherits_answer();
+  }
 
   const pb::Algorithm& options() const override { return worker_.setup.scenario().algorithm(); }
   const Traits& traits() const override { return traits_; }
@@ -108,9 +111,7 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
       if (sends) channels().delivery.Compute(group);
       StepGroup(group, pending, work);
     });
-    if (role_ == kFlows && !options().asynchronous()) {
-      instruments_.AfterFlowsStep(channels_.delivery.clocks());
-    }
+    if (!options().asynchronous()) AfterStepInLockStep();
     if (!sends) return;
     for (const RowType* type : types_.outboxes) channels().messages.Exchange(role_, *type);
     if (!waves.empty()) scheduler_->Send(role_, waves);
@@ -155,8 +156,14 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
     summary_.concluded = last;
     if (!alive()) return;
     summary_.answered |= keep;
+    summary_.unchecked &= !keep;
     if (keep) agents_.KeepEstimates(channels_.delivery.clocks());
     if (std::exchange(checkpoint_, false)) Answer(false);
+  }
+
+  void KeepUnchecked() override {
+    if (!alive()) return;
+    for (const Role role : {kFlows, kLinks}) KeepUnchecked(role);
   }
 
   bool Reach(double seconds, bool poll) override {
@@ -206,6 +213,20 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
  private:
   StepChannels& channels() { return scheduler_->channels(); }
   bool in_background() const { return scheduler_ != own_scheduler_.get(); }
+
+  void KeepUnchecked(Role role) {
+    summary_.unchecked = true;
+    agents_.KeepUnchecked(role, instruments_.Estimates(role), channels_.delivery.clocks());
+  }
+
+  // A message may never come, and the first check with it. Until that check, an agent's answer is
+  // therefore what it had at its last step.
+  void AfterStepInLockStep() {
+    if (role_ == kFlows) instruments_.AfterFlowsStep(channels_.delivery.clocks());
+    if (worker_.timed && !summary_.answered && !worker_.setup.restart_follows()) {
+      KeepUnchecked(role_);
+    }
+  }
 
   void BlameIfFailed(const absl::Status& status) {
     if (!status.ok()) Blame(std::string(status.message()));

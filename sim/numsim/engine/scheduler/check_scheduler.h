@@ -31,6 +31,7 @@ class CheckScheduler final : public LockStepScheduler, public internal::Backgrou
   double now() const override { return agents_.now; }
   bool coordinator_up() const override;
   size_t coordinator_crashes() const override { return coordinator_crashes_; }
+  size_t events() const override { return worker_.changes; }
   bool MustEnd() override;
   void Announce(const Announcement& announcement, double seconds) override;
   bool heard() const override { return agents_.now >= heard_at_; }

@@ -43,6 +43,13 @@ AgentStore::AgentStore(WorkerState& worker, std::vector<const FlowTerms*> terms)
   for (size_t i = 0; i < kept_.size(); ++i) {
     kept_[i].assign(estimates_[i].size(), worker.setup.ends().empty() ? 0 : kNan);
   }
+  if (sound && worker.setup.inherits_answer()) {
+    const std::array warm = {tables_[kFlows].warm, tables_[kLinks].warm,
+                             tables_[kFlows].warm_subsidies};
+    for (size_t i = 0; i < kept_.size(); ++i) {
+      if (warm[i].size() == kept_[i].size()) std::ranges::copy(warm[i], kept_[i].begin());
+    }
+  }
 }
 
 void AgentStore::SetPresent(uint32_t flow, bool present) {
@@ -84,6 +91,22 @@ void AgentStore::KeepEstimates(const Clocks& clocks) {
       }
     });
   }
+}
+
+void AgentStore::KeepUnchecked(Role role, std::span<const double> values, const Clocks& clocks) {
+  const std::span<const uint32_t> first_lane = tables_[role].first_lane;
+  worker_.ForEachGroup(role, [&](const Group& group) {
+    for (uint32_t agent = group.begin; agent < group.end; ++agent) {
+      // In lock-step, such an agent only seems to go on: it waits for a message that never came.
+      if (!worker_.setup.scenario().algorithm().asynchronous() &&
+          !(clocks.agents[role][agent] < clocks.EndOf(group.NumberOf(agent)))) {
+        continue;
+      }
+      for (uint32_t lane = first_lane[agent]; lane < first_lane[agent + 1]; ++lane) {
+        kept_[role][lane] = values[lane] > 0 && values[lane] < kInfinity ? values[lane] : 0;
+      }
+    }
+  });
 }
 
 void AgentStore::AddAnswer(pb::WorkerReport& report) const {

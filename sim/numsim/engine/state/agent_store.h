@@ -32,6 +32,8 @@ class AgentStore {
   // Makes the estimates the answer, for the agents that have not left. In a solve that agents can
   // leave, the answer is NaN until then.
   void KeepEstimates(const Clocks& clocks);
+  // The same for one role's estimates, by lane, which no check has seen.
+  void KeepUnchecked(Role role, std::span<const double> values, const Clocks& clocks);
   std::span<const double> kept_rates() const { return kept_[kFlows]; }
 
   // Adds three lists of rows: the answer's rates, prices and subsidies.

@@ -46,6 +46,7 @@ function showConvergence({runs: [{name, result, progress}], events, control}) {
       {title: "mark", value: (event) => result.events.indexOf(event) + 1},
       {title: "at (s)", value: (event) => event.at},
       {title: "event", value: (event) => event.description},
+      {title: "settled after (s)", value: (event) => event.seconds_to_settle === undefined ? null : event.seconds_to_settle},
       {title: "converged again after (s)", value: (event) => event.seconds_to_converge === undefined ? null : event.seconds_to_converge},
       {title: "worst overload", value: (event) => event.worst_overload === undefined ? null : event.worst_overload, show: percent},
     ], result.events);

@@ -15,7 +15,7 @@ interface Result {
   status: string;
   warnings: string[];
   conflict: string[];
-  events: {at: number, description: string, seconds_to_converge?: number, worst_overload?: number}[];
+  events: {at: number, description: string, seconds_to_settle?: number, seconds_to_converge?: number, worst_overload?: number}[];
 }
 
 interface Run {

@@ -7,8 +7,10 @@
 
 #include "numsim/model/audit/fingerprint.h"
 #include "numsim/model/priorities.h"
+#include "numsim/model/proof/targets.h"
 #include "numsim/model/rate_unit.h"
 #include "numsim/model/shortlist.h"
+#include "numsim/study/answer/describe_flows.h"
 
 namespace numsim {
 namespace {
@@ -146,14 +148,9 @@ void DescribeAnswer(const Problem& problem, const pb::Algorithm& options, bool c
   result.set_fingerprint(answered ? Fingerprint(problem, *ending.solution) : "");
   result.set_rate_unit(problem.rate_unit().size);
   result.set_total_rate(answered ? TotalRate(problem, *ending.solution) : kNan);
-  result.set_flow_gap(kNan);
-  result.set_unproved_flows(0);
+  std::optional<FlowAudit> flows;
   if (answered && !controlled) {
-    const FlowProof flows = AuditFlows(problem, *ending.solution, audit, options.flow_tolerance());
-    result.set_flow_gap(flows.flow_gap);
-    if (options.flow_tolerance() > 0 && ending.status != pb::Result::INFEASIBLE) {
-      result.set_unproved_flows(static_cast<int64_t>(flows.unproved));
-    }
+    flows = AuditFlows(problem, *ending.solution, audit, FlowTestOf(options));
   }
   if (answered && problem.prioritised()) DescribePriorities(audit, result);
   if (answered && problem.traits().delay) DescribeDelay(problem, *ending.solution, audit, result);
@@ -163,10 +160,6 @@ void DescribeAnswer(const Problem& problem, const pb::Algorithm& options, bool c
                       : problem.traits().max_min
                           ? "the rates are feasible, and every flow has its limit or a bottleneck"
                           : "the rates are feasible, and the gap is certified");
-    if (result.unproved_flows() > 0) {
-      *result.mutable_reason() += Cat(", but ", Count(result.unproved_flows(), "flow"),
-                                      result.unproved_flows() == 1 ? " is" : " are", " unproved");
-    }
   } else if (ending.status == pb::Result::INFEASIBLE && ProvesInfeasible(audit.sums)) {
     result.set_reason(
         "no rates can meet all the hard contracts; lower their amounts, or make them soft with "
@@ -178,9 +171,20 @@ void DescribeAnswer(const Problem& problem, const pb::Algorithm& options, bool c
         "the numbers broke down: the agents' proof does not hold for the written rates and prices");
   }
   if (answered && result.status() != pb::Result::CONVERGED &&
-      result.status() != pb::Result::INFEASIBLE && !problem.traits().max_min) {
-    *result.mutable_reason() += RoundingRemark(audit.sums, tolerance);
+      result.status() != pb::Result::INFEASIBLE) {
+    const std::string rounding =
+        ending.unchecked || problem.traits().max_min ? "" : RoundingRemark(audit.sums, tolerance);
+    *result.mutable_reason() +=
+        rounding.empty() && result.status() == pb::Result::LIMIT_REACHED && !ending.hint.empty()
+            ? Cat(". Likely cause: ", ending.hint)
+            : rounding;
+    if (ending.unchecked) {
+      result.add_warnings(
+          "the rates are unproved: they are what the agents had at the end, scaled down where they "
+          "did not fit the links");
+    }
   }
+  DescribeFlows(flows ? &*flows : nullptr, options, ending, result);
 }
 
 }  // namespace numsim

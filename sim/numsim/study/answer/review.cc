@@ -5,6 +5,7 @@
 #include "numsim/base/resources.h"
 #include "numsim/formats/results/compact_solution.h"
 #include "numsim/formats/results/solution_tables.h"
+#include "numsim/model/audit/make_feasible.h"
 #include "numsim/model/shortlist.h"
 #include "numsim/study/answer/describe_answer.h"
 #include "numsim/study/answer/describe_service.h"
@@ -52,10 +53,16 @@ Extremes FindExtremes(const Problem& problem, const Solution& solution, const Au
 }  // namespace
 
 Review ReviewAnswer(const Problem& problem, const pb::Algorithm& options, bool controlled,
-                    const Ending& ending, pb::Result& result) {
+                    Ending& ending, pb::Result& result) {
   const Stopwatch stopwatch;
   Review review;
   if (ending.solution) review.audit = AuditSolution(problem, *ending.solution);
+  // Only rates that no check has seen can be infeasible, and nothing is claimed for those.
+  if (!review.audit.feasible && ending.status != pb::Result::CONVERGED &&
+      ending.status != pb::Result::INFEASIBLE) {
+    MakeFeasible(problem, *ending.solution);
+    review.audit = AuditSolution(problem, *ending.solution);
+  }
   DescribeAnswer(problem, options, controlled, ending, review.audit, result);
   result.set_audit_seconds(stopwatch.seconds());
   DescribeService(problem, ending.solution, result);

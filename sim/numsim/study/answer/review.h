@@ -34,9 +34,10 @@ struct Review {
 };
 
 // Audits the ending's solution, and adds to the result what DescribeAnswer and DescribeService do.
-// Without a solution, it needs no other process.
+// The rates of an unproved solution are first made feasible. Without a solution, it needs no other
+// process.
 Review ReviewAnswer(const Problem& problem, const pb::Algorithm& options, bool controlled,
-                    const Ending& ending, pb::Result& result);
+                    Ending& ending, pb::Result& result);
 
 // The tables, and of a problem in slices the compact solution too, from which they can resume.
 absl::Status WriteCheckpoint(const Path& folder, const Problem& problem, const Solution& solution);

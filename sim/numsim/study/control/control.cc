@@ -172,6 +172,8 @@ class Controller {
       Soften(problem);
       last_ = sequence_.Solve(problem, layout, {.own_round_limit = true, .complete = complete});
     }
+    if (settled_ != false) settled_ = last_.settled;
+    last_.settled = settled_;
     record_.worst_gap = std::max(record_.worst_gap, Gap(sequence_.total().sums));
     return last_.status == pb::Result::CONVERGED;
   }
@@ -245,6 +247,7 @@ class Controller {
   std::vector<const Distribution*> distributions_;  // By link; null for a recorded series.
   std::optional<Solution> first_plan_;
   Ending last_;
+  std::optional<bool> settled_;  // False once any solve has ended with unsettled rates.
 };
 
 }  // namespace

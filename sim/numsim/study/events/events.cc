@@ -4,11 +4,13 @@
 #include <cmath>
 #include <iterator>
 
+#include "absl/strings/str_join.h"
 #include "numsim/engine/partition/profiles.h"
 #include "numsim/model/audit/audit.h"
 #include "numsim/process/signals.h"
 #include "numsim/study/events/change_plan.h"
 #include "numsim/study/events/restart_protocol.h"
+#include "numsim/study/events/settling_meter.h"
 #include "numsim/study/events/timeline.h"
 
 namespace numsim {
@@ -27,7 +29,11 @@ class EventRunner {
   Ending Run(pb::Result& result) {
     sequence_.SetOutages(timeline_.outages);
     Ending ending = sequence_.options().asynchronous() ? RunInOneSolve() : RunWithRestarts();
-    for (size_t i = 0; i < events_.size();) i = AddOutcomes(i, result);
+    settling_.Finish(applied_ > 0 ? events_[applied_ - 1].event.at() : -1);
+    for (size_t i = 0; i < events_.size();) i = AddOutcomes(i, ending, result);
+    if (ending.status == pb::Result::LIMIT_REACHED) {
+      if (std::string outage = OutageAtEnd(); !outage.empty()) ending.hint = std::move(outage);
+    }
     if (applied_ < events_.size() && ending.status != pb::Result::FAILED) {
       if (ending.reason.empty()) ending.reason = sequence_.WhyExhausted();
       ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED;
@@ -41,8 +47,12 @@ class EventRunner {
  private:
   Ending RunInOneSolve() {
     ChangePlan changes = PlanChanges(problem_, timeline_);
-    Ending ending = sequence_.Solve(changes.wired, timeline_.layout,
-                                    {warm_ ? &*warm_ : nullptr, std::move(changes.changes)});
+    Ending ending =
+        sequence_.Solve(changes.wired, timeline_.layout,
+                        {.warm = warm_ ? &*warm_ : nullptr,
+                         .changes = std::move(changes.changes),
+                         .on_sample = [&](const pb::Sample& sample) { settling_.Add(sample); }});
+    ended_at_ = sequence_.total().simulated_seconds;
     for (Progress& check : sequence_.checks()) check.changes = changes.events_after[check.changes];
     for (size_t count = 0; count < std::min(ending.overloads.size(), changes.events_after.size());
          ++count) {
@@ -74,45 +84,78 @@ class EventRunner {
     for (size_t solve = 0; solve < protocol.solves(); ++solve) {
       const double issued = protocol.issued_at(solve);
       if (const std::string limit = sequence_.LimitBefore(issued); !limit.empty()) {
-        return AtLimit(std::move(ending), limit);
+        return AtLimit(std::move(ending), limit, sequence_.settings().limits().simulated_time());
       }
       if (solve > 0 && (sequence_.exhausted() || !sequence_.WaitUntil(issued))) {
-        return AtLimit(std::move(ending), sequence_.WhyExhausted());
+        return AtLimit(std::move(ending), sequence_.WhyExhausted(),
+                       sequence_.total().simulated_seconds);
       }
-      while (applied_ < events_.size() && events_[applied_].event.at() <= issued) ApplyNext();
+      ApplyUntil(issued);
       if (absl::Status status = protocol.Announce(solve); !status.ok()) return {.failure = status};
-      ending = SolveFromKept(protocol.Plan(solve));
+      SolvePlan plan = protocol.Plan(solve);
+      plan.restart_in_time =
+          plan.restart_follows && sequence_.LimitBefore(protocol.issued_at(solve + 1)).empty();
+      ending = SolveFromKept(std::move(plan));
       const double next_event =
           applied_ < events_.size() ? events_[applied_].event.at() : kInfinity;
       if (ending.status == pb::Result::CONVERGED &&
           sequence_.total().simulated_seconds < next_event) {
-        sequence_.NoteRates(*ending.solution);
+        NoteRates(*ending.solution, sequence_.total().simulated_seconds);
       }
     }
-    if (!ending.failure.ok() || !sequence_.LimitBefore(events_.back().event.at()).empty()) {
-      return ending;
-    }
-    // The coordinator never heard of these, or they touched no agent.
+    if (!ending.failure.ok()) return ending;
+    // The coordinator never heard of the rest, or they touched no agent.
     const bool waiting =
         ending.status == pb::Result::LIMIT_REACHED || ending.status == pb::Result::INTERRUPTED;
     if (!waiting) harmless_from_ = applied_;
-    while (applied_ < events_.size()) ApplyNext();
-    ending.failure = protocol.Finish();
+    const bool all = sequence_.LimitBefore(events_.back().event.at()).empty();
+    const double end =
+        all ? events_.back().event.at() : sequence_.settings().limits().simulated_time();
+    waiting ? EndUnproved(end, ending) : ApplyUntil(end);
+    if (all) ending.failure = protocol.Finish();
     return ending;
   }
 
-  // A limit has come before the next solve.
-  static Ending AtLimit(Ending ending, const std::string& reason) {
+  // A limit has come at that time, before the next solve.
+  Ending AtLimit(Ending ending, const std::string& reason, double seconds) {
     if (ending.status == pb::Result::FAILED) return ending;
     ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED;
     ending.reason = reason;
+    ending.hint = "the agents had not started again after the last event";
+    EndUnproved(seconds, ending);
     return ending;
+  }
+
+  // The events up to that time have happened, although no solve has taken them in.
+  void EndUnproved(double seconds, Ending& ending) {
+    const size_t taken_in = applied_;
+    ApplyUntil(seconds);
+    if (applied_ == taken_in || !ending.solution) return;
+    ending.solution->rates = InForce().rates;
+    ending.unchecked = true;
+  }
+
+  // The crash or the split that is the likely cause of a run's end at a limit, if one still lasts.
+  std::string OutageAtEnd() const {
+    const double end = std::max(ended_at_, sequence_.total().simulated_seconds);
+    auto outage = timeline_.outages.begin();
+    for (const MatchedEvent& matched : std::span(events_).first(applied_)) {
+      if (!matched.outage() || (outage++)->until() <= end) continue;
+      return Cat(Printable(absl::StrJoin(matched.event.agents(), ", ")),
+                 matched.event.kind() == pb::Event::CRASH ? " crashed" : " was cut off", " at ",
+                 matched.event.at(), " s and had not come back, so no check could get through");
+    }
+    return "";
   }
 
   // Each agent starts from the last answer that it was told to keep.
   Ending SolveFromKept(SolvePlan plan) {
     const size_t first_check = sequence_.checks().size();
     plan.warm = kept_ ? &*kept_ : nullptr;
+    // Once an agent has left the solve, the others' rates are no longer those in force.
+    plan.on_sample = [this, until = std::ranges::min(plan.ends)](const pb::Sample& sample) {
+      if (sample.seconds() < until) settling_.Add(sample);
+    };
     Ending ending = sequence_.Solve(problem_, timeline_.layout, std::move(plan));
     for (size_t i = first_check; i < sequence_.checks().size(); ++i) {
       sequence_.checks()[i].changes = applied_;
@@ -135,6 +178,24 @@ class EventRunner {
     return ending;
   }
 
+  void NoteRates(const Solution& in_force, double seconds) {
+    sequence_.NoteRates(in_force, seconds);
+    settling_.Note(seconds, in_force);
+  }
+
+  // What the flows send between solves. One that has lost its state sends nothing.
+  Solution InForce() const {
+    Solution in_force = *kept_;
+    std::ranges::replace_if(
+        in_force.rates, [](double rate) { return std::isnan(rate); }, 0);
+    return in_force;
+  }
+
+  void ApplyUntil(double seconds) {
+    while (applied_ < events_.size() && events_[applied_].event.at() <= seconds) ApplyNext();
+    ended_at_ = seconds;
+  }
+
   // The rates in force meet the new capacities; what the event touches then starts cold.
   void ApplyNext() {
     const MatchedEvent& matched = events_[applied_++];
@@ -154,10 +215,8 @@ class EventRunner {
       forget(kept_->rates, problem_.first_lane(flow), problem_.first_lane(flow + 1));
       forget(kept_->subsidies, problem_.first_contract(flow), problem_.first_contract(flow + 1));
     }
-    Solution in_force = *kept_;
-    std::ranges::replace_if(
-        in_force.rates, [](double rate) { return std::isnan(rate); }, 0);
-    sequence_.NoteRates(in_force, matched.event.at());
+    const Solution in_force = InForce();
+    NoteRates(in_force, matched.event.at());
     const std::vector<double> loads = AuditSolution(problem_, in_force).loads;
     for (size_t lane = 0; lane < loads.size(); ++lane) {
       if (problem_.capacities()[lane] > 0) {
@@ -175,7 +234,7 @@ class EventRunner {
 
   // For the events that happen at the same time as `first`, and the reroutings up to the next;
   // returns the end of those. The answer counts as back once every check is certified until then.
-  size_t AddOutcomes(size_t first, pb::Result& result) {
+  size_t AddOutcomes(size_t first, const Ending& ending, pb::Result& result) {
     const auto time_of = [&](size_t i) {
       return i < events_.size() ? events_[i].event.at() : kInfinity;
     };
@@ -194,16 +253,20 @@ class EventRunner {
         continue;
       }
       overload = std::max(overload, check.sums.overload);
-      back = check.changes == end && ProvesOptimal(check.sums, sequence_.options().tolerance())
+      back = check.changes == end && check.at_answer &&
+                     ProvesOptimal(check.sums, sequence_.options().tolerance())
                  ? std::fmin(back, check.simulated_seconds)
                  : kNan;
     }
+    // The last check of agents that swing may have been a lucky one.
+    if (end == events_.size() && ending.status != pb::Result::CONVERGED) back = kNan;
     for (size_t i = first; i < together; ++i) {
       if (events_[i].rerouting()) continue;
       pb::EventOutcome& outcome = *result.add_events();
       outcome.set_at(at);
       outcome.set_description(Describe(events_[i].event));
       outcome.set_seconds_to_converge(back - at);
+      outcome.set_seconds_to_settle(i < applied_ ? settling_.SecondsToSettle(i) : kNan);
       outcome.set_worst_overload(i < applied_ ? overload - 1 : kNan);
     }
     return end;
@@ -215,7 +278,9 @@ class EventRunner {
   const Timeline& timeline_;
   const std::vector<MatchedEvent>& events_;
   ChangingProblem changing_{problem_};
+  SettlingMeter settling_{problem_, timeline_, sequence_};
   size_t applied_ = 0;
+  double ended_at_ = 0;              // The time up to which events have been applied.
   size_t harmless_from_ = SIZE_MAX;  // No solve was needed for the events from this one on.
   std::optional<Solution> kept_;     // NaN where an agent has none.
   // By the number of events that had happened: the largest load / capacity, apart from the checks'.

@@ -136,6 +136,12 @@ void RestartProtocol::SendAlarms() {
   for (const auto& [agent, own] : absences_) {
     for (size_t i = 0; i < own.size(); ++i) {
       const HeardAlarm alarm = {own[i].until, agent, own[i].until};
+      if (alarm.at == kInfinity) {
+        // It never comes back, and those above or below it wait for ever.
+        const bool top = agent == numbering_.coordinator;
+        if (!unheard_) unheard_ = Waiting(top ? first_relay : ParentOf(agent), agent);
+        continue;
+      }
       if ((i > 0 && own[i - 1].until == alarm.at) ||
           network_.outages().BackAt(agent, alarm.at) > alarm.at) {
         continue;

@@ -3,6 +3,7 @@
 #include "numsim/agent/detail/names.h"
 #include "numsim/base/resources.h"
 #include "numsim/engine/partition/profiles.h"
+#include "numsim/model/audit/make_feasible.h"
 #include "numsim/model/priorities.h"
 #include "numsim/study/solve/method_choice.h"
 
@@ -22,33 +23,19 @@ absl::Status CheckAgentNames(const Problem& problem, SolveSequence& sequence) {
       .status();
 }
 
-absl::Status ChooseMethodOfPart(const Problem& part, std::span<const Method> automatic,
-                                SolveSequence& sequence) {
-  if (automatic.empty()) return absl::OkStatus();
-  pb::Algorithm options = sequence.options();
-  options.clear_method();
-  NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(part, automatic, options));
+absl::Status ChooseMethodOfPart(const Problem& part, SolveSequence& sequence) {
+  if (sequence.automatic().empty()) return absl::OkStatus();
+  pb::Scenario settings = sequence.settings();
+  settings.mutable_algorithm()->clear_method();
+  NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(part, sequence.automatic(), settings));
   sequence.SetMethod(*method);
   return absl::OkStatus();
 }
 
 }  // namespace
 
-absl::Status CheckPriorities(const Problem& problem, const pb::Scenario& settings) {
+absl::Status CheckMemoryOfPriorities(const Problem& problem) {
   if (!problem.prioritised()) return absl::OkStatus();
-  if (!settings.events().empty()) {
-    return BadInput(
-        "flows of several priorities cannot be combined with events; for a failure, use "
-        "problem.topology.down, problem.down or sweep --failures");
-  }
-  if (settings.has_control()) {
-    return BadInput("flows of several priorities cannot be combined with control");
-  }
-  if (problem.traits().delay) {
-    return BadInput(
-        "flows of several priorities cannot have a delay_weight, since a later one's load would "
-        "cost an earlier one; use weights in place of priorities");
-  }
   // A capacity, a load and a few copies of a price.
   constexpr double kBytesPerLane = 48;
   const double bytes =
@@ -60,8 +47,7 @@ absl::Status CheckPriorities(const Problem& problem, const pb::Scenario& setting
 }
 
 Ending RunPriorities(const Problem& problem, const std::optional<Solution>& warm,
-                     std::span<const Method> automatic, SolveSequence& sequence,
-                     pb::Result& result) {
+                     SolveSequence& sequence, pb::Result& result) {
   if (absl::Status status = CheckAgentNames(problem, sequence); !status.ok()) {
     return {.failure = status};
   }
@@ -69,9 +55,10 @@ Ending RunPriorities(const Problem& problem, const std::optional<Solution>& warm
   Solution whole(problem, 0);
   std::vector<double> left(problem.capacities().begin(), problem.capacities().end());
   Ending ending;
+  std::optional<bool> settled;
   for (size_t rank = 0; rank < parts.size(); ++rank) {
     const Problem part = parts.ProblemOf(rank, left);
-    if (absl::Status status = ChooseMethodOfPart(part, automatic, sequence); !status.ok()) {
+    if (absl::Status status = ChooseMethodOfPart(part, sequence); !status.ok()) {
       return {.failure = status};
     }
     const Solution start = warm ? parts.PartOf(*warm, rank) : Solution();
@@ -86,9 +73,11 @@ Ending RunPriorities(const Problem& problem, const std::optional<Solution>& warm
         {.warm = warm ? &start : nullptr, .flows = parts.flows(rank), .complete = complete});
     pb::PriorityOutcome& outcome = *result.add_priorities();
     outcome.set_priority(problem.priorities()[rank]);
-    outcome.set_method(sequence.options().method());
+    outcome.set_method(sequence.last_method());
     outcome.set_rounds(sequence.total().rounds - rounds_before);
     if (!ending.solution && rank == 0) return ending;
+    if (ending.unchecked && ending.solution) MakeFeasible(part, *ending.solution);
+    if (settled != false) settled = ending.settled;
     if (ending.solution) parts.Insert(*ending.solution, rank, whole);
     if (ending.status != pb::Result::CONVERGED || rank + 1 == parts.size()) break;
     sequence.NoteRates(whole);
@@ -100,6 +89,7 @@ Ending RunPriorities(const Problem& problem, const std::optional<Solution>& warm
     ending.reason += Cat("; priority ", problem.priorities()[reached], " was not reached");
   }
   ending.solution = std::move(whole);
+  ending.settled = settled;
   return ending;
 }
 

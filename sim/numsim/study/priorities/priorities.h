@@ -2,19 +2,17 @@
 #pragma once
 
 #include <optional>
-#include <span>
 
 #include "numsim/study/solve/solve_sequence.h"
 
 namespace numsim {
 
-// An error if the scenario has something that does not go with priorities.
-absl::Status CheckPriorities(const Problem& problem, const pb::Scenario& settings);
+// An error if this machine could not hold the prices of so many priorities.
+absl::Status CheckMemoryOfPriorities(const Problem& problem);
 
-// With `automatic` methods, each priority gets the one that suits its own flows, so that those of a
-// later one cannot change its rates. Adds each one's method and rounds to the result.
+// Under `auto`, each priority gets the method that suits its own flows, so that those of a later
+// one cannot change its rates. Adds each one's method and rounds to the result.
 Ending RunPriorities(const Problem& problem, const std::optional<Solution>& warm,
-                     std::span<const Method> automatic, SolveSequence& sequence,
-                     pb::Result& result);
+                     SolveSequence& sequence, pb::Result& result);
 
 }  // namespace numsim

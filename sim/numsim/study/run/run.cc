@@ -4,6 +4,7 @@
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/syntax/json_writer.h"
 #include "numsim/process/signals.h"
+#include "numsim/process/standard_descriptors.h"
 #include "numsim/study/control/control.h"
 #include "numsim/study/events/events.h"
 #include "numsim/study/priorities/priorities.h"
@@ -46,7 +47,7 @@ class Runner {
       if (absl::IsInvalidArgument(ending.failure)) return ending.failure;
     }
     if (!slices_) {
-      NUMSIM_RETURN_IF_ERROR(CheckPriorities(scenario_.problem, scenario_.settings));
+      NUMSIM_RETURN_IF_ERROR(CheckMemoryOfPriorities(scenario_.problem));
       NUMSIM_ASSIGN_OR_RETURN(method_, Configure(scenario_, options_.methods));
     }
     NUMSIM_RETURN_IF_ERROR(OpenFiles());
@@ -171,11 +172,7 @@ class Runner {
                 },
             .on_checkpoint =
                 [this](const Solution& solution) {
-                  pb::Result costs;
-                  const Progress& at = sequence_->checks().back();
-                  sequence_->Describe(at, costs);
-                  costs.set_cut_short_at_wave(at.waves);
-                  return checkpoints_->Save(solution, costs);
+                  return checkpoints_->Save(solution, sequence_->DescribeCheckpoint());
                 },
             .cut_short =
                 [this](const Progress& now) {
@@ -186,7 +183,8 @@ class Runner {
             .series = series_ ? &*series_ : nullptr,
             .after_sample = [this] { UpdateTables(); },
             .restart =
-                [this](absl::Status failure) { return checkpoints_->Restart(std::move(failure)); }};
+                [this](absl::Status failure) { return checkpoints_->Restart(std::move(failure)); },
+            .automatic = automatic_ ? options_.methods : std::span<const Method>()};
   }
 
   Ending StudyUnlessStopped() {
@@ -222,10 +220,7 @@ class Runner {
     if (!settings.events().empty()) {
       return RunEvents(problem, warm, settings.events(), sequence, record_.result);
     }
-    if (problem.prioritised()) {
-      return RunPriorities(problem, warm, automatic_ ? options_.methods : std::span<const Method>(),
-                           sequence, record_.result);
-    }
+    if (problem.prioritised()) return RunPriorities(problem, warm, sequence, record_.result);
     const SolvePlan plan = {warm ? &*warm : nullptr};
     return slices_ ? sequence.Solve(problem, slices_->held().layout(), plan)
                    : sequence.Solve(problem, sequence.LayOut(problem), plan);
@@ -308,7 +303,7 @@ class Runner {
       result.set_prepare_seconds(result.prepare_seconds() + slices_->held().layout_seconds());
     }
     DescribeRun({.scenario = scenario_,
-                 .method = method_->name,
+                 .method = sequence_->last_method(),
                  .solve_warnings = sequence_->warnings(),
                  .control = control_ ? &*control_ : nullptr,
                  .trace_capped_at = trace_ ? trace_->capped_at() : std::nullopt,
@@ -366,6 +361,7 @@ class Runner {
 }  // namespace
 
 absl::StatusOr<RunRecord> Run(Scenario& scenario, WorkerPool& workers, const RunContext& options) {
+  ReserveStandardDescriptors();
   std::optional<Supervisor> own;
   Supervisor& supervisor = options.supervisor != nullptr ? *options.supervisor : own.emplace();
   const pb::Limits& limits = scenario.settings.limits();

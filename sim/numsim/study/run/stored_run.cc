@@ -277,7 +277,13 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
   pb::Scenario& settings = scenario.settings;
   const bool real_clock = settings.network().clock() == pb::Network::REAL;
   *settings.mutable_trace() = query.settings();
-  if (result_->priorities().empty()) settings.mutable_algorithm()->set_method(result_->method());
+  const bool same_version = result_->version() == Version();
+  // This version's `auto` makes the same choices again, and another's may have made different ones.
+  if (!same_version && result_->priorities().empty()) {
+    settings.mutable_algorithm()->set_method(result_->method());
+  }
+  // Only the whole run shows whether another version took the same steps.
+  only_start &= same_version;
   settings.mutable_network()->clear_clock();
   settings.mutable_limits()->clear_time();
   // The reader keeps the data open for itself.
@@ -299,13 +305,13 @@ absl::StatusOr<FoundTrace> StoredRun::Replay(const TraceFilter& query,
                result_->has_abandoned_at_wave() ? result_->abandoned_at_wave() : INT64_MAX}));
   NUMSIM_ASSIGN_OR_RETURN(TraceReader reader, TraceReader::Open(scratch, query));
   FoundTrace found = {std::move(reader)};
-  const bool same_version = result_->version() == Version();
-  if (only_start && found.reader.ending() == TraceReader::kCapped) {
-    found.faithful = same_version;
-    return found;
-  }
-  found.faithful = again.result.fingerprint() == result_->fingerprint() &&
-                   again.result.messages() == result_->messages();
+  if (only_start && found.reader.ending() == TraceReader::kCapped) return found;
+  // A run that was recovered has the counts of its last checkpoint, which is a check's.
+  const bool same_messages =
+      again.result.messages() == result_->messages() ||
+      (result_->status() == pb::Result::INTERRUPTED && !again.checks.empty() &&
+       again.checks.back().counts.messages() == result_->messages());
+  found.faithful = same_messages && again.result.fingerprint() == result_->fingerprint();
   found.notes.push_back(
       found.faithful
           ? Cat("replayed the run; the fingerprint ", result_->fingerprint(),

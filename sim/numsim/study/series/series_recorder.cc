@@ -53,7 +53,7 @@ SeriesRecorder::SeriesRecorder(const Problem& whole, SeriesPlan plan)
 }
 
 void SeriesRecorder::BeginSolve(const Problem& problem, const Layout& layout,
-                                std::span<const uint32_t> flows, double until,
+                                std::span<const uint32_t> flows, double until, bool all_flows,
                                 pb::SolveSetup& setup) {
   until_ = until;
   changes_ = 0;
@@ -67,10 +67,9 @@ void SeriesRecorder::BeginSolve(const Problem& problem, const Layout& layout,
       return flow_positions_[flows.empty() ? flow : flows[flow]];
     };
     const uint32_t position = position_of(std::ranges::min(members, {}, position_of));
-    setup.mutable_sampled()->push_back(position != kUnsampled ? 1 : 0);
-    if (position == kUnsampled) continue;
-    sampled_flows_.push_back(position);
-    if (members.size() == 1) continue;
+    setup.mutable_sampled()->push_back(position != kUnsampled || all_flows ? 1 : 0);
+    if (position != kUnsampled || all_flows) sampled_flows_.push_back(position);
+    if (position == kUnsampled || members.size() == 1) continue;
     for (const uint32_t member : members) {
       if (const uint32_t own = std::exchange(position_of(member), position); own != kUnsampled) {
         flow_names_[own].clear();
@@ -100,7 +99,9 @@ void SeriesRecorder::Add(const pb::Sample& sample) {
   const size_t periods = whole_.periods();
   const double unit = whole_.rate_unit().size;
   for (int i = 0; i < sample.rates_size(); ++i) {
-    now_.rates[sampled_flows_[i / periods] * periods + i % periods] = unit * sample.rates(i);
+    const uint32_t position = sampled_flows_[i / periods];
+    if (position != kUnsampled)
+      now_.rates[position * periods + i % periods] = unit * sample.rates(i);
   }
   for (int i = 0; i < sample.loads_size(); ++i) {
     const size_t lane = sampled_links_[i / periods] * periods + i % periods;

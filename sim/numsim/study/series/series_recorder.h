@@ -22,8 +22,9 @@ class SeriesRecorder {
 
   // Says in the setup which agents to sample. If the solve has only some flows, `flows` are their
   // numbers in the whole. Samples from the time `until` on are void, as an event has come by then.
+  // With `all_flows`, the samples also hold the flows that the series leaves out.
   void BeginSolve(const Problem& problem, const Layout& layout, std::span<const uint32_t> flows,
-                  double until, pb::SolveSetup& setup);
+                  double until, bool all_flows, pb::SolveSetup& setup);
   void Add(const pb::Sample& sample);
   // The flows send these rates of the whole problem from that time on. NaN counts as 0.
   void Note(double seconds, int64_t round, const Solution& solution);

@@ -1,5 +1,7 @@
 #include "numsim/study/slices/slice_server.h"
 
+#include <algorithm>
+
 #include "numsim/base/resources.h"
 #include "numsim/engine/runtime/serve.h"
 #include "numsim/formats/results/compact_solution.h"
@@ -67,6 +69,11 @@ class SliceServer {
         unit != 1 ? std::optional(InOwnUnit(stated)) : std::nullopt;
     const Problem& problem = scaled ? *scaled : stated;
     std::optional<Solution> warm;
+    // `auto` may have gone on with another method.
+    const auto method =
+        std::ranges::find(methods_, setup.scenario().algorithm().method(), &Method::name);
+    if (method == methods_.end()) return Malformed(transport_, 0, "order");
+    if (setup.inherits_answer()) scenario_.warm = ending_.solution;
     if (setup.warm()) {
       warm = WithRatesTimes(std::exchange(scenario_.warm, {}).value_or(Solution(stated, kNan)),
                             1 / unit);
@@ -79,18 +86,19 @@ class SliceServer {
     SolveOutcome outcome =
         numsim::Solve({.problem = problem,
                        .layout = held_.layout(),
-                       .method = *method_,
+                       .method = *method,
                        .setup = std::move(setup),
                        .outages = none,
                        .warm = warm ? &*warm : nullptr,
                        .geography = geography ? &*geography : nullptr,
                        .on_checkpoint =
-                           [&](const Solution& solution) {
+                           [&](const Solution& solution, int64_t /*waves*/) {
                              return WriteCheckpoint("", stated, WithRatesTimes(solution, unit));
                            },
                        .threads = threads_},
                       transport_);
     if (outcome.solution) ending_.solution = WithRatesTimes(*std::move(outcome.solution), unit);
+    ending_.unchecked = outcome.unchecked;
     ReleaseFreeMemory();
     return outcome.failure;
   }

@@ -14,7 +14,7 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
   pb::Algorithm& options = *scenario.settings.mutable_algorithm();
   const pb::Network& network = scenario.settings.network();
   pb::Execution& execution = *scenario.settings.mutable_execution();
-  NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(problem, methods, options));
+  NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(problem, methods, scenario.settings));
   if (!scenario.stopped) {
     NUMSIM_ASSIGN_OR_RETURN(const RateUnit unit, ChooseRateUnit(problem));
     scenario.problem.set_rate_unit(unit);
@@ -27,29 +27,14 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
   }
   if (options.classic() && !options.has_flow_tolerance()) options.set_flow_tolerance(0);
   if (method->always_asynchronous) options.set_asynchronous(true);
-  if (options.asynchronous() && !method->asynchronous_events &&
-      !scenario.settings.events().empty()) {
-    return BadInput(method->name,
-                    " cannot take events with algorithm.asynchronous; leave that out, or use dual");
-  }
-  if (options.asynchronous() && scenario.settings.has_control()) {
-    return BadInput("control cannot be combined with the method ", method->name,
-                    ", which is asynchronous");
-  }
-  if (method->one_thread) {
-    if (execution.has_workers() || execution.transport() == pb::Execution::MPI) {
-      return BadInput("the agents of the method ", method->name,
-                      " run in one process only; leave the workers out");
-    }
-    execution.set_threads(1);
-  }
+  if (method->one_thread) execution.set_threads(1);
   if (!problem.slice().whole() ||
       (!execution.has_listen() && execution.transport() != pb::Execution::MPI)) {
     NUMSIM_RETURN_IF_ERROR(CheckMemory(problem, options, network));
   }
   NUMSIM_RETURN_IF_ERROR(SetParameters(*method, methods, options, scenario.warnings));
   if (options.asynchronous() && !scenario.stopped) {
-    NUMSIM_RETURN_IF_ERROR(SetTimers(problem, network, options));
+    NUMSIM_RETURN_IF_ERROR(SetTimers(problem, network, *method, options));
   }
   NUMSIM_RETURN_IF_ERROR(TraceFilter::Parse(scenario.settings.trace()).status());
   return method;

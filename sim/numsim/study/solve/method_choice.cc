@@ -6,9 +6,9 @@
 #include "numsim/base/resources.h"
 #include "numsim/methods/methods.h"
 #include "numsim/model/max_min.h"
-#include "numsim/model/rate_unit.h"
-#include "numsim/model/shortlist.h"
+#include "numsim/model/proof/targets.h"
 #include "numsim/network/network.h"
+#include "numsim/study/solve/refusals.h"
 
 namespace numsim {
 namespace {
@@ -16,10 +16,6 @@ namespace {
 // Below these, Newton steps reach the tolerance sooner than the rules of `dual`.
 constexpr double kFinestForLogarithmic = 1e-5;
 constexpr double kFinestForProximal = 1e-4;
-
-// From here on, with several paths, Newton steps are slow to reach the small flows at any
-// tolerance.
-constexpr double kSteepAlpha = 4;
 
 // On fewer links, PCG needs so few iterations that no other method is worth its risk.
 constexpr size_t kFewestLinksForSweeps = 100;
@@ -30,36 +26,13 @@ constexpr size_t kMostFlowsPerSparseLink = 20;
 
 constexpr int64_t kMostNamedParameters = 10;
 
-std::string Refusal(const Method& method, const Traits& traits, const pb::Algorithm& options) {
-  if (options.asynchronous() && !method.asynchronous && !method.always_asynchronous) {
-    return "algorithm.asynchronous";
-  }
-  if (traits.max_min && !method.max_min) return "the utility max_min";
-  return method.refuses == nullptr ? "" : method.refuses(traits, options);
-}
+// The last resort of `auto` factorises a matrix with a row for each link and period, which up to
+// this size takes a moment even if it is dense. A flow with a contract couples all its periods.
+constexpr size_t kMostLinkLanesToFactorise = 2000;
+constexpr size_t kMostPeriodsToFactorise = 100;
 
-absl::Status CheckMaxMin(const Problem& problem, const pb::Algorithm& options) {
-  Shortlist first(1);
-  for (size_t flow = 0; flow < problem.flows() && first.Wants({}); ++flow) {
-    const FlowTerms& terms = problem.terms(flow);
-    const char* obstacle = !terms.max_min()             ? "another kind of utility"
-                           : terms.paths > 1            ? "several paths"
-                           : !terms.contracts().empty() ? "a contract"
-                           : terms.delay_weight > 0     ? "a delay_weight"
-                                                        : nullptr;
-    if (obstacle == nullptr) continue;
-    first.Add({.name = Cat(Quoted(problem.flow_names()[flow]), ", which has ", obstacle)});
-  }
-  for (const Shortlist::Entry& flow : first.Merged(problem.slice())) {
-    return BadInput("max_min cannot take flow ", flow.name,
-                    "; the utility {kind: alpha_fair, alpha: 10} comes nearest");
-  }
-  const char* key = options.asynchronous() ? "asynchronous"
-                    : options.classic()    ? "classic"
-                    : options.aggregate()  ? "aggregate"
-                                           : nullptr;
-  return key == nullptr ? absl::OkStatus()
-                        : BadInput("max_min cannot take algorithm.", key, "; leave that out");
+const Method& Named(std::string_view name, std::span<const Method> methods) {
+  return *std::ranges::find(methods, name, &Method::name);
 }
 
 const char* Automatic(const Problem& problem, const pb::Algorithm& options) {
@@ -68,17 +41,14 @@ const char* Automatic(const Problem& problem, const pb::Algorithm& options) {
   if (traits.max_min) return "dual";
   if (options.asynchronous() && traits.delay) return "newton-gabp";
   if (options.asynchronous() ||
-      (SuitsLogarithmicRule(traits) && options.tolerance() >= kFinestForLogarithmic)) {
+      (SuitsLogarithmicRule(traits) && FinestGap(options) >= kFinestForLogarithmic)) {
     return "dual";
   }
   if (options.classic()) return "newton-pcg";
-  const bool proximal_will_do = !traits.delay && options.tolerance() >= kFinestForProximal;
+  const bool proximal_will_do = !traits.delay && FinestGap(options) >= kFinestForProximal;
   // With several paths, many answers are nearly as good as the best, and a Newton step takes PCG
   // thousands of iterations.
-  if (traits.multipath && !traits.delay && all.hops >= kFewestHopsForProximal &&
-      (proximal_will_do || LargestAlpha(problem) >= kSteepAlpha)) {
-    return "dual";
-  }
+  if (traits.multipath && !traits.delay && all.hops >= kFewestHopsForProximal) return "dual";
   if (all.links < kFewestLinksForSweeps) return "newton-pcg";
   const bool sparse =
       all.hops <= kMostFlowsPerSparseLink * all.links * problem.periods() && all.nodes == 0;
@@ -129,7 +99,8 @@ absl::Status CheckMemory(const Problem& problem, const pb::Algorithm& options,
   if (bytes <= MemoryLimitBytes()) return absl::OkStatus();
   return BadInput("the problem is too large for ", method, ": it would need about ",
                   ShowBytes(bytes), " of memory, and this process may use ",
-                  ShowBytes(MemoryLimitBytes()), "; use synchronous dual, or more workers");
+                  ShowBytes(MemoryLimitBytes()), "; use more workers",
+                  problem.traits().delay || options.classic() ? "" : ", or synchronous dual");
 }
 
 absl::Status CheckMethodName(const std::string& name, std::span<const Method> methods) {
@@ -145,26 +116,40 @@ absl::Status CheckMethodName(const std::string& name, std::span<const Method> me
 }
 
 absl::StatusOr<const Method*> ChooseMethod(const Problem& problem, std::span<const Method> methods,
-                                           pb::Algorithm& options) {
+                                           pb::Scenario& settings) {
+  pb::Algorithm& options = *settings.mutable_algorithm();
   NUMSIM_RETURN_IF_ERROR(CheckMethodName(options.method(), methods));
-  const Traits& traits = problem.traits();
-  if (traits.max_min) {
-    NUMSIM_RETURN_IF_ERROR(CheckMaxMin(problem, options));
+  if (problem.traits().max_min) {
     options.set_tolerance(std::min(options.tolerance(), kMaxMinTolerance));
   }
   if (options.method() == "auto") options.set_method(Automatic(problem, options));
-  const Method& method = *std::find_if(methods.begin(), methods.end(),
-                                       [&](const Method& m) { return m.name == options.method(); });
+  const Method& method = Named(options.method(), methods);
   if (method.run == nullptr) return BadInput("the method ", method.name, " has no `run`");
-  const std::string refused = Refusal(method, traits, options);
-  if (refused.empty()) return &method;
-  const auto other = std::find_if(methods.begin(), methods.end(), [&](const Method& m) {
-    return Refusal(m, traits, options).empty();
-  });
-  return BadInput(method.name, " cannot take ", refused, "; use ",
-                  other != methods.end() ? other->name
-                  : traits.delay         ? "newton-pcg, without algorithm.asynchronous"
-                                         : "dual, without algorithm.classic");
+  const Request request = Request::Of(problem, settings);
+  const std::string refusal = Refusal(method, request);
+  if (refusal.empty()) return &method;
+  return BadInput(refusal, "; ", Advice(method, request, methods));
+}
+
+std::vector<const Method*> Successors(const Problem& problem, const Method& first,
+                                      std::span<const Method> methods,
+                                      const pb::Algorithm& options) {
+  // Whoever asks for these wants to see how one method behaves.
+  if (methods.empty() || options.asynchronous() || options.classic()) return {};
+  const Slice::Totals all = problem.totals();
+  const size_t periods = problem.periods();
+  const bool may_factorise =
+      !IsLarge(static_cast<double>(all.flows), static_cast<double>(periods)) &&
+      all.links * periods <= kMostLinkLanesToFactorise && periods <= kMostPeriodsToFactorise;
+  std::vector<const Method*> successors;
+  for (const char* name : {"dual", "newton-pcg", "newton-direct"}) {
+    const Method& method = Named(name, methods);
+    if (&method != &first && (may_factorise || !method.central) &&
+        Refusal(method, {problem.traits(), options}).empty()) {
+      successors.push_back(&method);
+    }
+  }
+  return successors;
 }
 
 }  // namespace numsim

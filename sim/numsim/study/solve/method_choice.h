@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "numsim/agent/method.h"
 #include "numsim/formats/io/file.h"
@@ -12,10 +13,16 @@ namespace numsim {
 // An error, with the names there are, unless `name` is "auto" or one of the methods.
 absl::Status CheckMethodName(const std::string& name, std::span<const Method> methods);
 
-// Resolves `auto` in the options. A method that cannot take the problem is an error that names one
-// which can.
+// Resolves `auto` in the settings. A method that cannot take the scenario is an error that says
+// what would be taken.
 absl::StatusOr<const Method*> ChooseMethod(const Problem& problem, std::span<const Method> methods,
-                                           pb::Algorithm& options);
+                                           pb::Scenario& settings);
+
+// The methods that `auto` goes on with, in order, if `first` stalls or fails. `methods` is empty if
+// the user named the method.
+std::vector<const Method*> Successors(const Problem& problem, const Method& first,
+                                      std::span<const Method> methods,
+                                      const pb::Algorithm& options);
 
 // Fills in the defaults of the method's own parameters, and checks the names of those given.
 absl::Status SetParameters(const Method& method, std::span<const Method> methods,

@@ -4,18 +4,22 @@
 #include <thread>
 
 #include "absl/cleanup/cleanup.h"
-#include "absl/strings/str_format.h"
 #include "numsim/agent/handover.h"
 #include "numsim/engine/state/message_counts.h"
 #include "numsim/model/certificate.h"
 #include "numsim/model/classes.h"
 #include "numsim/model/rate_unit.h"
 #include "numsim/process/signals.h"
+#include "numsim/study/solve/limit_cause.h"
+#include "numsim/study/solve/method_choice.h"
 #include "numsim/trace/filter.h"
 #include "numsim/trace/record.h"
 
 namespace numsim {
 namespace {
+
+// With fewer rounds left than this, a method ends early, and another would not get going.
+constexpr int64_t kRoundsToStart = 10;
 
 std::string NameOf(uint32_t agent, const Problem& problem, const Layout& layout,
                    const SolveOutcome& outcome) {
@@ -32,7 +36,8 @@ SolveSequence::SolveSequence(pb::Scenario settings, const Method& method, Worker
       method_(&method),
       workers_(workers),
       supervisor_(supervisor),
-      hooks_(std::move(hooks)) {
+      hooks_(std::move(hooks)),
+      last_method_(method.name) {
   settings_.clear_events();
 }
 
@@ -50,9 +55,9 @@ void SolveSequence::SetOutages(const OutageList& outages) {
 absl::Status SolveSequence::AddWave(const RowType& type, const pb::MessageCounts& counts,
                                     const pb::Transits& transits, uint32_t agents) {
   if (counts.messages() == 0) return absl::OkStatus();
-  Add(counts, total_.counts);
-  const pb::TraceEntry entry =
-      WaveEntry(pb::TraceEntry::MESSAGES, total_.waves++, total_.rounds, type, 0, agents - 1);
+  Add(counts, costs_.total.counts);
+  const pb::TraceEntry entry = WaveEntry(pb::TraceEntry::MESSAGES, costs_.total.waves++,
+                                         total().rounds, type, 0, agents - 1);
   if (transits.from().empty() ||
       !TraceFilter::Parse(settings_.trace())->PassesWave(entry.round(), entry.type())) {
     return absl::OkStatus();
@@ -62,7 +67,7 @@ absl::Status SolveSequence::AddWave(const RowType& type, const pb::MessageCounts
 
 Ending SolveSequence::Abandon() {
   exhausted_ = true;
-  abandoned_at_wave_ = abandoned_at_wave_.value_or(total_.waves);
+  abandoned_at_wave_ = abandoned_at_wave_.value_or(total().waves);
   return {.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED,
           .reason = Signalled() ? "it was told to stop before it had an answer"
                                 : Cat("it reached limits.time, ", settings_.limits().time(),
@@ -71,7 +76,7 @@ Ending SolveSequence::Abandon() {
 
 Layout SolveSequence::LayOut(const Problem& problem, const std::vector<bool>& apart) {
   const Stopwatch stopwatch;
-  const absl::Cleanup count = [&] { prepare_seconds_ += stopwatch.seconds(); };
+  const absl::Cleanup count = [&] { costs_.prepare_seconds += stopwatch.seconds(); };
   if (!settings_.algorithm().aggregate()) {
     return {problem, {}, settings_.algorithm().search_order()};
   }
@@ -85,21 +90,8 @@ Layout SolveSequence::LayOut(const Problem& problem, const std::vector<bool>& ap
                                      !(method_->needs_smooth_classes && limited);
                             }),
                 settings_.algorithm().search_order());
-  hubs_ = std::max(hubs_, layout.hubs());
+  costs_.hubs = std::max(costs_.hubs, layout.hubs());
   return layout;
-}
-
-Progress SolveSequence::Cumulative(const Progress& own) const {
-  Progress sum = own;
-  if (sum.notes.rule.empty()) sum.notes.rule = total_.notes.rule;
-  sum.trips += total_.trips;
-  sum.solve_seconds += total_.solve_seconds;
-  sum.notes.newton_steps += total_.notes.newton_steps;
-  sum.notes.inner_iterations += total_.notes.inner_iterations;
-  sum.notes.handovers += total_.notes.handovers;
-  sum.notes.momentum_sweeps += total_.notes.momentum_sweeps;
-  Add(total_.counts, sum.counts);
-  return sum;
 }
 
 std::string SolveSequence::Limit(const Progress& now) {
@@ -120,7 +112,7 @@ std::string SolveSequence::Limit(const Progress& now) {
 }
 
 std::string SolveSequence::WhyExhausted() {
-  const std::string limit = Limit(total_);
+  const std::string limit = Limit(total());
   return limit.empty() ? Cat("it reached limits.rounds, ", settings_.limits().rounds()) : limit;
 }
 
@@ -146,9 +138,14 @@ bool SolveSequence::WaitUntil(double seconds) const {
   return true;
 }
 
-SolveCallbacks SolveSequence::Callbacks() {
+SolveCallbacks SolveSequence::Callbacks(const SolvePlan& plan) {
   return {
-      .halt = [&](const Progress& now) { return !Limit(Cumulative(now)).empty(); },
+      .halt =
+          [&](const Progress& now) {
+            if (stall_watch_) stall_watch_->Note(now);
+            return !Limit(costs_.Cumulative(now)).empty() ||
+                   (stall_watch_ && stall_watch_->stalled());
+          },
       .abandon =
           [&](int64_t waves) {
             try {
@@ -161,11 +158,13 @@ SolveCallbacks SolveSequence::Callbacks() {
       .on_check =
           [&](const Progress& now) {
             supervisor_.NoteProgress();
-            hooks_.on_check(checks_.emplace_back(Cumulative(now)));
+            hooks_.on_check(checks_.emplace_back(costs_.Cumulative(now)));
           },
       .on_records = hooks_.on_records,
       .on_sample =
           [&](const pb::Sample& sample) {
+            if (plan.on_sample) plan.on_sample(sample);
+            if (hooks_.series == nullptr) return;
             hooks_.series->Add(sample);
             hooks_.after_sample();
           },
@@ -174,6 +173,41 @@ SolveCallbacks SolveSequence::Callbacks() {
 }
 
 Ending SolveSequence::Solve(const Problem& problem, const Layout& layout, SolvePlan plan) {
+  constexpr int kMostChangesListed = 100;
+  const Method& first = *method_;
+  const std::vector<const Method*> successors =
+      Successors(problem, first, hooks_.automatic, options());
+  if (plan.own_round_limit) plan.earlier_rounds = total().rounds;
+  std::optional<Solution> answer;
+  for (auto next = successors.begin();; ++next) {
+    // Without another method to turn to, only a limit ends a solve that has no proof.
+    if (next != successors.end() || (plan.inherited && plan.inherited->gap_holds)) {
+      stall_watch_.emplace(total().rounds);
+    }
+    Ending ending = SolveInOwnUnit(problem, layout, plan);
+    stall_watch_.reset();
+    if (next == successors.end() || ending.weakness.empty()) {
+      last_method_ = method_->name;
+      SetMethod(first);
+      return ending;
+    }
+    if (method_changes_.size() < kMostChangesListed) {
+      pb::MethodChange& change = method_changes_.emplace_back();
+      change.set_round(total().rounds);
+      change.set_from(method_->name);
+      change.set_to((*next)->name);
+      change.set_reason(ending.weakness);
+    }
+    SetMethod(**next);
+    // The verdict that ended the last method has reached all, and each goes on from its own answer.
+    plan.start_seconds = total().simulated_seconds;
+    for (double& start : plan.starts) start = std::max(start, total().simulated_seconds);
+    plan.inherited = ending.solution ? total().kept : std::nullopt;
+    plan.warm = plan.inherited ? &answer.emplace(*std::move(ending.solution)) : nullptr;
+  }
+}
+
+Ending SolveSequence::SolveInOwnUnit(const Problem& problem, const Layout& layout, SolvePlan plan) {
   const double unit = problem.rate_unit().size;
   const auto save = [&, complete = plan.complete](const Solution& solution) {
     const Solution scaled = WithRatesTimes(solution, unit);
@@ -214,17 +248,23 @@ SolveOutcome SolveSequence::Attempt(const Problem& problem, const Layout& layout
   }
   job.setup.set_has_outages(!outages_.empty());
   job.setup.mutable_scenario()->mutable_limits()->set_rounds(
-      std::max<int64_t>(round_limit - total_.rounds, workers_.restarts() > 0 ? 1 : 0));
+      std::max<int64_t>(round_limit - total().rounds, workers_.restarts() > 0 ? 1 : 0));
   job.setup.set_partial(!plan.flows.empty() || method_ == &internal::Handover());
-  job.setup.set_first_round(total_.rounds);
-  job.setup.set_first_wave(total_.waves);
-  job.setup.set_start_seconds(plan.start_seconds.value_or(total_.simulated_seconds));
+  job.setup.set_inherits_answer(plan.inherited.has_value());
+  job.inherited = plan.inherited;
+  job.setup.set_restart_follows(plan.restart_in_time);
+  job.setup.set_first_round(total().rounds);
+  job.setup.set_first_wave(total().waves);
+  job.setup.set_start_seconds(plan.start_seconds.value_or(total().simulated_seconds));
   job.setup.mutable_starts()->Add(plan.starts.begin(), plan.starts.end());
   job.setup.mutable_ends()->Add(plan.ends.begin(), plan.ends.end());
   if (hooks_.series != nullptr && method_ != &internal::Handover()) {
     hooks_.series->BeginSolve(problem, layout, plan.flows,
                               plan.ends.empty() ? kInfinity : std::ranges::min(plan.ends),
-                              job.setup);
+                              plan.on_sample != nullptr, job.setup);
+  } else if (plan.on_sample) {
+    job.setup.set_sampled(std::string(layout.flows().size(), 1) +
+                          std::string(layout.links().size(), 0));
   }
   std::optional<Geography> geography;
   if (settings_.network().geographic()) {
@@ -232,13 +272,14 @@ SolveOutcome SolveSequence::Attempt(const Problem& problem, const Layout& layout
         Geography::Survey(problem, settings_.network().coordinator());
     if (!surveyed.ok()) return {{.failure = surveyed.status()}};
     job.geography = &geography.emplace(*std::move(surveyed));
-    if (geography->unknown_links() > 0 && total_.waves == 0) {
+    if (geography->unknown_links() > 0 && total().waves == 0) {
       warnings_.push_back(Cat("no delay or coordinates for ",
                               Count(geography->unknown_links(), "link"), ": taken to be 0 s long"));
     }
   }
-  job.callbacks = Callbacks();
-  job.on_checkpoint = [&](const Solution& solution) {
+  job.callbacks = Callbacks(plan);
+  job.on_checkpoint = [&](const Solution& solution, int64_t waves) {
+    checkpoint_wave_ = waves;
     absl::Status saved;
     try {
       saved = save(solution);
@@ -250,20 +291,8 @@ SolveOutcome SolveSequence::Attempt(const Problem& problem, const Layout& layout
   };
   const Stopwatch stopwatch;
   SolveOutcome outcome = numsim::Solve(std::move(job), workers_.transport());
-  prepare_seconds_ += stopwatch.seconds() - outcome.progress.solve_seconds;
+  costs_.prepare_seconds += stopwatch.seconds() - outcome.progress.solve_seconds;
   return outcome;
-}
-
-void SolveSequence::AddCosts(const SolveOutcome& outcome) {
-  total_ = Cumulative(outcome.progress);
-  cross_worker_share_ = std::max(cross_worker_share_, outcome.cross_worker_share);
-  behind_seconds_ = std::max(behind_seconds_, outcome.behind_seconds);
-  worker_peak_memory_bytes_ = std::max(worker_peak_memory_bytes_, outcome.worker_peak_memory_bytes);
-  process_times_.resize(std::max(process_times_.size(), outcome.process_times.size()));
-  for (size_t rank = 0; const ProcessTime& time : outcome.process_times) {
-    process_times_[rank].seconds += time.seconds;
-    process_times_[rank++].waiting_seconds += time.waiting_seconds;
-  }
 }
 
 // After a restart, a solve goes on from its checkpoint. One that events bear on would meet them at
@@ -271,23 +300,27 @@ void SolveSequence::AddCosts(const SolveOutcome& outcome) {
 Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout, SolvePlan plan,
                                    absl::FunctionRef<absl::Status(const Solution&)> save) {
   if (!since_first_solve_) since_first_solve_.emplace();
-  const int64_t round_limit =
-      settings_.limits().rounds() + (plan.own_round_limit ? total_.rounds : 0);
+  const int64_t round_limit = settings_.limits().rounds() + plan.earlier_rounds;
   const size_t earlier_checks = checks_.size();
   std::optional<Solution> checkpoint;
   SolveOutcome outcome = Attempt(problem, layout, plan, round_limit, save);
   while (!outcome.failure.ok() && (outcome.failure = hooks_.restart(outcome.failure)).ok()) {
+    // The workers of a problem in slices have lost it, and resume from a checkpoint.
+    if (!problem.slice().whole()) plan.inherited.reset();
     if (plan.changes.empty() && plan.starts.empty() && plan.ends.empty() && outages_.empty()) {
-      AddCosts(outcome);
-      if (outcome.solution) plan.warm = &checkpoint.emplace(*std::move(outcome.solution));
+      costs_.Add(outcome);
+      if (outcome.solution) {
+        plan.warm = &checkpoint.emplace(*std::move(outcome.solution));
+        plan.inherited.reset();
+      }
     } else {
       // The network's draws follow the waves, whose numbers a trace cannot take twice.
-      if (settings_.has_trace()) total_.waves = outcome.progress.waves;
+      if (settings_.has_trace()) costs_.total.waves = outcome.progress.waves;
       checks_.resize(earlier_checks);
     }
     outcome = Attempt(problem, layout, plan, round_limit, save);
   }
-  AddCosts(outcome);
+  costs_.Add(outcome);
   abandoned_at_wave_ = outcome.abandoned_at_wave;
   if (abandoned_at_wave_ && outcome.failure.ok() && !outcome.solution) return Abandon();
   if (plan.unheard) outcome.stall = plan.unheard;
@@ -298,8 +331,10 @@ Ending SolveSequence::SolveAsGiven(const Problem& problem, const Layout& layout,
   }
   Ending ending = {.failure = outcome.failure,
                    .solution = std::move(outcome.solution),
-                   .overloads = std::move(outcome.overloads)};
+                   .overloads = std::move(outcome.overloads),
+                   .unchecked = outcome.unchecked};
   SetStatus(problem, layout, outcome, round_limit, plan.restart_follows, ending);
+  Diagnose(outcome, round_limit, std::span(checks_).subspan(earlier_checks), ending);
   return ending;
 }
 
@@ -307,10 +342,11 @@ void SolveSequence::SetStatus(const Problem& problem, const Layout& layout,
                               const SolveOutcome& outcome, int64_t round_limit,
                               bool restart_follows, Ending& ending) {
   const bool stalled = outcome.blocked || (outcome.stall && !settings_.algorithm().asynchronous());
-  const bool proof_holds = !stalled && !outcome.outdated;
-  const std::string limit = Limit(total_);
+  const bool proof_holds =
+      !stalled && !outcome.outdated && !outcome.unchecked && outcome.progress.stayed;
+  const std::string limit = Limit(total());
   exhausted_ = !ending.failure.ok() || abandoned_at_wave_ || (stalled && !restart_follows) ||
-               !limit.empty() || total_.rounds >= round_limit;
+               !limit.empty() || total().rounds >= round_limit;
   const Certificate& sums = outcome.progress.sums;
   if (!ending.failure.ok()) {
     ending.reason = std::string(ending.failure.message());
@@ -337,40 +373,46 @@ void SolveSequence::SetStatus(const Problem& problem, const Layout& layout,
   }
 }
 
+void SolveSequence::Diagnose(const SolveOutcome& outcome, int64_t round_limit,
+                             std::span<const Progress> checks, Ending& ending) {
+  const std::optional<KeptAnswer>& kept = outcome.progress.kept;
+  const bool converged = ending.status == pb::Result::CONVERGED;
+  if (converged && kept) ending.settled = kept->settled;
+  const bool cut_off = outcome.blocked || outcome.stall || abandoned_at_wave_;
+  const bool at_limit = !Limit(total()).empty() || total().rounds + kRoundsToStart > round_limit;
+  if (converged) {
+    ending.hint = at_limit ? Cat("let the run go on for longer, since ", WhyExhausted())
+                           : OtherMethodToTry(options(), !hooks_.automatic.empty());
+  } else if (ending.status == pb::Result::LIMIT_REACHED && !outcome.blocked &&
+             !abandoned_at_wave_) {
+    ending.hint = LikelyCause(settings_, *method_, checks);
+  }
+  if (cut_off || at_limit || !workers_.connected()) return;
+  if (absl::IsInternal(ending.failure)) {
+    ending.weakness = ending.reason.substr(0, ending.reason.find(';'));
+  } else if (converged && kept && kept->flow_distance > 1) {
+    ending.weakness = "the gap held, but some flows came no nearer to their own targets";
+  } else if (ending.status == pb::Result::LIMIT_REACHED) {
+    ending.weakness = "the gap had all but stopped falling";
+  }
+}
+
+// A replay must get past the wave with which the agents kept the answer, and no further.
+pb::Result SolveSequence::DescribeCheckpoint() const {
+  pb::Result result;
+  Describe(checks_.back(), result);
+  result.set_abandoned_at_wave(checkpoint_wave_ + 1);
+  return result;
+}
+
 void SolveSequence::Describe(const Progress& at, pb::Result& result) const {
-  const Transport& transport = workers_.transport();
-  result.set_rule(at.notes.rule);
-  result.set_rounds(at.rounds);
-  result.set_newton_steps(at.notes.newton_steps);
-  result.set_inner_iterations(at.notes.inner_iterations);
-  result.set_gabp_handovers(at.notes.handovers);
-  result.set_momentum_sweeps(at.notes.momentum_sweeps);
-  result.set_messages(at.counts.messages());
-  result.set_lost_messages(at.counts.lost());
-  result.set_duplicate_messages(at.counts.duplicates());
-  result.set_retransmissions(at.counts.retransmissions());
-  result.set_acknowledgements(at.counts.acknowledgements());
-  result.set_exchanged_bytes(at.counts.exchanged_bytes());
-  result.set_coordinator_trips(at.trips);
-  result.set_simulated_seconds(at.simulated_seconds);
-  result.set_solve_seconds(at.solve_seconds);
-  result.set_prepare_seconds(prepare_seconds_);
+  costs_.Describe(at, workers_.transport(), result);
   result.set_restarts(workers_.restarts());
-  result.set_hubs(hubs_);
+  result.mutable_method_changes()->Assign(method_changes_.begin(), method_changes_.end());
   if (cut_short_at_wave_) result.set_cut_short_at_wave(*cut_short_at_wave_);
   if (abandoned_at_wave_) result.set_abandoned_at_wave(*abandoned_at_wave_);
-  result.set_workers(transport.size() > 1 ? transport.size() - transport.first_worker() : 0);
-  for (int rank = transport.first_worker();
-       transport.size() > 1 && rank < std::ssize(process_times_); ++rank) {
-    pb::WorkerTime& time = *result.add_worker_times();
-    time.set_worker(result.worker_times_size());
-    time.set_computing_seconds(process_times_[rank].seconds - process_times_[rank].waiting_seconds);
-    time.set_waiting_seconds(process_times_[rank].waiting_seconds);
-  }
-  result.set_cross_worker_share(cross_worker_share_);
-  result.set_worker_peak_memory_bytes(worker_peak_memory_bytes_);
   if (settings_.network().clock() == pb::Network::REAL) {
-    result.set_behind_seconds(behind_seconds_);
+    result.set_behind_seconds(costs_.behind_seconds);
   }
 }
 

@@ -14,6 +14,8 @@
 #include "numsim/process/supervisor.h"
 #include "numsim/result.pb.h"
 #include "numsim/study/series/series_recorder.h"
+#include "numsim/study/solve/solve_costs.h"
+#include "numsim/study/solve/stall_watch.h"
 
 namespace numsim {
 
@@ -24,6 +26,11 @@ struct Ending {
   absl::Status failure;
   std::optional<Solution> solution;
   std::vector<double> overloads;  // As in pb::WorkerReport.
+  bool unchecked = false;         // The solution is what the agents had, and may not be feasible.
+  std::optional<bool> settled;    // Whether its rates had, if the agents waited for that.
+  // At a limit, the likely cause. Of a converged run, what would help if some flows are unproved.
+  std::string hint;
+  std::string weakness;  // If another method may do better: what went wrong with this one.
 };
 
 struct SolvePlan {
@@ -40,6 +47,13 @@ struct SolvePlan {
   std::span<const uint32_t> flows;
   // Makes the solve's checkpoint into one of the scenario's problem, if those differ.
   std::function<Solution(const Solution&)> complete;
+  bool restart_in_time = false;  // A restart follows, and before limits.simulated_time.
+  // Gets the rates of all flow agents in each round. The solve must be timed.
+  std::function<void(const pb::Sample&)> on_sample;
+
+  // Solve sets these.
+  int64_t earlier_rounds = 0;           // They do not count against the limit.
+  std::optional<KeptAnswer> inherited;  // `warm` is this answer of an earlier method.
 };
 
 class SolveSequence {
@@ -56,6 +70,8 @@ class SolveSequence {
     std::function<void()> after_sample;
     // Gets a solve's failure. If it returns none, the workers are ready for another attempt.
     std::function<absl::Status(absl::Status)> restart = std::identity();
+    // The methods that `auto` may choose from, or none if the user named one.
+    std::span<const Method> automatic;
   };
 
   // `settings` are a scenario's, without its problem.
@@ -67,6 +83,10 @@ class SolveSequence {
 
   // For the solves that follow.
   void SetMethod(const Method& method);
+  std::span<const Method> automatic() const { return hooks_.automatic; }
+  // The one that the last solve ended with.
+  const std::string& last_method() const { return last_method_; }
+  Supervisor& supervisor() const { return supervisor_; }
 
   // For all solves.
   void SetOutages(const OutageList& outages);
@@ -79,14 +99,15 @@ class SolveSequence {
   // For the series: the flows send these rates of the run's problem from that time on, or from now.
   void NoteRates(const Solution& solution, std::optional<double> seconds = std::nullopt) const {
     if (hooks_.series != nullptr) {
-      hooks_.series->Note(seconds.value_or(total_.simulated_seconds), total_.rounds, solution);
+      hooks_.series->Note(seconds.value_or(total().simulated_seconds), total().rounds, solution);
     }
   }
 
   // Flows for which `apart` is set stay out of classes.
   Layout LayOut(const Problem& problem, const std::vector<bool>& apart = {});
 
-  // The status follows the agents' own certificate. They get the rates in the problem's unit.
+  // The status follows the agents' own certificate. They get the rates in the problem's unit. Under
+  // `auto`, a method that stalls or fails passes its answer on to another.
   Ending Solve(const Problem& problem, const Layout& layout, SolvePlan plan);
 
   // Has the flows of one priority tell their links these rates. Unless the sequence is then
@@ -110,28 +131,32 @@ class SolveSequence {
   void CutShort(const Progress& now) {
     cut_short_at_wave_ = cut_short_at_wave_.value_or(now.waves);
   }
-  const Progress& total() const { return total_; }
+  const Progress& total() const { return costs_.total; }
   std::vector<Progress>& checks() { return checks_; }
 
   const Warnings& warnings() const { return warnings_; }
 
-  // Adds the counts and times, as they are now or were at a check.
-  void Describe(pb::Result& result) const { Describe(total_, result); }
-  void Describe(const Progress& at, pb::Result& result) const;
+  // Adds the counts and times.
+  void Describe(pb::Result& result) const { Describe(total(), result); }
+  // The same as they were at the check whose answer is being saved.
+  pb::Result DescribeCheckpoint() const;
 
  private:
+  void Describe(const Progress& at, pb::Result& result) const;
+  Ending SolveInOwnUnit(const Problem& problem, const Layout& layout, SolvePlan plan);
   // `save` takes a checkpoint.
   Ending SolveAsGiven(const Problem& problem, const Layout& layout, SolvePlan plan,
                       absl::FunctionRef<absl::Status(const Solution&)> save);
   SolveOutcome Attempt(const Problem& problem, const Layout& layout, const SolvePlan& plan,
                        int64_t round_limit, absl::FunctionRef<absl::Status(const Solution&)> save);
-  void AddCosts(const SolveOutcome& outcome);
-  Progress Cumulative(const Progress& own) const;
   // Why the run as a whole must stop, if it must.
   std::string Limit(const Progress& now);
-  SolveCallbacks Callbacks();
+  SolveCallbacks Callbacks(const SolvePlan& plan);
   void SetStatus(const Problem& problem, const Layout& layout, const SolveOutcome& outcome,
                  int64_t round_limit, bool restart_follows, Ending& ending);
+  // Sets the ending's `settled`, `hint` and `weakness`. `checks` are the solve's own.
+  void Diagnose(const SolveOutcome& outcome, int64_t round_limit, std::span<const Progress> checks,
+                Ending& ending);
 
   pb::Scenario settings_;  // Without the events, which no agent may know of.
   const Method* method_;
@@ -142,19 +167,17 @@ class SolveSequence {
   Outages outages_;
   OutageList outage_list_;
   int outages_sent_to_ = -1;  // The workers after that many restarts.
-  Progress total_;
+  SolveCosts costs_;
   std::vector<Progress> checks_;
   Stopwatch since_checkpoint_;
+  int64_t checkpoint_wave_ = 0;
   std::optional<Stopwatch> since_first_solve_;
   bool exhausted_ = false;
   std::optional<int64_t> cut_short_at_wave_;
   std::optional<int64_t> abandoned_at_wave_;
-  int64_t hubs_ = 0;
-  double prepare_seconds_ = 0;
-  double cross_worker_share_ = 0;
-  double behind_seconds_ = 0;
-  int64_t worker_peak_memory_bytes_ = 0;
-  std::vector<ProcessTime> process_times_;
+  std::string last_method_;
+  std::optional<StallWatch> stall_watch_;  // Of the solve at hand.
+  std::vector<pb::MethodChange> method_changes_;
 };
 
 }  // namespace numsim

@@ -31,7 +31,10 @@ FlowCertificateTerms::FlowCertificateTerms(const FlowSpec& flow) {
 }
 
 void FlowCertificateTerms::Open(Inboxes<Opening> in) {
-  if (terms_ == nullptr) curve_.width = std::min(curve_.width, 2 * ReadRoute(in[0]).narrowest);
+  if (terms_ == nullptr) {
+    curve_narrowest_ = ReadRoute(in[0]).narrowest;
+    curve_.width = std::min(curve_.width, 2 * curve_narrowest_);
+  }
   for (size_t lane = 0; lane < narrowest_.size(); ++lane) {
     narrowest_[lane] = ReadRoute(in[lane]).narrowest;
   }
@@ -60,9 +63,9 @@ void FlowCertificateTerms::SendRates(FlowEstimate estimate, Outboxes<Rate> out) 
 }
 
 FlowProof FlowCertificateTerms::Prove(Inboxes<Charge> in, FlowEstimate estimate,
-                                      Tolerance tolerance) const {
+                                      FlowTest test) const {
   if (terms_ == nullptr) {
-    return ProveCurve(curve_, estimate.rates[0], ReadCharges(in[0]), tolerance.flow_gap);
+    return ProveCurve(curve_, estimate.rates[0], curve_narrowest_, ReadCharges(in[0]), test);
   }
   absl::InlinedVector<Charge, 8> paths;
   absl::InlinedVector<double, 16> prices;
@@ -71,7 +74,7 @@ FlowProof FlowCertificateTerms::Prove(Inboxes<Charge> in, FlowEstimate estimate,
   }
   return ProveFlow(*terms_,
                    {estimate.rates, {prices.data(), prices.size()}, narrowest_, estimate.subsidies},
-                   {paths.data(), paths.size()}, tolerance.flow_gap);
+                   {paths.data(), paths.size()}, test);
 }
 
 void FlowCertificateTerms::Idle(FlowEstimate estimate) const {

@@ -9,14 +9,17 @@
 
 namespace numsim {
 
-// A link's quote and certificate, given its load and price.
+// A link's quote and certificate, given its load and price. `excess` is set to the share of the
+// capacity by which that load, with any slack that delay calls for, exceeds it.
 inline Certificate AttestLink(double capacity, double load, double price, double delay_weight,
-                              Outbox<Quote> out) {
+                              Outbox<Quote> out, float& excess) {
   Certificate terms = LinkCertificate(capacity, price, delay_weight);
   terms.utility = 0;  // AttestDelay adds it, once the rates are feasible.
   terms.overload = capacity > 0 ? load / capacity : 0;
   const double slack = DelaySlack(capacity, price, delay_weight);
-  out.Send({price, slack > 0 ? (load + slack) / capacity : terms.overload});
+  const double overload = slack > 0 ? (load + slack) / capacity : terms.overload;
+  out.Send({price, overload});
+  excess = static_cast<float>(overload - 1);
   return terms;
 }
 
@@ -49,9 +52,9 @@ class LinkCertificateTerms {
   void LearnDelay(Inbox<DelayWeight> in) { delay_weight_ = in.Sum(&DelayWeight::delay_weight); }
 
   // A negative price would bound nothing, and nor would a negative subsidy.
-  Certificate Attest(Inbox<Rate> in, Estimate price, Outbox<Quote> out) const {
+  Certificate Attest(Inbox<Rate> in, Estimate price, Outbox<Quote> out) {
     price.value = std::max(price.value, 0.0);
-    return AttestLink(capacity_, in.Sum(&Rate::rate), price.value, delay_weight_, out);
+    return AttestLink(capacity_, in.Sum(&Rate::rate), price.value, delay_weight_, out, excess_);
   }
 
   // The cost of delay needs the load of the feasible rates, which takes one more wave.
@@ -61,10 +64,12 @@ class LinkCertificateTerms {
             LinkCertificate(capacity_, price.value, delay_weight_, in.Sum(&Rate::rate)).utility};
   }
 
-  News TellNews(EventsMet events) const { return {static_cast<double>(events.count)}; }
+  News TellNews(EventsMet events, Estimate price) const {
+    return {static_cast<double>(events.count), price.value * std::abs(excess_) * capacity_};
+  }
 
   void SendCharge(Inbox<Rate> in, Estimate price, Outbox<Charge> out) const {
-    out.Send(ChargeOf(capacity_, in.Sum(&Rate::rate), price.value, delay_weight_));
+    out.Send(ChargeOf(capacity_, in.Sum(&Rate::rate), price.value, delay_weight_, excess_));
   }
 
   void Idle(Estimate price) const { price.value = IdlePrice(capacity_, delay_weight_); }
@@ -72,6 +77,7 @@ class LinkCertificateTerms {
  private:
   double capacity_;
   double delay_weight_ = 0;
+  float excess_ = 0;  // At the last check.
 };
 
 class FlowCertificateTerms {
@@ -93,7 +99,7 @@ class FlowCertificateTerms {
 
   News TellNews(EventsMet events) const { return {static_cast<double>(events.count)}; }
 
-  FlowProof Prove(Inboxes<Charge> in, FlowEstimate estimate, Tolerance tolerance) const;
+  FlowProof Prove(Inboxes<Charge> in, FlowEstimate estimate, FlowTest test) const;
   void Idle(FlowEstimate estimate) const;
 
  private:
@@ -101,6 +107,7 @@ class FlowCertificateTerms {
 
   // Most flows are one curve on one lane, and need no more than that.
   Curve curve_;
+  double curve_narrowest_ = 0;
   const FlowTerms* terms_ = nullptr;
   std::span<double> narrowest_;
 };

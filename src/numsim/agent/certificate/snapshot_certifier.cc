@@ -33,6 +33,7 @@ bool SnapshotCertifier::Advance() {
   if (wanted && steps_ == nullptr && stop_at_ == kInfinity && check.coordinator_up()) Announce();
   if (steps_ != nullptr && (at_limit || check.heard())) Certify();
   const bool last = at_limit || check.now() >= stop_at_;
+  if (at_limit && events_at_verdict_ != check.events()) runtime_.KeepUnchecked();
   runtime_.Conclude(false, last);
   return runtime_.alive() && !last;
 }
@@ -45,6 +46,7 @@ void SnapshotCertifier::Announce() {
     patience_ = kFirstPatience * runtime_.options().timeout();
   }
   round_of_announcement_ = runtime_.rounds();
+  events_at_announcement_ = check.events();
   announced_at_ = std::max(check.now(), free_at_);
   steps_ = std::make_unique<internal::CertificateSteps>(runtime_);
   check.Announce({static_cast<double>(++checks_), announced_at_ + patience_, idle_ ? 1.0 : 0.0},
@@ -62,7 +64,7 @@ void SnapshotCertifier::Certify() {
     steps_->links.Step<&LinkCertificateTerms::TellNews>();
     steps_->AttestFlows();
     steps_->flows.Step<&FlowCertificateTerms::TellNews>();
-    if (runtime_.options().flow_tolerance() > 0) steps_->ProveFlows();
+    if (ProvesFlows(runtime_.options())) steps_->ProveFlows();
     verdict = coordinator_->Consult<&internal::StopRule::DecideOnSnapshot>();
   });
   steps_.reset();
@@ -72,6 +74,7 @@ void SnapshotCertifier::Certify() {
     patience_ *= 2;
     return;
   }
+  events_at_verdict_ = events_at_announcement_;
   idle_ = verdict.follow_up == internal::StopRule::kTryIdle || (idle_ && verdict.stop != 0);
   if (verdict.stop != 0) rest_until_ = announced_at_ + patience_;
   patience_ = std::max(runtime_.options().timeout(),

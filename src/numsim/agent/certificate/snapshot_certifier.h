@@ -4,7 +4,8 @@
 // the steps of certifier.h run on those copies, over reliable channels. Any feasible rates and any
 // prices bound the optimum, so the copies need not date from one instant. An agent that an event
 // touches meanwhile drops out. The coordinator then gives the check up at its deadline, and allows
-// the next one twice as long.
+// the next one twice as long. If a limit ends the run and no check has come through since the last
+// event, the answer is what each agent has at that moment.
 #pragma once
 
 #include <cstdint>
@@ -47,6 +48,8 @@ class SnapshotCertifier {
   std::unique_ptr<internal::CertificateSteps> steps_;  // Of a check that has been announced.
   int64_t checks_ = 0;
   int64_t round_of_announcement_ = 0;
+  size_t events_at_announcement_ = 0;
+  std::optional<size_t> events_at_verdict_;  // The same, for the last check that had a verdict.
   double announced_at_ = 0;
   double patience_ = 0;    // From an announcement to its deadline.
   double free_at_ = 0;     // When the coordinator is done with the last check.

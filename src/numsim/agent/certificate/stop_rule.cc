@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "numsim/model/certificate.h"
+#include "numsim/model/proof/targets.h"
 
 namespace numsim::internal {
 namespace {
@@ -33,6 +33,9 @@ constexpr double kVanishingStake = 1e-3;
 // are that many times their tolerance off.
 constexpr int64_t kWaitForFlows = 3;
 constexpr double kFarOff = 3;
+// A rate has settled when it may move by this share of algorithm.flow_tolerance. A flow sees only
+// its own links, and the rest is a margin for what it does not see.
+const double kSettledShare = getenv("X_SET") ? atof(getenv("X_SET")) : 0.3;
 
 double Distance(const Certificate& sums) { return std::max(Gap(sums), sums.shortfall); }
 
@@ -51,28 +54,30 @@ int64_t RoundsBetweenChecks(const pb::Algorithm& options, int64_t last_check, do
 }
 
 StopRule::StopRule(const MethodContext& context, bool follow_ups)
-    : round_limit_(context.round_limit()),
+    : options_(context.options()),
+      round_limit_(context.round_limit()),
       tolerance_(context.options().tolerance()),
-      flow_tolerance_(follow_ups ? context.options().flow_tolerance() : 0),
+      proves_flows_(follow_ups && ProvesFlows(context.options())),
       may_idle_(follow_ups && (!context.traits().all_fair || context.traits().delay ||
                                context.traits().soft_contracts)),
       falls_smoothly_(context.traits().all_fair && !context.traits().max_min) {}
 
 // Of answers that prove nothing. The gap is no guide: rates near 0 have a vast stake under a large
 // alpha, and so a small gap. Contracts come first, then the utility, and then the bound.
-bool StopRule::IsBetter(const Certificate& sums) {
+bool StopRule::IsBetter(const Certificate& sums, const std::optional<KeptAnswer>& kept) {
+  if (kept && kept->gap_holds) return false;
   const double shortfall = std::max(sums.shortfall, tolerance_);
-  const double kept_shortfall = kept_ ? std::max(kept_->sums.shortfall, tolerance_) : kInfinity;
+  const double kept_shortfall = kept ? std::max(kept->sums.shortfall, tolerance_) : kInfinity;
   if (shortfall > kept_shortfall) return false;
   double& best = history_.best_utility;
   best = shortfall < kept_shortfall ? sums.utility : std::max(best, sums.utility);
   if (shortfall < kept_shortfall) return true;
   const auto near_best = [&](const Certificate& of) {
-    return of.utility >= best - tolerance_ * std::min(sums.stake, kept_->sums.stake);
+    return of.utility >= best - tolerance_ * std::min(sums.stake, kept->sums.stake);
   };
   return near_best(sums) &&
-         (!near_best(kept_->sums) ||
-          !(sums.dual_bound - sums.utility > kept_->sums.dual_bound - kept_->sums.utility));
+         (!near_best(kept->sums) ||
+          !(sums.dual_bound - sums.utility > kept->sums.dual_bound - kept->sums.utility));
 }
 
 bool StopRule::StakeVanishes(const Certificate& sums) const {
@@ -104,16 +109,16 @@ Verdict StopRule::Decide(const Certificate& sums, RunStatus& run_status) {
   history_.rounds_left = run_status.rounds_left;
   history_.most_stake = std::max(history_.most_stake, sums.stake);
   const bool optimal = ProvesOptimal(sums, kShareOfTolerance * tolerance_);
-  if (optimal && flow_tolerance_ > 0) return {.follow_up = kProveFlows};
-  if (optimal || ProvesInfeasible(sums)) return End(true, Kept{sums, optimal, 0}, run_status);
+  if (optimal && proves_flows_) return {.follow_up = kProveFlows};
+  if (optimal) return End(true, KeptAnswer{sums, true, 0, 0}, run_status);
+  if (ProvesInfeasible(sums)) return End(true, KeptAnswer{sums}, run_status);
   // A gap that held by chance, at a point with a large stake, may be long in coming back.
   if (Distance(sums) < kImprovement * history_.gap) {
     history_.gap = Distance(sums);
     history_.improved_at = history_.checks;
   }
-  const bool keep = !gap_has_held() && IsBetter(sums);
-  Verdict verdict =
-      End(false, keep ? std::optional(Kept{sums, false, 0}) : std::nullopt, run_status);
+  const bool keep = IsBetter(sums, run_status.kept);
+  Verdict verdict = End(false, keep ? std::optional(KeptAnswer{sums}) : std::nullopt, run_status);
   verdict.wait = wait;
   if (StakeVanishes(sums)) {
     history_.idle_tried = true;
@@ -130,25 +135,45 @@ double StopRule::GapForLeastWorth(const FlowProof& flows) const {
                    : kInfinity;
 }
 
+// Of the last check, whose gap holds.
+KeptAnswer StopRule::Judge(const FlowProof& flows) const {
+  KeptAnswer answer = {history_.last, true, 0, 0};
+  const auto hold = [&](double value, double target) {
+    const double distance = std::isnan(value) ? kInfinity : value / (kShareOfTolerance * target);
+    answer.flow_distance = std::max(answer.flow_distance, distance);
+    return distance <= 1;
+  };
+  if (const double tolerance = options_.flow_tolerance(); tolerance > 0) {
+    answer.unproved_flows = flows.unproved;
+    hold(flows.flow_gap, tolerance);
+    hold(flows.starved, tolerance);
+    hold(Gap(history_.last), GapForLeastWorth(flows));
+    if (WaitsForRates(options_)) answer.settled = hold(flows.unsettled, kSettledShare * tolerance);
+  }
+  if (options_.has_rate_tolerance()) {
+    hold(RateGap(history_.last, flows), GapThatProves(options_.rate_tolerance(), flows));
+  }
+  return answer;
+}
+
 Verdict StopRule::DecideOnFlows(const FlowProof& flows, RunStatus& run_status) {
-  const double distance =
-      std::isnan(flows.flow_gap)
-          ? kInfinity
-          : std::max({flows.flow_gap, flows.starved,
-                      flow_tolerance_ * Gap(history_.last) / GapForLeastWorth(flows)});
-  if (!gap_has_held()) history_.gap = kInfinity;
-  if (!gap_has_held() || distance < kImprovement * history_.flow_distance ||
-      flows.unproved < kImprovement * history_.unproved_flows) {
+  const KeptAnswer answer = Judge(flows);
+  const double distance = answer.flow_distance;
+  const bool first = !std::exchange(history_.gap_has_held, true);
+  if (first) history_.gap = kInfinity;
+  if (first || distance < kImprovement * history_.flow_distance ||
+      answer.unproved_flows < kImprovement * history_.unproved_flows) {
     history_.flow_distance = std::min(history_.flow_distance, distance);
-    history_.unproved_flows = std::min(history_.unproved_flows, flows.unproved);
+    history_.unproved_flows = std::min(history_.unproved_flows, answer.unproved_flows);
     history_.improved_at = history_.checks;
   }
-  const bool keep = !gap_has_held() || flows.unproved <= kept_->unproved_flows;
-  Verdict verdict = End(
-      distance <= kShareOfTolerance * flow_tolerance_,
-      keep ? std::optional(Kept{history_.last, true, flows.unproved}) : std::nullopt, run_status);
+  const std::optional<KeptAnswer>& kept = run_status.kept;
+  const bool keep = !kept || !kept->gap_holds || distance <= 1 ||
+                    std::pair(answer.unproved_flows, distance) <=
+                        std::pair(kept->unproved_flows, kept->flow_distance);
+  Verdict verdict = End(distance <= 1, keep ? std::optional(answer) : std::nullopt, run_status);
   const int64_t round = round_limit_ - history_.rounds_left;
-  if (distance > kFarOff * flow_tolerance_ && round >= kEarlyRounds) {
+  if (distance > kFarOff && round >= kEarlyRounds) {
     verdict.wait = static_cast<double>(kWaitForFlows * UsualWait(round));
   }
   return verdict;
@@ -156,28 +181,35 @@ Verdict StopRule::DecideOnFlows(const FlowProof& flows, RunStatus& run_status) {
 
 Verdict StopRule::DecideOnSnapshot(const Certificate& sums, const FlowProof& flows,
                                    const News& news, RunStatus& run_status) {
+  const int64_t round = round_limit_ - run_status.rounds_left;
   if (std::exchange(events_, news.events) != news.events) {
-    history_ = {};
-    kept_.reset();
+    history_ = {.first_round = news.events > 0 ? round : 0};
+    run_status.kept.reset();
   }
+  // The certificate is of rates that were made feasible. Those that the flows really send must fit
+  // the links too, as closely as such a gap holds the rates. Where no flow is to send, the check is
+  // of that point itself, which cannot swing.
+  const bool idle = sums.stake == 0;
+  run_status.at_answer = ProvesOptimal(sums, kShareOfTolerance * tolerance_) &&
+                         (idle || news.imbalance <= std::sqrt(tolerance_) * sums.stake);
+  run_status.stayed = history_.stay.Note(run_status.at_answer, round - history_.first_round) ||
+                      (run_status.at_answer && idle) || ProvesInfeasible(sums);
   const Verdict verdict = Decide(sums, run_status);
   return verdict.follow_up == kProveFlows ? DecideOnFlows(flows, run_status) : verdict;
 }
 
-Verdict StopRule::End(bool done, std::optional<Kept> keep, RunStatus& run_status) {
-  if (keep) {
-    kept_ = keep;
-    run_status.kept = keep->sums;
-  }
+Verdict StopRule::End(bool done, std::optional<KeptAnswer> keep, RunStatus& run_status) {
+  if (keep) run_status.kept = keep;
   if (gap_has_held()) {
-    // The flows get as long again as they have had. If the method gives up, its proof still stands.
     done |= history_.checks - history_.improved_at > std::max(kLeastPatience, history_.improved_at);
-    if (absl::IsInternal(run_status.failure)) {
-      run_status.failure = absl::OkStatus();
-      done = true;
-    }
   }
-  return {.stop = done || run_status.must_stop() ? 1.0 : 0.0, .keep = keep ? 1.0 : 0.0};
+  // If the method gives up, its proof still stands.
+  if (run_status.kept && run_status.kept->gap_holds && absl::IsInternal(run_status.failure)) {
+    run_status.failure = absl::OkStatus();
+    done = true;
+  }
+  return {.stop = (done && run_status.stayed) || run_status.must_stop() ? 1.0 : 0.0,
+          .keep = keep ? 1.0 : 0.0};
 }
 
 }  // namespace numsim::internal

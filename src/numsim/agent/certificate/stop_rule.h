@@ -1,13 +1,15 @@
 // The part of the coordinator that every method has: it judges the sums of the agents'
 // certificates, and says which answer to keep.
 //
-// Once the gap holds, each flow proves its own part of it, and the run goes on until those hold
-// too, or stop improving.
+// Once the gap holds, the flows report on their own targets: each one's part of the gap, whether it
+// is starved, and how right its rate is. The run goes on until those are met too, or until they
+// have made no progress from check n to check 2n.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 
+#include "numsim/agent/certificate/stay_rule.h"
 #include "numsim/agent/method_context.h"
 #include "numsim/agent/run_status.h"
 
@@ -25,7 +27,7 @@ class StopRule {
   // Without `follow_ups`, the agents cannot take any, and the gap is the only test.
   StopRule(const MethodContext& context, bool follow_ups);
 
-  bool gap_has_held() const { return kept_ && kept_->proved; }
+  bool gap_has_held() const { return history_.gap_has_held; }
 
   Verdict Decide(const Certificate& sums, RunStatus& run_status);
   Verdict DecideOnFlows(const FlowProof& flows, RunStatus& run_status);
@@ -34,15 +36,12 @@ class StopRule {
                            RunStatus& run_status);
 
  private:
-  struct Kept {
-    Certificate sums;
-    bool proved;
-    double unproved_flows;
-  };
-
   // What is known since the agents' latest event.
   struct History {
     int checks = 0;
+    int64_t first_round = 0;
+    bool gap_has_held = false;
+    StayRule stay;
     Certificate last;
     int64_t rounds_left = 0;  // At the last check.
     double best_utility = -kInfinity;
@@ -55,20 +54,21 @@ class StopRule {
     int improved_at = 0;
   };
 
-  bool IsBetter(const Certificate& sums);
+  bool IsBetter(const Certificate& sums, const std::optional<KeptAnswer>& kept);
   double GapForLeastWorth(const FlowProof& flows) const;
+  KeptAnswer Judge(const FlowProof& flows) const;
   bool StakeVanishes(const Certificate& sums) const;
   double ExpectedWait(const Certificate& sums, int64_t rounds_left) const;
-  Verdict End(bool done, std::optional<Kept> keep, RunStatus& run_status);
+  Verdict End(bool done, std::optional<KeptAnswer> keep, RunStatus& run_status);
 
+  const pb::Algorithm& options_;
   int64_t round_limit_;
   double tolerance_;
-  double flow_tolerance_;
+  bool proves_flows_;
   bool may_idle_;
   bool falls_smoothly_;  // The gap is not expected to close at a stroke.
-  double events_ = 0;
+  double events_ = -1;   // As the agents counted them in the last snapshot.
   History history_;
-  std::optional<Kept> kept_;
 };
 
 }  // namespace numsim::internal

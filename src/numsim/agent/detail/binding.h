@@ -8,6 +8,7 @@
 #include "numsim/agent/detail/runtime.h"
 #include "numsim/agent/spec.h"
 #include "numsim/agent/step_parameters.h"
+#include "numsim/model/proof/targets.h"
 
 namespace numsim::internal {
 
@@ -155,9 +156,16 @@ struct Binding<FlowEstimate> {
 template <>
 struct Binding<Tolerance> {
   Binding(Runtime& runtime, const AgentTable& /*table*/)
-      : tolerance{runtime.options().tolerance(), runtime.options().flow_tolerance()} {}
+      : tolerance{FinestGap(runtime.options()), runtime.options().flow_tolerance()} {}
   Tolerance operator()(const AgentIndex& /*index*/) const { return tolerance; }
   Tolerance tolerance;
+};
+
+template <>
+struct Binding<FlowTest> {
+  Binding(Runtime& runtime, const AgentTable& /*table*/) : test(FlowTestOf(runtime.options())) {}
+  FlowTest operator()(const AgentIndex& /*index*/) const { return test; }
+  FlowTest test;
 };
 
 template <>

@@ -106,6 +106,8 @@ class BackgroundCheck {
   virtual double now() const = 0;
   virtual bool coordinator_up() const = 0;
   virtual size_t coordinator_crashes() const = 0;
+  // A number that rises with each event of the scenario.
+  virtual size_t events() const = 0;
   // Whether a limit, a signal or a failure ends the run. Call it once per round.
   virtual bool MustEnd() = 0;
   // Sends it at that time. Each agent takes its estimate step when it hears.
@@ -169,6 +171,8 @@ class Runtime : public MethodContext {
   // Ends a check. With `keep`, the estimates become the run's answer. With `last`, the program is
   // to return.
   virtual void Conclude(bool keep, bool last) = 0;
+  // The asynchronous agents' present estimates become the run's answer, without a check.
+  virtual void KeepUnchecked() = 0;
 
  protected:
   ~Runtime() = default;

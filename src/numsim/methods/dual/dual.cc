@@ -21,7 +21,7 @@ namespace {
 // The certificate rides on the rounds that are sent anyway.
 void RunLogarithmic(MethodContext& context) {
   AgentSet<FairFlow> flows(context);
-  AgentSet<FairLink> links(context, context.options().momentum());
+  AgentSet<FairLink> links(context);
   TerminationCheck termination(context, {.prove_flows = [&] {
                                  context.Discard<Quote>(kLinks);
                                  flows.Step<&FairFlow::SendFeasible>();

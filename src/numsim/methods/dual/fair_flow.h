@@ -40,8 +40,8 @@ class FairFlow {
     return AttestPath(curve_, path, estimate.value);
   }
   void SendFeasible(Estimate estimate, Outbox<Rate> out) const { out.Send({estimate.value}); }
-  FlowProof Prove(Digest<Charge> path, Estimate estimate, Tolerance tolerance) const {
-    return ProveCurve(curve_, estimate.value, path, tolerance.flow_gap);
+  FlowProof Prove(Digest<Charge> path, Estimate estimate, FlowTest test) const {
+    return ProveCurve(curve_, estimate.value, curve_.width, path, test);
   }
   void Resume(Outbox<Rate> out) const { out.Send({rate_}); }
 

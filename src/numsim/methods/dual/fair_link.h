@@ -25,7 +25,7 @@ namespace numsim::dual {
 // The rule itself, which both kinds of link follow.
 struct LogarithmicPrice {
   // Both ratios are Padé approximants: of ln(load / capacity), and of exp(velocity).
-  void Move(double load, double capacity, double gain) {
+  void Move(double load, double capacity, double gain, float momentum) {
     constexpr double kAgainstZeroOverZero = 1e-300;
     const double excess = 2 * (load - capacity) / (load + capacity + kAgainstZeroOverZero);
     const double push = gain * excess;
@@ -42,17 +42,16 @@ struct LogarithmicPrice {
   double value;
   double floor = 0;  // A price of 0 could never rise again.
   double velocity = 0;
-  float momentum = 0;
   float alpha = 1;  // The least among the link's flows, which move the most.
+  // As AttestLink last found it. Here it takes no room of its own in a link's state.
+  float checked_excess = 0;
 };
 
 class FairLink {
  public:
   using Spec = LinkSpec;
 
-  FairLink(const LinkSpec& link, double momentum)
-      : capacity_(link.capacity),
-        price_{.value = link.warm_price, .momentum = static_cast<float>(momentum)} {}
+  explicit FairLink(const LinkSpec& link) : capacity_(link.capacity), price_{link.warm_price} {}
 
   void Open(Outbox<Ceiling> out) const { out.Send({capacity_}); }
 
@@ -68,19 +67,19 @@ class FairLink {
   }
 
   void Update(Digest<Rate> load, AlgorithmOptions options, Outbox<Price> out) {
-    price_.Move(load.rate, capacity_, options.algorithm.link_gain());
+    Move(load.rate, options.algorithm);
     out.Send({price_.value});
   }
 
   Certificate Attest(Digest<Rate> load, AlgorithmOptions options, Estimate estimate,
                      Outbox<Quote> out) {
-    price_.Move(load.rate, capacity_, options.algorithm.link_gain());
+    Move(load.rate, options.algorithm);
     estimate.value = price_.value;
-    return AttestLink(capacity_, load.rate, price_.value, 0, out);
+    return AttestLink(capacity_, load.rate, price_.value, 0, out, price_.checked_excess);
   }
 
   void SendCharge(Inbox<Rate> in, Outbox<Charge> out) const {
-    out.Send(ChargeOf(capacity_, in.Sum(&Rate::rate), price_.value, 0));
+    out.Send(ChargeOf(capacity_, in.Sum(&Rate::rate), price_.value, 0, price_.checked_excess));
   }
 
   void WriteEstimate(Estimate estimate) const { estimate.value = price_.value; }
@@ -91,6 +90,10 @@ class FairLink {
   // A warm price that was any lower would take many rounds to rise.
   static constexpr double kFloor = 1e-8;
   static constexpr double kLeastWarmPrice = 0.1;
+
+  void Move(double load, const pb::Algorithm& options) {
+    price_.Move(load, capacity_, options.link_gain(), static_cast<float>(options.momentum()));
+  }
 
   double capacity_;
   LogarithmicPrice price_;
@@ -130,7 +133,7 @@ class TimedFairLink {
     if (load > kClearOverload * capacity_) {
       price_.value = std::max(price_.value, kLeastOverloadedPrice * least_);
     }
-    price_.Move(load, capacity_, std::isnan(lag_) ? kGainWithoutLag : 1 / (1 + 2 * lag_));
+    price_.Move(load, capacity_, std::isnan(lag_) ? kGainWithoutLag : 1 / (1 + 2 * lag_), 0);
     out.Send({price_.value, capacity_, now.intervals});
   }
 

@@ -38,7 +38,7 @@ void Run(MethodContext& context) {
                                 : options.has_step() ? options.step()
                                                      : kPapersStep);
   AgentSet<Link> links(context);
-  CoordinatorHandle<Projector> coordinator(context, options.tolerance());
+  CoordinatorHandle<Projector> coordinator(context, FinestGap(options));
   Certifier certifier(context);
   central::UploadRoutes(context);
   links.Step<&Link::Describe>();

@@ -25,16 +25,14 @@ void Block::Appraise(std::span<Guess> guesses) const {
   for (size_t period = 0; period < period_count_; ++period) {
     const std::span<Guess> paths = guesses.subspan(period * terms_->paths, terms_->paths);
     double total = 0;
-    double open = 0;
-    for (const Guess& path : paths) {
-      total += path.route.equal_share;
-      open += path.route.equal_share > 0 ? 1 : 0;
-    }
+    for (const Guess& path : paths) total += path.route.equal_share;
     const double wanted = std::min(total, MostWanted(*terms_, period));
-    const double stake = wanted > 0 ? WorthOf(terms_->utility(period), wanted) / open : 0;
+    const double stake = wanted > 0 ? WorthOf(terms_->utility(period), wanted) : 0;
     for (Guess& path : paths) {
       path.share = wanted > 0 ? path.route.equal_share * (wanted / total) : 0;
-      path.stake = path.share > 0 ? stake : 0;
+      // A path's stake sets its barrier and its borrowed curvature. With an equal part of the
+      // stake, a narrow path beside a wide one would be too stiff ever to move.
+      path.stake = path.share > 0 ? stake * (path.route.equal_share / total) : 0;
     }
   }
 }

@@ -31,9 +31,14 @@ struct Audit {
 // The loads are in the rates' own unit, and all else in the problem's.
 Audit AuditSolution(const Problem& problem, const Solution& solution);
 
-// Each flow's own part of the gap, and how many flows miss that tolerance.
-FlowProof AuditFlows(const Problem& problem, const Solution& solution, const Audit& audit,
-                     double tolerance);
+struct FlowAudit {
+  FlowProof proof = {0, 0, 0};  // Over all flows.
+  double rate_error = 0;        // As ProvedRateError gives it.
+};
+
+// Each flow's own part of the gap, how many flows fail that test, and what is proved of the rates.
+FlowAudit AuditFlows(const Problem& problem, const Solution& solution, const Audit& audit,
+                     const FlowTest& test);
 
 // For max-min fairness: the link that comes nearest to being the bottleneck of a flow's lane.
 uint32_t BottleneckOf(const Problem& problem, const Audit& audit, size_t lane, size_t period);

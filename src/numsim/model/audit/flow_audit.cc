@@ -12,14 +12,16 @@
 namespace numsim {
 namespace {
 
-FlowProof AuditFlowsByPriority(const Problem& problem, const Solution& solution, const Audit& audit,
-                               double tolerance) {
+FlowAudit AuditFlowsByPriority(const Problem& problem, const Solution& solution, const Audit& audit,
+                               const FlowTest& test) {
   const PriorityParts parts(problem);
-  FlowProof all = {0, 0, 0};
+  FlowAudit all;
   for (size_t rank = 0; rank < parts.size(); ++rank) {
     const Audit& own = audit.priorities[rank];
-    all.Merge(AuditFlows(parts.ProblemOf(rank, own.capacities), parts.PartOf(solution, rank), own,
-                         tolerance));
+    const FlowAudit flows =
+        AuditFlows(parts.ProblemOf(rank, own.capacities), parts.PartOf(solution, rank), own, test);
+    all.proof.Merge(flows.proof);
+    all.rate_error = std::max(all.rate_error, flows.rate_error);
   }
   return all;
 }
@@ -37,7 +39,7 @@ FlowProof AuditMaxMinFlows(const Problem& problem, const Solution& solution, con
 }
 
 FlowProof AuditChargedFlows(const Problem& problem, const Solution& solution, const Audit& audit,
-                            double tolerance) {
+                            const FlowTest& test) {
   const double unit = problem.rate_unit().size;
   const size_t periods = problem.periods();
   std::vector<Charge> links;
@@ -45,7 +47,7 @@ FlowProof AuditChargedFlows(const Problem& problem, const Solution& solution, co
   PreferHugePages(links.data(), links.capacity() * sizeof(Charge));
   for (size_t lane = 0; lane < problem.link_lanes(); ++lane) {
     links.push_back(ChargeOf(problem.capacities()[lane], audit.loads[lane], solution.prices[lane],
-                             audit.delay_weights.empty() ? 0 : audit.delay_weights[lane]));
+                             audit.delay_weights.empty() ? 0 : audit.delay_weights[lane], 0));
   }
   FlowProof all = {0, 0, 0};
   std::vector<Charge> paths;
@@ -59,7 +61,7 @@ FlowProof AuditChargedFlows(const Problem& problem, const Solution& solution, co
       // The next lane's charges come from memory while this one's flow is proved.
       for (const uint32_t link : problem.route(std::min(lane + 1, problem.flow_lanes() - 1))) {
         __builtin_prefetch(&links[link * periods + period].price);
-        __builtin_prefetch(&links[link * periods + period].room);
+        __builtin_prefetch(&links[link * periods + period].imbalance);
       }
       Charge path = kEmptyPath;
       for (const uint32_t link : problem.route(lane)) {
@@ -74,23 +76,23 @@ FlowProof AuditChargedFlows(const Problem& problem, const Solution& solution, co
         rates, std::span(audit.route_prices).subspan(problem.first_lane(flow), rates.size()),
         narrowest, SubsidiesOf(problem, solution, flow)};
     const FlowTerms& terms = problem.terms(flow);
-    all.Merge(unit == 1 ? ProveFlow(terms, point, paths, tolerance)
-                        : ProveFlow(InUnit(terms, problem.rate_unit()), point, paths, tolerance));
+    all.Merge(unit == 1 ? ProveFlow(terms, point, paths, test)
+                        : ProveFlow(InUnit(terms, problem.rate_unit()), point, paths, test));
   }
   return all;
 }
 
 }  // namespace
 
-FlowProof AuditFlows(const Problem& problem, const Solution& solution, const Audit& audit,
-                     double tolerance) {
-  if (problem.prioritised()) return AuditFlowsByPriority(problem, solution, audit, tolerance);
+FlowAudit AuditFlows(const Problem& problem, const Solution& solution, const Audit& audit,
+                     const FlowTest& test) {
+  if (problem.prioritised()) return AuditFlowsByPriority(problem, solution, audit, test);
   const FlowProof own = problem.traits().max_min
                             ? AuditMaxMinFlows(problem, solution, audit)
-                            : AuditChargedFlows(problem, solution, audit, tolerance);
+                            : AuditChargedFlows(problem, solution, audit, test);
   FlowProof all = {0, 0, 0};
   problem.slice().InTurn(all, [&] { all.Merge(own); });
-  return all;
+  return {all, ProvedRateError(audit.sums, all)};
 }
 
 }  // namespace numsim

@@ -40,7 +40,8 @@ Method NewtonGabp() {
           .run = newton::RunGabp,
           .refuses = newton::GabpRefuses,
           .asynchronous = true,
-          .asynchronous_events = false};
+          .asynchronous_events = false,
+          .reacts = true};
 }
 
 }  // namespace numsim

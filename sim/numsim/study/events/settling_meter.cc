@@ -1,0 +1,170 @@
+#include "numsim/study/events/settling_meter.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "numsim/model/classes.h"
+#include "numsim/model/proof/rate_error.h"
+#include "numsim/model/rate_unit.h"
+#include "numsim/study/solve/reference_solve.h"
+
+namespace numsim {
+namespace {
+
+constexpr double kSettledWithin = 0.01;
+// Asynchronous agents cannot answer an event in fewer intervals, so a stretch that is shorter gets
+// no figure. That also keeps a flood of events from costing a solve each.
+constexpr double kFewestIntervals = 2;
+
+Traits TraitsOf(const FlowTerms& terms) {
+  Traits traits;
+  traits.Include(terms);
+  return traits;
+}
+
+}  // namespace
+
+SettlingMeter::SettlingMeter(const Problem& problem, const Timeline& timeline,
+                             SolveSequence& sequence)
+    : timeline_(timeline),
+      sequence_(sequence),
+      problem_(problem),
+      seconds_(timeline.events.size(), kNan),
+      rates_(timeline.layout.flows().size() * problem.periods()) {
+  for (const uint32_t flow : FlowsAbsentAtStart(timeline.events)) changing_.SetPresent(flow, false);
+}
+
+void SettlingMeter::Add(const pb::Sample& sample) {
+  if (!(sample.seconds() >= now_ && sample.seconds() < kInfinity)) return;
+  AdvanceTo(sample.seconds());
+  const double unit = problem_.rate_unit().size;
+  std::ranges::transform(sample.rates(), rates_.begin(), [&](double rate) { return unit * rate; });
+  Compare(now_);
+}
+
+void SettlingMeter::Note(double seconds, const Solution& solution) {
+  AdvanceTo(std::max(seconds, now_));
+  rates_ = RatesOfAgents(solution);
+  Compare(now_);
+}
+
+void SettlingMeter::Finish(double seconds) {
+  AdvanceTo(seconds);
+  EndStretch();
+}
+
+std::vector<double> SettlingMeter::RatesOfAgents(const Solution& solution) const {
+  std::vector<double> rates(rates_.size());
+  for (size_t agent = 0; agent < timeline_.layout.flows().size(); ++agent) {
+    for (const uint32_t flow : timeline_.layout.members(agent)) {
+      problem_.ForEachLane(flow, [&](size_t lane, size_t period) {
+        rates[agent * problem_.periods() + period] += std::fmax(solution.rates[lane], 0);
+      });
+    }
+  }
+  return rates;
+}
+
+void SettlingMeter::AdvanceTo(double seconds) {
+  const std::vector<MatchedEvent>& events = timeline_.events;
+  while (next_event_ < events.size() && events[next_event_].event.at() <= seconds) {
+    EndStretch();
+    BeginStretch();
+  }
+  now_ = seconds;
+}
+
+void SettlingMeter::BeginStretch() {
+  const std::vector<MatchedEvent>& events = timeline_.events;
+  first_event_ = next_event_;
+  const double at = events[first_event_].event.at();
+  for (; next_event_ < events.size() &&
+         (events[next_event_].event.at() == at || events[next_event_].rerouting());
+       ++next_event_) {
+    const MatchedEvent& matched = events[next_event_];
+    changing_.Apply(matched);
+    optimum_is_stale_ |= !matched.outage() && matched.event.kind() != pb::Event::HEAL;
+  }
+  targets_.clear();
+  each_since_ = total_since_ = kNan;
+  const pb::Algorithm& options = sequence_.options();
+  if (options.asynchronous() && next_event_ < events.size() &&
+      events[next_event_].event.at() - at < kFewestIntervals * options.interval()) {
+    return;
+  }
+  if (std::exchange(optimum_is_stale_, false)) {
+    optimum_ = ReferenceSolve(problem_, optimum_ ? &*optimum_ : nullptr, sequence_.supervisor());
+  }
+  if (!optimum_) return;
+  SetTargets();
+  Compare(at);
+}
+
+void SettlingMeter::EndStretch() {
+  if (next_event_ == 0) return;
+  const double since = std::isnan(each_since_) ? total_since_ : each_since_;
+  std::fill(&seconds_[first_event_], seconds_.data() + next_event_,
+            since - timeline_.events[first_event_].event.at());
+}
+
+void SettlingMeter::SetTargets() {
+  const size_t periods = problem_.periods();
+  const std::vector<double> best = RatesOfAgents(*optimum_);
+  targets_.resize(best.size());
+  linear_.clear();
+  for (uint32_t agent = 0; agent < timeline_.layout.flows().size(); ++agent) {
+    const std::span<const uint32_t> members = timeline_.layout.members(agent);
+    std::vector<FlowTerms> each;
+    for (const uint32_t flow : members) each.push_back(problem_.terms(flow));
+    const FlowTerms terms = each.size() == 1 ? each[0] : PooledTerms(std::move(each), periods);
+    const Traits traits = TraitsOf(terms);
+    if (!traits.strictly_concave) linear_.push_back({agent, InUnit(terms, problem_.rate_unit())});
+    std::vector<double> widest(periods);
+    problem_.ForEachLane(members[0], [&](size_t lane, size_t period) {
+      widest[period] += problem_.Narrowest(lane, period);
+    });
+    for (size_t period = 0; period < periods; ++period) {
+      const double rate = best[agent * periods + period];
+      const double most =
+          std::min({widest[period], terms.max_rate[period], terms.utility(period).Demand(0)});
+      targets_[agent * periods + period] = {
+          rate, kSettledWithin * SizeOfRate(traits.all_fair, rate, most)};
+    }
+  }
+  linear_total_ = {LinearTotal(best, &Utility::Value),
+                   kSettledWithin * LinearTotal(best, &Utility::Stake)};
+}
+
+double SettlingMeter::LinearTotal(std::span<const double> rates,
+                                  double (Utility::*of)(double) const) const {
+  const size_t periods = problem_.periods();
+  double total = 0;
+  for (const auto& [agent, terms] : linear_) {
+    for (size_t period = 0; period < periods; ++period) {
+      const double rate = rates[agent * periods + period] / problem_.rate_unit().size;
+      if (rate > 0) total += (terms.utility(period).*of)(rate);
+    }
+  }
+  return total;
+}
+
+void SettlingMeter::Compare(double seconds) {
+  if (targets_.empty()) return;
+  const auto within = [](double value, const Target& target) {
+    return std::abs(value - target.rate) <= target.margin;
+  };
+  const size_t periods = problem_.periods();
+  bool each = true;
+  bool concave = true;
+  for (size_t i = 0; i < rates_.size() && concave; ++i) {
+    if (within(rates_[i], targets_[i])) continue;
+    each = false;
+    concave = std::ranges::binary_search(linear_, i / periods, {}, &LinearAgent::agent);
+  }
+  const bool total = concave && within(LinearTotal(rates_, &Utility::Value), linear_total_);
+  each_since_ = each ? std::fmin(each_since_, seconds) : kNan;
+  total_since_ = total ? std::fmin(total_since_, seconds) : kNan;
+}
+
+}  // namespace numsim
