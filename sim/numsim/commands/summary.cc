@@ -121,12 +121,10 @@ std::string WhatIsProved(const Traits& traits, const pb::Result& r) {
   }
   std::vector<std::string> unproved;
   if (r.rate_error() > kUsefulRateError) {
-    unproved.emplace_back(
-        r.rates_settled()
-            ? "that each rate is within 1%, although all have settled; algorithm.rate_tolerance "
-              "would prove it"
-            : "that each rate is within 1%; a small flow may be well off, unless you set "
-              "algorithm.rate_tolerance");
+    unproved.push_back(Cat(
+        std::isfinite(r.rate_error()) ? "anything closer for single rates" : "the single rates",
+        r.rates_settled() ? ", although they have settled" : ", so a small flow may be well off",
+        "; algorithm.rate_tolerance would prove them"));
   }
   if (!traits.strictly_concave) {
     unproved.emplace_back("the single rates of linear flows, which may have several optima");

@@ -20,6 +20,7 @@ struct KeptAnswer {
   // all are met.
   double flow_distance = kInfinity;
   std::optional<bool> settled;  // Whether the rates have, if the run waits for that.
+  int64_t round = 0;            // Of the solve, at which it was checked.
 };
 
 struct RunStatus {

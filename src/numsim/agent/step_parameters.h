@@ -164,6 +164,11 @@ struct FlowEstimate {
   std::span<double> subsidies;
 };
 
+// By lane: the estimate that the agent was last told to keep. It is 0 or NaN if there is none.
+struct KeptEstimate {
+  std::span<const double> values;
+};
+
 // The gap that the run is to reach: algorithm.tolerance, or less if algorithm.rate_tolerance may
 // need that. Like all options it is known to every agent, which need not keep it.
 struct Tolerance {

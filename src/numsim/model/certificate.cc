@@ -80,9 +80,15 @@ template <typename OfMember>
 auto SumOverMembers(const FlowTerms& pooled, FlowPoint point, const OfMember& of_member) {
   const size_t lanes = point.rates.size();
   const std::vector<double> shares = DivideAmongMembers(pooled, point.rates);
+  const bool has_kept =
+      !point.kept_rates.empty() &&
+      std::ranges::all_of(point.kept_rates, [](double rate) { return rate >= 0; });
+  const std::vector<double> kept_shares =
+      has_kept ? DivideAmongMembers(pooled, point.kept_rates) : std::vector<double>(shares.size());
   decltype(of_member(pooled, point)) sums;
   for (size_t i = 0; i < pooled.members().size(); ++i) {
     point.rates = std::span(shares).subspan(i * lanes, lanes);
+    point.kept_rates = std::span(kept_shares).subspan(i * lanes, lanes);
     sums.Merge(of_member(pooled.members()[i], point));
   }
   return sums;
@@ -170,10 +176,12 @@ FlowProof ProvePeriod(const FlowTerms& terms, const FlowPoint& point, std::span<
   if (terms.has_parts() || terms.kind == Curve::kLinear) return proof;
   ConcaveRate concave(utility.part(0), open.rate, std::min(max_rate, open.widest));
   const double marginal = utility.Marginal(open.rate) + open.subsidy;
+  double kept_rate = 0;
   for (size_t lane = open.first_lane; lane < end; ++lane) {
-    if (point.narrowest[lane] > 0) concave.AddPath(paths[lane], marginal);
+    if (point.narrowest[lane] > 0) concave.AddPath(paths[lane], point.rates[lane], marginal);
+    if (!point.kept_rates.empty()) kept_rate += point.kept_rates[lane];
   }
-  proof.Merge(concave.Proof(open.demand));
+  proof.Merge(concave.Proof(open.demand, kept_rate));
   return proof;
 }
 
@@ -206,6 +214,22 @@ FlowProof ProveFlow(const FlowTerms& terms, const FlowPoint& point, std::span<co
     worst.owed += subsidy * std::max(0.0, contract.amount - terms.Delivered(contract, point.rates));
   }
   return Judged(worst, test.tolerance);
+}
+
+// With no stake, a gap of one rounding error is an infinite share. So of the subsidies next to the
+// exact one, this takes one under which the bound equals the penalty to the last bit.
+double IdleSubsidy(const Contract& contract) {
+  constexpr int kMostTries = 200;
+  if (contract.kind == Contract::kHard || contract.amount == 0) return 0;
+  if (contract.kind == Contract::kLinearPenalty) return contract.penalty_weight;
+  const double exact = 2 * contract.penalty_weight * contract.amount;
+  double subsidy = exact;
+  for (int i = 0; i < kMostTries; ++i, subsidy = std::nextafter(subsidy, 0.0)) {
+    Certificate terms;
+    AddContract(contract, 0, subsidy, terms);
+    if (terms.dual_bound == terms.utility) return subsidy;
+  }
+  return exact;
 }
 
 }  // namespace numsim

@@ -17,6 +17,7 @@ struct FlowPoint {
   std::span<const double> prices;     // Summed over the lane's route.
   std::span<const double> narrowest;  // The least capacity on the lane's route.
   std::span<const double> subsidies;
+  std::span<const double> kept_rates;  // Those of an earlier answer, if it is known.
 };
 
 // The bound holds each path's rate to twice its narrowest capacity, which keeps it finite for
@@ -86,7 +87,7 @@ inline bool ProvesInfeasible(const Certificate& sums) {
 inline Charge ChargeOf(double capacity, double load, double price, double delay_weight,
                        double excess) {
   const double unused = std::max(0.0, capacity - load - DelaySlack(capacity, price, delay_weight));
-  const double imbalance = price * std::max(unused, std::abs(excess) * capacity);
+  const double imbalance = price * Imbalance(capacity, unused, excess);
   if (delay_weight > 0 || capacity == 0) return {price, price, 0, 0, imbalance};
   return {price, load > 0 ? price * (capacity / load) : price, unused / capacity, unused,
           imbalance};
@@ -127,8 +128,8 @@ FlowProof ProveFlow(const FlowTerms& terms, const FlowPoint& point, std::span<co
 
 // The same for one curve on one lane, as in CurveCertificate. `narrowest` matters only to a curve
 // that is not fair.
-inline FlowProof ProveCurve(const Curve& curve, double rate, double narrowest, const Charge& path,
-                            const FlowTest& test) {
+inline FlowProof ProveCurve(const Curve& curve, double rate, double kept_rate, double narrowest,
+                            const Charge& path, const FlowTest& test) {
   FlowProof proof = {0, 0, 0};
   if (curve.width == 0) return proof;
   if (curve.kind == Curve::kFair) {
@@ -139,8 +140,8 @@ inline FlowProof ProveCurve(const Curve& curve, double rate, double narrowest, c
   }
   if (curve.kind != Curve::kLinear) {
     ConcaveRate concave(curve, rate, std::min(curve.width, narrowest));
-    concave.AddPath(path, curve.Marginal(rate));
-    proof.Merge(concave.Proof(curve.Demand(path.price)));
+    concave.AddPath(path, rate, curve.Marginal(rate));
+    proof.Merge(concave.Proof(curve.Demand(path.price), kept_rate));
   }
   return Judged(proof, test.tolerance);
 }
@@ -152,10 +153,6 @@ inline double IdlePrice(double capacity, double delay_weight) {
   constexpr double kBelowOne = 1 - 1e-12;
   return capacity > 0 ? kBelowOne * delay_weight / capacity : 0;
 }
-inline double IdleSubsidy(const Contract& contract) {
-  if (contract.kind == Contract::kHard || contract.amount == 0) return 0;
-  return contract.penalty_weight *
-         (contract.kind == Contract::kLinearPenalty ? 1 : 2 * contract.amount);
-}
+double IdleSubsidy(const Contract& contract);
 
 }  // namespace numsim

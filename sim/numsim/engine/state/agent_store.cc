@@ -43,6 +43,7 @@ AgentStore::AgentStore(WorkerState& worker, std::vector<const FlowTerms*> terms)
   for (size_t i = 0; i < kept_.size(); ++i) {
     kept_[i].assign(estimates_[i].size(), worker.setup.ends().empty() ? 0 : kNan);
   }
+  for (const Role role : {kFlows, kLinks}) tables_[role].kept = kept_[role];
   if (sound && worker.setup.inherits_answer()) {
     const std::array warm = {tables_[kFlows].warm, tables_[kLinks].warm,
                              tables_[kFlows].warm_subsidies};
@@ -76,7 +77,8 @@ void AgentStore::CountEvent(Role role, uint32_t agent) {
 
 void AgentStore::KeepEstimates(const Clocks& clocks) {
   if (clocks.ends.empty()) {
-    return worker_.pool.ForEach(estimates_.size(), [&](size_t i) { kept_[i] = estimates_[i]; });
+    return worker_.pool.ForEach(
+        estimates_.size(), [&](size_t i) { std::ranges::copy(estimates_[i], kept_[i].begin()); });
   }
   const auto keep = [&](size_t part, std::span<const uint32_t> first, uint32_t agent) {
     std::copy(estimates_[part].data() + first[agent], estimates_[part].data() + first[agent + 1],

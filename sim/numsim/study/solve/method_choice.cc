@@ -31,6 +31,12 @@ constexpr int64_t kMostNamedParameters = 10;
 constexpr size_t kMostLinkLanesToFactorise = 2000;
 constexpr size_t kMostPeriodsToFactorise = 100;
 
+// Up to this size a factorisation costs no more than a few rounds.
+bool FactorisesCheaply(const Problem& problem) {
+  constexpr size_t kMostLinkLanes = 1000;
+  return problem.totals().links * problem.periods() <= kMostLinkLanes;
+}
+
 const Method& Named(std::string_view name, std::span<const Method> methods) {
   return *std::ranges::find(methods, name, &Method::name);
 }
@@ -149,7 +155,14 @@ std::vector<const Method*> Successors(const Problem& problem, const Method& firs
       successors.push_back(&method);
     }
   }
+  if (FactorisesCheaply(problem)) std::ranges::stable_partition(successors, &Method::central);
   return successors;
+}
+
+int64_t RoundsBefore(const Method& successor, const Problem& problem) {
+  // About twice the work of a whole solve by `newton-direct`.
+  constexpr int64_t kRoundsWorthFactorising = 2000;
+  return successor.central && FactorisesCheaply(problem) ? kRoundsWorthFactorising : INT64_MAX;
 }
 
 }  // namespace numsim

@@ -32,4 +32,7 @@ absl::Status SetParameters(const Method& method, std::span<const Method> methods
 absl::Status CheckMemory(const Problem& problem, const pb::Algorithm& options,
                          const pb::Network& network);
 
+// The most rounds that a method gets before `auto` turns to that successor, stalled or not.
+int64_t RoundsBefore(const Method& successor, const Problem& problem);
+
 }  // namespace numsim

@@ -181,7 +181,9 @@ Ending SolveSequence::Solve(const Problem& problem, const Layout& layout, SolveP
   std::optional<Solution> answer;
   for (auto next = successors.begin();; ++next) {
     // Without another method to turn to, only a limit ends a solve that has no proof.
-    if (next != successors.end() || (plan.inherited && plan.inherited->gap_holds)) {
+    if (next != successors.end()) {
+      stall_watch_.emplace(total().rounds, RoundsBefore(**next, problem));
+    } else if (plan.inherited && plan.inherited->gap_holds) {
       stall_watch_.emplace(total().rounds);
     }
     Ending ending = SolveInOwnUnit(problem, layout, plan);
@@ -203,6 +205,7 @@ Ending SolveSequence::Solve(const Problem& problem, const Layout& layout, SolveP
     plan.start_seconds = total().simulated_seconds;
     for (double& start : plan.starts) start = std::max(start, total().simulated_seconds);
     plan.inherited = ending.solution ? total().kept : std::nullopt;
+    if (plan.inherited) plan.inherited->round = 0;
     plan.warm = plan.inherited ? &answer.emplace(*std::move(ending.solution)) : nullptr;
   }
 }
@@ -387,13 +390,13 @@ void SolveSequence::Diagnose(const SolveOutcome& outcome, int64_t round_limit,
              !abandoned_at_wave_) {
     ending.hint = LikelyCause(settings_, *method_, checks);
   }
-  if (cut_off || at_limit || !workers_.connected()) return;
+  if (cut_off || at_limit || !workers_.transport().status().ok()) return;
   if (absl::IsInternal(ending.failure)) {
     ending.weakness = ending.reason.substr(0, ending.reason.find(';'));
   } else if (converged && kept && kept->flow_distance > 1) {
-    ending.weakness = "the gap held, but some flows came no nearer to their own targets";
+    ending.weakness = "the gap held, but some flows came too slowly to their own targets";
   } else if (ending.status == pb::Result::LIMIT_REACHED) {
-    ending.weakness = "the gap had all but stopped falling";
+    ending.weakness = "the gap fell too slowly";
   }
 }
 

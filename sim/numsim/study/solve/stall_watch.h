@@ -12,7 +12,9 @@ namespace numsim {
 
 class StallWatch {
  public:
-  explicit StallWatch(int64_t first_round) : first_round_(first_round) {}
+  // After `most_rounds` the method counts as stalled in any case.
+  explicit StallWatch(int64_t first_round, int64_t most_rounds = INT64_MAX)
+      : first_round_(first_round), most_rounds_(most_rounds) {}
 
   // Takes in the state at a trip. A method has stalled if it has come no nearer by half, from round
   // n to round 2n. The gap measures that until it holds, and then the flows' own targets.
@@ -29,7 +31,8 @@ class StallWatch {
     if (now.sums.shortfall >= 0 && (!gap_holds || Gap(now.sums) > Gap(now.kept->sums))) {
       note(std::max(Gap(now.sums), now.sums.shortfall), gap_);
     }
-    stalled_ |= round - marked_round_ > std::max(kLeastRounds, marked_round_);
+    stalled_ |=
+        round > most_rounds_ || round - marked_round_ > std::max(kLeastRounds, marked_round_);
   }
 
   bool stalled() const { return stalled_; }
@@ -39,6 +42,7 @@ class StallWatch {
   static constexpr int64_t kLeastRounds = 1000;
 
   int64_t first_round_;
+  int64_t most_rounds_;
   int64_t marked_round_ = 0;
   double gap_ = kInfinity;
   double flow_distance_ = kInfinity;

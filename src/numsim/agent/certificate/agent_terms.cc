@@ -62,19 +62,21 @@ void FlowCertificateTerms::SendRates(FlowEstimate estimate, Outboxes<Rate> out) 
   }
 }
 
-FlowProof FlowCertificateTerms::Prove(Inboxes<Charge> in, FlowEstimate estimate,
+FlowProof FlowCertificateTerms::Prove(Inboxes<Charge> in, FlowEstimate estimate, KeptEstimate kept,
                                       FlowTest test) const {
   if (terms_ == nullptr) {
-    return ProveCurve(curve_, estimate.rates[0], curve_narrowest_, ReadCharges(in[0]), test);
+    return ProveCurve(curve_, estimate.rates[0], kept.values[0], curve_narrowest_,
+                      ReadCharges(in[0]), test);
   }
   absl::InlinedVector<Charge, 8> paths;
   absl::InlinedVector<double, 16> prices;
   for (size_t lane = 0; lane < narrowest_.size(); ++lane) {
     prices.push_back(paths.emplace_back(ReadCharges(in[lane])).price);
   }
-  return ProveFlow(*terms_,
-                   {estimate.rates, {prices.data(), prices.size()}, narrowest_, estimate.subsidies},
-                   {paths.data(), paths.size()}, test);
+  return ProveFlow(
+      *terms_,
+      {estimate.rates, {prices.data(), prices.size()}, narrowest_, estimate.subsidies, kept.values},
+      {paths.data(), paths.size()}, test);
 }
 
 void FlowCertificateTerms::Idle(FlowEstimate estimate) const {

@@ -99,7 +99,8 @@ class FlowCertificateTerms {
 
   News TellNews(EventsMet events) const { return {static_cast<double>(events.count)}; }
 
-  FlowProof Prove(Inboxes<Charge> in, FlowEstimate estimate, FlowTest test) const;
+  FlowProof Prove(Inboxes<Charge> in, FlowEstimate estimate, KeptEstimate kept,
+                  FlowTest test) const;
   void Idle(FlowEstimate estimate) const;
 
  private:

@@ -33,9 +33,11 @@ constexpr double kVanishingStake = 1e-3;
 // are that many times their tolerance off.
 constexpr int64_t kWaitForFlows = 3;
 constexpr double kFarOff = 3;
-// A rate has settled when it may move by this share of algorithm.flow_tolerance. A flow sees only
-// its own links, and the rest is a margin for what it does not see.
-const double kSettledShare = getenv("X_SET") ? atof(getenv("X_SET")) : 0.3;
+// A Newton step can take thousands of rounds. So they also get no more than this many rounds, or
+// that many times the rounds that they have had, once these few checks have passed.
+constexpr int64_t kLeastPatientRounds = 3000;
+constexpr int64_t kPatientRoundsPerRound = 3;
+constexpr int kFewestPatientChecks = 8;
 
 double Distance(const Certificate& sums) { return std::max(Gap(sums), sums.shortfall); }
 
@@ -90,11 +92,11 @@ double StopRule::ExpectedWait(const Certificate& sums, int64_t rounds_left) cons
       Log(Gap(history_.last) / Gap(sums)) / static_cast<double>(history_.rounds_left - rounds_left);
   const double wait = kSlowdown * Log(Gap(sums) / tolerance_) / fall_per_round;
   if (!(fall_per_round > 0 && wait > 0)) return 0;
-  const int64_t round = round_limit_ - rounds_left;
-  if (round < kEarlyRounds) {
+  const int64_t now = round_limit_ - rounds_left;
+  if (now < kEarlyRounds) {
     return falls_smoothly_ && wait > kSlowdown * kRoundsPerCheck ? kRoundsPerCheck : 0;
   }
-  return wait + 1 < static_cast<double>(UsualWait(round)) ? std::ceil(wait) + 1 : 0;
+  return wait + 1 < static_cast<double>(UsualWait(now)) ? std::ceil(wait) + 1 : 0;
 }
 
 Verdict StopRule::Decide(const Certificate& sums, RunStatus& run_status) {
@@ -115,7 +117,7 @@ Verdict StopRule::Decide(const Certificate& sums, RunStatus& run_status) {
   // A gap that held by chance, at a point with a large stake, may be long in coming back.
   if (Distance(sums) < kImprovement * history_.gap) {
     history_.gap = Distance(sums);
-    history_.improved_at = history_.checks;
+    NoteImprovement();
   }
   const bool keep = IsBetter(sums, run_status.kept);
   Verdict verdict = End(false, keep ? std::optional(KeptAnswer{sums}) : std::nullopt, run_status);
@@ -135,8 +137,16 @@ double StopRule::GapForLeastWorth(const FlowProof& flows) const {
                    : kInfinity;
 }
 
+// The share by which a rate would move, at its present speed, if the run took as long again. A slow
+// change that passes from link to link shows in this, although each link is all but balanced.
+double StopRule::Drift(const FlowProof& flows, const std::optional<KeptAnswer>& kept) const {
+  if (!kept || kept->round >= round()) return kInfinity;
+  return flows.moved * static_cast<double>(round() - history_.first_round) /
+         static_cast<double>(round() - kept->round);
+}
+
 // Of the last check, whose gap holds.
-KeptAnswer StopRule::Judge(const FlowProof& flows) const {
+KeptAnswer StopRule::Judge(const FlowProof& flows, const std::optional<KeptAnswer>& kept) const {
   KeptAnswer answer = {history_.last, true, 0, 0};
   const auto hold = [&](double value, double target) {
     const double distance = std::isnan(value) ? kInfinity : value / (kShareOfTolerance * target);
@@ -148,7 +158,11 @@ KeptAnswer StopRule::Judge(const FlowProof& flows) const {
     hold(flows.flow_gap, tolerance);
     hold(flows.starved, tolerance);
     hold(Gap(history_.last), GapForLeastWorth(flows));
-    if (WaitsForRates(options_)) answer.settled = hold(flows.unsettled, kSettledShare * tolerance);
+    if (WaitsForRates(options_)) {
+      // The estimates are needless where the gap proves as much.
+      answer.settled = RateGap(history_.last, flows) <= GapThatProves(tolerance, flows) ||
+                       hold(std::max(flows.unsettled, Drift(flows, kept)), tolerance);
+    }
   }
   if (options_.has_rate_tolerance()) {
     hold(RateGap(history_.last, flows), GapThatProves(options_.rate_tolerance(), flows));
@@ -157,7 +171,7 @@ KeptAnswer StopRule::Judge(const FlowProof& flows) const {
 }
 
 Verdict StopRule::DecideOnFlows(const FlowProof& flows, RunStatus& run_status) {
-  const KeptAnswer answer = Judge(flows);
+  const KeptAnswer answer = Judge(flows, run_status.kept);
   const double distance = answer.flow_distance;
   const bool first = !std::exchange(history_.gap_has_held, true);
   if (first) history_.gap = kInfinity;
@@ -165,25 +179,26 @@ Verdict StopRule::DecideOnFlows(const FlowProof& flows, RunStatus& run_status) {
       answer.unproved_flows < kImprovement * history_.unproved_flows) {
     history_.flow_distance = std::min(history_.flow_distance, distance);
     history_.unproved_flows = std::min(history_.unproved_flows, answer.unproved_flows);
-    history_.improved_at = history_.checks;
+    NoteImprovement();
   }
   const std::optional<KeptAnswer>& kept = run_status.kept;
+  // An answer that the rates are still moving away from is not the best, however good it seemed.
+  const bool moving = WaitsForRates(options_) && Drift(flows, kept) > options_.flow_tolerance();
   const bool keep = !kept || !kept->gap_holds || distance <= 1 ||
-                    std::pair(answer.unproved_flows, distance) <=
+                    std::pair(answer.unproved_flows, moving ? 0 : distance) <=
                         std::pair(kept->unproved_flows, kept->flow_distance);
   Verdict verdict = End(distance <= 1, keep ? std::optional(answer) : std::nullopt, run_status);
-  const int64_t round = round_limit_ - history_.rounds_left;
-  if (distance > kFarOff && round >= kEarlyRounds) {
-    verdict.wait = static_cast<double>(kWaitForFlows * UsualWait(round));
+  if (distance > kFarOff && round() >= kEarlyRounds) {
+    verdict.wait = static_cast<double>(kWaitForFlows * UsualWait(round()));
   }
   return verdict;
 }
 
 Verdict StopRule::DecideOnSnapshot(const Certificate& sums, const FlowProof& flows,
                                    const News& news, RunStatus& run_status) {
-  const int64_t round = round_limit_ - run_status.rounds_left;
+  const int64_t now = round_limit_ - run_status.rounds_left;
   if (std::exchange(events_, news.events) != news.events) {
-    history_ = {.first_round = news.events > 0 ? round : 0};
+    history_ = {.first_round = news.events > 0 ? now : 0};
     run_status.kept.reset();
   }
   // The certificate is of rates that were made feasible. Those that the flows really send must fit
@@ -192,17 +207,32 @@ Verdict StopRule::DecideOnSnapshot(const Certificate& sums, const FlowProof& flo
   const bool idle = sums.stake == 0;
   run_status.at_answer = ProvesOptimal(sums, kShareOfTolerance * tolerance_) &&
                          (idle || news.imbalance <= std::sqrt(tolerance_) * sums.stake);
-  run_status.stayed = history_.stay.Note(run_status.at_answer, round - history_.first_round) ||
+  run_status.stayed = history_.stay.Note(run_status.at_answer, now - history_.first_round) ||
                       (run_status.at_answer && idle) || ProvesInfeasible(sums);
   const Verdict verdict = Decide(sums, run_status);
   return verdict.follow_up == kProveFlows ? DecideOnFlows(flows, run_status) : verdict;
 }
 
+void StopRule::NoteImprovement() {
+  history_.improved_at = history_.checks;
+  history_.improved_in_round = round();
+}
+
+bool StopRule::StoppedImproving() const {
+  const int checks = history_.checks - history_.improved_at;
+  const int64_t rounds = round() - history_.improved_in_round;
+  return checks > std::max(kLeastPatience, history_.improved_at) ||
+         (checks > kFewestPatientChecks &&
+          rounds >
+              std::max(kLeastPatientRounds, kPatientRoundsPerRound * history_.improved_in_round));
+}
+
 Verdict StopRule::End(bool done, std::optional<KeptAnswer> keep, RunStatus& run_status) {
-  if (keep) run_status.kept = keep;
-  if (gap_has_held()) {
-    done |= history_.checks - history_.improved_at > std::max(kLeastPatience, history_.improved_at);
+  if (keep) {
+    run_status.kept = keep;
+    run_status.kept->round = round();
   }
+  done |= gap_has_held() && StoppedImproving();
   // If the method gives up, its proof still stands.
   if (run_status.kept && run_status.kept->gap_holds && absl::IsInternal(run_status.failure)) {
     run_status.failure = absl::OkStatus();

@@ -47,18 +47,24 @@ class StopRule {
     double best_utility = -kInfinity;
     double most_stake = 0;
     bool idle_tried = false;
-    // The best so far, and the check at which one of them last fell markedly.
+    // The best so far, and the check and the round at which one of them last fell markedly.
     double gap = kInfinity;
     double flow_distance = kInfinity;
     double unproved_flows = kInfinity;
     int improved_at = 0;
+    int64_t improved_in_round = 0;
   };
 
+  // Of the last check.
+  int64_t round() const { return round_limit_ - history_.rounds_left; }
   bool IsBetter(const Certificate& sums, const std::optional<KeptAnswer>& kept);
   double GapForLeastWorth(const FlowProof& flows) const;
-  KeptAnswer Judge(const FlowProof& flows) const;
+  double Drift(const FlowProof& flows, const std::optional<KeptAnswer>& kept) const;
+  KeptAnswer Judge(const FlowProof& flows, const std::optional<KeptAnswer>& kept) const;
   bool StakeVanishes(const Certificate& sums) const;
   double ExpectedWait(const Certificate& sums, int64_t rounds_left) const;
+  void NoteImprovement();
+  bool StoppedImproving() const;
   Verdict End(bool done, std::optional<KeptAnswer> keep, RunStatus& run_status);
 
   const pb::Algorithm& options_;

@@ -154,6 +154,15 @@ struct Binding<FlowEstimate> {
 };
 
 template <>
+struct Binding<KeptEstimate> {
+  Binding(Runtime& /*runtime*/, const AgentTable& table) : kept(table.kept) {}
+  KeptEstimate operator()(const AgentIndex& index) const {
+    return {kept.subspan(index.lane, index.lanes)};
+  }
+  std::span<const double> kept;
+};
+
+template <>
 struct Binding<Tolerance> {
   Binding(Runtime& runtime, const AgentTable& /*table*/)
       : tolerance{FinestGap(runtime.options()), runtime.options().flow_tolerance()} {}

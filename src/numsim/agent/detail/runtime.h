@@ -30,6 +30,7 @@ struct AgentTable {
   std::span<const uint32_t> first_contract;  // Flows: by agent, and one more.
   std::span<const double> warm_subsidies;
   std::span<double> subsidy_estimates;
+  std::span<const double> kept;  // By lane: the estimate that it was last told to keep.
 };
 
 // One group's part of a step. Arrays by agent start at `begin`.

@@ -6,7 +6,8 @@
 //   coordinator   the copies nearest to 2 * (rate, load) - centre for which loads = routes * rates
 //   agent         centre += relaxation * (its copy - its own value)
 //
-// The coordinator's part is a linear system whose matrix never changes, so it is factorised once.
+// The coordinator's part is a linear system whose matrix changes only with the steps, so it is
+// seldom factorised.
 
 #include "numsim/methods/admm/flow.h"
 #include "numsim/methods/admm/link.h"
@@ -29,7 +30,14 @@ void Run(MethodContext& context) {
   flows.Step<&Flow::Bid>();
   links.Step<&Link::Start>();
   flows.Step<&Flow::Start>();
+  int64_t iterations = 0;
+  int64_t next_resizing = kRoundsToFirstResizing;
   do {
+    if (!settings.classic && iterations++ == next_resizing) {
+      next_resizing *= 2;
+      flows.Step<&Flow::Resize>();
+      links.Step<&Link::Resize>();
+    }
     flows.Step<&Flow::Propose>();
     links.Step<&Link::Propose>();
     coordinator.Consult<&central::LinkSystem::Solve>();

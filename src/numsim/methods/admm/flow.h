@@ -39,16 +39,24 @@ class Flow {
       lane.step = settings_->Step(kRateStep * lane.guess / price);
       lane.centre =
           settings_->classic ? 0 : (lane.rate >= 0 ? lane.rate : lane.guess) - lane.step * price;
-      up.Send({address_ + static_cast<double>(i), address_ + static_cast<double>(i), lane.step});
+      lane.sizer.Start(lane.guess, price, lane.centre + lane.step * price, -price);
+      SendStep(i, up);
+    }
+  }
+
+  void Resize(Upload<Coupling> up) {
+    Answer();
+    for (size_t i = 0; i < lanes_.size(); ++i) {
+      Lane& lane = lanes_[i];
+      if (lane.guess == 0) continue;
+      lane.sizer.Resize(lane.rate, lane.centre, lane.step);
+      SendStep(i, up);
     }
   }
 
   void Propose(Outboxes<Reflection> out) {
-    for (size_t period = 0, i = 0; i < lanes_.size(); ++period) {
-      ProxOverPaths(lanes_.terms().utility(period), lanes_.terms().max_rate[period],
-                    lanes_.paths(period));
-      for (const Lane& lane : lanes_.paths(period)) out[i++].Send({2 * lane.rate - lane.centre});
-    }
+    Answer();
+    for (size_t i = 0; i < lanes_.size(); ++i) out[i].Send({2 * lanes_[i].rate - lanes_[i].centre});
   }
 
   void Correct(Inboxes<Price> in) {
@@ -68,7 +76,20 @@ class Flow {
     double step = 0;
     double centre = 0;
     double rate = kNan;
+    StepSizer sizer;
   };
+
+  void Answer() {
+    for (size_t period = 0; period < lanes_.periods(); ++period) {
+      ProxOverPaths(lanes_.terms().utility(period), lanes_.terms().max_rate[period],
+                    lanes_.paths(period));
+    }
+  }
+
+  void SendStep(size_t lane, Upload<Coupling>& up) const {
+    const double address = address_ + static_cast<double>(lane);
+    up.Send({address, address, lanes_[lane].step});
+  }
 
   const Settings* settings_;
   double address_;

@@ -26,28 +26,37 @@ class Link {
     if (worth == 0) return;
     step_ = settings_->Step(kLoadStep * capacity_ / guess);
     if (!settings_->classic) centre_ = capacity_ + step_ * (warm_price_ >= 0 ? warm_price_ : guess);
+    sizer_.Start(capacity_, guess, load(), price());
+    used_ = true;
+  }
+
+  void Resize() {
+    if (used_) sizer_.Resize(load(), centre_, step_);
   }
 
   void Propose(Inbox<Reflection> in, Upload<Equation> up) const {
     up.Send({step_, in.Sum(&Reflection::rate) - (2 * load() - centre_)});
   }
 
-  void Correct(Download price, Outbox<Price> out) {
-    const double copy = 2 * load() - centre_ + step_ * price.values[0];
+  void Correct(Download solved, Outbox<Price> out) {
+    const double copy = 2 * load() - centre_ + step_ * solved.values[0];
     centre_ += settings_->relaxation() * (copy - load());
-    out.Send({price.values[0]});
+    out.Send({solved.values[0]});
   }
 
-  void WriteEstimate(Estimate estimate) const { estimate.value = (centre_ - load()) / step_; }
+  void WriteEstimate(Estimate estimate) const { estimate.value = price(); }
 
  private:
   double load() const { return std::min(centre_, capacity_); }
+  double price() const { return (centre_ - load()) / step_; }
 
   const Settings* settings_;
   double capacity_;
   double warm_price_;
   double step_ = 1;
   double centre_ = 0;
+  StepSizer sizer_;
+  bool used_ = false;
 };
 
 }  // namespace numsim::admm

@@ -40,8 +40,8 @@ class FairFlow {
     return AttestPath(curve_, path, estimate.value);
   }
   void SendFeasible(Estimate estimate, Outbox<Rate> out) const { out.Send({estimate.value}); }
-  FlowProof Prove(Digest<Charge> path, Estimate estimate, FlowTest test) const {
-    return ProveCurve(curve_, estimate.value, curve_.width, path, test);
+  FlowProof Prove(Digest<Charge> path, Estimate estimate, KeptEstimate kept, FlowTest test) const {
+    return ProveCurve(curve_, estimate.value, kept.values[0], curve_.width, path, test);
   }
   void Resume(Outbox<Rate> out) const { out.Send({rate_}); }
 

@@ -43,14 +43,6 @@ constexpr int kClassicMostPatience = 32;
 
 double Distance(const Merit& merit) { return merit.complementarity + merit.residual; }
 
-Stride WholeStep(double centring, double mean) {
-  return {.accepted = 1,
-          .step = 1,
-          .target = centring * mean,
-          .stiffness = kStiffness * std::sqrt(std::min(1.0, mean)),
-          .floor = kLeastShareKept};
-}
-
 }  // namespace
 
 Stride LineSearch::Decide(const Merit& trial, RunStatus& run_status) {
@@ -58,6 +50,7 @@ Stride LineSearch::Decide(const Merit& trial, RunStatus& run_status) {
   stride_ = options_.classic() ? BacktrackClassic(trial, run_status) : Backtrack(trial);
   started_ = true;
   if (stride_.accepted == 0) return stride_;
+  LoosenIfStuck(trial);
   base_ = trial;
   run_status.surrogate_gap = trial.complementarity;
   if (Distance(trial) < kProgress * best_) {
@@ -70,6 +63,25 @@ Stride LineSearch::Decide(const Merit& trial, RunStatus& run_status) {
                              "larger tolerance, or another method"));
   }
   return stride_;
+}
+
+// The borrowed curvature can hold back a variable that has far to go for a small gain. Its residual
+// then keeps the target up, and the target keeps the curvature up.
+void LineSearch::LoosenIfStuck(const Merit& trial) {
+  constexpr double kLeastChange = 0.03;
+  constexpr double kLoosening = 0.3;
+  if (trial.residual > trial.complementarity &&
+      std::abs(trial.residual - base_.residual) < kLeastChange * base_.residual) {
+    share_of_stiffness_ *= kLoosening;
+  }
+}
+
+Stride LineSearch::WholeStep(double centring, double mean) const {
+  return {.accepted = 1,
+          .step = 1,
+          .target = centring * mean,
+          .stiffness = kStiffness * share_of_stiffness_ * std::sqrt(std::min(1.0, mean)),
+          .floor = kLeastShareKept};
 }
 
 // The first of 1, 1/2, 1/4 and 1/8 that brings the point no further from the optimum, or else 1/8.

@@ -37,6 +37,8 @@ class LineSearch {
   bool refining() const { return refining_; }
 
  private:
+  void LoosenIfStuck(const Merit& trial);
+  Stride WholeStep(double centring, double mean) const;
   Stride Backtrack(const Merit& trial);
   Stride Refine(const Merit& trial);
   Stride BacktrackClassic(const Merit& trial, RunStatus& run_status);
@@ -50,6 +52,7 @@ class LineSearch {
   bool started_ = false;
   bool refining_ = false;
   double strictness_ = 1;  // Classic form: the factor on the tolerance of its solves.
+  double share_of_stiffness_ = 1;
   double best_ = kInfinity;
   int idle_steps_ = 0;
 };

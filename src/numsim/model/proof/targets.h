@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "numsim/model/certificate.h"
 #include "numsim/scenario.pb.h"
@@ -21,9 +20,10 @@ inline bool ProvesFlows(const pb::Algorithm& options) {
 }
 
 inline FlowTest FlowTestOf(const pb::Algorithm& options) {
-  static const double k = getenv("X_FULL") ? atof(getenv("X_FULL")) : 0;
-  return {options.flow_tolerance(),
-          WaitsForRates(options) ? 0 : std::min(options.flow_tolerance(), k * options.tolerance())};
+  // To fill a link more exactly than this, `dual` would take many times the rounds.
+  constexpr double kFullByDefault = 1e-6;
+  const double full_within = WaitsForRates(options) ? kFullByDefault : options.tolerance();
+  return {options.flow_tolerance(), std::min(options.flow_tolerance(), full_within)};
 }
 
 // The least gap that the run may need. A method sizes by it whatever must not show in the gap.
