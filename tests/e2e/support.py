@@ -18,6 +18,7 @@ NUMSIM = BUILD / "numsim"
 CONFIGS = ROOT / "configs"
 SAMPLES = ROOT / "tests/samples"
 CASES = ROOT / "tests/cases"
+FAULTS = ROOT / "tests/faults"  # Each file opens with its right answer.
 DATA = ROOT.parent / "shared/data"  # Real topologies, which are not the project's to pass on.
 
 NEWTON = ["newton-gabp", "newton-pcg", "newton-direct"]
@@ -74,6 +75,13 @@ class Run(dict):
     def bytes(self, name="flows.csv"):
         return (self.folder / name).read_bytes()
 
+    def rates(self):
+        """By flow, added up over the periods."""
+        total = {}
+        for row in rows(self.folder / "flows.csv"):
+            total[row["flow"]] = total.get(row["flow"], 0) + float(row["rate"])
+        return total
+
 
 class Case(unittest.TestCase):
     program = NUMSIM
@@ -122,6 +130,10 @@ class Case(unittest.TestCase):
         found = check_run.certify(check_run.Problem(self.export(scenario, **settings)), run.folder)
         self.assertTrue(check_run.holds(found, tolerance), found)
         return found
+
+    def assert_rates(self, run, expected, share=0.01):
+        for flow, rate in expected.items():
+            self.assertAlmostEqual(run.rates()[flow], rate, delta=share * rate, msg=flow)
 
     def messages(self, run, *flags):
         return [json.loads(line) for line in self.numsim("trace", run.folder, "--format=jsonl", *flags).stdout.splitlines()]

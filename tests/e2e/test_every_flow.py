@@ -43,13 +43,6 @@ def rescaled(scenario, rate, weight):
     return scenario
 
 
-def rates(run):
-    total = {}
-    for row in rows(run.folder / "flows.csv"):
-        total[row["flow"]] = total.get(row["flow"], 0) + float(row["rate"])
-    return total
-
-
 def two_classes(utility):
     """The large flow stops at its limit, which leaves the small ones half of `shared`."""
     flows = [{"name": "large", "route": ["shared"], "max_rate": 5, "utility": {**utility, "weight": 1e8}},
@@ -64,7 +57,7 @@ class SmallFlows(Case):
                 with self.subTest(utility=utility, method=method):
                     run = self.solve(two_classes(utility), f"--method={method}")
                     self.assertEqual(run["unproved_flows"], 0)
-                    self.assertAlmostEqual(rates(run)["small"], 5, delta=0.15)
+                    self.assertAlmostEqual(run.rates()["small"], 5, delta=0.15)
 
     def test_the_flow_gap_is_the_checkers(self):
         for case in ["wide_scales", "alpha_fair", "multipath", "contracts_many"]:
@@ -107,7 +100,7 @@ class SmallFlows(Case):
             run = self.solve(self.tmp / f"{name}.json", limits__rounds=3000)
             self.assertEqual(run["unproved_flows"], 0, name)
             for k, total in enumerate(totals):
-                self.assertGreater(sum(rate for flow, rate in rates(run).items() if flow.endswith(f"c{k}")), 0.95 * total, (name, k))
+                self.assertGreater(sum(rate for flow, rate in run.rates().items() if flow.endswith(f"c{k}")), 0.95 * total, (name, k))
 
     @needs_data
     def test_a_fine_tolerance_under_a_large_alpha_keeps_the_fast_flows(self):
@@ -124,18 +117,18 @@ class Units(Case):
                 with self.subTest(capacity=capacity, method=method):
                     run = self.solve(parking_lot(capacity, 45), f"--method={method}")
                     self.assertTrue(0 < abs(run["utility"]) < math.inf)
-                    for name, rate in rates(run).items():
+                    for name, rate in run.rates().items():
                         self.assertAlmostEqual(rate / capacity, long if name == "long" else 1 - long, delta=1e-3)
 
     def test_rates_and_weights_may_be_rescaled_by_powers_of_ten(self):
         for seed in range(12):
             draw = random.Random(seed)
-            expected = rates(self.solve(drawn(seed), "--method=newton-direct", "--tolerance=1e-9", algorithm__flow_tolerance=1e-7))
+            expected = self.solve(drawn(seed), "--method=newton-direct", "--tolerance=1e-9", algorithm__flow_tolerance=1e-7).rates()
             for method in ["dual", "chambolle-pock", *NEWTON]:
                 rate, weight = 10.0 ** draw.randint(-30, 30), 10.0 ** draw.randint(-30, 30)
                 with self.subTest(seed=seed, method=method, rate=rate, weight=weight):
                     run = self.solve(rescaled(drawn(seed), rate, weight), f"--method={method}", "--tolerance=1e-6", algorithm__flow_tolerance=1e-5)
-                    for name, found in rates(run).items():
+                    for name, found in run.rates().items():
                         self.assertAlmostEqual(found / rate / expected[name], 1, delta=0.01)
 
     def test_where_no_unit_will_do_the_run_says_so(self):

@@ -149,9 +149,6 @@ class Certificates(Case):
 
 
 class Rerouting(Case):
-    def rates(self, run):
-        return {row["flow"]: float(row["rate"]) for row in rows(run.folder / "flows.csv")}
-
     def test_a_triangle_reaches_the_closed_form(self):
         """A->B goes round by C, where it shares a link with each of the others, and so gets a third of the capacity."""
         fail, recover = ({"at": at, "kind": kind, "agents": ["link:A->B"]} for at, kind in (("1 s", "fail"), ("3 s", "recover")))
@@ -161,7 +158,7 @@ class Rerouting(Case):
             for problem, events, expected in [(TRIANGLE, [fail], [2, 4, 4]), (TRIANGLE, [fail, recover], [6, 6, 6]), ({**TRIANGLE, "routing": {}}, [fail], [0, 6, 6])]:
                 with self.subTest(method=method, timers=timers, expected=expected):
                     run = self.solve({"problem": problem}, f"--method={method}", "--tolerance=1e-6", events=events, algorithm__asynchronous=timers, network__delay="2 ms")
-                    for rate, right in zip(self.rates(run).values(), expected):
+                    for rate, right in zip(run.rates().values(), expected):
                         self.assertAlmostEqual(rate, right, delta=0.02)
                     self.assertEqual(len(run["events"]), len(events))
                     self.assertGreater(run["events"][0]["seconds_to_converge"], 0.2 if problem is TRIANGLE else 0)

@@ -95,6 +95,16 @@ class Restarts(Processes):
 
 
 class Stops(Processes):
+    def test_a_recovered_run_replays(self):
+        for flags in (["--method=dual"], ["--method=newton-pcg", "--set=problem.generate.flows=5000"], ["--method=dual", "--set=algorithm.asynchronous=true", "--set=network.delay=3ms"]):
+            out = self.fresh()
+            job = self.start("run", self.file(generated(300)), "--quiet", "--out", out, "--tolerance=1e-30", "--set=execution.checkpoint_every=1ms", *flags)
+            self.assertTrue(until((out / "checkpoint/costs.pb").exists))
+            job.kill()
+            job.wait()
+            self.numsim("recover", out)
+            self.assertIn("confirms", self.numsim("trace", out, "--agent=coordinator", "--summary").stderr, flags)
+
     def killed_while_writing(self, *flags, prefix=()):
         """As mpirun does to a large run: a signal, and then a kill before the tables are whole."""
         out = self.fresh()

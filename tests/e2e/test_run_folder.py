@@ -43,6 +43,13 @@ class RunFolders(Case):
             path.unlink()
         self.assertIn("confirms", self.numsim("trace", run.folder.rename(self.tmp / "moved")).stderr)
 
+    def test_closed_standard_streams_do_not_spoil_the_files(self):
+        for closed in ("2>&-", ">&- 2>&-", "<&- >&- 2>&-"):
+            out = self.fresh()
+            self.numsim("run", ABILENE, "--trace", "--out", out, prefix=["sh", "-c", f'exec "$@" {closed}', "sh"])
+            self.assertNotIn(b"round ", Run(out).bytes("trace.index"))
+            self.assertEqual(len(self.messages(Run(out))), Run(out)["messages"])
+
     def test_names_stay_text(self):
         names = ["=1+1", 'a,"b"\nc', "</script>", "\x1b[31m", "'quoted", "網"]
         scenario = {"problem": {"links": [{"name": "@l", "capacity": 1}], "flows": [{"name": name, "route": ["@l"]} for name in names]}}
@@ -59,7 +66,7 @@ class RunFolders(Case):
         for fixture in fixtures:
             stored = Run(shutil.copytree(fixture / "run", self.fresh()))
             self.assertEqual(len(self.messages(stored)), stored["messages"])
-            flow, fact = {1: ("video", "contract 1"), 2: ("A->C", "B->C")}[stored["format_version"]]
+            flow, fact = {1: ("video", "contract 1"), 2: ("A->C", "B->C"), 3: ("A->C", "B->C")}[stored["format_version"]]
             self.assertIn(fact, self.numsim("explain", stored.folder, f"flow:{flow}").stdout)
             self.numsim("report", stored.folder)
             for run in (self.solve(fixture / "scenario.yaml", "--warm-start", stored.folder), self.solve(stored.folder)):

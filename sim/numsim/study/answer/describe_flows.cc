@@ -7,13 +7,16 @@ namespace {
 
 void RefuseUnprovedRates(double rate_error, const pb::Algorithm& options, const Ending& ending,
                          pb::Result& result) {
+  constexpr double kGapOfRounding = 1e-13;
   result.set_status(pb::Result::LIMIT_REACHED);
   result.set_reason(absl::StrFormat(
       "the gap is certified, but it proves %s, and algorithm.rate_tolerance asks for %g%%; raise "
-      "that, or %s",
+      "that, %s",
       rate_error < kInfinity ? absl::StrFormat("the rates only to within %.2g%%", 100 * rate_error)
                              : "nothing of the smallest rates",
-      100 * options.rate_tolerance(), ending.hint));
+      100 * options.rate_tolerance(),
+      result.gap() < kGapOfRounding ? "since the gap is already down to rounding errors"
+                                    : Cat("or ", ending.hint)));
 }
 
 }  // namespace
