@@ -6,8 +6,9 @@ import shutil
 from pathlib import Path
 
 import check_inputs
+import check_run
 import openpyxl
-from support import NUMSIM, ROOT, SAMPLES, Case, Run
+from support import NUMSIM, ROOT, SAMPLES, Case, Run, rows
 
 
 class Inputs(Case):
@@ -15,6 +16,19 @@ class Inputs(Case):
         folders = sorted((ROOT / "tests/inputs").iterdir())
         self.assertTrue(folders)
         self.assertEqual([folder.name for folder in folders if not check_inputs.passes(NUMSIM, folder)], [])
+
+    def test_a_folder_of_format_2_keeps_the_reading_that_it_was_made_with(self):
+        for name, anew in [("files", {"B->C": 1e9}), ("text", {"A->C": 1e9})]:
+            stored = Run(shutil.copytree(ROOT / "tests/fixtures/misread-in-format-2" / name, self.fresh()))
+            problem = self.export(stored.folder)["problem"]
+            self.assertEqual({link["name"]: link["capacity"] for link in problem["links"]}, {row["link"]: float(row["capacity"]) for row in rows(stored.folder / "links.csv")})
+            self.assertEqual({flow["name"] for flow in problem["flows"]}, {row["flow"] for row in rows(stored.folder / "flows.csv")})
+            self.assertTrue(check_run.holds(check_run.certify(check_run.Problem({"problem": problem}), stored.folder), 1e-4))
+            self.assertAlmostEqual(self.solve(stored.folder)["utility"] / stored["utility"], 1, delta=1e-3)
+            flows = self.export(stored.folder, problem__format_version=3)["problem"]["flows"]
+            self.assertEqual({flow["name"]: flow["max_rate"] for flow in flows if "contracts" not in flow}, anew)
+            amounts = [[contract["amount"] for flow in each for contract in flow.get("contracts", [])] for each in (problem["flows"], flows)]
+            self.assertEqual(amounts[0], [2 * amount for amount in amounts[1]])
 
     def test_any_format_may_be_gzipped(self):
         for sample in SAMPLES.glob("line.*"):

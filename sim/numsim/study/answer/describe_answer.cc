@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "numsim/formats/syntax/show_quantity.h"
 #include "numsim/model/audit/fingerprint.h"
 #include "numsim/model/priorities.h"
 #include "numsim/model/rate_unit.h"
@@ -35,6 +36,7 @@ void DescribeConflict(const Problem& problem, const Solution& solution, const Au
     }
     return;
   }
+  const Units units(problem);
   Shortlist contracts(kMostNamedParts);
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     for (size_t k = 0; const Contract& contract : problem.terms(flow).contracts()) {
@@ -44,7 +46,7 @@ void DescribeConflict(const Problem& problem, const Solution& solution, const Au
       contracts.Add(
           {{-promised},
            Cat("contract ", k, " of flow ", Quoted(problem.flow_names()[flow]), " (",
-               contract.amount, " in periods ", contract.first + 1, " to ", contract.end(), ")")});
+               units.AmountIn(contract.amount, contract.first + 1, contract.end()), ")")});
     }
   }
   Shortlist links(kMostNamedParts);

@@ -1,93 +1,17 @@
 // Tables of demands: telling lists from matrices, and reading the lists.
 
 #include <algorithm>
-#include <cmath>
-#include <cstring>
 
 #include "numsim/formats/demands/demand_formats.h"
 #include "numsim/formats/demands/detail_columns.h"
-#include "numsim/formats/graph/vocabulary.h"
+#include "numsim/formats/demands/periods.h"
+#include "numsim/formats/graph/count_lines.h"
+#include "numsim/formats/graph/end_columns.h"
+#include "numsim/formats/graph/matrix_axes.h"
 #include "numsim/formats/syntax/units.h"
 
 namespace numsim {
 namespace {
-
-constexpr double kMostPeriods = 1e6;
-
-struct Periods {
-  std::vector<uint32_t> of_row;  // But for those of transfers.
-  size_t count = 1;
-  bool numbered = false;
-};
-
-// Each distinct label is a period. They go by value if all are numbers, by the alphabet if all are
-// dates that start with their year, and else as they first appear. In a column called "period",
-// small whole numbers are the periods themselves, so one that is left out is empty.
-absl::StatusOr<Periods> PeriodsOf(const Reading& reading, const Sheet& sheet,
-                                  std::span<const size_t> columns, const DetailColumns& details) {
-  Periods periods;
-  std::vector<std::string> labels;
-  absl::flat_hash_map<std::string, uint32_t> positions;
-  for (const TableRow& row : sheet.rows()) {
-    if (details.IsTransfer(row)) continue;
-    std::string label;
-    for (const size_t column : columns) {
-      if (row.cells[column].empty()) {
-        return reading.source.Error(row.line, "the row has nothing in column ", column + 1, ", ",
-                                    Quoted(sheet.header().cells[column]));
-      }
-      label += Cat(label.empty() ? "" : " ", WithoutFraction(row.cells[column]));
-    }
-    const auto [entry, fresh] = positions.try_emplace(label, labels.size());
-    if (fresh) labels.push_back(label);
-    periods.of_row.push_back(entry->second);
-  }
-  const auto value = [](const std::string& label) {
-    return ParseQuantity(label, pb::Rule::NONE).value_or(kNan);
-  };
-  if (std::ranges::all_of(labels, IsBareNumber)) {
-    std::ranges::stable_sort(labels, {}, value);
-  } else if (std::ranges::all_of(labels, [](const std::string& label) {
-               return label.find_first_not_of("0123456789") == 4 && label.size() >= 7;
-             })) {
-    std::ranges::sort(labels, [](const std::string& a, const std::string& b) {
-      return strverscmp(a.c_str(), b.c_str()) < 0;
-    });
-  }
-  const double most =
-      std::max<double>(reading.context.spec.periods(), 10.0 * std::ssize(labels) + 100);
-  periods.numbered = !labels.empty() && Title(sheet.header().cells[columns[0]]).name == "period" &&
-                     std::ranges::all_of(labels, [&](const std::string& label) {
-                       const double number = value(label);
-                       return number >= 0 && number <= most && number == std::trunc(number);
-                     });
-  const double first = periods.numbered ? std::min(1.0, value(labels[0])) : 0;
-  std::vector<uint32_t> period_of(labels.size());
-  for (size_t i = 0; i < labels.size(); ++i) {
-    periods.count = 1 + (periods.numbered ? static_cast<size_t>(value(labels[i]) - first) : i);
-    period_of[positions[labels[i]]] = periods.count - 1;
-  }
-  if (static_cast<double>(periods.count) > kMostPeriods) {
-    return reading.source.Error(0, "the file has more than a million periods");
-  }
-  for (uint32_t& period : periods.of_row) period = period_of[period];
-  if (periods.count > 1 && !(periods.numbered && first == 1)) {
-    reading.Warn(0, "the column ", Quoted(sheet.header().cells[columns[0]]), " makes ",
-                 Count(static_cast<int64_t>(periods.count), "period"), ", of which ",
-                 Quoted(labels[0]), " is period 1");
-  }
-  return periods;
-}
-
-// "period" alone if it is there; else all that tell the time, such as "date" and "hour".
-std::vector<size_t> PeriodColumns(std::span<Heading* const> headings) {
-  std::vector<size_t> columns;
-  for (size_t i = 0; i < headings.size(); ++i) {
-    if (headings[i]->title.name == "period" && headings[i]->Is(Term::kPeriod)) return {i};
-    if (headings[i]->Is(Term::kPeriod)) columns.push_back(i);
-  }
-  return columns;
-}
 
 bool HoldsRates(const Sheet& sheet, size_t column) {
   return std::ranges::any_of(sheet.rows(), [&](const TableRow& row) {
@@ -123,8 +47,9 @@ absl::StatusOr<DemandSeries> ReadListByPosition(DemandBuilder& builder, Sheet& s
   if (!builder.nodes().Find(first[0]) && !builder.nodes().Find(first[1])) {
     sheet.UseFirstRowAsHeader();
     builder.reading().Warn(sheet.header().line, "the columns ", Quoted(sheet.header().cells[0]),
-                           " and ", Quoted(sheet.header().cells[1]), " are read as from and to");
-  } else if (first.size() > 2) {
+                           " and ", Quoted(sheet.header().cells[1]), " are read as from and to; ",
+                           EndsOfDemands(builder.reading()).keys(), " name others");
+  } else if (first.size() > 2 && !builder.reading().demands().has_size_attribute()) {
     sheet.SetTitle(2, "demand");
   }
   sheet.SetTitle(0, "from");
@@ -150,21 +75,31 @@ absl::StatusOr<DemandSeries> ReadDemandList(DemandBuilder& builder, Sheet& sheet
   const Reading& reading = builder.reading();
   Vocabulary titles(reading);
   const std::vector<Heading*> headings = titles.HeadingsOf(sheet.header().cells);
-  NUMSIM_RETURN_IF_ERROR(
-      titles.CheckDistinct(headings, std::array{Term::kFrom, Term::kTo, Term::kSize, Term::kPeriod},
-                           sheet.header().line));
-  const size_t from = *FindColumn(headings, Term::kFrom);
-  const size_t to = *FindColumn(headings, Term::kTo);
-  DetailColumns details(reading, titles, headings);
+  const EndTitles chosen = EndsOfDemands(reading);
+  std::vector<Term> terms = {Term::kFrom, Term::kTo, Term::kSize, Term::kPeriod};
+  if (chosen.any()) terms.erase(terms.begin(), terms.begin() + 2);
+  if (reading.demands().has_size_attribute()) {
+    std::erase(terms, Term::kSize);
+    const std::optional<size_t> named = FindColumn(headings, Term::kSize);
+    if (!named || (*headings[*named])[Term::kSize].rank > kChosenRank) {
+      return reading.source.Error(sheet.header().line, "no column is called ",
+                                  Quoted(reading.demands().size_attribute()), "; they are ",
+                                  titles.ListAll());
+    }
+  }
+  NUMSIM_RETURN_IF_ERROR(titles.CheckDistinct(headings, terms, sheet.header().line));
+  const std::array ends = *FindEnds(sheet.header().cells, chosen, reading);
+  const auto [from, to] = ends;
+  DetailColumns details(reading, titles, headings, sheet.rows());
   const std::optional<size_t> size = details.size();
   const std::vector<size_t> times = PeriodColumns(headings);
-  const std::array ends = {from, to};
   for (const size_t column : times) headings[column]->used = true;
   for (const size_t column : ends) headings[column]->used = true;
   std::vector<Sheet::Numbers> numbers;
   if (size) {
     headings[*size]->used = true;
     numbers.push_back({{*size}});
+    if (NamesVolume(headings[*size]->title)) builder.volumes().ExpectVolumes();
   }
   details.AddNumbers(numbers);
   for (size_t i = 0; i < headings.size() && !size; ++i) {
@@ -173,14 +108,19 @@ absl::StatusOr<DemandSeries> ReadDemandList(DemandBuilder& builder, Sheet& sheet
     }
     return reading.source.Error(sheet.header().line, "it is unclear whether ",
                                 Quoted(headings[i]->title.text),
-                                " holds the sizes; call the column that does \"demand\"");
+                                " holds the sizes; call the column that does \"demand\", or name "
+                                "it in problem.demands.size_attribute");
   }
   if (!size) reading.Warn(0, "the demands have no sizes: their flows have no limit");
-  sheet.SetFootersAside(ends, reading.context.warnings);
+  // A transfer's row has no period.
+  sheet.TidyList(
+      {{from, to}, details.has_deadlines() ? std::vector<size_t>() : times, details.Classes()},
+      reading.format(), reading.context.warnings);
+  NUMSIM_RETURN_IF_ERROR(sheet.ReviewCells(times, reading.context.warnings));
   NUMSIM_RETURN_IF_ERROR(sheet.Prepare(ends, numbers, reading.context.warnings));
   Periods periods;
   if (!times.empty()) {
-    NUMSIM_ASSIGN_OR_RETURN(periods, PeriodsOf(reading, sheet, times, details));
+    NUMSIM_ASSIGN_OR_RETURN(periods, PeriodsOf(reading, sheet, times, ends, details));
     builder.SetPeriods(periods.count, periods.numbered);
   }
   Attributes attributes;
@@ -212,16 +152,22 @@ absl::StatusOr<DemandSeries> ReadDemandList(DemandBuilder& builder, Sheet& sheet
 
 absl::StatusOr<DemandSeries> ReadDemandTable(DemandBuilder& builder, NodeOrder order) {
   const Reading& reading = builder.reading();
-  absl::StatusOr<Sheet> sheet =
-      Sheet::Read(reading.source, {.format_1 = reading.format_1()},
-                  [&](const TableRow& row) { return IsListHeader(row, reading.format_1()); });
+  absl::StatusOr<Sheet> sheet = FindList(reading, EndsOfDemands(reading), Term::kSize);
   if (sheet.ok()) return ReadDemandList(builder, *sheet);
   if (!absl::IsNotFound(sheet.status())) return sheet.status();
-  if (reading.format_1()) return ReadNamedMatrix(builder);
-  sheet = Sheet::ReadWithoutHeader(reading.source, [&](std::span<const TableRow> rows) {
-    return IsMostlyList(rows, builder.nodes()) ||
-           (IsMostlyNumbers(rows) && LooksLikeRate(rows.back().cells.back()));
-  });
+  if (!reading.since(2)) return ReadNamedMatrix(builder);
+  std::optional<CountedTable> counted = FindCountedTable(reading);
+  // In a wider list, it is unclear which column holds the sizes.
+  if (counted && counted->width > 3 && counted->width != counted->rows &&
+      !reading.demands().has_size_attribute()) {
+    counted.reset();
+  }
+  if (counted) reading.context.warnings.push_back(counted->warning);
+  sheet = Sheet::ReadWithoutHeader(
+      counted ? counted->source : reading.source, [&](std::span<const TableRow> rows) {
+        return IsMostlyList(rows, builder.nodes()) ||
+               (IsMostlyNumbers(rows) && LooksLikeRate(rows.back().cells.back()));
+      });
   absl::StatusOr<DemandSeries> series = absl::NotFoundError("no matrix");
   if (sheet.ok()) series = ReadUnnamedMatrix(builder, *sheet, order);
   if (absl::IsNotFound(series.status())) series = ReadNamedMatrix(builder);
@@ -234,15 +180,20 @@ absl::StatusOr<DemandSeries> ReadJsonDemands(DemandBuilder& builder, const Item&
   const Source& source = builder.reading().source;
   if (demands.kind == Item::kList && demands.size > 0) {
     NUMSIM_ASSIGN_OR_RETURN(Sheet sheet, Sheet::FromRecords(source, demands.items()));
-    if (IsListHeader(sheet.header(), false)) return ReadDemandList(builder, sheet);
+    if (HasEnds(sheet.header(), EndsOfDemands(builder.reading()), builder.reading())) {
+      return ReadDemandList(builder, sheet);
+    }
     if (demands.items()[0].kind == Item::kMap || sheet.header().cells.empty()) {
-      return source.Error(demands.line, "each demand needs a \"source\" and a \"target\"");
+      return source.Error(demands.line,
+                          "each demand needs a \"source\" and a \"target\", or the keys that ",
+                          EndsOfDemands(builder.reading()).keys(), " name");
     }
     absl::StatusOr<DemandSeries> series = ReadUnnamedMatrix(builder, sheet, order);
     return absl::IsNotFound(series.status()) ? ReadWithoutHeader(builder, sheet, order) : series;
   }
+  builder.set_transposed(RowsOfDemands(builder.reading()).targets.value_or(false));
   for (const Item& from : demands.items()) {
-    if (from.kind != Item::kMap && from.kind != Item::kNull && !builder.reading().format_1()) {
+    if (from.kind != Item::kMap && from.kind != Item::kNull && builder.reading().since(2)) {
       return source.Error(from.line, "the demands from ", Quoted(from.key),
                           " must be a map from targets to sizes");
     }

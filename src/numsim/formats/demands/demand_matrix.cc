@@ -1,9 +1,11 @@
-// Matrices of demands. Rows are sources and columns are targets.
+// Matrices of demands. Rows are sources and columns are targets, unless a title or the scenario
+// says that the matrix is transposed.
 
 #include <algorithm>
 #include <numeric>
 
 #include "numsim/formats/demands/demand_formats.h"
+#include "numsim/formats/graph/matrix_axes.h"
 #include "numsim/formats/graph/vocabulary.h"
 #include "numsim/formats/syntax/units.h"
 
@@ -27,6 +29,27 @@ bool AreDistinctNodes(std::span<const std::string> names, const NodeFinder& node
   });
 }
 
+// The unit in the corner, or in the title that a pivot table has above its corner.
+std::string UnitOfSizes(DemandBuilder& builder, const Sheet& sheet, size_t corner) {
+  const TableRow& header = sheet.header();
+  std::string unit = UnitInCorner(header.cells[corner], "demand");
+  if (!builder.reading().since(3)) return unit;
+  Cells titles = {header.cells[corner]};
+  for (const TableRow& note : sheet.notes()) {
+    if (IsAboveCorner(note, header, corner)) titles.push_back(note.cells[corner]);
+  }
+  for (const std::string& text : titles) {
+    const Title title(text);
+    if (NamesVolume(title)) builder.volumes().ExpectVolumes();
+    if (unit.empty()) unit = UnitInCorner(text, "demand");
+    if (unit.empty() && SplitPerTime(title.unit)) unit = title.unit;
+    if (unit.empty() && text.size() > 1 &&
+        (SplitPerTime(text) || (IsUnit(text, pb::Rule::RATE) && BitUnitOf(text).bytes)))
+      unit = text;
+  }
+  return unit;
+}
+
 absl::StatusOr<DemandSeries> ReadWithNames(DemandBuilder& builder, Sheet& sheet) {
   const Reading& reading = builder.reading();
   const NodeFinder& nodes = builder.nodes();
@@ -46,21 +69,25 @@ absl::StatusOr<DemandSeries> ReadWithNames(DemandBuilder& builder, Sheet& sheet)
       sources = i;
     }
   }
+  if (reading.since(3)) MergeTitleOfRows(sheet, sources);
+  const bool transposed = RowsAreTargets(reading, sheet, sources, RowsOfDemands(reading));
+  builder.set_transposed(transposed);
+  const auto is_total = [&](const std::string& title) { return IsTotal(title, reading.format()); };
   Vocabulary titles(reading);
   Sheet::Numbers targets;
   for (size_t i = 0; i < header.size(); ++i) {
     const bool beside =
-        !nodes.Find(header[i]) && (i < sources || IsTotal(header[i]) ||
+        !nodes.Find(header[i]) && (i < sources || is_total(header[i]) ||
                                    std::ranges::any_of(sheet.rows(), [&](const TableRow& row) {
                                      return !LooksLikeRate(row.cells[i]);
                                    }));
     if (i != sources && !beside) targets.columns.push_back(i);
-    if (i != sources && beside && !IsTotal(header[i])) titles.NoteUnreadable(header[i]);
+    if (i != sources && beside && !is_total(header[i])) titles.NoteUnreadable(header[i]);
   }
   NUMSIM_RETURN_IF_ERROR(sheet.Prepare({&sources, 1}, {&targets, 1}, reading.context.warnings));
-  const std::string unit = UnitInCorner(sheet.header().cells[sources], "demand");
+  const std::string unit = UnitOfSizes(builder, sheet, sources);
   for (const TableRow& row : sheet.rows()) {
-    if (IsTotal(row.cells[sources]) && !nodes.Find(row.cells[sources])) continue;
+    if (is_total(row.cells[sources]) && !nodes.Find(row.cells[sources])) continue;
     const uint32_t from = builder.Name(row.line, row.cells[sources]);
     for (const size_t column : targets.columns) {
       const uint32_t to = builder.Name(sheet.header().line, header[column]);
@@ -70,7 +97,8 @@ absl::StatusOr<DemandSeries> ReadWithNames(DemandBuilder& builder, Sheet& sheet)
     }
   }
   if (sheet.rows().size() < targets.columns.size()) {
-    reading.Warn(0, "the matrix has fewer rows than columns; the other nodes send nothing");
+    reading.Warn(0, "the matrix has fewer rows than columns; the other nodes ",
+                 transposed ? "receive" : "send", " nothing");
   }
   if (const auto unused = titles.TakeUnused(); !unused.empty()) {
     reading.Warn(0, "not used: ", ListTitles(unused));
@@ -84,6 +112,7 @@ absl::StatusOr<DemandSeries> ReadInOrder(DemandBuilder& builder, Sheet& sheet, s
   Sheet::Numbers numbers = {std::vector<size_t>(sheet.header().cells.size() - first)};
   std::iota(numbers.columns.begin(), numbers.columns.end(), first);
   NUMSIM_RETURN_IF_ERROR(sheet.Prepare({}, {&numbers, 1}, builder.reading().context.warnings));
+  builder.set_transposed(RowsOfDemands(builder.reading()).targets.value_or(false));
   const size_t n = ends.size();
   size_t position = 0;
   for (const TableRow& row : sheet.rows()) {
@@ -182,11 +211,11 @@ absl::StatusOr<DemandSeries> ReadNamedMatrix(DemandBuilder& builder) {
     const int64_t known = std::ranges::count_if(names, [&](const std::string& name) {
       return nodes.Find(SplitUnit(name, nodes).first).has_value();
     });
-    return !nodes.Find(row.cells[0]) && (reading.format_1() || !IsBareNumber(row.cells[0])) &&
+    return !nodes.Find(row.cells[0]) && (!reading.since(2) || !IsBareNumber(row.cells[0])) &&
            2 * known > std::ssize(names) - std::ranges::count(names, "");
   };
   absl::StatusOr<Sheet> sheet =
-      Sheet::Read(reading.source, {.format_1 = reading.format_1()}, has_corner);
+      Sheet::Read(reading.source, {.format_1 = !reading.since(2)}, has_corner);
   if (!absl::IsNotFound(sheet.status())) {
     return sheet.ok() ? ReadWithNames(builder, *sheet) : sheet.status();
   }

@@ -3,30 +3,40 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numsim/formats/syntax/units.h"
+#include "numsim/formats/graph/volumes.h"
+#include "numsim/formats/table/times.h"
 
 namespace numsim {
 
 DetailColumns::DetailColumns(const Reading& reading, Vocabulary& titles,
-                             std::span<Heading* const> headings)
+                             std::span<Heading* const> headings, std::span<const TableRow> rows)
     : reading_(reading),
       titles_(titles),
       headings_(headings),
       size_(FindColumn(headings, Term::kSize)) {
-  if (reading.format_1()) return;
+  if (!reading.since(2)) return;
   priority_ = Named({"priority", "prio"});
   class_ = Named({"class", "trafficclass", "serviceclass", "qosclass"});
   deadline_ = Named({"deadline", "deadlineperiod", "due"});
   const Column weight = Named({"weight"});
-  if (const Column other = SizeApartFrom(weight, weight)) {
+  const bool chosen = reading.demands().has_size_attribute();
+  if (const Column other = SizeApartFrom(weight, weight); other && !(chosen && size_ == weight)) {
     size_ = other;
     weight_ = weight;
   }
+  const Column best = size_;
+  if (reading.since(3) && !chosen) PreferRateToVolume(weight, rows);
   if (deadline_) {
     start_ = Named({"start", "startperiod", "starttime", "release", "arrival"});
     volume_ = Named({"volume", "amount", "size"});
-    if (!volume_) volume_ = size_;
-    if (const Column other = SizeApartFrom(weight, volume_)) size_ = other;
+    if (!volume_) volume_ = best;
+    const Column other = SizeApartFrom(weight, volume_);
+    if (other && reading.since(3) && volume_ && UnitOfColumn(*volume_, rows).per_second &&
+        !UnitOfColumn(*other, rows).per_second && UnitOfColumn(*other, rows).bytes) {
+      size_ = std::exchange(volume_, other);
+    } else if (other) {
+      size_ = other;
+    }
   }
   for (const Column column : {priority_, class_, weight_, volume_, start_, deadline_}) {
     if (column) headings[*column]->used = true;
@@ -54,6 +64,45 @@ DetailColumns::Column DetailColumns::SizeApartFrom(Column a, Column b) const {
     if (column) others[*column] = &unknown;
   }
   return FindColumn(others, Term::kSize);
+}
+
+BitUnit DetailColumns::UnitOfColumn(size_t column, std::span<const TableRow> rows) const {
+  const auto first =
+      std::ranges::find_if(rows, [&](const TableRow& row) { return Has(row, column); });
+  if (first != rows.end() && !IsBareNumber(first->cells[column])) {
+    if (const BitUnit own = BitUnitOf(first->cells[column]); own.named) return own;
+  }
+  const std::string& unit = (*headings_[column])[Term::kSize].unit;
+  return SplitPerTime(unit) ? BitUnit{.per_second = true, .named = true} : BitUnitOf(unit);
+}
+
+// Of "volume (GB)" and "rate (Mbps)", the second is the size, whichever name is the likelier.
+void DetailColumns::PreferRateToVolume(Column weight, std::span<const TableRow> rows) {
+  if (!size_) return;
+  const BitUnit unit = UnitOfColumn(*size_, rows);
+  if (unit.per_second || !(unit.bytes || NamesVolume(headings_[*size_]->title))) return;
+  Column best;
+  for (size_t i = 0; i < headings_.size(); ++i) {
+    const Heading& heading = *headings_[i];
+    if (i == size_ || i == weight || !heading.Is(Term::kSize)) continue;
+    const BitUnit own = UnitOfColumn(i, rows);
+    const bool rate = own.per_second ||
+                      (unit.bytes && !own.bytes &&
+                       IsOneOf(heading.title.name,
+                               {"rate", "bandwidth", "bw", "throughput", "bitrate", "datarate"}));
+    if (rate && (!best || heading[Term::kSize].rank < (*headings_[*best])[Term::kSize].rank)) {
+      best = i;
+    }
+  }
+  if (best) size_ = best;
+}
+
+std::vector<size_t> DetailColumns::Classes() const {
+  std::vector<size_t> columns;
+  for (const Column column : {class_, priority_}) {
+    if (column) columns.push_back(*column);
+  }
+  return columns;
 }
 
 void DetailColumns::AddNumbers(std::vector<Sheet::Numbers>& numbers) const {
@@ -95,6 +144,19 @@ absl::StatusOr<DemandDetails> DetailColumns::Read(const TableRow& row,
   return details;
 }
 
+// Warns, once, of a volume whose unit may not be what its writer meant.
+void DetailColumns::ReviewVolume(size_t line, const std::string& volume) {
+  if (!reading_.since(3) || doubted_volume_) return;
+  const bool rate = BitUnitOf(volume).per_second;
+  const std::string advice = AdviceOnBits(volume);
+  doubted_volume_ = rate || !advice.empty();
+  if (!doubted_volume_) return;
+  reading_.Warn(line, "the volume ", Quoted(volume),
+                rate ? " is a rate, and is read as what that sends in 1 s; a row with a deadline "
+                       "needs a volume such as 5 TB"
+                     : " is read as bits" + advice);
+}
+
 absl::Status DetailColumns::ReadTransfer(const TableRow& row, const Attributes& attributes,
                                          DemandDetails& details) {
   if (!Has(row, volume_)) {
@@ -102,11 +164,11 @@ absl::Status DetailColumns::ReadTransfer(const TableRow& row, const Attributes& 
   }
   if (first_transfer_line_ == 0) first_transfer_line_ = row.line;
   const Attribute& cell = attributes[*volume_];
-  const std::string unit = titles_.UnitOf(cell, Term::kSize, attributes, {});
-  NUMSIM_ASSIGN_OR_RETURN(
-      details.volume,
-      ReadQuantity(reading_.source, row.line, "the volume", cell.text, pb::Rule::AMOUNT,
-                   unit.empty() ? reading_.demands().unit() : unit));
+  std::string unit = titles_.UnitOf(cell, Term::kSize, attributes, {});
+  if (unit.empty()) unit = reading_.demands().unit();
+  ReviewVolume(row.line, IsBareNumber(cell.text) ? Cat(cell.text, " ", unit) : cell.text);
+  NUMSIM_ASSIGN_OR_RETURN(details.volume, ReadQuantity(reading_.source, row.line, "the volume",
+                                                       cell.text, pb::Rule::AMOUNT, unit));
   NUMSIM_ASSIGN_OR_RETURN(details.end, PeriodsBefore(row, *deadline_, true));
   if (Has(row, start_)) {
     NUMSIM_ASSIGN_OR_RETURN(details.first, PeriodsBefore(row, *start_, false));
@@ -124,7 +186,7 @@ absl::Status DetailColumns::ReadTransfer(const TableRow& row, const Attributes& 
 }
 
 absl::StatusOr<size_t> DetailColumns::PeriodsBefore(const TableRow& row, size_t column,
-                                                    bool deadline) const {
+                                                    bool deadline) {
   constexpr double kMostPeriods = 1e6;
   // So that 0.3 s is three periods of 0.1 s.
   constexpr double kRounding = 1e-9;
@@ -134,19 +196,27 @@ absl::StatusOr<size_t> DetailColumns::PeriodsBefore(const TableRow& row, size_t 
     return reading_.source.Error(row.line, deadline ? "the deadline is " : "the start is ",
                                  Quoted(cell), why);
   };
+  const std::optional<double> clock = reading_.since(3) ? ClockSeconds(cell) : std::nullopt;
+  if (clock && !std::exchange(read_clock_, true)) {
+    reading_.Warn(row.line, Quoted(cell),
+                  " is read as hours and minutes since the start of period 1; a time such as 90 "
+                  "min leaves no doubt");
+  }
   double periods = kNan;
   if (IsBareNumber(cell) && !IsUnit(unit, pb::Rule::TIME)) {
     const double period = *ParseQuantity(cell, pb::Rule::NONE);
     if (period >= 1 && period == std::trunc(period)) periods = deadline ? period : period - 1;
   } else if (const auto seconds =
-                 ParseQuantity(IsBareNumber(cell) ? cell + unit : cell, pb::Rule::TIME);
+                 clock ? *clock
+                       : ParseQuantity(IsBareNumber(cell) ? cell + unit : cell, pb::Rule::TIME);
              seconds.ok()) {
     const pb::Problem& spec = reading_.context.spec;
     if (!spec.has_period_length()) return wrong(", a time, which needs problem.period_length");
     periods = *seconds / spec.period_length();
     periods = deadline ? std::floor(periods + kRounding) : std::ceil(periods - kRounding);
   }
-  if (!(periods >= 0)) return wrong(", but must be a period from 1, or a time such as 90 min");
+  if (!(periods >= 0))
+    return wrong(", but must be a period from 1, or a time since the start such as 90 min");
   if (periods > kMostPeriods) return wrong(", which is more than a million periods");
   return static_cast<size_t>(periods);
 }

@@ -8,6 +8,7 @@
 
 #include "numsim/formats/graph/rates.h"
 #include "numsim/formats/graph/vocabulary.h"
+#include "numsim/formats/syntax/units.h"
 #include "numsim/formats/table/sheet.h"
 
 namespace numsim {
@@ -15,7 +16,8 @@ namespace numsim {
 class DetailColumns {
  public:
   // Marks its headings as used. A "weight" or a "volume" that is the table's only size stays that.
-  DetailColumns(const Reading& reading, Vocabulary& titles, std::span<Heading* const> headings);
+  DetailColumns(const Reading& reading, Vocabulary& titles, std::span<Heading* const> headings,
+                std::span<const TableRow> rows);
 
   bool any() const { return priority_ || class_ || weight_ || deadline_; }
   // The column of the sizes.
@@ -23,6 +25,9 @@ class DetailColumns {
   // Whether that holds a transfer's limit, and not its volume.
   bool size_limits_transfers() const { return size_ && size_ != volume_; }
   bool IsTransfer(const TableRow& row) const { return Has(row, deadline_); }
+  bool has_deadlines() const { return deadline_.has_value(); }
+  // The columns of the class and the priority, as far as the table has them.
+  std::vector<size_t> Classes() const;
   // Other than the sizes.
   void AddNumbers(std::vector<Sheet::Numbers>& numbers) const;
 
@@ -36,10 +41,14 @@ class DetailColumns {
   static bool Has(const TableRow& row, Column column);
   Column Named(std::initializer_list<std::string_view> names) const;
   Column SizeApartFrom(Column a, Column b) const;
+  // What the column's first value says, or else its title.
+  BitUnit UnitOfColumn(size_t column, std::span<const TableRow> rows) const;
+  void PreferRateToVolume(Column weight, std::span<const TableRow> rows);
+  void ReviewVolume(size_t line, const std::string& volume);
   absl::Status ReadTransfer(const TableRow& row, const Attributes& attributes,
                             DemandDetails& details);
   // The number of whole periods that lie before the time in this cell.
-  absl::StatusOr<size_t> PeriodsBefore(const TableRow& row, size_t column, bool deadline) const;
+  absl::StatusOr<size_t> PeriodsBefore(const TableRow& row, size_t column, bool deadline);
 
   const Reading& reading_;
   Vocabulary& titles_;
@@ -52,6 +61,8 @@ class DetailColumns {
   Column start_;
   Column deadline_;
   size_t first_transfer_line_ = 0;
+  bool doubted_volume_ = false;
+  bool read_clock_ = false;
   size_t first_line_without_priority_ = 0;
 };
 

@@ -26,9 +26,19 @@ absl::Status DemandBuilder::Add(size_t line, uint32_t from, uint32_t to, std::st
     if (missing_++ == 0) first_missing_line_ = line;
     return absl::OkStatus();
   }
-  NUMSIM_ASSIGN_OR_RETURN(const double rate,
-                          sizes_.Read(line, "the demand", size, unit.empty() ? unit_ : unit));
-  Add({from, to, rate, period, details});
+  if (unit.empty()) unit = unit_;
+  double seconds = 1;
+  if (reading_.since(3)) {
+    std::string_view& quantity = IsBareNumber(size) ? unit : size;
+    if (const std::optional<AmountPerTime> split = SplitPerTime(quantity)) {
+      quantity = split->amount;
+      seconds = split->seconds;
+    } else if (!IsNothing(std::string(size))) {
+      seconds = volumes_.SecondsOf(line, size, unit.empty() ? sizes_.fallback() : unit);
+    }
+  }
+  NUMSIM_ASSIGN_OR_RETURN(const double amount, sizes_.Read(line, "the demand", size, unit));
+  Add({from, to, amount / seconds, period, details});
   return absl::OkStatus();
 }
 
@@ -42,6 +52,11 @@ absl::StatusOr<DemandSeries> DemandBuilder::Finish(std::span<const TableRow> not
       demand.to = nodes[demand.to];
     }
   }
+  if (transposed_) {
+    for (Demand& demand : series_.demands) std::swap(demand.from, demand.to);
+  }
+  series_.about_volumes = volumes_.warning();
+  if (!series_.about_volumes.empty()) reading_.context.warnings.push_back(series_.about_volumes);
   if (missing_ > 0) {
     reading_.Warn(first_missing_line_, "skipped ", Count(missing_, "demand"), " with no size");
   }

@@ -7,6 +7,7 @@
 
 #include "numsim/formats/graph/node_names.h"
 #include "numsim/formats/graph/rates.h"
+#include "numsim/formats/graph/volumes.h"
 
 namespace numsim {
 
@@ -21,6 +22,10 @@ class DemandBuilder {
 
   // The unit that the file gives for all its demands.
   void set_unit(std::string unit) { unit_ = std::move(unit); }
+
+  VolumeSurvey& volumes() { return volumes_; }
+  // For a matrix whose rows are targets: every demand goes the other way than it is added.
+  void set_transposed(bool transposed) { transposed_ = transposed; }
 
   // A number that stands for the name until Finish.
   uint32_t Name(size_t line, std::string_view name);
@@ -48,7 +53,9 @@ class DemandBuilder {
   const NodeFinder& nodes_;
   bool within_;
   RateReader sizes_;
+  VolumeSurvey volumes_{reading_};
   std::string unit_;
+  bool transposed_ = false;
   DemandSeries series_;
   std::vector<Mention> mentions_;
   absl::flat_hash_map<std::string, uint32_t> numbers_;

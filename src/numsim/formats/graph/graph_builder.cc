@@ -90,7 +90,7 @@ absl::Status GraphBuilder::AddNode(size_t line, std::string_view id, const Attri
 absl::Status GraphBuilder::AddNodeIfNew(size_t line, std::string_view id,
                                         const Attributes& attributes) {
   if (graph_.ids.contains(Absl(id))) return absl::OkStatus();
-  const std::string plain = reading_.format_1() ? std::string(id) : Composed(WithoutFraction(id));
+  const std::string plain = !reading_.since(2) ? std::string(id) : Composed(WithoutFraction(id));
   const auto [known, fresh] = implied_.try_emplace(plain, graph_.topology.nodes.size());
   if (fresh) return AddNode(line, id, attributes);
   std::string& name = graph_.topology.nodes[known->second].name;
@@ -167,7 +167,7 @@ bool GraphBuilder::Needs(Term term) const {
 double GraphBuilder::RoutingNumber(Term term, const Attributes& attributes) {
   const Attribute* value = Needs(term) ? Find(attributes, term) : nullptr;
   if (value == nullptr) return kNan;
-  const bool measured = term == Term::kLength && !reading_.format_1();
+  const bool measured = term == Term::kLength && reading_.since(2);
   return ReadQuantity(reading_.source, 0, "", value->text,
                       measured ? pb::Rule::LENGTH : pb::Rule::NONE,
                       measured ? UnitOf(*value, term, attributes) : "")
@@ -199,8 +199,11 @@ absl::StatusOr<Direction> GraphBuilder::DirectionIn(size_t line,
 absl::Status GraphBuilder::AddEdge(size_t line, std::string_view from, std::string_view to,
                                    Direction stated, const Attributes& attributes) {
   Phase::Poll();
-  if (!reading_.format_1()) {
+  if (reading_.since(2)) {
     NUMSIM_ASSIGN_OR_RETURN(const Direction own, DirectionIn(line, attributes));
+    const bool one_way = stated == Direction::kOneWay ||
+                         (stated == Direction::kUnstated && reading_.topology().directed());
+    if (one_way && own == Direction::kTwoWay) made_two_way_.push_back(graph_.topology.edges.size());
     if (own != Direction::kUnstated) stated = own;
   }
   unstated_directions_ += stated == Direction::kUnstated ? 1 : 0;
@@ -215,6 +218,36 @@ absl::Status GraphBuilder::AddEdge(size_t line, std::string_view from, std::stri
   NUMSIM_ASSIGN_OR_RETURN(edge.delay_seconds, DelayOf(line, attributes));
   graph_.topology.edges.push_back(edge);
   return absl::OkStatus();
+}
+
+// A directed graph that was made from an undirected one lists each edge in both directions, and
+// both still say that they are two-way. OSMnx does so with "oneway", and may cut one of a pair off.
+void GraphBuilder::SplitListedBothWays() {
+  std::vector<Edge>& edges = graph_.topology.edges;
+  absl::flat_hash_map<std::pair<uint32_t, uint32_t>, std::vector<size_t>> unpaired;
+  std::vector<size_t> paired;
+  size_t loops = 0;
+  for (const size_t edge : made_two_way_) {
+    Phase::Poll();
+    const uint32_t from = edges[edge].from;
+    const uint32_t to = edges[edge].to;
+    if (from == to) {
+      ++loops;
+    } else if (std::vector<size_t>& opposite = unpaired[{to, from}]; !opposite.empty()) {
+      paired.insert(paired.end(), {opposite.back(), edge});
+      opposite.pop_back();
+    } else {
+      unpaired[{from, to}].push_back(edge);
+    }
+  }
+  const bool streets = edge_titles_.HasName("oneway");
+  if (paired.empty() || (!streets && paired.size() + loops < made_two_way_.size())) return;
+  for (const size_t edge : paired) edges[edge].directed = true;
+  if (streets || reading_.topology().directed()) return;
+  reading_.Warn(0,
+                "the graph is directed, and lists each of its two-way edges in both directions: "
+                "each listing is read as one direction; set problem.topology.directed to true to "
+                "confirm that, or to false if their capacities add up");
 }
 
 void GraphBuilder::WarnOfDirections() const {
@@ -286,6 +319,8 @@ absl::StatusOr<GraphFile> GraphBuilder::FinishFixed(std::span<const TableRow> no
 }
 
 absl::StatusOr<GraphFile> GraphBuilder::Finish(std::span<const TableRow> notes) {
+  const pb::Topology& options = reading_.topology();
+  if (reading_.since(3) && (options.directed() || !options.has_directed())) SplitListedBothWays();
   WarnOfDirections();
   if (!implied_.empty()) {
     WarnOfLookalikes(reading_.source.At(0), graph_.topology.nodes, reading_.context.warnings);

@@ -61,6 +61,7 @@ class GraphBuilder {
   double CapacityInWords(size_t line, const Attributes& attributes);
   absl::StatusOr<double> DelayOf(size_t line, const Attributes& attributes);
   double RoutingNumber(Term term, const Attributes& attributes);
+  void SplitListedBothWays();
   void WarnOfDirections() const;
   void WarnOfUnused();
 
@@ -73,6 +74,8 @@ class GraphBuilder {
   RateReader capacities_;
   // Names that declared their nodes, composed and without any fraction.
   absl::flat_hash_map<std::string, uint32_t> implied_;
+  // The edges of a directed graph that an attribute of their own makes two-way.
+  std::vector<size_t> made_two_way_;
   int64_t delays_without_unit_ = 0;
   int64_t capacities_from_labels_ = 0;
   int64_t unstated_directions_ = 0;

@@ -87,7 +87,7 @@ absl::StatusOr<std::vector<uint32_t>> NodeFinder::Resolve(std::span<const Mentio
   const bool by_id = chosen != pb::Demands::EITHER
                          ? chosen == pb::Demands::ID
                          : all_in(graph_.ids) && (preferred == pb::Demands::ID ||
-                                                  (!reading.format_1() && !all_in(names_)));
+                                                  (reading.since(2) && !all_in(names_)));
   // Ids within the topology's own file are beyond doubt.
   bool doubt_told = chosen != pb::Demands::EITHER || (by_id && preferred == pb::Demands::ID);
   bool spelling_told = false;

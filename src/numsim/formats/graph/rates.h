@@ -63,6 +63,8 @@ class RateReader {
   absl::StatusOr<double> Read(size_t line, std::string_view what, std::string_view text,
                               std::string_view unit);
 
+  std::string_view fallback() const { return fallback_; }
+
   // Warns of numbers that may have lost their unit. `notes` are the lines around a table.
   RateScale Finish(std::span<const TableRow> notes = {}) const;
 

@@ -10,11 +10,18 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "numsim/base/version.h"
 #include "numsim/formats/io/file.h"
 #include "numsim/model/graph/topology.h"
 #include "numsim/scenario.pb.h"
 
 namespace numsim {
+
+// The format of run folders whose reading applies. A folder holds the files and not the problem, so
+// only the reading of its own time gives the problem which its results belong to.
+inline int FormatOf(const pb::Problem& spec) {
+  return spec.has_format_version() ? spec.format_version() : kFormatVersion;
+}
 
 // Lasts for all the files of one problem.
 struct ReadContext {
@@ -30,9 +37,9 @@ struct Reading {
 
   const pb::Topology& topology() const { return context.spec.topology(); }
   const pb::Demands& demands() const { return context.spec.demands(); }
-  // Whether to read as the first release did, where that differs. Its run folders hold the files
-  // and not the problem, so only that gives the problem which their results belong to.
-  bool format_1() const { return context.spec.format_version() == 1; }
+  int format() const { return FormatOf(context.spec); }
+  // Every change to how a file is read goes under this.
+  bool since(int version) const { return format() >= version; }
 
   template <typename... Pieces>
   void Warn(size_t line, const Pieces&... pieces) const {
@@ -85,6 +92,7 @@ struct DemandSeries {
   size_t periods = 1;
   bool numbered = false;  // The file numbers its periods, so later ones may follow, empty.
   RateScale scale;
+  std::string about_volumes;  // The warning, if sizes are volumes or may be.
 };
 
 struct GraphFile {

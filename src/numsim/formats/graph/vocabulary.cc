@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "numsim/formats/graph/volumes.h"
 #include "numsim/formats/syntax/units.h"
 
 namespace numsim {
@@ -12,13 +14,16 @@ namespace {
 
 constexpr size_t kMostListedTitles = 40;
 constexpr size_t kMostHeaderCells = 1000;
+// Beyond the rank of any plain name.
+constexpr int kSummedRank = 1000;
 
-// A term's names as Title spells them, the best first. Format 1 knew only the first of the lists.
+// A term's names as Title spells them, the best first. Each format of run folders added a list.
 struct Entry {
   Term term;
   pb::Rule::Unit unit;
   const char* names;
-  const char* later_names;
+  const char* names_since_2;
+  const char* names_since_3 = "";
 };
 
 constexpr std::array<Entry, static_cast<size_t>(Term::kUnit) + 1> kEntries = {{
@@ -31,20 +36,24 @@ constexpr std::array<Entry, static_cast<size_t>(Term::kUnit) + 1> kEntries = {{
      "bend nodez siteb sitez tosite targetsite"},
     {Term::kCapacity, pb::Rule::RATE, "capacity linkspeedraw bandwidth bw cap speed linkcapacity",
      "capacities linkbandwidth linkbw edgecapacity maxcapacity maxbandwidth datarate bitrate "
-     "linkrate linerate"},
+     "linkrate linerate",
+     "portspeed interfacespeed ifspeed kapazität bandbreite capacité capacidad capacidade capacità "
+     "capaciteit"},
     {Term::kZooSpeed, pb::Rule::RATE, "linkspeed", ""},
     {Term::kZooSpeedUnit, pb::Rule::NONE, "linkspeedunits", ""},
-    {Term::kSpeedLabel, pb::Rule::NONE, "", "linklabel linktype label"},
+    {Term::kSpeedLabel, pb::Rule::NONE, "", "linklabel linktype label", "xlabel"},
     {Term::kWeight, pb::Rule::NONE, "weight cost metric",
      "igpweight igpmetric igpcost ospfweight ospfcost linkweight linkcost"},
     {Term::kDelay, pb::Rule::TIME, "delay latency", "linkdelay propagationdelay"},
     {Term::kLength, pb::Rule::LENGTH, "dist distance length km", "linklength"},
     {Term::kSize, pb::Rule::RATE,
      "demand size volume traffic rate bandwidth bw value demandvalue amount weight",
-     "demands demandsize trafficvolume trafficdemand load throughput bitrate datarate"},
+     "demands demandsize trafficvolume trafficdemand load throughput bitrate datarate",
+     "bedarf verkehr demande trafic demanda tráfico tráfego traffico"},
     {Term::kPeriod, pb::Rule::NONE, "",
      "period timestamp datetime time t timestep timeslot step slot interval epoch snapshot date "
-     "day hour"},
+     "day hour",
+     "timeofday weekday datum uhrzeit zeit heure fecha hora"},
     {Term::kDirected, pb::Rule::NONE, "directed", "isdirected oneway unidirectional"},
     {Term::kTwoWay, pb::Rule::NONE, "", "undirected bidirectional bidir twoway"},
     {Term::kType, pb::Rule::NONE, "", "dir direction edgetype type"},
@@ -56,53 +65,86 @@ constexpr std::array<Entry, static_cast<size_t>(Term::kUnit) + 1> kEntries = {{
 
 using Words = std::vector<std::string>;
 
-Words WordsOf(const char* text) { return absl::StrSplit(text, ' ', absl::SkipEmpty()); }
+Words WordsOf(const std::string& text) { return absl::StrSplit(text, ' ', absl::SkipEmpty()); }
 
-const Words& NamesOf(Term term, bool format_1) {
+const Words& NamesOf(Term term, int format) {
   static const auto all = [] {
-    std::array<std::array<Words, 2>, kEntries.size()> names;
+    std::array<std::array<Words, 3>, kEntries.size()> names;
     for (const Entry& entry : kEntries) {
-      names[static_cast<size_t>(entry.term)] = {
-          WordsOf(Cat(entry.names, " ", entry.later_names).c_str()), WordsOf(entry.names)};
+      const std::string second = Cat(entry.names, " ", entry.names_since_2);
+      names[static_cast<size_t>(entry.term)] = {WordsOf(entry.names), WordsOf(second),
+                                                WordsOf(Cat(second, " ", entry.names_since_3))};
     }
     return names;
   }();
-  return all[static_cast<size_t>(term)][format_1 ? 1 : 0];
+  return all[static_cast<size_t>(term)][std::clamp(format, 1, 3) - 1];
 }
 
 pb::Rule::Unit KindOf(Term term) { return kEntries[static_cast<size_t>(term)].unit; }
 
-Heading::Match MatchTitle(const Title& title, const Words& names, pb::Rule::Unit kind,
-                          bool format_1) {
+Heading::Match MatchTitle(const Title& title, const Words& names, pb::Rule::Unit kind, int format) {
   const auto count = static_cast<int>(names.size());
   for (int i = 0; i < count; ++i) {
     if (title.name == names[i]) return {i, title.unit};
   }
-  for (int i = 0; i < count && kind != pb::Rule::NONE && !format_1; ++i) {
+  for (int i = 0; i < count && kind != pb::Rule::NONE && format > 1; ++i) {
     if (auto unit = title.UnitAfter(names[i], kind)) return {count + i, *std::move(unit)};
   }
   return {};
 }
 
+// The user's own title may end in a unit too, as "PeakMbps" does, or be nothing else.
+std::string UnitAtEndOf(const Title& title, pb::Rule::Unit kind, int format) {
+  for (size_t size = format >= 3 ? 0 : 1; size < title.name.size(); ++size) {
+    std::string unit = title.UnitAfter(title.name.substr(0, size), kind).value_or("");
+    if (unit.size() >= 4) return unit;
+  }
+  return "";
+}
+
+// A pivot table calls its values "Sum of demand", in the language of its program.
+std::optional<Title> SummedTitle(std::string_view text) {
+  for (const absl::string_view start : {"sum of ", "sum - ", "summe von ", "summe - ", "somme de ",
+                                        "suma de ", "soma de ", "somma di ", "som van "}) {
+    if (absl::StartsWithIgnoreCase(Absl(text), start)) return Title(text.substr(start.size()));
+  }
+  return std::nullopt;
+}
+
+// The column that the scenario names for the sizes comes first. The others keep their units, since
+// one may be a transfer's volume.
+void PreferChosenSize(const std::string& chosen, int format, Heading& heading) {
+  Heading::Match& match = heading.matches[static_cast<size_t>(Term::kSize)];
+  const Heading::Match own =
+      MatchTitle(heading.title, {Title(chosen).name}, pb::Rule::RATE, format);
+  if (own.rank >= 0) {
+    match = {heading.title.text == chosen ? 0 : kChosenRank,
+             own.unit.empty() ? UnitAtEndOf(heading.title, pb::Rule::RATE, format) : own.unit};
+  } else if (match.rank >= 0) {
+    match.rank += kChosenRank + 1;
+  }
+}
+
 Heading HeadingOf(std::string_view text, const Reading& reading) {
   Heading heading = {Title(text)};
   const Title& title = heading.title;
+  const std::optional<Title> summed = reading.since(3) ? SummedTitle(title.text) : std::nullopt;
   const pb::Topology& options = reading.topology();
   for (const Entry& entry : kEntries) {
     const std::string chosen = entry.term == Term::kCapacity ? options.capacity_attribute()
                                : entry.term == Term::kWeight ? options.weight_attribute()
                                                              : "";
+    const Words own = {Title(chosen).name};
+    const Words& names = chosen.empty() ? NamesOf(entry.term, reading.format()) : own;
     Heading::Match& match = heading.matches[static_cast<size_t>(entry.term)];
-    match = MatchTitle(
-        title, chosen.empty() ? NamesOf(entry.term, reading.format_1()) : Words{Title(chosen).name},
-        entry.unit, reading.format_1());
-    if (reading.format_1()) continue;
+    match = MatchTitle(title, names, entry.unit, reading.format());
+    if (!reading.since(2)) continue;
+    if (summed && match.rank < 0 && entry.unit == pb::Rule::RATE) {
+      match = MatchTitle(*summed, names, entry.unit, reading.format());
+      if (match.rank >= 0) match.rank += kSummedRank;
+    }
     if (!chosen.empty() && match.rank >= 0 && match.unit.empty()) {
-      // The user's own title may end in a unit too, as "PeakMbps" does.
-      for (size_t size = 1; size < title.name.size() && match.unit.empty(); ++size) {
-        match.unit = title.UnitAfter(title.name.substr(0, size), entry.unit).value_or("");
-        if (match.unit.size() < 4) match.unit.clear();
-      }
+      match.unit = UnitAtEndOf(title, entry.unit, reading.format());
     }
     const bool rate =
         entry.term == Term::kSize || (entry.term == Term::kCapacity && chosen.empty());
@@ -110,7 +152,10 @@ Heading HeadingOf(std::string_view text, const Reading& reading) {
       match = {INT16_MAX, *std::move(unit)};
     }
   }
-  if (reading.format_1()) return heading;
+  if (reading.demands().has_size_attribute()) {
+    PreferChosenSize(reading.demands().size_attribute(), reading.format(), heading);
+  }
+  if (!reading.since(2)) return heading;
   if (title.name == "linkspeedraw") {
     heading.matches[static_cast<size_t>(Term::kCapacity)].unit = "bit/s";
   }
@@ -121,7 +166,7 @@ Heading HeadingOf(std::string_view text, const Reading& reading) {
       absl::ConsumeSuffix(&name, "uom")) {
     const bool measures = name.empty() || std::ranges::any_of(kEntries, [&](const Entry& entry) {
                             return entry.unit != pb::Rule::NONE &&
-                                   std::ranges::count(NamesOf(entry.term, false), name) > 0;
+                                   std::ranges::count(NamesOf(entry.term, 2), name) > 0;
                           });
     if (measures) heading.matches[static_cast<size_t>(Term::kUnit)].rank = 0;
     heading.unit_of = name == "rate" ? "" : std::string(name);
@@ -140,7 +185,7 @@ const Attribute* FindUnit(const Attributes& attributes, Term term) {
   for (const Attribute& attribute : attributes) {
     const std::string& of = attribute.heading->unit_of;
     if (!attribute.heading->Is(Term::kUnit) || IsMissing(attribute.text)) continue;
-    if (std::ranges::count(NamesOf(term, false), of) > 0) return &attribute;
+    if (std::ranges::count(NamesOf(term, 2), of) > 0) return &attribute;
     if (general == nullptr && of.empty() && IsUnit(Trim(attribute.text), KindOf(term))) {
       general = &attribute;
     }
@@ -195,11 +240,11 @@ std::optional<size_t> FindColumn(std::span<Heading* const> headings, Term term) 
   return best;
 }
 
-bool IsListHeader(const TableRow& row, bool format_1) {
+bool IsListHeader(const TableRow& row, int format) {
   const auto cells = std::span(row.cells).first(std::min(row.cells.size(), kMostHeaderCells));
   const auto position = [&](Term term) {
     return std::ranges::find_if(cells, [&](const std::string& cell) {
-      return std::ranges::count(NamesOf(term, format_1), Title(cell).name) > 0;
+      return std::ranges::count(NamesOf(term, format), Title(cell).name) > 0;
     });
   };
   const auto from = position(Term::kFrom);
@@ -207,34 +252,10 @@ bool IsListHeader(const TableRow& row, bool format_1) {
   if (from == cells.end() || to == cells.end()) return false;
   // "Links from Oslo to Bergen" is a sentence, and "node1,node2,10" an edge.
   if (row.spaced && std::abs(from - to) != 1) return false;
-  return format_1 || IsOneOf(Title(*from).name, {"from", "source", "src"}) ||
+  return format == 1 || IsOneOf(Title(*from).name, {"from", "source", "src"}) ||
          std::ranges::none_of(cells, [](const std::string& cell) {
            return ParseQuantity(cell, pb::Rule::RATE).ok();
          });
-}
-
-bool IsDecoration(std::string_view name) {
-  static const absl::flat_hash_set<std::string> names = absl::StrSplit(
-      // Identity and remarks.
-      "id key index no nr number row name label title description comment comments note notes "
-      "remark remarks url link linkid linkname edgeid demandid unnamed0 ip mac port srcport "
-      "dstport "
-      "sport dport city country region site address author creator date version source multigraph "
-      "network license "
-      // Drawing.
-      "x y z r g b pos position layout color colour fill fillcolor bgcolor shape style size width "
-      "height penwidth graphics image icon group arrowhead arrowtail arrowsize rank rankdir "
-      "splines "
-      "overlap nodesep ranksep fixedsize margin ratio bb lp tooltip constraint len headlabel "
-      "taillabel xlabel hierarchic isgroup gid edgeanchor nodedefault edgedefault "
-      // The Topology Zoo's catalogue.
-      "internal hyperedge linktype linknote linkspeed linkspeedunits access backbone commercial "
-      "customer datemodifier datemonth dateobtained datetype dateyear developed geoextent "
-      "geolocation ix lastaccess lastprocessed layer networkdate provenance sourcegitversion "
-      "testbed toolsetversion transit classification svnversion linklabel",
-      ' ');
-  return name.empty() || names.contains(Absl(name)) || name.starts_with("font") ||
-         name.starts_with("label") || name.starts_with("geocode");
 }
 
 Heading* Vocabulary::operator[](std::string_view title) {
@@ -259,7 +280,8 @@ Attribute Vocabulary::Make(std::string_view title, std::string_view text) {
 std::string Vocabulary::UnitOf(const Attribute& value, Term term, const Attributes& beside,
                                const Attributes& file) {
   const std::string& in_title = (*value.heading)[term].unit;
-  const bool titled = IsUnit(in_title, KindOf(term));
+  const bool titled = IsUnit(in_title, KindOf(term)) ||
+                      (term == Term::kSize && reading_.since(3) && SplitPerTime(in_title));
   const Attribute* stated = FindUnit(beside, term);
   if (stated == nullptr && !titled) stated = FindUnit(file, term);
   if (stated != nullptr && !titled) {
@@ -306,6 +328,11 @@ std::string Vocabulary::ListAll() const {
 
 bool Vocabulary::Has(Term term) const {
   return std::ranges::any_of(headings_, [&](const Heading& heading) { return heading.Is(term); });
+}
+
+bool Vocabulary::HasName(std::string_view name) const {
+  return std::ranges::any_of(headings_,
+                             [&](const Heading& heading) { return heading.title.name == name; });
 }
 
 std::string ListTitles(std::span<const Heading* const> headings) {

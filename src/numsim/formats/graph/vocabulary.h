@@ -36,6 +36,9 @@ enum class Term {
   kUnit,  // The last.
 };
 
+// The title that `demands.size_attribute` names has at most this rank.
+inline constexpr int kChosenRank = 1;
+
 // A title, and the terms that it could stand for.
 struct Heading {
   struct Match {
@@ -74,8 +77,8 @@ void SetAttributes(std::span<Heading* const> headings, const Cells& cells, Attri
 // The position of the best heading for the term.
 std::optional<size_t> FindColumn(std::span<Heading* const> headings, Term term);
 
-// Whether the row has titles for the two ends of an edge or a demand.
-bool IsListHeader(const TableRow& row, bool format_1);
+// Whether the row has the usual titles for the two ends of an edge or a demand.
+bool IsListHeader(const TableRow& row, int format);
 
 // Whether an attribute of this name could not change what a file means.
 bool IsDecoration(std::string_view name);
@@ -105,6 +108,8 @@ class Vocabulary {
   std::vector<const Heading*> TakeUnused();
   std::string ListAll() const;
   bool Has(Term term) const;
+  // `name` is as Title spells it.
+  bool HasName(std::string_view name) const;
 
  private:
   const Reading& reading_;

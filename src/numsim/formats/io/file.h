@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,10 +18,14 @@ using Warnings = std::vector<std::string>;
 // Of a file, and of what it unpacks to.
 inline constexpr size_t kMostInputBytes = size_t{1} << 30;
 
+class CellNotes;
+
 // A file's text, in UTF-8 with "\n" line ends.
 struct Source {
   std::string name;  // For messages.
   std::string text;
+  // For a sheet of a workbook: what the text cannot say of its cells.
+  std::shared_ptr<const CellNotes> cell_notes;
 
   // Such as "net.csv:3: ". Line 0 is the file as a whole.
   std::string At(size_t line) const { return Cat(name, line > 0 ? Cat(":", line) : "", ": "); }

@@ -128,7 +128,8 @@ absl::Status CheckSettings(const pb::Scenario& scenario, const Spot& spot) {
 void KeepMeaningOfFormat(int version, pb::Scenario& stored) {
   if (version == 0 || version >= kFormatVersion) return;
   pb::Problem& problem = *stored.mutable_problem();
-  const bool has_files = problem.topology().has_file() || !problem.demands().files().empty();
+  const bool has_files = problem.topology().has_file() || !problem.demands().files().empty() ||
+                         problem.demands().has_text();
   if (has_files && !problem.has_format_version()) problem.set_format_version(version);
   pb::Algorithm& algorithm = *stored.mutable_algorithm();
   // Stating the tolerance, even as its default, ends the run without waiting for rates to settle.
@@ -192,7 +193,8 @@ absl::StatusOr<Item> ScenarioText::ParseRoot(const Source& source) {
       syntax == Syntax::kJson || named_yaml || source.text.find("problem:") != std::string::npos;
   if (!root.ok()) return meant ? root : Item();
   const bool graph =
-      root->Find("nodes") != nullptr ||
+      root->Find("nodes") != nullptr || root->Find("elements") != nullptr ||
+      root->Find("graph") != nullptr || root->Find("graphs") != nullptr ||
       (root->size == 1 && (root->Find("links") != nullptr || root->Find("edges") != nullptr));
   if (root->Find("problem") == nullptr && graph && syntax == Syntax::kJson) {
     return Item();

@@ -110,8 +110,8 @@ absl::StatusOr<Item> ParseJson(const Source& source, Document& document,
 // With anchors, aliases and merge keys. Without `numbered`, every line is 0.
 absl::StatusOr<Item> ParseYaml(const Source& source, Document& document, bool numbered = true,
                                const MoreText& more = nullptr);
-// A map whose keys may repeat.
-absl::StatusOr<Item> ParseGml(const Source& source, Document& document);
+// A map whose keys may repeat. Without `html_entities`, a name such as "&uuml;" stays as it is.
+absl::StatusOr<Item> ParseGml(const Source& source, Document& document, bool html_entities = true);
 
 // Applies KEY=VALUE, where the key is dotted and the value is YAML. An entry of a list is chosen by
 // its name, or by its position from 0, and null removes it.

@@ -5,13 +5,15 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
+#include "numsim/formats/io/entities.h"
 #include "numsim/formats/syntax/document.h"
 
 namespace numsim {
 namespace {
 
-// GML spells characters as XML does. An ampersand that starts no entity stands for itself.
-std::string Unescape(std::string_view text) {
+// An ampersand that starts no entity stands for itself. Without `html_entities`, only XML's count.
+std::string Unescape(std::string_view text, bool html_entities) {
+  if (html_entities) return DecodeEntities(text);
   if (text.find('&') == std::string_view::npos) return std::string(text);
   const std::string element = Cat("<t>", absl::StrReplaceAll(Absl(text), {{"<", "&lt;"}}), "</t>");
   pugi::xml_document xml;
@@ -46,7 +48,7 @@ class GmlTokens {
   size_t line_ = 1;
 };
 
-absl::Status ReadEntries(const Source& source, Document& document) {
+absl::Status ReadEntries(const Source& source, Document& document, bool html_entities) {
   GmlTokens tokens(source.text);
   const auto cut_off = [&] {
     return source.Error(tokens.line(), "the file is cut off: a bracket or a quote is not closed");
@@ -64,8 +66,9 @@ absl::Status ReadEntries(const Source& source, Document& document) {
     if (value.empty() || (value[0] == '"' && !value.substr(1).ends_with('"'))) return cut_off();
     if (value == "]") return source.Error(tokens.line(), Quoted(key), " has no value");
     if (value != "[") {
-      document.Text(value[0] == '"' ? Unescape(value.substr(1, value.size() - 2)) : value,
-                    tokens.line());
+      document.Text(
+          value[0] == '"' ? Unescape(value.substr(1, value.size() - 2), html_entities) : value,
+          tokens.line());
     } else if (!document.Open(Item::kMap, tokens.line())) {
       return source.Error(tokens.line(), "the nesting is deeper than the limit of ", kMostNesting);
     }
@@ -77,9 +80,9 @@ absl::Status ReadEntries(const Source& source, Document& document) {
 
 }  // namespace
 
-absl::StatusOr<Item> ParseGml(const Source& source, Document& document) {
+absl::StatusOr<Item> ParseGml(const Source& source, Document& document, bool html_entities) {
   NUMSIM_CHECK(document.Open(Item::kMap, 1));
-  const absl::Status status = ReadEntries(source, document);
+  const absl::Status status = ReadEntries(source, document, html_entities);
   const Item root = document.Take();
   NUMSIM_RETURN_IF_ERROR(status);
   return root;

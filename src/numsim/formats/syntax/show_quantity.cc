@@ -36,4 +36,13 @@ std::string Units::Amount(double amount) const {
   return bits_ && volumes_ ? WithPrefix(amount / 8, " ", "B") : Short(amount);
 }
 
+std::string Units::AmountIn(double amount, size_t first, size_t last) const {
+  if (first == last) {
+    return absl::StrFormat("%s in period %d", volumes_ ? Amount(amount) : Rate(amount), first);
+  }
+  return volumes_ || !bits_
+             ? absl::StrFormat("%s in periods %d to %d", Amount(amount), first, last)
+             : absl::StrFormat("%s summed over periods %d to %d", Rate(amount), first, last);
+}
+
 }  // namespace numsim

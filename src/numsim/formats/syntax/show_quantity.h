@@ -22,6 +22,9 @@ class Units {
   std::string Rate(double rate) const;
   // Of a contract: such as "7.2 TB" if periods have a length.
   std::string Amount(double amount) const;
+  // The same, with the periods `first` to `last`. If periods have no length, the amount is a sum of
+  // rates, and is shown as one.
+  std::string AmountIn(double amount, size_t first, size_t last) const;
 
  private:
   bool bits_ = false;

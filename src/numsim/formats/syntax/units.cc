@@ -49,7 +49,8 @@ std::optional<Scale> BitScale(std::string_view unit) {
   const Scale scale = TakePrefix(unit);
   const std::string lower = absl::AsciiStrToLower(Absl(unit));
   if (lower.empty()) return scale;
-  if (unit == "BPS") return Scale{scale.exponent, scale.factor, {.per_second = true}};
+  if (unit == "BPS")
+    return Scale{scale.exponent, scale.factor, {.per_second = true, .named = true}};
   for (const std::string_view word : {"b", "bit", "bits", "byte", "bytes"}) {
     if (!lower.starts_with(word) ||
         !IsOneOf(lower.substr(word.size()), {"", "ps", "/s", "/sec", "/second", "pers", "persec",
@@ -57,7 +58,7 @@ std::optional<Scale> BitScale(std::string_view unit) {
       continue;
     }
     const bool bytes = word == "b" ? unit[0] == 'B' : word.starts_with("byte");
-    return Scale{scale.exponent, (bytes ? 8 : 1) * scale.factor, {bytes, lower != word}};
+    return Scale{scale.exponent, (bytes ? 8 : 1) * scale.factor, {bytes, lower != word, true}};
   }
   return std::nullopt;
 }

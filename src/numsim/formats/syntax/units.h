@@ -15,10 +15,11 @@ absl::StatusOr<double> ParseQuantity(std::string_view text, pb::Rule::Unit unit)
 // Whether `word` is a unit of that kind, such as "Gbit/s" or "ms".
 bool IsUnit(std::string_view word, pb::Rule::Unit kind);
 
-// What the unit of a rate or an amount says. Both are false for "5", "5G" and "5 Gbit".
+// What the unit of a rate or an amount says. All are false for "5" and "5G".
 struct BitUnit {
   bool bytes = false;
   bool per_second = false;
+  bool named = false;  // It has a word for bits or bytes.
 };
 BitUnit BitUnitOf(std::string_view quantity);
 

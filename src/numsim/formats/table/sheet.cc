@@ -8,8 +8,8 @@
 #include "absl/strings/ascii.h"
 #include "numsim/base/phase.h"
 #include "numsim/formats/syntax/units.h"
+#include "numsim/formats/table/cell_notes.h"
 #include "numsim/formats/table/numerals.h"
-#include "numsim/formats/table/title.h"
 
 namespace numsim {
 namespace {
@@ -222,26 +222,6 @@ absl::Status Sheet::FitRows() {
   return absl::OkStatus();
 }
 
-void Sheet::SetFootersAside(std::span<const size_t> needed, Warnings& warnings) {
-  const auto incomplete = [&](const TableRow& row) {
-    return std::ranges::any_of(needed, [&](size_t column) { return row.cells[column].empty(); });
-  };
-  std::erase_if(rows_, [&](const TableRow& row) {
-    return incomplete(row) && std::ranges::any_of(row.cells, IsTotal);
-  });
-  // A remark has words, which tells it from a row that was cut off after its first name.
-  const auto is_remark = [&](const TableRow& row) {
-    return incomplete(row) && std::ranges::count(row.cells, "") + 1 == std::ssize(row.cells) &&
-           std::ranges::max(row.cells).find(' ') != std::string::npos;
-  };
-  const auto first = std::find_if_not(rows_.rbegin(), rows_.rend(), is_remark).base();
-  if (first == rows_.begin() || first == rows_.end()) return;
-  warnings.push_back(Cat(source_->At(first->line), "skipped ", Count(rows_.end() - first, "line"),
-                         " of text below the table"));
-  notes_.insert(notes_.end(), first, rows_.end());
-  rows_.erase(first, rows_.end());
-}
-
 absl::Status Sheet::WrongWidth(size_t line, size_t cells) const {
   const size_t width = header_.cells.size();
   return source_->Error(line, "the row has ", Count(static_cast<int64_t>(cells), "cell"),
@@ -256,13 +236,16 @@ absl::Status Sheet::WrongWidth(size_t line, size_t cells) const {
 absl::Status Sheet::Prepare(std::span<const size_t> texts, std::span<const Numbers> numbers,
                             Warnings& warnings) {
   std::vector<size_t> used(texts.begin(), texts.end());
+  std::vector<size_t> read = used;
   std::vector<size_t> numeric;
   for (const Numbers& group : numbers) {
     numeric.insert(numeric.end(), group.columns.begin(), group.columns.end());
+    if (group.used) read.insert(read.end(), group.columns.begin(), group.columns.end());
     if (group.used && !group.may_be_absent) {
       used.insert(used.end(), group.columns.begin(), group.columns.end());
     }
   }
+  NUMSIM_RETURN_IF_ERROR(ReviewCells(read, warnings));
   const size_t last_used = used.empty() ? 0 : std::ranges::max(used);
   for (const TableRow& row : rows_) {
     const size_t cells = row.cells.size() - row.missing;
@@ -288,6 +271,11 @@ absl::Status Sheet::Prepare(std::span<const size_t> texts, std::span<const Numbe
     if (group.used) NUMSIM_RETURN_IF_ERROR(status);
   }
   return absl::OkStatus();
+}
+
+absl::Status Sheet::ReviewCells(std::span<const size_t> columns, Warnings& warnings) const {
+  if (source_->cell_notes == nullptr || columns.empty()) return absl::OkStatus();
+  return source_->cell_notes->Review(*source_, rows_, columns, warnings);
 }
 
 char Sheet::ProvenMark(std::span<const size_t> columns) const {

@@ -45,10 +45,18 @@ class Sheet {
 
   void UseFirstRowAsHeader();
   void SetTitle(size_t column, std::string title) { header_.cells[column] = std::move(title); }
+  void DropFirstRow() { rows_.erase(rows_.begin()); }
 
-  // For a list, whose rows need a cell in each of these columns: takes out rows of totals, and
-  // remarks below the table.
-  void SetFootersAside(std::span<const size_t> needed, Warnings& warnings);
+  // The columns that say what a row of a list is about.
+  struct Labels {
+    std::vector<size_t> ends;
+    std::vector<size_t> times;    // These too need a cell in every row.
+    std::vector<size_t> classes;  // These may be empty.
+  };
+
+  // Takes out what is no entry of a list: totals, hidden rows, and remarks below the table. Repeats
+  // the labels that a pivot table writes once for a group of rows. `format` is that of run folders.
+  void TidyList(const Labels& labels, int format, Warnings& warnings);
 
   // Columns that follow one decimal mark.
   struct Numbers {
@@ -62,6 +70,8 @@ class Sheet {
   // rows that are commented out.
   absl::Status Prepare(std::span<const size_t> texts, std::span<const Numbers> numbers,
                        Warnings& warnings);
+  // Reports what a workbook says of the cells in these columns. Prepare does so for its own.
+  absl::Status ReviewCells(std::span<const size_t> columns, Warnings& warnings) const;
 
  private:
   Sheet(const Source& source, char delimiter, const SheetOptions& options)
@@ -71,6 +81,7 @@ class Sheet {
   void SetCommentsAside();
   void MergeRowOfUnits();
   void AddCorner();
+  void SetRemarksAside(std::span<const size_t> ends, Warnings& warnings);
   absl::Status FitRows();
   absl::Status WrongWidth(size_t line, size_t cells) const;
   char ProvenMark(std::span<const size_t> columns) const;

@@ -62,8 +62,52 @@ std::optional<std::string> Title::UnitAfter(std::string_view word, pb::Rule::Uni
   return std::string(rest);
 }
 
-bool IsTotal(std::string_view title) {
-  return IsOneOf(Title(title).name, {"total", "totals", "sum", "all", "grandtotal", "subtotal"});
+bool IsTotal(std::string_view title, int format) {
+  if (IsOneOf(Title(title).name, {"total", "totals", "sum", "all", "grandtotal", "subtotal"})) {
+    return true;
+  }
+  return format >= 3 && IsOneOf(LettersAndDigits(title), {"totalresult",
+                                                          "gesamt",
+                                                          "gesamtergebnis",
+                                                          "gesamtsumme",
+                                                          "summe",
+                                                          "ergebnis",
+                                                          "totalgénéral",
+                                                          "somme",
+                                                          "totalgeneral",
+                                                          "totalgeral",
+                                                          "suma",
+                                                          "totale",
+                                                          "totalecomplessivo",
+                                                          "totaal",
+                                                          "eindtotaal",
+                                                          "totalsumma",
+                                                          "summa",
+                                                          "totalsum",
+                                                          "sumakońcowa",
+                                                          "итог",
+                                                          "итого",
+                                                          "общийитог",
+                                                          "总计",
+                                                          "合计",
+                                                          "總計",
+                                                          "総計",
+                                                          "合計",
+                                                          "集計",
+                                                          "汇总",
+                                                          "총합계"});
+}
+
+bool IsSubtotal(std::string_view title) {
+  const size_t first = title.find(' ');
+  return first != std::string_view::npos &&
+         (IsTotal(title.substr(0, first), 3) || IsTotal(title.substr(title.rfind(' ') + 1), 3));
+}
+
+std::string LettersAndDigits(std::string_view text) {
+  std::string name = Caseless(text);
+  std::erase_if(name, [](char c) { return !IsInName(c); });
+  return name;
 }
 
 }  // namespace numsim

@@ -22,7 +22,13 @@ struct Title {
   std::string unit;  // That unit, or else what stands in brackets.
 };
 
-// Whether it heads a row or a column of sums.
-bool IsTotal(std::string_view title);
+// Whether it heads a row or a column of sums. Run folders before `format` 3 knew only English.
+bool IsTotal(std::string_view title, int format);
+
+// Whether it heads the sum of one group in a pivot table, as "Oslo Total" does.
+bool IsSubtotal(std::string_view title);
+
+// In lower case, and without spaces and punctuation.
+std::string LettersAndDigits(std::string_view text);
 
 }  // namespace numsim

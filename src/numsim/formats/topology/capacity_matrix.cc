@@ -1,16 +1,17 @@
-// A topology as a square matrix: the entry in row A and column B is the capacity from A to B.
+// A topology as a matrix: the entry in row A and column B is the capacity from A to B.
 
 #include <algorithm>
-#include <numeric>
 
+#include "numsim/formats/graph/end_columns.h"
+#include "numsim/formats/graph/matrix_axes.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/formats/topology/graph_formats.h"
 
 namespace numsim {
 namespace {
 
-// With the same names along the top and down the side.
-absl::StatusOr<Sheet> FindNamedMatrix(const Source& source) {
+// With the same names along the top and down the side, in the same order.
+absl::StatusOr<Sheet> FindSquareMatrix(const Source& source) {
   absl::StatusOr<Sheet> sheet = Sheet::Read(source, {.row_names = true}, [](const TableRow& row) {
     return !row.commented && row.cells.size() > 1 && !row.cells[1].empty() &&
            (row.cells.size() > 2 || row.spaced);
@@ -40,41 +41,158 @@ absl::StatusOr<Sheet> FindUnnamedMatrix(const Source& source) {
   return absl::NotFoundError("no matrix");
 }
 
+// The nodes along one side, with the row or the column of each.
+using Axis = std::vector<std::pair<size_t, std::string>>;
+
+struct Axes {
+  Axis rows;
+  Axis columns;
+};
+
+Axes NumberedAxes(const Sheet& sheet) {
+  Axis axis;
+  for (size_t i = 0; i < sheet.rows().size(); ++i) axis.emplace_back(i, Cat(i));
+  return {axis, axis};
+}
+
+Axes NamedAxes(const Sheet& sheet, const Reading& reading) {
+  Axes axes;
+  for (size_t i = 0; i < sheet.rows().size(); ++i) {
+    axes.rows.emplace_back(i, sheet.rows()[i].cells[0]);
+  }
+  for (size_t i = 1; i < sheet.header().cells.size(); ++i) {
+    axes.columns.emplace_back(i, sheet.header().cells[i]);
+  }
+  if (!reading.since(3)) return axes;
+  for (Axis* axis : {&axes.rows, &axes.columns}) {
+    if (!axis->empty() && IsTotal(axis->back().second, reading.format())) axis->pop_back();
+    // pandas writes a whole number with a fraction if its column had a gap.
+    for (auto& [position, name] : *axis) name = WithoutFraction(name);
+  }
+  return axes;
+}
+
+// Nothing if a name is missing or repeated.
+std::optional<absl::flat_hash_set<std::string>> NamesAlong(const Axis& axis) {
+  absl::flat_hash_set<std::string> names;
+  for (const auto& [position, name] : axis) {
+    if (name.empty() || !names.insert(name).second) return std::nullopt;
+  }
+  return names;
+}
+
+// A pivot table sorts each side by itself, and leaves out a node that has no entry on that side.
+// Unless the two sides have the same nodes, only its corner tells it from a list.
+bool IsPivot(const Sheet& sheet, const Reading& reading) {
+  const Axes axes = NamedAxes(sheet, reading);
+  const auto rows = NamesAlong(axes.rows);
+  const auto columns = NamesAlong(axes.columns);
+  const std::string& corner = sheet.header().cells[0];
+  if (!rows || !columns || rows->size() < 2 || IsBareNumber(corner) || rows->contains(corner)) {
+    return false;
+  }
+  if (*rows == *columns) return true;
+  Vocabulary titles(reading);
+  const bool titled = corner.empty() || EndNamed(corner) ||
+                      corner.find('\\') != std::string::npos ||
+                      std::ranges::any_of(sheet.notes(), [&](const TableRow& note) {
+                        return IsAboveCorner(note, sheet.header(), 0);
+                      });
+  const auto holds_capacities = [&](const auto& column) {
+    return !titles[column.second]->Is(Term::kCapacity) &&
+           std::ranges::all_of(sheet.rows(), [&](const TableRow& row) {
+             return LooksLikeRate(row.cells[column.first]);
+           });
+  };
+  const auto is_row = [&](const std::string& name) { return rows->contains(name); };
+  return titled && std::ranges::all_of(axes.columns, holds_capacities) &&
+         (std::ranges::any_of(*columns, is_row) ||
+          (!corner.empty() && std::ranges::none_of(*columns, [&](const std::string& name) {
+            return titles[name]->known();
+          })));
+}
+
+absl::StatusOr<Sheet> FindNamedMatrix(const Reading& reading) {
+  absl::StatusOr<Sheet> sheet = FindSquareMatrix(reading.source);
+  if (sheet.ok() || !reading.since(3)) return sheet;
+  sheet = Sheet::Read(reading.source, {.row_names = true}, [](const TableRow& row) {
+    return !row.commented && row.cells.size() > 2 && !row.cells[1].empty() &&
+           !row.cells[2].empty() && row.cells[1] != row.cells[2];
+  });
+  if (sheet.ok()) MergeTitleOfRows(*sheet, 0);
+  if (sheet.ok() && IsPivot(*sheet, reading)) return sheet;
+  return absl::NotFoundError("no matrix");
+}
+
+// One triangle is how people write a symmetric matrix. Where the two sides differ, no order of the
+// nodes is given, so it counts as one if no two nodes have an entry each way.
+bool IsTriangle(const Sheet& sheet, const Axes& axes) {
+  absl::flat_hash_set<std::pair<std::string_view, std::string_view>> entries;
+  bool above = false;
+  bool below = false;
+  bool mirrored = false;
+  for (size_t i = 0; i < axes.rows.size(); ++i) {
+    for (size_t k = 0; k < axes.columns.size(); ++k) {
+      const auto& [row, from] = axes.rows[i];
+      const auto& [column, to] = axes.columns[k];
+      if (from == to || IsNothing(sheet.rows()[row].cells[column])) continue;
+      (k > i ? above : below) = true;
+      mirrored = mirrored || entries.contains({to, from});
+      if (!mirrored) entries.insert({from, to});
+    }
+  }
+  const auto name = &Axis::value_type::second;
+  return std::ranges::equal(axes.rows, axes.columns, {}, name, name) ? !(above && below)
+                                                                     : !mirrored;
+}
+
+std::string UnitOfCapacities(const Sheet& sheet, const Reading& reading) {
+  std::string unit = UnitInCorner(sheet.header().cells[0], "capacity");
+  for (const TableRow& note : sheet.notes()) {
+    if (unit.empty() && reading.since(3) && IsAboveCorner(note, sheet.header(), 0)) {
+      unit = UnitInCorner(note.cells[0], "capacity");
+    }
+  }
+  return unit;
+}
+
 }  // namespace
 
 absl::StatusOr<GraphFile> ReadCapacityMatrix(const Reading& reading) {
   absl::StatusOr<Sheet> sheet = FindUnnamedMatrix(reading.source);
-  const size_t first = sheet.ok() ? 0 : 1;
-  if (!sheet.ok()) sheet = FindNamedMatrix(reading.source);
+  const bool named = !sheet.ok();
+  if (named) sheet = FindNamedMatrix(reading);
   NUMSIM_RETURN_IF_ERROR(sheet.status());
   const std::vector<TableRow>& rows = sheet->rows();
-  Sheet::Numbers numbers = {std::vector<size_t>(rows.size())};
-  std::iota(numbers.columns.begin(), numbers.columns.end(), first);
+  const Axes axes = named ? NamedAxes(*sheet, reading) : NumberedAxes(*sheet);
+  Sheet::Numbers numbers;
+  for (const auto& [column, name] : axes.columns) numbers.columns.push_back(column);
   NUMSIM_RETURN_IF_ERROR(sheet->Prepare({}, {&numbers, 1}, reading.context.warnings));
   GraphBuilder builder(reading);
-  const auto name = [&](size_t i) { return first > 0 ? rows[i].cells[0] : Cat(i); };
-  bool above = false;
-  bool below = false;
-  for (size_t i = 0; i < rows.size(); ++i) {
-    NUMSIM_RETURN_IF_ERROR(builder.AddNode(rows[i].line, name(i), {}));
-    for (size_t k = 0; k < rows.size(); ++k) {
-      if (k != i && !IsNothing(rows[i].cells[first + k])) (k > i ? above : below) = true;
-    }
+  for (const auto& [row, name] : axes.rows) {
+    NUMSIM_RETURN_IF_ERROR(builder.AddNode(rows[row].line, name, {}));
   }
-  // One triangle is how people write a symmetric matrix.
-  const Direction direction = above && below ? Direction::kOneWay : Direction::kUnstated;
-  reading.Warn(0, "read as a matrix of capacities",
-               first > 0 ? "" : " between nodes numbered from 0",
+  for (const auto& [column, name] : axes.columns) {
+    if (!builder.HasNode(name))
+      NUMSIM_RETURN_IF_ERROR(builder.AddNode(sheet->header().line, name, {}));
+  }
+  if (reading.since(3)) {
+    WarnOfLookalikes(reading.source.At(0), builder.graph().topology.nodes,
+                     reading.context.warnings);
+  }
+  const Direction direction = IsTriangle(*sheet, axes) ? Direction::kUnstated : Direction::kOneWay;
+  reading.Warn(0, "read as a matrix of capacities", named ? "" : " between nodes numbered from 0",
                direction == Direction::kOneWay || reading.topology().has_directed()
                    ? ""
                    : ", each both ways; set problem.topology.directed if they are one-way");
-  const std::string unit = first > 0 ? UnitInCorner(sheet->header().cells[0], "capacity") : "";
-  const std::string title = Cat("capacity (", unit, ")");
-  for (size_t i = 0; i < rows.size(); ++i) {
-    for (size_t k = 0; k < rows.size(); ++k) {
-      const std::string& cell = rows[i].cells[first + k];
+  const bool transposed = RowsAreTargets(reading, *sheet, 0, RowsOfEdges(reading));
+  const std::string title = Cat("capacity (", named ? UnitOfCapacities(*sheet, reading) : "", ")");
+  for (const auto& [row, side] : axes.rows) {
+    for (const auto& [column, top] : axes.columns) {
+      const std::string& cell = rows[row].cells[column];
       if (IsNothing(cell)) continue;
-      NUMSIM_RETURN_IF_ERROR(builder.AddEdge(rows[i].line, name(i), name(k), direction,
+      NUMSIM_RETURN_IF_ERROR(builder.AddEdge(rows[row].line, transposed ? top : side,
+                                             transposed ? side : top, direction,
                                              {builder.edge_titles().Make(title, cell)}));
     }
   }

@@ -2,8 +2,12 @@
 // not used because its licence does not go with CHOLMOD's.
 
 #include <algorithm>
+#include <map>
+#include <memory>
 
 #include "absl/strings/str_replace.h"
+#include "numsim/formats/io/entities.h"
+#include "numsim/formats/topology/dot_drawing.h"
 #include "numsim/formats/topology/dot_tokens.h"
 #include "numsim/formats/topology/graph_formats.h"
 
@@ -12,6 +16,8 @@ namespace {
 
 // "{a b} -> {c d}" is four edges, so a small file could otherwise ask for any number.
 constexpr size_t kMostEdges = 10'000'000;
+// The name of a subgraph stands for all its nodes, each time that it is written.
+constexpr size_t kMostNamedNodes = 10 * kMostEdges;
 
 class DotReader {
  public:
@@ -21,39 +27,87 @@ class DotReader {
     strict_ = Accept("strict");
     directed_ = Advance().Is("digraph");
     if (next_.is_name()) Advance();
-    NUMSIM_RETURN_IF_ERROR(Block({}, 0).status());
+    Subgraph whole;
+    NUMSIM_RETURN_IF_ERROR(Block(whole, {}, 0));
     if (next_.kind != DotToken::kEnd && !next_.Is(";")) {
       return reading_.source.Error(next_.line, "more follows the graph; a file holds one");
     }
-    for (const Entry& node : nodes_) {
-      NUMSIM_RETURN_IF_ERROR(builder_.AddNodeIfNew(node.line, node.name, node.attributes));
+    SkipInvisible();
+    for (const NodeEntry& node : nodes_) {
+      if (node.values.drawing.invisible() && !node.has_edge) continue;
+      NUMSIM_RETURN_IF_ERROR(builder_.AddNodeIfNew(node.line, node.name, node.values.attributes));
     }
-    for (const auto& [line, from, to, attributes] : edges_) {
-      NUMSIM_RETURN_IF_ERROR(builder_.AddEdge(line, nodes_[from].name, nodes_[to].name,
-                                              directed_ ? Direction::kOneWay : Direction::kTwoWay,
-                                              attributes));
+    FollowArrows();
+    for (const EdgeEntry& edge : edges_) {
+      NUMSIM_RETURN_IF_ERROR(builder_.AddEdge(
+          edge.line, nodes_[edge.from].name, nodes_[edge.to].name,
+          directed_ ? Direction::kOneWay : Direction::kTwoWay, edge.values.attributes));
     }
     return builder_.Finish();
   }
 
  private:
-  struct Defaults {
-    Attributes node;
-    Attributes edge;
+  using Nodes = std::vector<uint32_t>;
+  using Settings = std::vector<std::pair<std::string, std::string>>;
+
+  struct Values {
+    Attributes attributes;
+    DotDrawing drawing;
   };
-  struct Entry {
+  struct Defaults {
+    Values node;
+    Values edge;
+  };
+  struct NodeEntry {
     size_t line;
     std::string name;
-    Attributes attributes;
+    Values values;
+    bool has_edge = false;
   };
   struct EdgeEntry {
     size_t line;
     uint32_t from;
     uint32_t to;
-    Attributes attributes;
+    Values values;
   };
-  using Nodes = std::vector<uint32_t>;
-  using Settings = std::vector<std::pair<std::string, std::string>>;
+  // One with a name may be opened again, and then still has all this.
+  struct Subgraph {
+    Nodes nodes;
+    std::map<std::string, std::string> node_defaults;
+    std::map<std::string, std::string> edge_defaults;
+    std::map<std::string, std::unique_ptr<Subgraph>> named;
+  };
+
+  void SkipInvisible() {
+    const auto hidden = [](const EdgeEntry& edge) { return edge.values.drawing.has_no_line(); };
+    if (const auto first = std::ranges::find_if(edges_, hidden); first != edges_.end()) {
+      const size_t line = first->line;
+      const auto count = static_cast<int64_t>(std::erase_if(edges_, hidden));
+      reading_.Warn(line, "skipped ", Count(count, "invisible edge"),
+                    "; an edge must be drawn to be a link");
+    }
+    for (const EdgeEntry& edge : edges_)
+      nodes_[edge.from].has_edge = nodes_[edge.to].has_edge = true;
+  }
+
+  void FollowArrows() {
+    if (reading_.topology().directed()) return;
+    bool told = reading_.topology().has_directed();
+    for (EdgeEntry& edge : edges_) {
+      const Direction shown = edge.values.drawing.DirectionOfRemainingArrows(directed_);
+      if (shown == Direction::kUnstated) continue;
+      const char* dir = shown == Direction::kTwoWay   ? "none"
+                        : shown == Direction::kOneWay ? "forward"
+                                                      : "back";
+      SetAttribute(builder_.edge_titles().Make("dir", dir), edge.values.attributes);
+      if (shown == Direction::kTwoWay && directed_ && !std::exchange(told, true)) {
+        reading_.Warn(
+            edge.line,
+            "edges without an arrowhead are read as two-way; set "
+            "problem.topology.directed to false to confirm that, or to true if they are one-way");
+      }
+    }
+  }
 
   DotToken Advance() { return std::exchange(next_, tokens_.Next()); }
 
@@ -78,7 +132,7 @@ class DotReader {
       if (next_.kind != DotToken::kString) return Expected("a quoted string");
       name += Advance().text;
     }
-    return name;
+    return reading_.since(3) ? DecodeEntities(name) : name;
   }
 
   absl::StatusOr<Settings> SettingsInBrackets() {
@@ -100,27 +154,32 @@ class DotReader {
     return settings;
   }
 
-  static void Apply(const Settings& settings, Vocabulary& titles, Attributes& attributes) {
-    for (const auto& [key, value] : settings) SetAttribute(titles.Make(key, value), attributes);
+  template <typename Pairs>
+  void Apply(const Pairs& settings, Vocabulary& titles, Values& values) const {
+    for (const auto& [key, value] : settings) {
+      SetAttribute(titles.Make(key, value), values.attributes);
+      if (reading_.since(3)) values.drawing.Set(key, value);
+    }
   }
 
-  // Returns the nodes that the statements between the braces name.
-  absl::StatusOr<Nodes> Block(Defaults defaults, size_t depth) {
+  // The statements between two braces.
+  absl::Status Block(Subgraph& graph, Defaults defaults, size_t depth) {
     if (depth > kMostNesting) {
       return reading_.source.Error(next_.line, "the nesting is deeper than the limit of ",
                                    kMostNesting);
     }
     if (!Accept("{")) return Expected("\"{\"");
-    Nodes named;
+    Apply(graph.node_defaults, builder_.node_titles(), defaults.node);
+    Apply(graph.edge_defaults, builder_.edge_titles(), defaults.edge);
     while (!Accept("}")) {
-      if (!Accept(";")) NUMSIM_RETURN_IF_ERROR(Statement(defaults, depth, named));
+      if (!Accept(";")) NUMSIM_RETURN_IF_ERROR(Statement(graph, defaults, depth));
     }
-    std::ranges::sort(named);
-    named.erase(std::unique(named.begin(), named.end()), named.end());
-    return named;
+    std::ranges::sort(graph.nodes);
+    graph.nodes.erase(std::unique(graph.nodes.begin(), graph.nodes.end()), graph.nodes.end());
+    return absl::OkStatus();
   }
 
-  absl::Status Statement(Defaults& defaults, size_t depth, Nodes& named) {
+  absl::Status Statement(Subgraph& graph, Defaults& defaults, size_t depth) {
     Settings settings;
     const bool node = next_.Is("node");
     if (node || next_.Is("edge")) {
@@ -128,6 +187,9 @@ class DotReader {
       NUMSIM_ASSIGN_OR_RETURN(settings, SettingsInBrackets());
       Apply(settings, node ? builder_.node_titles() : builder_.edge_titles(),
             node ? defaults.node : defaults.edge);
+      for (const auto& [key, value] : settings) {
+        (node ? graph.node_defaults : graph.edge_defaults)[key] = value;
+      }
       return absl::OkStatus();
     }
     if (Accept("graph")) {
@@ -137,17 +199,32 @@ class DotReader {
       Advance();
       NUMSIM_ASSIGN_OR_RETURN(settings.emplace_back(key, "").second, Name());
     } else {
-      return NodesOrEdges(defaults, depth, named);
+      return NodesOrEdges(graph, defaults, depth);
     }
-    if (depth == 0) Apply(settings, builder_.graph_titles(), builder_.graph_attributes());
+    for (const auto& [key, value] : depth == 0 ? settings : Settings()) {
+      SetAttribute(builder_.graph_titles().Make(key, value), builder_.graph_attributes());
+    }
     return absl::OkStatus();
   }
 
+  // After the word "subgraph", or at a brace. The name alone stands for the nodes so far.
+  absl::StatusOr<Nodes> NodesOfSubgraph(Subgraph& parent, const Defaults& defaults, size_t depth) {
+    const std::string name = next_.is_name() ? Advance().text : "";
+    Subgraph unnamed;
+    Subgraph* graph = &unnamed;
+    if (!name.empty() && reading_.since(3)) {
+      std::unique_ptr<Subgraph>& known = parent.named[name];
+      if (known != nullptr && !next_.Is("{")) return known->nodes;
+      if (known == nullptr) known = std::make_unique<Subgraph>();
+      graph = known.get();
+    }
+    NUMSIM_RETURN_IF_ERROR(Block(*graph, defaults, depth + 1));
+    return graph->nodes;
+  }
+
   // A subgraph, or nodes between commas.
-  absl::StatusOr<Nodes> End(const Defaults& defaults, size_t depth) {
-    const bool subgraph = Accept("subgraph");
-    if (subgraph && next_.is_name()) Advance();
-    if (subgraph || next_.Is("{")) return Block(defaults, depth + 1);
+  absl::StatusOr<Nodes> NodesAtEnd(Subgraph& graph, const Defaults& defaults, size_t depth) {
+    if (Accept("subgraph") || next_.Is("{")) return NodesOfSubgraph(graph, defaults, depth);
     Nodes nodes;
     do {
       const size_t line = next_.line;
@@ -160,20 +237,31 @@ class DotReader {
     return nodes;
   }
 
-  absl::Status NodesOrEdges(const Defaults& defaults, size_t depth, Nodes& named) {
+  absl::Status NodesOrEdges(Subgraph& graph, const Defaults& defaults, size_t depth) {
     const size_t line = next_.line;
     std::vector<Nodes> chain;
     do {
-      NUMSIM_ASSIGN_OR_RETURN(chain.emplace_back(), End(defaults, depth));
-      named.insert(named.end(), chain.back().begin(), chain.back().end());
+      NUMSIM_ASSIGN_OR_RETURN(chain.emplace_back(), NodesAtEnd(graph, defaults, depth));
+      if ((named_nodes_ += chain.back().size()) > kMostNamedNodes) {
+        return reading_.source.Error(line,
+                                     "the graph names its nodes more often than the limit of ",
+                                     Count(kMostNamedNodes, "time"));
+      }
+      graph.nodes.insert(graph.nodes.end(), chain.back().begin(), chain.back().end());
     } while (Accept(directed_ ? "->" : "--"));
     if (next_.Is("->") || next_.Is("--")) return Expected(directed_ ? "\"->\"" : "\"--\"");
     NUMSIM_ASSIGN_OR_RETURN(const Settings settings, SettingsInBrackets());
-    Vocabulary& titles = chain.size() == 1 ? builder_.node_titles() : builder_.edge_titles();
-    Attributes own;
-    Apply(settings, titles, own);
     if (chain.size() == 1) {
-      for (const uint32_t node : chain[0]) Override(own, nodes_[node].attributes);
+      for (const uint32_t node : chain[0])
+        Apply(settings, builder_.node_titles(), nodes_[node].values);
+      return absl::OkStatus();
+    }
+    if (reading_.since(3) && std::ranges::any_of(chain, &Nodes::empty)) {
+      reading_.Warn(line, "an edge ends at a subgraph that has no nodes, and so joins nothing");
+    }
+    std::string key;
+    for (const auto& [name, value] : settings) {
+      if (name == "key" && !strict_ && reading_.since(3)) key = value;
     }
     for (size_t i = 1; i < chain.size(); ++i) {
       if ((stated_edges_ += chain[i - 1].size() * chain[i].size()) > kMostEdges) {
@@ -182,22 +270,20 @@ class DotReader {
       }
       for (const uint32_t from : chain[i - 1]) {
         for (const uint32_t to : chain[i]) {
-          Override(own, EdgeBetween(line, from, to, defaults).attributes);
+          Apply(settings, builder_.edge_titles(),
+                EdgeBetween(line, from, to, key, defaults).values);
         }
       }
     }
     return absl::OkStatus();
   }
 
-  static void Override(const Attributes& own, Attributes& attributes) {
-    for (const Attribute& attribute : own) SetAttribute(attribute, attributes);
-  }
-
-  // In a strict graph, naming an edge again only changes its attributes.
-  EdgeEntry& EdgeBetween(size_t line, uint32_t from, uint32_t to, const Defaults& defaults) {
-    if (strict_) {
-      const auto key = directed_ || from < to ? std::pair(from, to) : std::pair(to, from);
-      const auto [entry, fresh] = edge_numbers_.try_emplace(key, edges_.size());
+  // In a strict graph, or with the same key, naming an edge again only changes its attributes.
+  EdgeEntry& EdgeBetween(size_t line, uint32_t from, uint32_t to, const std::string& key,
+                         const Defaults& defaults) {
+    if (strict_ || !key.empty()) {
+      const auto ends = directed_ || from < to ? std::pair(from, to) : std::pair(to, from);
+      const auto [entry, fresh] = edge_numbers_.try_emplace({ends, key}, edges_.size());
       if (!fresh) return edges_[entry->second];
     }
     return edges_.emplace_back(EdgeEntry{line, from, to, defaults.edge});
@@ -209,11 +295,13 @@ class DotReader {
   DotToken next_ = tokens_.Next();
   bool strict_ = false;
   bool directed_ = false;
-  std::vector<Entry> nodes_;
+  std::vector<NodeEntry> nodes_;
   absl::flat_hash_map<std::string, uint32_t> numbers_;
   std::vector<EdgeEntry> edges_;
-  absl::flat_hash_map<std::pair<uint32_t, uint32_t>, size_t> edge_numbers_;
+  // By ends and key.
+  absl::flat_hash_map<std::pair<std::pair<uint32_t, uint32_t>, std::string>, size_t> edge_numbers_;
   size_t stated_edges_ = 0;
+  size_t named_nodes_ = 0;
 };
 
 }  // namespace

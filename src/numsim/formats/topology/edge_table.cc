@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "numsim/formats/graph/count_lines.h"
+#include "numsim/formats/graph/end_columns.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/formats/topology/graph_formats.h"
 
@@ -61,11 +63,12 @@ absl::StatusOr<GraphFile> ReadEdgesByPosition(const Reading& reading, Sheet& she
       }
       return reading.source.Error(
           sheet.rows()[0].line,
-          "the header needs columns for both ends of an edge, such as \"from\" and \"to\"");
+          "the header needs columns for both ends of an edge, such as \"from\" and \"to\"; ",
+          EndsOfEdges(reading).keys(), " name others");
     }
     sheet.UseFirstRowAsHeader();
     reading.Warn(sheet.header().line, "the columns ", Quoted(first[0]), " and ", Quoted(first[1]),
-                 " are read as from and to");
+                 " are read as from and to; ", EndsOfEdges(reading).keys(), " name others");
   } else if (dictionary) {
     sheet.SetTitle(2, "{}");
   } else if (first.size() > 2 && !reading.topology().has_capacity_attribute() &&
@@ -82,17 +85,40 @@ absl::StatusOr<GraphFile> ReadEdgesByPosition(const Reading& reading, Sheet& she
   return ReadEdgeList(reading, sheet);
 }
 
+absl::StatusOr<GraphFile> ReadWithoutEndTitles(const Reading& reading) {
+  absl::StatusOr<GraphFile> graph = ReadCapacityMatrix(reading);
+  if (!absl::IsNotFound(graph.status())) return graph;
+  NUMSIM_ASSIGN_OR_RETURN(Sheet sheet, Sheet::ReadWithoutHeader(reading.source, LooksLikeEdges));
+  return ReadEdgesByPosition(reading, sheet);
+}
+
+// The edges of ns-3's simulators of RDMA. Every node that is no switch is a host.
+absl::StatusOr<GraphFile> ReadWithSwitches(const Reading& reading,
+                                           const absl::flat_hash_set<std::string>& switches) {
+  NUMSIM_ASSIGN_OR_RETURN(Sheet sheet, Sheet::ReadWithoutHeader(reading.source, LooksLikeEdges));
+  const Cells titles = {"from", "to", "capacity", "delay", ""};
+  if (sheet.header().cells.size() != titles.size()) return absl::NotFoundError("no edges");
+  for (size_t i = 0; i < titles.size(); ++i) sheet.SetTitle(i, titles[i]);
+  NUMSIM_ASSIGN_OR_RETURN(GraphFile graph, ReadEdgeList(reading, sheet));
+  for (uint32_t node = 0; node < graph.topology.nodes.size(); ++node) {
+    if (!switches.contains(graph.topology.nodes[node].name)) graph.hosts.push_back(node);
+  }
+  return graph;
+}
+
 }  // namespace
 
 absl::StatusOr<GraphFile> ReadEdgeList(const Reading& reading, Sheet& sheet) {
   GraphBuilder builder(reading);
   Vocabulary& titles = builder.edge_titles();
   const std::vector<Heading*> headings = titles.HeadingsOf(sheet.header().cells);
-  std::vector<Term> terms = {Term::kFrom, Term::kTo, Term::kDirected};
+  const EndTitles chosen = EndsOfEdges(reading);
+  std::vector<Term> terms = {Term::kDirected};
+  if (!chosen.any()) terms.insert(terms.begin(), {Term::kFrom, Term::kTo});
   std::ranges::copy_if(kNumericTerms, std::back_inserter(terms),
                        [&](Term term) { return builder.Needs(term); });
   NUMSIM_RETURN_IF_ERROR(titles.CheckDistinct(headings, terms, sheet.header().line));
-  const std::array ends = {*FindColumn(headings, Term::kFrom), *FindColumn(headings, Term::kTo)};
+  const std::array ends = *FindEnds(sheet.header().cells, chosen, reading);
   for (const size_t end : ends) headings[end]->used = true;
   std::vector<Sheet::Numbers> numbers;
   for (size_t i = 0; i < headings.size(); ++i) {
@@ -100,7 +126,7 @@ absl::StatusOr<GraphFile> ReadEdgeList(const Reading& reading, Sheet& sheet) {
     if (std::ranges::none_of(kNumericTerms, is)) continue;
     numbers.push_back({{i}, std::ranges::any_of(terms, is)});
   }
-  sheet.SetFootersAside(ends, reading.context.warnings);
+  sheet.TidyList({{ends[0], ends[1]}}, reading.format(), reading.context.warnings);
   NUMSIM_RETURN_IF_ERROR(sheet.Prepare(ends, numbers, reading.context.warnings));
   const bool dictionaries = sheet.header().cells.back() == "{}" && headings.size() == 3;
   const bool headed = sheet.header().line > 0;
@@ -115,26 +141,30 @@ absl::StatusOr<GraphFile> ReadEdgeList(const Reading& reading, Sheet& sheet) {
     for (size_t i = 0; i < 2; ++i) {
       const std::string& cell = row.cells[ends[i]];
       // NumPy writes every number with a fraction and an exponent.
-      const bool numpy = !reading.format_1() && (!headed || cell.find("e+") != std::string::npos);
+      const bool numpy = reading.since(2) && (!headed || cell.find("e+") != std::string::npos);
       names[i] = numpy ? WithoutFraction(cell) : cell;
       NUMSIM_RETURN_IF_ERROR(builder.AddNodeIfNew(row.line, names[i]));
     }
-    NUMSIM_ASSIGN_OR_RETURN(const Direction direction, builder.DirectionIn(row.line, attributes));
+    // In format 1, only a table's attributes gave directions, so the builder does not look.
+    Direction direction = Direction::kUnstated;
+    if (!reading.since(2)) {
+      NUMSIM_ASSIGN_OR_RETURN(direction, builder.DirectionIn(row.line, attributes));
+    }
     NUMSIM_RETURN_IF_ERROR(builder.AddEdge(row.line, names[0], names[1], direction, attributes));
   }
   return builder.Finish(sheet.notes());
 }
 
 absl::StatusOr<GraphFile> ReadGraphTable(const Reading& reading) {
-  absl::StatusOr<Sheet> sheet =
-      Sheet::Read(reading.source, {.format_1 = reading.format_1()},
-                  [&](const TableRow& row) { return IsListHeader(row, reading.format_1()); });
+  absl::StatusOr<Sheet> sheet = FindList(reading, EndsOfEdges(reading), Term::kCapacity);
   if (sheet.ok()) return ReadEdgeList(reading, *sheet);
   if (!absl::IsNotFound(sheet.status())) return sheet.status();
-  absl::StatusOr<GraphFile> graph = ReadCapacityMatrix(reading);
-  if (!absl::IsNotFound(graph.status())) return graph;
-  sheet = Sheet::ReadWithoutHeader(reading.source, LooksLikeEdges);
-  return sheet.ok() ? ReadEdgesByPosition(reading, *sheet) : sheet.status();
+  const std::optional<CountedTable> counted = FindCountedTable(reading);
+  if (!counted) return ReadWithoutEndTitles(reading);
+  reading.context.warnings.push_back(counted->warning);
+  const Reading table = {counted->source, reading.context};
+  return counted->switches ? ReadWithSwitches(table, *counted->switches)
+                           : ReadWithoutEndTitles(table);
 }
 
 }  // namespace numsim

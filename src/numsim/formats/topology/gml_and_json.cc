@@ -4,7 +4,9 @@
 
 #include "absl/strings/numbers.h"
 #include "numsim/formats/demands/demand_formats.h"
+#include "numsim/formats/graph/end_columns.h"
 #include "numsim/formats/topology/graph_formats.h"
+#include "numsim/formats/topology/json_dialects.h"
 
 namespace numsim {
 namespace {
@@ -40,14 +42,6 @@ void AddAttributes(const Item& item, std::initializer_list<std::string_view> str
   }
 }
 
-// NetworkX writes a node that is a tuple as a list, and d3 may put the node itself at an end.
-std::string IdIn(const Item& id) {
-  if (const Item* inner = FindAny(id, {"id", "name"})) return std::string(inner->text());
-  std::string text(id.text());
-  for (const Item& part : id.items()) text += Cat(text.empty() ? "" : ",", part.text());
-  return text;
-}
-
 class TreeReader {
  public:
   explicit TreeReader(const Reading& reading) : reading_(reading) {}
@@ -66,7 +60,7 @@ class TreeReader {
           to->kind == Item::kNull) {
         return reading_.source.Error(edge.line, "an edge needs a \"source\" and a \"target\"");
       }
-      ends.push_back({IdIn(*from), IdIn(*to)});
+      ends.push_back({IdInJson(*from), IdInJson(*to)});
     }
     ReplacePositions(ends);
     const Direction stated = StatedDirection(graph);
@@ -89,7 +83,7 @@ class TreeReader {
     }
     Attributes attributes;
     AddAttributes(node, {}, builder_.node_titles(), attributes);
-    ids_.push_back(id != nullptr ? IdIn(*id) : Cat(ids_.size()));
+    ids_.push_back(id != nullptr ? IdInJson(*id) : Cat(ids_.size()));
     return builder_.AddNode(node.line, ids_.back(), attributes);
   }
 
@@ -119,7 +113,7 @@ class TreeReader {
     const Item* stated = graph.Find("directed");
     if (stated == nullptr) return Direction::kUnstated;
     bool directed = stated->text() == "1" || stated->text() == "true";
-    if (!reading_.format_1() && !absl::SimpleAtob(Absl(stated->text()), &directed)) {
+    if (reading_.since(2) && !absl::SimpleAtob(Absl(stated->text()), &directed)) {
       return Direction::kUnstated;
     }
     return directed ? Direction::kOneWay : Direction::kTwoWay;
@@ -164,7 +158,7 @@ absl::StatusOr<GraphFile> WithDemands(const Reading& reading, TreeReader& reader
 
 absl::StatusOr<GraphFile> ReadGmlGraph(const Reading& reading) {
   Document document;
-  NUMSIM_ASSIGN_OR_RETURN(const Item root, ParseGml(reading.source, document));
+  NUMSIM_ASSIGN_OR_RETURN(const Item root, ParseGml(reading.source, document, reading.since(3)));
   const Item* graph = root.Find("graph");
   for (const Item& item : root.items()) {
     if (item.key == "graph" && &item != graph) {
@@ -172,7 +166,7 @@ absl::StatusOr<GraphFile> ReadGmlGraph(const Reading& reading) {
     }
   }
   if (graph == nullptr) return reading.source.Error(0, "the GML file has no graph");
-  const bool later = !reading.format_1();
+  const bool later = reading.since(2);
   std::vector<Item> nodes;
   std::vector<Item> edges;
   std::vector<Item> demands;
@@ -202,12 +196,15 @@ absl::StatusOr<GraphFile> ReadGmlGraph(const Reading& reading) {
   });
 }
 
-absl::StatusOr<GraphFile> ReadJsonGraph(const Reading& reading, const Item& root) {
+absl::StatusOr<GraphFile> ReadJsonGraph(const Reading& reading, const Item& written) {
+  Document document;
+  NUMSIM_ASSIGN_OR_RETURN(const Item root,
+                          reading.since(3) ? AsNodeLink(reading, written, document) : written);
   const Item* nodes = root.Find("nodes");
   const Item* edges = root.kind == Item::kList ? &root : FindAny(root, {"links", "edges"});
   if (edges != nullptr && nodes == nullptr && (edges == &root || root.size == 1)) {
     NUMSIM_ASSIGN_OR_RETURN(Sheet sheet, Sheet::FromRecords(reading.source, edges->items()));
-    if (IsListHeader(sheet.header(), false)) return ReadEdgeList(reading, sheet);
+    if (HasEnds(sheet.header(), EndsOfEdges(reading), reading)) return ReadEdgeList(reading, sheet);
   }
   if (nodes == nullptr || edges == nullptr) {
     return reading.source.Error(
@@ -216,14 +213,14 @@ absl::StatusOr<GraphFile> ReadJsonGraph(const Reading& reading, const Item& root
   TreeReader reader(reading);
   const Item* about = root.Find("graph");
   const Item* demands = about != nullptr ? about->Find("demands") : nullptr;
-  if (demands == nullptr && !reading.format_1()) demands = root.Find("demands");
+  if (demands == nullptr && reading.since(2)) demands = root.Find("demands");
   for (const Item* holder : {&root, about}) {
     if (holder == nullptr) continue;
     AddAttributes(*holder, {"nodes", edges->key, "graph", "demands", "directed"},
                   reader.builder().graph_titles(), reader.builder().graph_attributes());
   }
   const Item& stating =
-      root.Find("directed") != nullptr || about == nullptr || reading.format_1() ? root : *about;
+      root.Find("directed") != nullptr || about == nullptr || !reading.since(2) ? root : *about;
   return WithDemands(reading, reader, demands,
                      [&] { return reader.Read(stating, nodes->items(), edges->items(), false); });
 }

@@ -7,6 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "numsim/formats/demands/demand_formats.h"
+#include "numsim/formats/graph/end_columns.h"
 #include "numsim/formats/io/decode.h"
 #include "numsim/formats/table/workbook.h"
 #include "numsim/formats/topology/dot_tokens.h"
@@ -29,13 +30,30 @@ std::vector<std::string> FirstWords(std::string_view text) {
   return words;
 }
 
-// Reads the sheet that the scenario's `key` names, or else the likeliest that can be read: first
-// those with one of `hints` in their titles.
-template <typename Read>
-auto ReadFromWorkbook(const Reading& reading, const char* key, const std::string& chosen,
-                      std::initializer_list<const char*> hints, const Read& read)
-    -> decltype(read(reading)) {
-  NUMSIM_ASSIGN_OR_RETURN(std::vector<Worksheet> sheets, ReadWorkbook(reading.source));
+// Formulas without values may be why a sheet is not even recognised as a table.
+absl::Status WithLikelyCause(const absl::Status& failure, const Source& table) {
+  const std::string cause = table.cell_notes ? table.cell_notes->FirstNeverComputed() : "";
+  if (cause.empty() || absl::StrContains(failure.message(), "never computed")) return failure;
+  return BadInput(failure.message(), "; note that ", cause);
+}
+
+// Reads the sheet that the scenario names in `options`, which are under the key `holder`, or else
+// the likeliest that can be read: first those with one of `hints` in their titles.
+template <typename Options, typename Read>
+auto ReadFromWorkbook(const Reading& reading, const Options& options, const char* holder,
+                      std::initializer_list<const char*> hints, const Read& read_table)
+    -> decltype(read_table(reading)) {
+  const std::string& chosen = options.sheet();
+  HiddenRowsChoice hidden = {Cat(holder, ".hidden_rows")};
+  if (options.has_hidden_rows()) hidden.skip = options.hidden_rows() == pb::Topology::SKIP;
+  NUMSIM_ASSIGN_OR_RETURN(
+      std::vector<Worksheet> sheets,
+      ReadWorkbook(reading.source, kMostInputBytes, {reading.format(), hidden}));
+  const auto read = [&](const Reading& table) {
+    auto result = read_table(table);
+    if (!result.ok()) result = WithLikelyCause(result.status(), table.source);
+    return result;
+  };
   std::erase_if(sheets, [&](const Worksheet& sheet) {
     return sheet.title != chosen && (sheet.hidden || Trim(sheet.table.text).empty());
   });
@@ -68,8 +86,8 @@ auto ReadFromWorkbook(const Reading& reading, const char* key, const std::string
     }
     if (!result.ok()) continue;
     if (titles != Quoted(sheet.title)) {
-      reading.Warn(0, "read the sheet ", Quoted(sheet.title), ", of ", titles, "; set ", key,
-                   " to choose");
+      reading.Warn(0, "read the sheet ", Quoted(sheet.title), ", of ", titles, "; set ", holder,
+                   ".sheet to choose");
     }
     reading.context.warnings.insert(reading.context.warnings.end(), warnings.begin(),
                                     warnings.end());
@@ -90,7 +108,8 @@ absl::StatusOr<GraphFile> ReadTableOrExplain(const Reading& reading) {
       0,
       "this is not a scenario or a topology; the formats are GraphML, GML, DOT, node-link JSON, "
       "SNDlib, REPETITA, TOTEM, and tables with a header such as from,to,capacity, or with those "
-      "cells in every row");
+      "cells in every row; ",
+      EndsOfEdges(reading).keys(), " name a table's own columns");
 }
 
 absl::StatusOr<DemandSeries> ReadDemandTableOrExplain(const Reading& reading,
@@ -101,7 +120,8 @@ absl::StatusOr<DemandSeries> ReadDemandTableOrExplain(const Reading& reading,
   return reading.source.Error(
       0,
       "these are not demands: a list needs a header such as from,to,demand, and a matrix the "
-      "topology's node names along its top and down its side, or rows of equally many numbers");
+      "topology's node names along its top and down its side, or rows of equally many numbers; ",
+      EndsOfDemands(reading).keys(), " name a list's own columns");
 }
 
 bool IsTotemMatrix(const XmlFile& xml) {
@@ -125,11 +145,17 @@ absl::StatusOr<DemandSeries> Transfer(
   const Reading& reading = builder.reading();
   pb::Problem spec;
   if (reading.demands().has_unit()) spec.mutable_demands()->set_unit(reading.demands().unit());
-  if (reading.format_1()) spec.set_format_version(1);
+  spec.set_format_version(reading.format());
+  if (reading.context.spec.has_period_length()) {
+    spec.set_period_length(reading.context.spec.period_length());
+  }
   Warnings about_links;
   ReadContext context = {spec, about_links};
   NUMSIM_ASSIGN_OR_RETURN(const GraphFile own, read({reading.source, context}));
   if (!own.demands) return reading.source.Error(0, "the file has no demands");
+  if (const std::string& warning = own.demands->about_volumes; !warning.empty()) {
+    reading.context.warnings.push_back(warning);
+  }
   const GraphFile& graph = builder.nodes().graph();
   double factor = 1;
   RateScale scale = own.demands->scale;
@@ -162,6 +188,14 @@ absl::StatusOr<DemandSeries> ReadJsonDemandFile(DemandBuilder& builder, NodeOrde
     builder.set_unit(std::string(unit->text()));
   }
   return ReadJsonDemands(builder, demands != nullptr ? *demands : root, order);
+}
+
+absl::Status CheckEndsCanBeNamed(const Reading& reading, Syntax syntax, const EndTitles& chosen) {
+  const bool fixed = syntax == Syntax::kXml || syntax == Syntax::kGml || syntax == Syntax::kDot ||
+                     syntax == Syntax::kSndlib || syntax == Syntax::kRepetita;
+  if (!chosen.any() || !fixed) return absl::OkStatus();
+  return reading.source.Error(0, "this format names the ends itself; ", chosen.keys(),
+                              " go with a table or JSON");
 }
 
 }  // namespace
@@ -200,13 +234,15 @@ Syntax SyntaxOf(const Source& source) {
 }
 
 absl::StatusOr<GraphFile> ReadGraph(const Reading& reading) {
-  switch (SyntaxOf(reading.source)) {
+  const Syntax syntax = SyntaxOf(reading.source);
+  NUMSIM_RETURN_IF_ERROR(CheckEndsCanBeNamed(reading, syntax, EndsOfEdges(reading)));
+  switch (syntax) {
     case Syntax::kEmpty:
       return reading.source.Error(0, "the file is empty");
     case Syntax::kWebPage:
       return reading.source.Error(0, "this is a web page, not a network; download the raw file");
     case Syntax::kWorkbook:
-      return ReadFromWorkbook(reading, "problem.topology.sheet", reading.topology().sheet(),
+      return ReadFromWorkbook(reading, reading.topology(), "problem.topology",
                               {"link", "edge", "topolog", "capacit"}, ReadTableOrExplain);
     case Syntax::kXml: {
       XmlFile xml;
@@ -236,12 +272,14 @@ absl::StatusOr<DemandSeries> ReadDemands(const Reading& reading, const NodeFinde
   const auto read_table = [&](const Reading& table) {
     return ReadDemandTableOrExplain(table, nodes, order);
   };
+  const Syntax syntax = SyntaxOf(reading.source);
+  NUMSIM_RETURN_IF_ERROR(CheckEndsCanBeNamed(reading, syntax, EndsOfDemands(reading)));
   DemandBuilder builder(reading, nodes);
-  switch (SyntaxOf(reading.source)) {
+  switch (syntax) {
     case Syntax::kEmpty:
       return DemandSeries();
     case Syntax::kWorkbook:
-      return ReadFromWorkbook(reading, "problem.demands.sheet", reading.demands().sheet(),
+      return ReadFromWorkbook(reading, reading.demands(), "problem.demands",
                               {"demand", "traffic", "flow"}, read_table);
     case Syntax::kXml: {
       XmlFile xml;

@@ -13,7 +13,7 @@ absl::StatusOr<GraphFile> ReadTotemGraph(const Reading& reading, const XmlFile& 
 absl::StatusOr<GraphFile> ReadSndlibXml(const Reading& reading, const XmlFile& xml);
 absl::StatusOr<GraphFile> ReadSndlibGraph(const Reading& reading);
 absl::StatusOr<GraphFile> ReadGmlGraph(const Reading& reading);
-absl::StatusOr<GraphFile> ReadJsonGraph(const Reading& reading, const Item& root);
+absl::StatusOr<GraphFile> ReadJsonGraph(const Reading& reading, const Item& written);
 absl::StatusOr<GraphFile> ReadDotGraph(const Reading& reading);
 absl::StatusOr<GraphFile> ReadRepetitaGraph(const Reading& reading);
 absl::StatusOr<DemandSeries> ReadRepetitaDemands(DemandBuilder& builder);

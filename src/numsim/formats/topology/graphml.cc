@@ -79,7 +79,7 @@ class GraphMlReader {
 
   // Format 1 stopped at a comment.
   std::string Text(const pugi::xml_node& element) const {
-    return reading_.format_1() ? element.text().get() : TextOf(element);
+    return !reading_.since(2) ? element.text().get() : TextOf(element);
   }
 
   absl::Status Collect(const pugi::xml_node& graph, Direction direction, size_t depth) {
@@ -112,7 +112,7 @@ class GraphMlReader {
     }
     const pugi::xml_node arrows = edge.find_node(
         [](const pugi::xml_node& node) { return std::string_view(node.name()) == "Arrows"; });
-    if (arrows.empty() || reading_.format_1()) return otherwise;
+    if (arrows.empty() || !reading_.since(2)) return otherwise;
     const auto drawn = [&](const char* end) {
       return std::string_view(arrows.attribute(end).as_string("none")) != "none";
     };
@@ -131,7 +131,7 @@ class GraphMlReader {
       const auto title = titles_.find(key);
       const std::string text = Text(data);
       if (Trim(text).empty()) {
-        if (label.empty() && !reading_.format_1()) label = DrawnLabel(data);
+        if (label.empty() && reading_.since(2)) label = DrawnLabel(data);
         continue;
       }
       attributes.push_back(scope.titles.Make(title != titles_.end() ? title->second : key, text));

@@ -81,7 +81,20 @@ class RoutedReader {
     }
     traffic_ = TrafficOf(series, warnings_);
     if (!WarnOfUnitOnOneSide(graph_.scale, series.scale, context_)) WarnOfTinyDemands();
+    WarnOfUnscaledTransfers();
     return absl::OkStatus();
+  }
+
+  void WarnOfUnscaledTransfers() const {
+    const pb::Demands& demands = spec_.demands();
+    const int64_t transfers = std::ranges::count_if(traffic_.details, &DemandDetails::transfer);
+    if (transfers == 0 || demands.scale() == 1 || demands.has_transfer_scale() ||
+        FormatOf(spec_) < 3)
+      return;
+    warnings_.push_back(Cat(spot_["demands"]["scale"].At(), "problem.demands.scale leaves ",
+                            Count(transfers, "transfer"),
+                            " alone; set problem.demands.transfer_scale to scale their volumes, or "
+                            "to 1 to confirm that"));
   }
 
   absl::Status ReadTraffic() {
@@ -107,6 +120,12 @@ class RoutedReader {
     if (!demands.order().empty() || demands.has_order_file() || demands.has_sheet() ||
         (demands.has_unit() && !own)) {
       return spot.Error("unit, order, order_file and sheet go with a file of demands");
+    }
+    if (!own && (demands.has_from_attribute() || demands.has_to_attribute() ||
+                 demands.has_size_attribute() || demands.has_rows() || demands.has_hidden_rows())) {
+      return spot.Error(
+          "from_attribute, to_attribute, size_attribute, rows and hidden_rows go with a file of "
+          "demands");
     }
     if (own) return TakeDemands(*std::move(graph_.demands));
     if (demands.model() == pb::Demands::SAMPLE && !demands.has_pairs()) {

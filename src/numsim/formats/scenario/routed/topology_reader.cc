@@ -36,6 +36,10 @@ absl::StatusOr<GraphFile> WrittenGraph(const pb::Topology& spec, const Spot& spo
     return spot.Error(
         "capacity_unit, delay_unit and sheet go with a file; write 10 Gbit/s or 5 ms in an edge");
   }
+  if (spec.has_from_attribute() || spec.has_to_attribute() || spec.has_rows() ||
+      spec.has_hidden_rows()) {
+    return spot.Error("from_attribute, to_attribute, rows and hidden_rows go with a file");
+  }
   GraphFile graph;
   std::vector<Node>& nodes = graph.topology.nodes;
   for (const pb::Node& node : spec.nodes()) {

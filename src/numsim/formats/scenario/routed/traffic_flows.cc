@@ -43,7 +43,10 @@ FlowTerms TrafficFlows::TermsOf(size_t pair, double share, double factor) const 
 // bit is worth as much as the last bit of a demand of that pace.
 FlowTerms TrafficFlows::TermsOfTransfer(size_t pair, double share, double factor) const {
   const DemandDetails& details = traffic_.details[pair];
-  const double scale = spec_.demands().scale() * share;
+  const pb::Demands& demands = spec_.demands();
+  // Before format 3, `scale` applied to transfers too.
+  const bool as_sizes = FormatOf(spec_) < 3 && !demands.has_transfer_scale();
+  const double scale = (as_sizes ? demands.scale() : demands.transfer_scale()) * share;
   const size_t span = details.end - details.first;
   const Contract contract = {details.first, std::vector<double>(span, SecondsPerPeriod(spec_)),
                              details.volume * scale};
