@@ -11,6 +11,7 @@ class Matrices(ReadingCase):
         for corner in ["destination", "To", "dst\\src", "to/from", "Target Node", "rows: to, columns: from"]:
             self.assertEqual(self.limits(f'"{corner}",A,B,C\nA,,1.5G,\nB,,,\nC,3G,,\n'), DEMANDS, corner)
             self.assertIn("transposed", self.said)
+        self.assertEqual(self.limits("C,B,A,destination\n,1.5G,,A\n,,,B\n,,3G,C\n"), DEMANDS)
         for corner in ["", "source", "from\\to", "Demand"]:
             self.assertEqual(self.limits(f"{corner},A,B,C\nA,,,3G\nB,1.5G,,\nC,,,\n"), DEMANDS, corner)
             self.assertEqual(self.said, "")

@@ -21,7 +21,8 @@ class Tables(ReadingCase):
         self.assertEqual(self.links({"nodes": ["A", "B", "C"], "edges": records}, **keys), LINE_LINKS)
         self.assertEqual(self.links("c1 A B 10G\nc2 B C 4G\n", topology__from_attribute="column 2", topology__to_attribute="column 3"), LINE_LINKS)
         self.assertEqual(self.links("from,to,capacity\nA,B,1G\n", topology__from_attribute="to", topology__to_attribute="from", topology__directed=True), {"B->A": 1})
-        self.assertIn("from_attribute", self.topology_error(table))
+        self.links(table)
+        self.assertRegex(self.said, '"circuit" and "here" are read as from and to; problem.topology.from_attribute')
         self.assertRegex(self.topology_error(table, topology__from_attribute="here", topology__to_attribute="yonder"), '"yonder".*"there"')
         self.assertIn("names the ends itself", self.topology_error("graph { a -- b }", **keys))
 
@@ -40,6 +41,7 @@ class Tables(ReadingCase):
     def test_a_matrix_goes_by_its_names(self):
         one_way = {"A->B": 10, "B->A": 1, "B->C": 4}
         for matrix in [",C,A,B\nA,0,0,10G\nB,4G,1G,0\nC,0,0,0\n", "source,A,B,C\nA,,10G,\nB,1G,,4G\n", "target,A,B\nA,,1G\nB,10G,\nC,,4G\n",
+                       "C,B,A,\n0,10G,0,A\n4G,0,1G,B\n0,0,0,C\n", ",a,b,c,Remarks\nA,,10G,,new\nB,1G,,4G,\nC,,,,\n",
                        "to\\from,A,B,C\nA,,1G,\nB,10G,,\nC,,4G,\n", "Gbps,C,B,A,Total\nA,,10,,10\nB,4,,1,5\nC,,,,0\nTotal,4,10,1,15\n"]:
             self.assertEqual(self.links(matrix), one_way, matrix)
         self.assertEqual(self.links(",A,B,C\nA,,1G,\nB,10G,,\nC,,4G,\n", topology__rows="targets"), one_way)

@@ -160,6 +160,41 @@ class Graphs(PythonCase):
             self.assertEqual({name: round(rate, -6) for name, rate in found.items()}, {"(0, 0)->(0, 1)": 1e9, "(0, 0)->(0, 2)": 2e9})
         self.refused("not a pair", numsim.from_networkx, graph, {(a, "x"): 1})
 
+    def test_pivots_and_groups(self):
+        graph = nx.path_graph(3)
+        nx.set_edge_attributes(graph, "10G", "capacity")
+        nx.set_node_attributes(graph, dict(enumerate("ABC")), "label")
+        table = pd.DataFrame({"source": [0, 0, 1], "target": [2, 2, 0], "demand": [1e9, 2e9, 1.5e9]})
+        sums = table.groupby(["source", "target"])["demand"].sum()
+        forms = [sums, sums.swaplevel(), sums.to_frame(), sums.reset_index(), sums.rename_axis([None, None]).rename(None), sums.rename("measured"), (sums / 1e9).rename("Gbit/s"),
+                 sums.unstack(), sums.unstack(0), sums.unstack(0).rename_axis(index=None), sums.unstack(0).rename_axis(columns=None), sums.to_frame("peak").unstack(0),
+                 table.pivot_table("demand", "target", "source", "sum", margins=True), table.set_index("source"), table.set_axis(["Src Router", "Dst Router", "demand"], axis=1),
+                 pd.Series([3e9, 1.5e9], pd.Index([(0, 2), (1, 0)], tupleize_cols=False)), pd.DataFrame([(0, 2, 3e9), (1, 0, 1.5e9)])]
+        for demands in forms:
+            flows = self.export(numsim.from_networkx(graph, demands))["problem"]["flows"]
+            self.assertEqual({flow["name"]: flow["max_rate"] for flow in flows}, {"A->C": 3e9, "B->A": 1.5e9}, demands)
+        by_hour = table.assign(hour=[9, 8, 9]).groupby(["hour", "source", "target"])["demand"].sum()
+        self.assertEqual([flow["max_rate"] for flow in self.export(numsim.from_networkx(graph, by_hour))["problem"]["flows"]], [[2e9, 1e9], [0, 1.5e9]])
+        self.refused(r"sum\(\)", numsim.from_networkx, graph, table.groupby(["source", "target"]))
+        self.refused("row 'Mars'", numsim.from_networkx, graph, sums.unstack().rename(index={1: "Mars"}))
+
+    def test_times_of_every_type(self):
+        def delay(value, **keywords):
+            return numsim.from_networkx(nx.Graph([("a", "b", {"delay": value})]), **keywords)["problem"]["topology"]["edges"][0].get("delay")
+
+        for value in [np.timedelta64(5, "ms"), np.timedelta64(5_000_000, "ns"), pd.Timedelta("5ms"), datetime.timedelta(milliseconds=5)]:
+            self.assertEqual(delay(value), delay("5 ms"))
+            run = numsim.run(ABILENE, set={"network.delay": value})
+            self.assertEqual(self.export(run.folder)["network"], self.export(ABILENE, network__delay="5 ms")["network"])
+        self.assertEqual([delay(pd.Timedelta(500)), delay(5, delay_unit="ms"), delay(np.timedelta64("NaT")), delay(pd.NaT)], [delay("500 ns"), delay("5 ms"), None, None])
+        self.refused("no fixed length", delay, np.timedelta64(5))
+        with self.assertWarnsRegex(numsim.NumsimWarning, "from_networkx's argument delay_unit"):
+            delay(5)
+        transfers = pd.DataFrame({"from": ["a"], "to": ["b"], "volume": ["1 GB"], "start": pd.to_timedelta(["1h"]), "deadline": np.array([3], "m8[h]")})
+        scenario = numsim.from_networkx(nx.Graph([("a", "b", {"capacity": "1G"})]), transfers)
+        contract, = self.export(scenario, problem__period_length="1 h")["problem"]["flows"][0]["contracts"]
+        self.assertEqual((contract["first"], contract["last"]), (2, 3))
+
     def test_weights_and_lengths_decide_paths(self):
         graph = nx.Graph([("a", "c", {"cost": 5, "length": 1}), ("a", "b", {"cost": 1, "length": 1}), ("b", "c", {"cost": 1, "length": 1})])
         nx.set_edge_attributes(graph, 1, "capacity")

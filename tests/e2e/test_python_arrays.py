@@ -50,6 +50,27 @@ class Arrays(PythonCase):
         for capacities in [frozen, np.array([6, 0, 3])[::-2], np.array([3, 6], ">i2"), pd.Series([3, 6], ["a", "b"]), (3, fractions.Fraction(6)), range(3, 7, 3)]:
             np.testing.assert_array_equal(numsim.solve(ROUTES, capacities, np.float32([1, 2, 1])).rates, expected)
 
+    def test_labels_pair_a_series_with_the_routes(self):
+        # Where the long flow has 1, the short ones have what is left of each link.
+        for links, flows in [(["x", "y"], ["long", "left", "right"]), ([1, 0], [2, 0, 1]), ([0, 1], [0, 1, 2])]:
+            routes = pd.DataFrame(ROUTES, links, flows)
+            capacities, weights, limits = pd.Series([3, 6], links), pd.Series([100, 1, 2], flows), pd.Series([1, math.inf, math.inf], flows)
+            for given in [(capacities[::-1], weights.iloc[[1, 2, 0]], limits[::-1]), (capacities.sort_index(), weights.sort_index(), limits.sort_index()),
+                          ({"unused": 1, **capacities[::-1]}, dict(weights[::-1]), [1, 9, 9])]:
+                answer = numsim.solve(routes, given[0], given[1], max_rates=given[2], tolerance=1e-10)
+                np.testing.assert_allclose([*answer.rates, *answer.prices], [1, 2, 5, 1 / 2, 2 / 5], atol=1e-4)
+
+    def test_positions_count_where_one_side_has_no_labels(self):
+        for routes, capacities in [(pd.DataFrame(ROUTES, ["x", "y"]), pd.Series([3, 6])), (pd.DataFrame(ROUTES), pd.Series([3, 6], ["y", "x"]))]:
+            np.testing.assert_allclose(numsim.solve(routes, capacities, tolerance=1e-10).loads, [3, 6], atol=1e-4)
+
+    def test_labels_that_do_not_fit_are_named(self):
+        routes = pd.DataFrame(ROUTES, ["x", "y"], ["a", "b", "c"])
+        for cause, keywords in [("no entry for 'y'", {"capacities": pd.Series([1, 1], ["x", "z"])}), ("'x' twice", {"capacities": pd.Series(1, ["y", "x", "x"])}),
+                                ("entry for 'd'", {"weights": pd.Series(1, [*"abcd"])}), (r"capacities\['x'\] is -1", {"capacities": pd.Series([1, -1], ["y", "x"])}),
+                                ("different orders", {"routes": ROUTES, "weights": pd.Series(1, [*"abc"]), "max_rates": pd.Series(1, [*"cba"])})]:
+            self.refused(cause, numsim.solve, **{"routes": routes, "capacities": 1, **keywords})
+
     def test_bad_arrays_are_named(self):
         broken = sparse.csr_matrix(ROUTES)
         broken.indices[0] = 10**6

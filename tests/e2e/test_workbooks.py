@@ -30,6 +30,9 @@ class Numbers(ReadingCase):
             self.assertEqual(self.links(line(10, 4, C=code)), LINE_LINKS, code)
             self.assertEqual(self.said, "")
 
+    def test_so_it_does_for_a_number_that_is_stored_as_text(self):
+        self.assertEqual(self.links(line("10", 4, C='0" Gbps"')), LINE_LINKS)
+
     def test_a_format_that_divides_by_thousands(self):
         for first, second, code in [(1e10, 4e9, '0.0,,,"Gbps"'), (1e4, 4e3, '#,##0," Gbit/s"'), (1e10, 4e9, '0,,"M"'),
                                     (1e10, 4e9, '[>=5000000000]0,,," Gbps";[>=1000000]0,," Mbps";0" bps"')]:

@@ -44,8 +44,11 @@ Problem ProblemOf(std::span<const int64_t> starts, std::span<const int64_t> link
   return problem;
 }
 
+// The stride is explicit: before 2.12, pybind11 works out a stride of 0 under NumPy 2.
 Array<double> ArrayOf(const std::vector<double>& values) {
-  return Array<double>(std::ssize(values), values.data());
+  const std::vector<py::ssize_t> shape = {std::ssize(values)};
+  const std::vector<py::ssize_t> strides = {sizeof(double)};
+  return Array<double>(shape, strides, values.data());
 }
 
 }  // namespace

@@ -31,12 +31,15 @@ void AddEdge(const Edge& edge, const std::vector<Node>& nodes, pb::Topology& top
 }  // namespace
 
 py::tuple WrittenTopology(const std::string& json, const std::string& capacity_attribute,
-                          const std::string& weight_attribute) {
+                          const std::string& weight_attribute, const std::string& capacity_unit,
+                          const std::string& delay_unit) {
   pb::Problem spec;
   if (!capacity_attribute.empty()) {
     spec.mutable_topology()->set_capacity_attribute(capacity_attribute);
   }
   if (!weight_attribute.empty()) spec.mutable_topology()->set_weight_attribute(weight_attribute);
+  if (!capacity_unit.empty()) spec.mutable_topology()->set_capacity_unit(capacity_unit);
+  if (!delay_unit.empty()) spec.mutable_topology()->set_delay_unit(delay_unit);
   pb::Topology written;
   Warnings warnings;
   Call().Run(false, [&](Supervisor& /*supervisor*/) {
@@ -60,6 +63,12 @@ py::tuple WrittenTopology(const std::string& json, const std::string& capacity_a
   py::list texts;
   for (const std::string& warning : warnings) texts.append(Text(warning));
   return py::make_tuple(Text(ToJson(written)), texts);
+}
+
+py::object EndsAmong(const std::vector<std::string>& titles) {
+  const auto ends = EndsInHeader(titles);
+  if (!ends) return py::none();
+  return py::make_tuple((*ends)[0], (*ends)[1]);
 }
 
 }  // namespace numsim::python

@@ -27,5 +27,6 @@ PYBIND11_MODULE(_core, module) {
   module.def("write_report", &WriteReport);
   module.def("solve", &SolveArrays);
   module.def("written_topology", &WrittenTopology);
+  module.def("find_ends", &EndsAmong);
   AgentContext::Bind(module);
 }

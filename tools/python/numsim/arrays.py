@@ -7,12 +7,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core, encoding
 from .errors import InputError, warn_of_result
 
 Floats = NDArray[np.float64]
+Values = ArrayLike | Mapping[Any, float]
 
 # As in a scenario, a larger max_rate is none.
 _NO_LIMIT = 1e300
@@ -39,13 +41,48 @@ def _numbers(given: Any, name: str) -> NDArray[Any]:
         raise InputError(f"{name} has masked entries")
     try:
         array = np.array(given, dtype=object) if isinstance(given, (list, tuple)) else np.asarray(given)
-        if array.dtype.kind == "O" and all(isinstance(value, (numbers.Real, np.bool_)) for value in array.flat):
+        if array.dtype.kind == "O" and all(isinstance(value, (numbers.Real, np.bool_)) and not encoding.is_duration(value) for value in array.flat):
             array = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} is not an array of numbers: {error}") from None
     if array.dtype.kind not in "biuf":
         raise InputError(f"{name} must hold real numbers, in rows of one length" + ("" if array.dtype.kind == "O" else f", not {array.dtype}"))
     return array
+
+
+def _is_numbered(labels: pd.Index) -> bool:
+    """Whether they are what pandas gives when there are no labels."""
+    return bool(labels.equals(pd.RangeIndex(len(labels))))
+
+
+def _in_order_of(labels: pd.Index | None, given: Any, name: str, noun: str) -> Any:
+    """Pairs a Series or a dict with the labels of one side of routes. If either has no labels of its own, positions count."""
+    if labels is None or not isinstance(given, (pd.Series, Mapping)):
+        return given
+    series = given if isinstance(given, pd.Series) else pd.Series(dict(given), dtype=object)
+    own = series.index
+    if own.equals(labels):
+        return series
+    missing, extra = labels[~labels.isin(own)], own[~own.isin(labels)]
+    if isinstance(given, pd.Series) and (len(missing) or len(extra)) and (_is_numbered(own) or _is_numbered(labels)):
+        return series
+    if len(missing):
+        raise InputError(f"{name} has no entry for {missing[0]!r}, one of the {noun} of routes, which is links × flows; "
+                         "pass an array to pair them by position")
+    # A link that no flow crosses changes nothing.
+    if len(extra) and noun == "flows":
+        raise InputError(f"{name} has an entry for {extra[0]!r}, which is not a column of routes")
+    for holder, index in ((name, own), ("routes", labels)):
+        if not index.is_unique:
+            raise InputError(f"{holder} has the label {index[index.duplicated()][0]!r} twice, so {name} cannot be paired with routes by label")
+    return series.reindex(labels)
+
+
+def _check_same_order(weights: Any, max_rates: Any) -> None:
+    """Where routes has no labels, only their order says which flow is which."""
+    if isinstance(weights, pd.Series) and isinstance(max_rates, pd.Series) and not weights.index.equals(max_rates.index):
+        if weights.index.isin(max_rates.index).all() and len(weights) == len(max_rates):
+            raise InputError("weights and max_rates have their labels in different orders; give routes as a DataFrame with a column for each label")
 
 
 def _vector(given: Any, name: str, count: int, noun: str, rule: str, holds: Any) -> Floats:
@@ -55,7 +92,8 @@ def _vector(given: Any, name: str, count: int, noun: str, rule: str, holds: Any)
     with np.errstate(over="ignore"):
         vector = np.array(np.broadcast_to(array, (count,)), dtype=np.float64)
     if len(wrong := np.flatnonzero(~holds(vector))):
-        raise InputError(f"{name}{f'[{wrong[0]}]' if array.shape else ''} is {vector[wrong[0]]}, but must be {rule}")
+        place = repr(given.index[wrong[0]]) if isinstance(given, pd.Series) else wrong[0]
+        raise InputError(f"{name}{f'[{place}]' if array.shape else ''} is {vector[wrong[0]]}, but must be {rule}")
     return vector
 
 
@@ -81,11 +119,12 @@ def _compressed(routes: Any) -> tuple[tuple[int, int], NDArray[Any], NDArray[Any
     return matrix.shape, matrix.indptr, matrix.indices, _numbers(matrix.data, "routes")
 
 
-def solve(routes: Any, capacities: ArrayLike, weights: ArrayLike | None = None, alpha: float = 1, *, max_rates: ArrayLike | None = None,
+def solve(routes: Any, capacities: Values, weights: Values | None = None, alpha: float = 1, *, max_rates: Values | None = None,
           method: str = "auto", tolerance: float | None = None, threads: int | None = None, set: Mapping[str, Any] | None = None) -> Answer:
     """Finds the weighted alpha-fair rates, for which routes @ rates <= capacities. It warns unless they are certified.
 
-    Messages call flow j "fj" and link i "li". A single number stands for a whole array.
+    Messages call flow j "fj" and link i "li". A single number stands for a whole array. If routes is a DataFrame, a Series or a
+    dict is paired with its rows or columns by label, and the answer is in the order of those rows and columns.
 
     Args:
         routes: Links × flows, dense or SciPy sparse: 1 where a flow crosses a link, and else 0.
@@ -106,6 +145,11 @@ def solve(routes: Any, capacities: ArrayLike, weights: ArrayLike | None = None, 
         raise InputError(f"routes has the shape {(links, flows)}, but a problem needs both links and flows")
     if len(wrong := np.flatnonzero(entries != 1)):
         raise InputError(f"routes[{crossed[wrong[0]]}, {np.searchsorted(starts, wrong[0], 'right') - 1}] is {entries[wrong[0]]}, but must be 0 or 1")
+    link_labels, flow_labels = routes.axes if isinstance(routes, pd.DataFrame) else (None, None)
+    capacities = _in_order_of(link_labels, capacities, "capacities", "links")
+    weights = _in_order_of(flow_labels, weights, "weights", "flows")
+    max_rates = _in_order_of(flow_labels, max_rates, "max_rates", "flows")
+    _check_same_order(weights, max_rates)
     capacities = _vector(capacities, "capacities", links, "links", "finite and not negative", lambda values: (values >= 0) & (values < np.inf))
     weights = _vector(1 if weights is None else weights, "weights", flows, "flows", "finite and above 0", lambda values: (values > 0) & (values < np.inf))
     limits = _vector(np.inf if max_rates is None else max_rates, "max_rates", flows, "flows", "0 or more", lambda values: values >= 0)

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from .errors import InputError
 
 Path = str | os.PathLike[str]
@@ -29,16 +31,38 @@ def encode(text: object, what: str) -> bytes:
     return encoded
 
 
+def is_duration(value: object) -> bool:
+    return isinstance(value, np.timedelta64) or (hasattr(value, "total_seconds") and not isinstance(value, Iterable))
+
+
+def duration(value: Any) -> str | None:
+    """A timedelta of Python's, NumPy's or pandas' as a time with its unit. None for NaT."""
+    if value != value:
+        return None
+    if hasattr(value, "to_timedelta64"):  # Its total_seconds() would drop the nanoseconds.
+        value = value.to_timedelta64()
+    if not isinstance(value, np.timedelta64):
+        return f"{value.total_seconds()!r} s"
+    if np.datetime_data(value.dtype)[0] in ("generic", "Y", "M"):
+        raise InputError(f"{value!r} has no fixed length; give it a unit such as 'ms'")
+    return f"{float(value / np.timedelta64(1, 's'))!r} s"
+
+
 def _simpler(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if isinstance(value, Mapping):
         return dict(value)
+    if is_duration(value):
+        return duration(value)
+    if isinstance(value, (np.ndarray, np.datetime64)) and value.dtype.kind in "mM":
+        # NumPy's tolist() would turn nanoseconds into bare numbers.
+        if value.dtype.kind == "M":
+            raise TypeError(f"{value!r} is a date; a time is counted from the start, as a timedelta is")
+        return list(value) if value.shape else value[()]
     if hasattr(value, "tolist"):  # NumPy's arrays and scalars, and pandas' columns.
         plain = value.tolist()
         return float(plain) if type(plain) is type(value) else plain
-    if hasattr(value, "total_seconds"):
-        return f"{value.total_seconds()!r} s"
     if hasattr(value, "columns"):
         return [{key: cell for key, cell in row.items() if cell == cell} for row in value.to_dict("records")]
     if isinstance(value, Iterable) and not isinstance(value, (bytes, bytearray)):

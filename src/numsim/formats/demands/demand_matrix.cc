@@ -214,21 +214,28 @@ absl::StatusOr<DemandSeries> ReadNamedMatrix(DemandBuilder& builder) {
     return !nodes.Find(row.cells[0]) && (!reading.since(2) || !IsBareNumber(row.cells[0])) &&
            2 * known > std::ssize(names) - std::ranges::count(names, "");
   };
-  absl::StatusOr<Sheet> sheet =
-      Sheet::Read(reading.source, {.format_1 = !reading.since(2)}, has_corner);
-  if (!absl::IsNotFound(sheet.status())) {
-    return sheet.ok() ? ReadWithNames(builder, *sheet) : sheet.status();
-  }
-  // The corner is missing, as R leaves it, or stands above a later column.
+  // The corner may also be missing, as R leaves it, or stand above a later column.
   const auto is_corner = [&](const std::string& cell) {
     return !nodes.Find(cell) && !IsBareNumber(cell);
   };
-  sheet = Sheet::Read(reading.source, {.row_names = true}, [&](const TableRow& row) {
+  const auto lists_nodes = [&](const TableRow& row) {
     Cells names = row.cells;
     std::erase(names, "");
     return std::erase_if(names, is_corner) <= 1 && names.size() > 1 &&
            AreDistinctNodes(names, nodes);
-  });
+  };
+  // Below such a header, a row that ends with its name would pass for one with a corner.
+  bool below_header = false;
+  absl::StatusOr<Sheet> sheet =
+      Sheet::Read(reading.source, {.format_1 = !reading.since(2)}, [&](const TableRow& row) {
+        if (!below_header && has_corner(row)) return true;
+        below_header |= reading.since(3) && !row.commented && !row.spaced && lists_nodes(row);
+        return false;
+      });
+  if (!absl::IsNotFound(sheet.status())) {
+    return sheet.ok() ? ReadWithNames(builder, *sheet) : sheet.status();
+  }
+  sheet = Sheet::Read(reading.source, {.row_names = true}, lists_nodes);
   if (sheet.ok() && !sheet->rows().empty()) {
     const Cells& titles = sheet->header().cells;
     const size_t corner = std::ranges::find_if(titles, is_corner) - titles.begin();

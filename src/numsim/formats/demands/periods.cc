@@ -115,6 +115,8 @@ Ranks ListedOrder(const TimeLabels& labels) {
 bool WrapsRound(std::span<const double> seconds, Moment::Cycle cycle, const Ranks& listed) {
   if (cycle == Moment::kNone) return false;
   constexpr double kDay = 86'400;
+  // Hours beyond 24 count from a start, and are no times of day.
+  if (cycle == Moment::kDay && std::ranges::max(seconds) > kDay) return false;
   std::vector<double> times(seconds.size());
   for (size_t label = 0; label < seconds.size(); ++label) times[listed[label]] = seconds[label];
   const auto back = std::ranges::is_sorted_until(times);

@@ -21,7 +21,7 @@ struct Family {
   bool needs_noun;
 };
 
-constexpr std::array<Family, 6> kFamilies = {{
+constexpr std::array<Family, 7> kFamilies = {{
     {"from source sources src origin origins ingress sender headend von quelle origine origen "
      "origem van bron från откуда источник 源 起点 送信元",
      "to target targets dst dest destination destinations egress sink receiver tailend nach ziel "
@@ -30,6 +30,7 @@ constexpr std::array<Family, 6> kFamilies = {{
     // The near end is often just "Device".
     {"local near ", "remote far peer neighbor neighbour", false},
     {"a u", "z v", false},
+    {"aend enda aside sidea", "zend endz zside sidez bend endb bside sideb", false},
     {"start", "end", true},
     {"a", "b", true},
     {"1", "2", true},

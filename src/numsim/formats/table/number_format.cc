@@ -124,11 +124,6 @@ class SectionParser {
   bool elapsed_ = false;
 };
 
-bool IsMeasure(std::string_view unit) {
-  return IsUnit(unit, pb::Rule::RATE) || IsUnit(unit, pb::Rule::TIME) ||
-         IsUnit(unit, pb::Rule::LENGTH);
-}
-
 // As in `0.0,,"M"`, whose letter only undoes the division.
 bool IsOnlyMagnitude(const Section& section) {
   const std::string word = absl::AsciiStrToLower(section.after);
@@ -217,6 +212,11 @@ const Section& NumberFormat::SectionFor(double value) const {
     }
   }
   return sections_.back();
+}
+
+bool IsMeasure(std::string_view unit) {
+  return IsUnit(unit, pb::Rule::RATE) || IsUnit(unit, pb::Rule::TIME) ||
+         IsUnit(unit, pb::Rule::LENGTH);
 }
 
 std::string UnambiguousDigits(double value) {

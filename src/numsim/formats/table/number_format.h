@@ -49,6 +49,9 @@ struct CellContext {
 // The value in full, as the readers of tables take it: "2.5 Gbps", "2026-01-09 08:00" or "36 h".
 CellText TextOfNumber(double value, const NumberFormat& format, const CellContext& context);
 
+// Whether it is a unit of rate, time or length.
+bool IsMeasure(std::string_view unit);
+
 // The digits of `value`, which no reader can take for a number with a thousands separator.
 std::string UnambiguousDigits(double value);
 

@@ -13,6 +13,7 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "numsim/base/phase.h"
+#include "numsim/formats/io/unicode.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/formats/table/title.h"
 
@@ -31,9 +32,7 @@ std::string UnitAtEnd(std::string_view code) {
       absl::StrReplaceAll(Absl(code.substr(code.find_last_of("0#") + 1)),
                           {{"\"", ""}, {"\\", ""}, {"General", ""}, {" ", ""}});
   const bool literal = code.find_first_of("\"\\") != std::string_view::npos;
-  const bool known = IsUnit(unit, pb::Rule::RATE) || IsUnit(unit, pb::Rule::TIME) ||
-                     IsUnit(unit, pb::Rule::LENGTH);
-  return literal && known ? " " + unit : "";
+  return literal && IsMeasure(unit) ? " " + unit : "";
 }
 
 // "C7" is in column 3. Without a reference, a cell follows the one before.
@@ -201,16 +200,25 @@ class WorksheetReader {
     return style < shared_.styles.size() ? shared_.styles[style] : plain_;
   }
 
+  // A number that was typed or pasted as text is in the unit of its format, like those around it.
+  std::string WithUnitOfFormat(const std::string& text, const pugi::xml_node& cell) const {
+    const NumberFormat::Section& section = StyleOf(cell).format.SectionFor(1);
+    const bool has_unit =
+        options_.format >= 3 && section.thousands == 0 && IsMeasure(section.after);
+    return has_unit && IsBareNumber(Plain(text)) ? Cat(Trim(Plain(text)), " ", section.after)
+                                                 : text;
+  }
+
   std::string TextOfCell(const pugi::xml_node& cell, const Place& place) {
     const std::string_view type = cell.attribute("t").as_string("n");
-    if (type == "inlineStr") return RichText(cell.child("is"));
+    if (type == "inlineStr") return WithUnitOfFormat(RichText(cell.child("is")), cell);
     const bool formula = !cell.child("f").empty();
     if (formula) NoteFormula(cell, place);
     const std::string value = absl::StrReplaceAll(TextAt(cell, "v"), {{"\n", " "}});
     if (value.empty()) return type == "n" && formula ? "=" + TextAt(cell, "f") : "";
     if (size_t index = 0; type == "s") {
       const bool known = absl::SimpleAtoi(value, &index) && index < shared_.strings.size();
-      return known ? shared_.strings[index] : "#REF!";
+      return known ? WithUnitOfFormat(shared_.strings[index], cell) : "#REF!";
     }
     double number = 0;
     if (type != "n" || !absl::SimpleAtod(value, &number)) return value;

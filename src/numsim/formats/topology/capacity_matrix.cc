@@ -4,6 +4,7 @@
 
 #include "numsim/formats/graph/end_columns.h"
 #include "numsim/formats/graph/matrix_axes.h"
+#include "numsim/formats/io/unicode.h"
 #include "numsim/formats/syntax/units.h"
 #include "numsim/formats/topology/graph_formats.h"
 
@@ -47,6 +48,8 @@ using Axis = std::vector<std::pair<size_t, std::string>>;
 struct Axes {
   Axis rows;
   Axis columns;
+  size_t names = 0;  // The column that holds the names of the rows.
+  Cells remarks;     // The titles of the other columns of text.
 };
 
 Axes NumberedAxes(const Sheet& sheet) {
@@ -55,13 +58,39 @@ Axes NumberedAxes(const Sheet& sheet) {
   return {axis, axis};
 }
 
-Axes NamedAxes(const Sheet& sheet, const Reading& reading) {
-  Axes axes;
-  for (size_t i = 0; i < sheet.rows().size(); ++i) {
-    axes.rows.emplace_back(i, sheet.rows()[i].cells[0]);
+bool HoldsText(const Sheet& sheet, size_t column) {
+  return !std::ranges::all_of(
+      sheet.rows(), [&](const TableRow& row) { return LooksLikeRate(row.cells[column]); });
+}
+
+// Spells each column as the row of that node does, and sets aside those that hold remarks.
+void MatchColumnsToRows(const Sheet& sheet, Axes& axes) {
+  absl::flat_hash_set<std::string> exact;
+  absl::flat_hash_map<std::string, std::string> caseless;
+  for (const auto& [row, name] : axes.rows) {
+    exact.insert(name);
+    caseless[Caseless(name)] = name;
   }
-  for (size_t i = 1; i < sheet.header().cells.size(); ++i) {
-    axes.columns.emplace_back(i, sheet.header().cells[i]);
+  Axis nodes;
+  for (const auto& [column, name] : axes.columns) {
+    if (const auto row = caseless.find(Caseless(name)); row != caseless.end()) {
+      nodes.emplace_back(column, exact.contains(name) ? name : row->second);
+    } else if (HoldsText(sheet, column)) {
+      axes.remarks.push_back(name);
+    } else {
+      nodes.emplace_back(column, name);
+    }
+  }
+  axes.columns = std::move(nodes);
+}
+
+Axes NamedAxes(const Sheet& sheet, size_t names, const Reading& reading) {
+  Axes axes = {.names = names};
+  for (size_t i = 0; i < sheet.rows().size(); ++i) {
+    axes.rows.emplace_back(i, sheet.rows()[i].cells[names]);
+  }
+  for (size_t i = 0; i < sheet.header().cells.size(); ++i) {
+    if (i != names) axes.columns.emplace_back(i, sheet.header().cells[i]);
   }
   if (!reading.since(3)) return axes;
   for (Axis* axis : {&axes.rows, &axes.columns}) {
@@ -69,6 +98,7 @@ Axes NamedAxes(const Sheet& sheet, const Reading& reading) {
     // pandas writes a whole number with a fraction if its column had a gap.
     for (auto& [position, name] : *axis) name = WithoutFraction(name);
   }
+  MatchColumnsToRows(sheet, axes);
   return axes;
 }
 
@@ -83,45 +113,61 @@ std::optional<absl::flat_hash_set<std::string>> NamesAlong(const Axis& axis) {
 
 // A pivot table sorts each side by itself, and leaves out a node that has no entry on that side.
 // Unless the two sides have the same nodes, only its corner tells it from a list.
-bool IsPivot(const Sheet& sheet, const Reading& reading) {
-  const Axes axes = NamedAxes(sheet, reading);
+bool IsPivot(const Sheet& sheet, const Axes& axes, const Reading& reading) {
   const auto rows = NamesAlong(axes.rows);
   const auto columns = NamesAlong(axes.columns);
-  const std::string& corner = sheet.header().cells[0];
+  const std::string& corner = sheet.header().cells[axes.names];
   if (!rows || !columns || rows->size() < 2 || IsBareNumber(corner) || rows->contains(corner)) {
     return false;
   }
   if (*rows == *columns) return true;
-  Vocabulary titles(reading);
   const bool titled = corner.empty() || EndNamed(corner) ||
                       corner.find('\\') != std::string::npos ||
                       std::ranges::any_of(sheet.notes(), [&](const TableRow& note) {
-                        return IsAboveCorner(note, sheet.header(), 0);
+                        return IsAboveCorner(note, sheet.header(), axes.names);
                       });
-  const auto holds_capacities = [&](const auto& column) {
-    return !titles[column.second]->Is(Term::kCapacity) &&
-           std::ranges::all_of(sheet.rows(), [&](const TableRow& row) {
-             return LooksLikeRate(row.cells[column.first]);
-           });
+  Vocabulary titles(reading);
+  const auto is_capacity = [&](const std::string& name) {
+    return titles[name]->Is(Term::kCapacity);
   };
+  const auto is_known = [&](const std::string& name) { return titles[name]->known(); };
   const auto is_row = [&](const std::string& name) { return rows->contains(name); };
-  return titled && std::ranges::all_of(axes.columns, holds_capacities) &&
+  return titled && std::ranges::none_of(*columns, is_capacity) &&
          (std::ranges::any_of(*columns, is_row) ||
-          (!corner.empty() && std::ranges::none_of(*columns, [&](const std::string& name) {
-            return titles[name]->known();
-          })));
+          (!corner.empty() && axes.remarks.empty() && std::ranges::none_of(*columns, is_known)));
 }
 
-absl::StatusOr<Sheet> FindNamedMatrix(const Reading& reading) {
-  absl::StatusOr<Sheet> sheet = FindSquareMatrix(reading.source);
-  if (sheet.ok() || !reading.since(3)) return sheet;
-  sheet = Sheet::Read(reading.source, {.row_names = true}, [](const TableRow& row) {
-    return !row.commented && row.cells.size() > 2 && !row.cells[1].empty() &&
-           !row.cells[2].empty() && row.cells[1] != row.cells[2];
-  });
-  if (sheet.ok()) MergeTitleOfRows(*sheet, 0);
-  if (sheet.ok() && IsPivot(*sheet, reading)) return sheet;
+struct Matrix {
+  Sheet sheet;
+  Axes axes;
+  bool named;
+};
+
+// The names of the rows are in the first column, or else in the first that holds text.
+absl::StatusOr<Matrix> FindPivot(const Reading& reading) {
+  absl::StatusOr<Sheet> sheet =
+      Sheet::Read(reading.source, {.row_names = true}, [](const TableRow& row) {
+        return !row.commented && row.cells.size() > 2 && !row.cells[1].empty() &&
+               !row.cells[2].empty() && row.cells[1] != row.cells[2];
+      });
+  if (!sheet.ok()) return absl::NotFoundError("no matrix");
+  MergeTitleOfRows(*sheet, 0);
+  size_t text = 0;
+  while (text + 1 < sheet->header().cells.size() && !HoldsText(*sheet, text)) ++text;
+  for (const size_t names : {size_t{0}, text}) {
+    Axes axes = NamedAxes(*sheet, names, reading);
+    if (IsPivot(*sheet, axes, reading)) return Matrix{*std::move(sheet), std::move(axes), true};
+  }
   return absl::NotFoundError("no matrix");
+}
+
+absl::StatusOr<Matrix> FindMatrix(const Reading& reading) {
+  absl::StatusOr<Sheet> sheet = FindUnnamedMatrix(reading.source);
+  const bool named = !sheet.ok();
+  if (named) sheet = FindSquareMatrix(reading.source);
+  if (!sheet.ok()) return reading.since(3) ? FindPivot(reading) : sheet.status();
+  Axes axes = named ? NamedAxes(*sheet, 0, reading) : NumberedAxes(*sheet);
+  return Matrix{*std::move(sheet), std::move(axes), named};
 }
 
 // One triangle is how people write a symmetric matrix. Where the two sides differ, no order of the
@@ -146,11 +192,11 @@ bool IsTriangle(const Sheet& sheet, const Axes& axes) {
                                                                      : !mirrored;
 }
 
-std::string UnitOfCapacities(const Sheet& sheet, const Reading& reading) {
-  std::string unit = UnitInCorner(sheet.header().cells[0], "capacity");
+std::string UnitOfCapacities(const Sheet& sheet, size_t names, const Reading& reading) {
+  std::string unit = UnitInCorner(sheet.header().cells[names], "capacity");
   for (const TableRow& note : sheet.notes()) {
-    if (unit.empty() && reading.since(3) && IsAboveCorner(note, sheet.header(), 0)) {
-      unit = UnitInCorner(note.cells[0], "capacity");
+    if (unit.empty() && reading.since(3) && IsAboveCorner(note, sheet.header(), names)) {
+      unit = UnitInCorner(note.cells[names], "capacity");
     }
   }
   return unit;
@@ -159,34 +205,35 @@ std::string UnitOfCapacities(const Sheet& sheet, const Reading& reading) {
 }  // namespace
 
 absl::StatusOr<GraphFile> ReadCapacityMatrix(const Reading& reading) {
-  absl::StatusOr<Sheet> sheet = FindUnnamedMatrix(reading.source);
-  const bool named = !sheet.ok();
-  if (named) sheet = FindNamedMatrix(reading);
-  NUMSIM_RETURN_IF_ERROR(sheet.status());
-  const std::vector<TableRow>& rows = sheet->rows();
-  const Axes axes = named ? NamedAxes(*sheet, reading) : NumberedAxes(*sheet);
+  NUMSIM_ASSIGN_OR_RETURN(Matrix matrix, FindMatrix(reading));
+  auto& [sheet, axes, named] = matrix;
+  const std::vector<TableRow>& rows = sheet.rows();
   Sheet::Numbers numbers;
   for (const auto& [column, name] : axes.columns) numbers.columns.push_back(column);
-  NUMSIM_RETURN_IF_ERROR(sheet->Prepare({}, {&numbers, 1}, reading.context.warnings));
+  NUMSIM_RETURN_IF_ERROR(sheet.Prepare({}, {&numbers, 1}, reading.context.warnings));
   GraphBuilder builder(reading);
   for (const auto& [row, name] : axes.rows) {
     NUMSIM_RETURN_IF_ERROR(builder.AddNode(rows[row].line, name, {}));
   }
   for (const auto& [column, name] : axes.columns) {
     if (!builder.HasNode(name))
-      NUMSIM_RETURN_IF_ERROR(builder.AddNode(sheet->header().line, name, {}));
+      NUMSIM_RETURN_IF_ERROR(builder.AddNode(sheet.header().line, name, {}));
   }
   if (reading.since(3)) {
     WarnOfLookalikes(reading.source.At(0), builder.graph().topology.nodes,
                      reading.context.warnings);
   }
-  const Direction direction = IsTriangle(*sheet, axes) ? Direction::kUnstated : Direction::kOneWay;
+  const Direction direction = IsTriangle(sheet, axes) ? Direction::kUnstated : Direction::kOneWay;
   reading.Warn(0, "read as a matrix of capacities", named ? "" : " between nodes numbered from 0",
                direction == Direction::kOneWay || reading.topology().has_directed()
                    ? ""
                    : ", each both ways; set problem.topology.directed if they are one-way");
-  const bool transposed = RowsAreTargets(reading, *sheet, 0, RowsOfEdges(reading));
-  const std::string title = Cat("capacity (", named ? UnitOfCapacities(*sheet, reading) : "", ")");
+  if (!axes.remarks.empty())
+    reading.Warn(0, "not used: ", Quoted(axes.remarks[0]),
+                 axes.remarks.size() > 1 ? " and other columns of text" : "");
+  const bool transposed = RowsAreTargets(reading, sheet, axes.names, RowsOfEdges(reading));
+  const std::string title =
+      Cat("capacity (", named ? UnitOfCapacities(sheet, axes.names, reading) : "", ")");
   for (const auto& [row, side] : axes.rows) {
     for (const auto& [column, top] : axes.columns) {
       const std::string& cell = rows[row].cells[column];
@@ -196,7 +243,7 @@ absl::StatusOr<GraphFile> ReadCapacityMatrix(const Reading& reading) {
                                              {builder.edge_titles().Make(title, cell)}));
     }
   }
-  return builder.FinishFixed(sheet->notes());
+  return builder.FinishFixed(sheet.notes());
 }
 
 }  // namespace numsim

@@ -200,6 +200,15 @@ absl::Status CheckEndsCanBeNamed(const Reading& reading, Syntax syntax, const En
 
 }  // namespace
 
+std::optional<std::array<size_t, 2>> EndsInHeader(const std::vector<std::string>& titles) {
+  const pb::Problem spec;
+  const Source source;
+  Warnings warnings;
+  ReadContext context = {spec, warnings};
+  const Reading reading = {source, context};
+  return FindEnds(titles, EndsOfDemands(reading), reading);
+}
+
 Syntax SyntaxOf(const Source& source) {
   if (IsZip(source.text)) return Syntax::kWorkbook;
   const std::string_view text = Trim(source.text);
