@@ -12,6 +12,7 @@ class Matrices(ReadingCase):
             self.assertEqual(self.limits(f'"{corner}",A,B,C\nA,,1.5G,\nB,,,\nC,3G,,\n'), DEMANDS, corner)
             self.assertIn("transposed", self.said)
         self.assertEqual(self.limits("C,B,A,destination\n,1.5G,,A\n,,,B\n,,3G,C\n"), DEMANDS)
+        self.assertEqual(self.limits("# Rows are destinations\n,A,B,C\nA,,1.5G,\nB,,,\nC,3G,,\n"), DEMANDS)
         for corner in ["", "source", "from\\to", "Demand"]:
             self.assertEqual(self.limits(f"{corner},A,B,C\nA,,,3G\nB,1.5G,,\nC,,,\n"), DEMANDS, corner)
             self.assertEqual(self.said, "")
@@ -80,7 +81,8 @@ class Volumes(ReadingCase):
             self.assertEqual(self.said, "")
 
     def test_a_rate_beside_a_volume_is_the_size(self):
-        for table in ["from,to,volume (GB),rate (Gbps)\nA,C,50,2\n", "from,to,size,bandwidth\nA,C,50 GB,2G\n", "from,to,demand (TB),Gbps\nA,C,50,2\n"]:
+        for table in ["from,to,volume (GB),rate (Gbps)\nA,C,50,2\n", "from,to,size,bandwidth\nA,C,50 GB,2G\n", "from,to,demand (TB),Gbps\nA,C,50,2\n",
+                      "from,to,volume (GB),peak rate (Gbps)\nA,C,50,2\n", "from,to,bytes,bps\nA,C,50,2e9\n"]:
             self.assertEqual(self.limits(table), {"A->C": 2}, table)
 
 

@@ -8,7 +8,8 @@ class Tables(ReadingCase):
     def test_the_usual_titles_of_the_two_ends(self):
         for header in ["Source Device,Source Port,Destination Device,Destination Port", "A-End Router,A-End Port,Z-End Router,Z-End Port",
                        "Local Device,Local Interface,Remote Device,Remote Interface", "Device,Interface,Neighbor,Neighbor Interface",
-                       "Switch A,Port A,Switch B,Port B", "src_host,src_if,dst_host,dst_if", "Von,Port,Nach,Anschluss", "Site 1,Rack,Site 2,Shelf"]:
+                       "Switch A,Port A,Switch B,Port B", "src_host,src_if,dst_host,dst_if", "Source Switch Name,Source Port,Dest Switch Name,Dest Port",
+                       "Von,Port,Nach,Anschluss", "Site 1,Rack,Site 2,Shelf"]:
             self.assertEqual(self.links(f"{header},Speed\nA,x1,B,x2,10G\nB,x3,C,x4,4G\n"), LINE_LINKS, header)
         self.assertEqual(self.links("Circuit,Speed,To Router,From Router\nc1,10G,B,A\n", topology__directed=True), {"A->B": 10})
 
@@ -41,7 +42,7 @@ class Tables(ReadingCase):
     def test_a_matrix_goes_by_its_names(self):
         one_way = {"A->B": 10, "B->A": 1, "B->C": 4}
         for matrix in [",C,A,B\nA,0,0,10G\nB,4G,1G,0\nC,0,0,0\n", "source,A,B,C\nA,,10G,\nB,1G,,4G\n", "target,A,B\nA,,1G\nB,10G,\nC,,4G\n",
-                       "C,B,A,\n0,10G,0,A\n4G,0,1G,B\n0,0,0,C\n", ",a,b,c,Remarks\nA,,10G,,new\nB,1G,,4G,\nC,,,,\n",
+                       "node,B,A,C\nA,10G,,\nB,,1G,4G\n", "C,B,A,\n0,10G,0,A\n4G,0,1G,B\n0,0,0,C\n", ",a,b,c,Remarks\nA,,10G,,new\nB,1G,,4G,\nC,,,,\n",
                        "to\\from,A,B,C\nA,,1G,\nB,10G,,\nC,,4G,\n", "Gbps,C,B,A,Total\nA,,10,,10\nB,4,,1,5\nC,,,,0\nTotal,4,10,1,15\n"]:
             self.assertEqual(self.links(matrix), one_way, matrix)
         self.assertEqual(self.links(",A,B,C\nA,,1G,\nB,10G,,\nC,,4G,\n", topology__rows="targets"), one_way)

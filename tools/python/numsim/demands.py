@@ -48,13 +48,15 @@ def _from_matrix(matrix: pd.DataFrame, name_of: Names) -> pd.DataFrame:
 
 
 def _from_list(table: pd.DataFrame, ends: tuple[int, int], name_of: Names) -> pd.DataFrame:
-    def cell(position: int, value: Any) -> Any:
+    def cells(position: int) -> list[Any]:
+        column = table.iloc[:, position]
         if position in ends:
-            return name_of.get(value, value)
-        return encoding.duration(value) if encoding.is_duration(value) else value
+            return [name_of.get(node, node) for node in column]
+        if column.dtype.kind in "mO":
+            return [encoding.duration(value) if encoding.is_duration(value) else value for value in column]
+        return list(column)
 
-    columns = [[cell(position, value) for value in table.iloc[:, position]] for position in range(table.shape[1])]
-    return pd.DataFrame(list(zip(*columns)), columns=table.columns, dtype=object)
+    return pd.DataFrame(list(zip(*map(cells, range(table.shape[1])))), columns=table.columns, dtype=object)
 
 
 def _with_index_as_columns(table: pd.DataFrame, name_of: Names) -> pd.DataFrame:
@@ -70,7 +72,7 @@ def _with_index_as_columns(table: pd.DataFrame, name_of: Names) -> pd.DataFrame:
 
 def _from_frame(frame: pd.DataFrame, nodes: int, name_of: Names) -> pd.DataFrame:
     unlabelled = all(isinstance(axis, pd.RangeIndex) and axis.name is None for axis in frame.axes)
-    if unlabelled and frame.shape[1] == 3 and frame.shape != (nodes, nodes):
+    if unlabelled and frame.shape[1] == 3 and frame.shape != (nodes, nodes) and all(node in name_of for node in [*frame[0], *frame[1]]):
         return _from_list(frame.set_axis(["from", "to", "demand"], axis=1), (0, 1), name_of)
     if all(label in name_of for axis in frame.axes for label in axis):
         return _from_matrix(frame, name_of)
@@ -79,9 +81,11 @@ def _from_frame(frame: pd.DataFrame, nodes: int, name_of: Names) -> pd.DataFrame
         if isinstance(table.columns, pd.MultiIndex):
             raise InputError("demands has several levels of columns; choose the column that holds the sizes")
         return _from_list(table, ends, name_of)
-    # If the index only numbers the rows, the nodes are in the cells, and the reader of files says what it makes of them.
+    # If the labels are not the nodes, the cells hold them, and the reader of files says what it makes of those.
     numbered = frame.index.name is None and pd.api.types.is_integer_dtype(frame.index)
-    return frame if numbered and not any(label in name_of for label in frame.columns[:1]) else _from_matrix(frame, name_of)
+    labelled_rows = not numbered and any(label in name_of for label in frame.index)
+    labelled_columns = any(label in name_of or not isinstance(label, str) for label in frame.columns[:1])
+    return _from_matrix(frame, name_of) if labelled_rows or (labelled_columns and not unlabelled) else frame
 
 
 def _has_title_above_nodes(columns: pd.Index, name_of: Names) -> bool:

@@ -59,7 +59,7 @@ def _simpler(value: Any) -> Any:
         # NumPy's tolist() would turn nanoseconds into bare numbers.
         if value.dtype.kind == "M":
             raise TypeError(f"{value!r} is a date; a time is counted from the start, as a timedelta is")
-        return list(value) if value.shape else value[()]
+        return list(np.asarray(value)) if value.shape else np.asarray(value)[()]
     if hasattr(value, "tolist"):  # NumPy's arrays and scalars, and pandas' columns.
         plain = value.tolist()
         return float(plain) if type(plain) is type(value) else plain

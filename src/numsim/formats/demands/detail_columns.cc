@@ -3,10 +3,23 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/match.h"
 #include "numsim/formats/graph/volumes.h"
 #include "numsim/formats/table/times.h"
 
 namespace numsim {
+namespace {
+
+// The unit of a title such as "peak rate (Mbps)" or "bps", which is no usual name for a size.
+std::string UnitOfRateIn(const Title& title) {
+  if (BitUnitOf(title.text).per_second) return title.text;
+  const bool rate =
+      std::ranges::any_of(std::array{"rate", "bandwidth", "throughput", "demand"},
+                          [&](const char* word) { return absl::StrContains(title.name, word); });
+  return rate && BitUnitOf(title.unit).per_second ? title.unit : "";
+}
+
+}  // namespace
 
 DetailColumns::DetailColumns(const Reading& reading, Vocabulary& titles,
                              std::span<Heading* const> headings, std::span<const TableRow> rows)
@@ -84,7 +97,12 @@ void DetailColumns::PreferRateToVolume(Column weight, std::span<const TableRow> 
   Column best;
   for (size_t i = 0; i < headings_.size(); ++i) {
     const Heading& heading = *headings_[i];
-    if (i == size_ || i == weight || !heading.Is(Term::kSize)) continue;
+    if (i == size_ || i == weight) continue;
+    if (const std::string stated = UnitOfRateIn(heading.title);
+        !stated.empty() && !heading.Is(Term::kSize)) {
+      headings_[i]->matches[static_cast<size_t>(Term::kSize)] = {INT16_MAX, stated};
+    }
+    if (!heading.Is(Term::kSize)) continue;
     const BitUnit own = UnitOfColumn(i, rows);
     const bool rate = own.per_second ||
                       (unit.bytes && !own.bytes &&

@@ -149,7 +149,7 @@ std::optional<CountedTable> FindWithDelimiter(const Reading& reading, char delim
     reading.Warn(first.line,
                  "the first line is read as a row like the others; if it holds the "
                  "counts of nodes and edges, the file should have ",
-                 counts[1], " more, and has ", table->rows);
+                 counts[1], " more rows, but has ", table->rows);
   }
   return std::nullopt;
 }

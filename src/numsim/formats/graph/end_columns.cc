@@ -39,9 +39,10 @@ constexpr size_t kNearAndFar = 1;
 
 // Where a table has several, the first wins: "Source Device" before "Source Site".
 constexpr const char* kNouns =
-    " node nodes nodename device devicename router routername switch hostname host system "
+    " node nodes nodename device devicename router routername switch switchname hostname host "
+    "system "
     "systemname name nodeid deviceid routerid id vertex endpoint end side pop site sitename "
-    "location city dc datacenter region knoten standort nodo";
+    "location city dc datacenter region station as asn ip knoten standort nodo";
 
 struct EndWord {
   End end;
@@ -219,9 +220,12 @@ absl::StatusOr<Sheet> FindList(const Reading& reading, const EndTitles& chosen, 
   }
   absl::StatusOr<Sheet> sheet =
       read([&](const TableRow& row) { return IsListHeader(row, reading.format()); });
-  if (!absl::IsNotFound(sheet.status()) || !reading.since(3)) return sheet;
+  if (sheet.ok() || !reading.since(3)) return sheet;
   Vocabulary titles(reading);
-  return read([&](const TableRow& row) { return HasPairOfEnds(row, titles); });
+  // Split at its spaces, such a header may have passed for a usual one that the rows do not fit.
+  absl::StatusOr<Sheet> other =
+      read([&](const TableRow& row) { return HasPairOfEnds(row, titles); });
+  return other.ok() || absl::IsNotFound(sheet.status()) ? std::move(other) : std::move(sheet);
 }
 
 }  // namespace numsim

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "numsim/formats/graph/end_columns.h"
@@ -46,14 +47,19 @@ std::vector<CornerWord> WordsOfCorner(const std::string& corner) {
   return words;
 }
 
+// In "rows: to, columns: from", each axis comes before its end. True if the rows come first.
+std::optional<bool> StartsWithAxis(const std::string& text) {
+  const std::string start = LettersAndDigits(text);
+  if (!start.starts_with("row") && !start.starts_with("column")) return std::nullopt;
+  return start[0] == 'r';
+}
+
 std::optional<AxisClue> ClueInCorner(const std::string& corner, size_t line) {
-  // In "rows: to, columns: from", each axis comes before its end.
-  const std::string start = LettersAndDigits(corner);
   const std::vector<CornerWord> words = WordsOfCorner(corner);
   if (words.empty()) return std::nullopt;
   const End first = words[0].end;
-  if (start.starts_with("row") || start.starts_with("column")) {
-    return AxisClue{start[0] == 'r' ? first : Opposite(first), corner, line};
+  if (const std::optional<bool> rows = StartsWithAxis(corner)) {
+    return AxisClue{*rows ? first : Opposite(first), corner, line};
   }
   for (const CornerWord& word : words) {
     if (word.of_rows) return AxisClue{*word.of_rows ? word.end : Opposite(word.end), corner, line};
@@ -83,7 +89,13 @@ std::optional<AxisClue> FindClue(const Sheet& sheet, size_t names) {
       return AxisClue{*end, row.cells[i], row.line};
     }
   }
-  return ClueInCorner(header.cells[names], header.line);
+  std::optional<AxisClue> clue = ClueInCorner(header.cells[names], header.line);
+  // A remark such as "Rows are destinations".
+  for (const TableRow& note : sheet.notes()) {
+    const std::string text(Trim(absl::StrJoin(note.cells, " ")));
+    if (!clue && StartsWithAxis(text).has_value()) clue = ClueInCorner(text, note.line);
+  }
+  return clue;
 }
 
 }  // namespace

@@ -4,7 +4,6 @@
 
 #include <cstdint>
 #include <map>
-#include <optional>
 #include <set>
 #include <span>
 #include <string>
@@ -12,14 +11,9 @@
 
 #include "numsim/formats/io/file.h"
 #include "numsim/formats/table/rows.h"
+#include "numsim/formats/table/workbook.h"
 
 namespace numsim {
-
-// What the scenario wants done with hidden rows.
-struct HiddenRowsChoice {
-  std::string key;  // The scenario key that says so.
-  std::optional<bool> skip;
-};
 
 // Lines count from 1, and columns from 0.
 class CellNotes {

@@ -1,12 +1,12 @@
 // Workbooks in Office Open XML (.xlsx): ECMA-376, part 1, section 18.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "numsim/base/version.h"
 #include "numsim/formats/io/file.h"
-#include "numsim/formats/table/cell_notes.h"
 
 namespace numsim {
 
@@ -16,6 +16,12 @@ struct Worksheet {
   // Its cells as CSV, with each row on the line of its number. A number keeps the unit,
   // date or time that its format shows, and a formula is its last value.
   Source table;
+};
+
+// What the scenario wants done with hidden rows.
+struct HiddenRowsChoice {
+  std::string key;  // The scenario key that says so.
+  std::optional<bool> skip;
 };
 
 struct WorkbookOptions {

@@ -15,6 +15,7 @@
 #include "numsim/base/phase.h"
 #include "numsim/formats/io/unicode.h"
 #include "numsim/formats/syntax/units.h"
+#include "numsim/formats/table/cell_notes.h"
 #include "numsim/formats/table/title.h"
 
 namespace numsim {

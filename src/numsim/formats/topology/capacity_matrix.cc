@@ -112,7 +112,7 @@ std::optional<absl::flat_hash_set<std::string>> NamesAlong(const Axis& axis) {
 }
 
 // A pivot table sorts each side by itself, and leaves out a node that has no entry on that side.
-// Unless the two sides have the same nodes, only its corner tells it from a list.
+// Unless one side has all the nodes of the other, only its corner tells it from a list.
 bool IsPivot(const Sheet& sheet, const Axes& axes, const Reading& reading) {
   const auto rows = NamesAlong(axes.rows);
   const auto columns = NamesAlong(axes.columns);
@@ -120,7 +120,9 @@ bool IsPivot(const Sheet& sheet, const Axes& axes, const Reading& reading) {
   if (!rows || !columns || rows->size() < 2 || IsBareNumber(corner) || rows->contains(corner)) {
     return false;
   }
-  if (*rows == *columns) return true;
+  const auto is_row = [&](const std::string& name) { return rows->contains(name); };
+  const size_t shared = std::ranges::count_if(*columns, is_row);
+  if (shared > 1 && shared == std::min(rows->size(), columns->size())) return true;
   const bool titled = corner.empty() || EndNamed(corner) ||
                       corner.find('\\') != std::string::npos ||
                       std::ranges::any_of(sheet.notes(), [&](const TableRow& note) {
@@ -131,9 +133,8 @@ bool IsPivot(const Sheet& sheet, const Axes& axes, const Reading& reading) {
     return titles[name]->Is(Term::kCapacity);
   };
   const auto is_known = [&](const std::string& name) { return titles[name]->known(); };
-  const auto is_row = [&](const std::string& name) { return rows->contains(name); };
   return titled && std::ranges::none_of(*columns, is_capacity) &&
-         (std::ranges::any_of(*columns, is_row) ||
+         (shared > 0 ||
           (!corner.empty() && axes.remarks.empty() && std::ranges::none_of(*columns, is_known)));
 }
 

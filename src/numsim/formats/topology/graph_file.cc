@@ -9,6 +9,7 @@
 #include "numsim/formats/demands/demand_formats.h"
 #include "numsim/formats/graph/end_columns.h"
 #include "numsim/formats/io/decode.h"
+#include "numsim/formats/table/cell_notes.h"
 #include "numsim/formats/table/workbook.h"
 #include "numsim/formats/topology/dot_tokens.h"
 #include "numsim/formats/topology/graph_formats.h"
