@@ -44,8 +44,9 @@ std::string UnitOfSizes(DemandBuilder& builder, const Sheet& sheet, size_t corne
     if (unit.empty()) unit = UnitInCorner(text, "demand");
     if (unit.empty() && SplitPerTime(title.unit)) unit = title.unit;
     if (unit.empty() && text.size() > 1 &&
-        (SplitPerTime(text) || (IsUnit(text, pb::Rule::RATE) && BitUnitOf(text).bytes)))
+        (SplitPerTime(text) || (IsUnit(text, pb::Rule::RATE) && BitUnitOf(text).bytes))) {
       unit = text;
+    }
   }
   return unit;
 }

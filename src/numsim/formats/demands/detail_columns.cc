@@ -233,8 +233,9 @@ absl::StatusOr<size_t> DetailColumns::PeriodsBefore(const TableRow& row, size_t 
     periods = *seconds / spec.period_length();
     periods = deadline ? std::floor(periods + kRounding) : std::ceil(periods - kRounding);
   }
-  if (!(periods >= 0))
+  if (!(periods >= 0)) {
     return wrong(", but must be a period from 1, or a time since the start such as 90 min");
+  }
   if (periods > kMostPeriods) return wrong(", which is more than a million periods");
   return static_cast<size_t>(periods);
 }

@@ -49,8 +49,9 @@ std::optional<Scale> BitScale(std::string_view unit) {
   const Scale scale = TakePrefix(unit);
   const std::string lower = absl::AsciiStrToLower(Absl(unit));
   if (lower.empty()) return scale;
-  if (unit == "BPS")
+  if (unit == "BPS") {
     return Scale{scale.exponent, scale.factor, {.per_second = true, .named = true}};
+  }
   for (const std::string_view word : {"b", "bit", "bits", "byte", "bytes"}) {
     if (!lower.starts_with(word) ||
         !IsOneOf(lower.substr(word.size()), {"", "ps", "/s", "/sec", "/second", "pers", "persec",

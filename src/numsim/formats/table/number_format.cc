@@ -36,8 +36,9 @@ class SectionParser {
     Take(1);
     section_.thousands += commas_;
     const std::string_view whole = start.substr(0, start.size() - code_.size());
-    if (whole.find_first_not_of("0;") == std::string_view::npos)
+    if (whole.find_first_not_of("0;") == std::string_view::npos) {
       section_.least_digits = std::ranges::count(whole, '0');
+    }
     const auto has = [&](const char* any) {
       return letters_.find_first_of(any) != std::string::npos;
     };

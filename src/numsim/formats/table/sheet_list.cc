@@ -87,8 +87,9 @@ void Sheet::TidyList(const Labels& labels, int format, Warnings& warnings) {
                              " from the row above, as in a pivot table"));
     }
   }
-  if (source_->cell_notes != nullptr)
+  if (source_->cell_notes != nullptr) {
     source_->cell_notes->SkipHiddenRows(*source_, rows_, warnings);
+  }
   SetRemarksAside(labels.ends, warnings);
 }
 

@@ -89,8 +89,9 @@ std::optional<bool> NamesOtherUnit(const std::string& text) {
   if (absl::ascii_isdigit(text[0])) return std::nullopt;
   const std::string unit =
       text.size() > 2 && IsUnit(text, pb::Rule::RATE) ? text : Title(text).unit;
-  if (IsUnit(unit, pb::Rule::RATE))
+  if (IsUnit(unit, pb::Rule::RATE)) {
     return ParseQuantity("1" + unit, pb::Rule::RATE).value_or(1) != 1;
+  }
   if (IsUnit(unit, pb::Rule::TIME) || IsUnit(unit, pb::Rule::LENGTH)) return true;
   for (const char* joined : {"kbps", "mbps", "gbps", "tbps"}) {
     if (absl::EndsWithIgnoreCase(text, joined)) return true;

@@ -217,8 +217,9 @@ absl::StatusOr<GraphFile> ReadCapacityMatrix(const Reading& reading) {
     NUMSIM_RETURN_IF_ERROR(builder.AddNode(rows[row].line, name, {}));
   }
   for (const auto& [column, name] : axes.columns) {
-    if (!builder.HasNode(name))
+    if (!builder.HasNode(name)) {
       NUMSIM_RETURN_IF_ERROR(builder.AddNode(sheet.header().line, name, {}));
+    }
   }
   if (reading.since(3)) {
     WarnOfLookalikes(reading.source.At(0), builder.graph().topology.nodes,
@@ -229,9 +230,10 @@ absl::StatusOr<GraphFile> ReadCapacityMatrix(const Reading& reading) {
                direction == Direction::kOneWay || reading.topology().has_directed()
                    ? ""
                    : ", each both ways; set problem.topology.directed if they are one-way");
-  if (!axes.remarks.empty())
+  if (!axes.remarks.empty()) {
     reading.Warn(0, "not used: ", Quoted(axes.remarks[0]),
                  axes.remarks.size() > 1 ? " and other columns of text" : "");
+  }
   const bool transposed = RowsAreTargets(reading, sheet, axes.names, RowsOfEdges(reading));
   const std::string title =
       Cat("capacity (", named ? UnitOfCapacities(sheet, axes.names, reading) : "", ")");

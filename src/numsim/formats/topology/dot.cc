@@ -86,8 +86,9 @@ class DotReader {
       reading_.Warn(line, "skipped ", Count(count, "invisible edge"),
                     "; an edge must be drawn to be a link");
     }
-    for (const EdgeEntry& edge : edges_)
+    for (const EdgeEntry& edge : edges_) {
       nodes_[edge.from].has_edge = nodes_[edge.to].has_edge = true;
+    }
   }
 
   void FollowArrows() {
@@ -252,8 +253,9 @@ class DotReader {
     if (next_.Is("->") || next_.Is("--")) return Expected(directed_ ? "\"->\"" : "\"--\"");
     NUMSIM_ASSIGN_OR_RETURN(const Settings settings, SettingsInBrackets());
     if (chain.size() == 1) {
-      for (const uint32_t node : chain[0])
+      for (const uint32_t node : chain[0]) {
         Apply(settings, builder_.node_titles(), nodes_[node].values);
+      }
       return absl::OkStatus();
     }
     if (reading_.since(3) && std::ranges::any_of(chain, &Nodes::empty)) {

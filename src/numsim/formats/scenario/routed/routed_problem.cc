@@ -89,8 +89,9 @@ class RoutedReader {
     const pb::Demands& demands = spec_.demands();
     const int64_t transfers = std::ranges::count_if(traffic_.details, &DemandDetails::transfer);
     if (transfers == 0 || demands.scale() == 1 || demands.has_transfer_scale() ||
-        FormatOf(spec_) < 3)
+        FormatOf(spec_) < 3) {
       return;
+    }
     warnings_.push_back(Cat(spot_["demands"]["scale"].At(), "problem.demands.scale leaves ",
                             Count(transfers, "transfer"),
                             " alone; set problem.demands.transfer_scale to scale their volumes, or "
