@@ -111,7 +111,7 @@ def priorities_of(problem, run):
         table = [row for row in rows(run.folder / "priorities.csv") if int(row["priority"]) == priority]
         folder = run.folder / f"priority-{priority}"
         folder.mkdir()
-        for path in run.folder.glob("*.csv"):
+        for path in [*run.folder.glob("*.csv"), run.folder / "result.json"]:
             (folder / path.name).write_bytes(path.read_bytes())
         with open(folder / "links.csv", "w", newline="", encoding="utf-8") as file:
             writer = csv.DictWriter(file, list(table[0]))

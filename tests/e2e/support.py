@@ -28,6 +28,8 @@ SECRET = {**os.environ, "NUMSIM_SECRET": "known to the test"}
 MPIRUN = ["mpirun", "--oversubscribe", "-n", "3", *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
 HAS_MPI = "NUMSIM_HAS_MPI" in (BUILD / "compile_commands.json").read_text()
 LOSSY = {"delay": "5 ms", "jitter": "2 ms", "loss": "20%", "duplicate": "5%"}
+# PCG needs thousands of iterations for a step here.
+SLOW_FOR_PCG = {"problem": {"generate": {"family": "constellation"}, "demands": {"pairs": 30, "model": "gravity", "use": "weight"}, "routing": {"paths": 4}}}
 
 
 def sets(settings):

@@ -30,12 +30,12 @@ class Cases(Case):
 
     def test_dual_needs_few_rounds_in_any_unit(self):
         for case in ["sparse", "congested", "alpha_fair", "classes"]:
-            rounds = self.holds(case, "dual", execution__workers=2)["rounds"]
+            rounds = self.holds(case, "dual", execution__workers=2, algorithm__tolerance=1e-4)["rounds"]
             self.assertLessEqual(rounds, 150)
             scaled = self.export(CASES / f"{case}.json")
             for link in scaled["problem"]["links"]:
                 link["capacity"] *= 1e9
-            self.assertAlmostEqual(self.solve(scaled, "--method=dual")["rounds"], rounds, delta=10)
+            self.assertAlmostEqual(self.solve(scaled, "--method=dual", "--tolerance=1e-4")["rounds"], rounds, delta=10)
 
     def test_a_link_moves_by_its_gain(self):
         links = [{"name": "a", "capacity": 1}, {"name": "b", "capacity": 1.2}]

@@ -5,10 +5,7 @@ import subprocess
 import sys
 
 from random_scenarios import fault_of, random_scenario
-from support import CASES, DATA, FAULTS, LOSSY, NEWTON, NUMSIM, Case, generated, needs_data
-
-# PCG needs thousands of iterations for a step here.
-SLOW_FOR_PCG = {"problem": {"generate": {"family": "constellation"}, "demands": {"pairs": 30, "model": "gravity", "use": "weight"}, "routing": {"paths": 4}}}
+from support import CASES, DATA, FAULTS, LOSSY, NEWTON, NUMSIM, SLOW_FOR_PCG, Case, generated, needs_data
 
 
 class UnequalPaths(Case):
@@ -54,8 +51,8 @@ class Automatic(Case):
         self.assertEqual(*((run["fingerprint"], run["messages"], run["method_changes"]) for run in runs))
 
     def test_a_method_that_was_named_stays(self):
-        run = self.solve(SLOW_FOR_PCG, "--tolerance=1e-11", "--method=newton-pcg", code=3, limits__rounds=2500)
-        self.assertEqual((run["method"], run["method_changes"]), ("newton-pcg", []))
+        run = self.solve(SLOW_FOR_PCG, "--tolerance=1e-30", "--method=dual", code=3, limits__rounds=2500)
+        self.assertEqual((run["method"], run["method_changes"]), ("dual", []))
         self.assertGreater(run["rounds"], 2400)
         self.assertIn("Likely cause", run["reason"])
 

@@ -1,6 +1,5 @@
 """A planner's questions: max-min fairness, priorities, deadlines, failures and added capacity."""
 
-import copy
 import json
 import math
 import random
@@ -9,6 +8,7 @@ import subprocess
 import sys
 
 from random_problems import random_problem
+from random_scenarios import priorities_of
 from support import DATA, LOSSY, METHODS, NUMSIM, Case, Run, needs_data, rows
 
 MAX_MIN = {"kind": "max_min"}
@@ -148,16 +148,8 @@ class Priorities(Case):
 
     def assert_each_is_certified(self, scenario, run):
         """Each priority's rows make a run of their own, which the independent checker takes."""
-        if not run["priorities"]:
-            return self.certified(scenario, run)
-        for priority in (outcome["priority"] for outcome in run["priorities"]):
-            part = copy.deepcopy(scenario)
-            part["problem"]["flows"] = [flow for flow in part["problem"]["flows"] if flow["priority"] == priority]
-            links = [row for row in rows(run.folder / "priorities.csv") if int(row["priority"]) == priority]
-            for link in part["problem"]["links"]:
-                link["capacity"] = [float(row["capacity"]) for row in links if row["link"] == link["name"]]
-            (run.folder / "links.csv").write_text("link,period,price\n" + "".join(f"{row['link']},{row['period']},{row['price']}\n" for row in links))
-            self.certified(part, run)
+        for part, folder in priorities_of(scenario["problem"], run):
+            self.certified({"problem": part}, Run(folder))
 
     def test_paths_over_what_is_barely_left_do_not_stall_the_others(self):
         draw = random.Random(1)

@@ -6,7 +6,7 @@ import tempfile
 from xml.etree import ElementTree
 
 from browser import Browser
-from support import CONFIGS, Case, generated, rows, until
+from support import CONFIGS, FAULTS, SLOW_FOR_PCG, Case, generated, rows, until
 
 
 class Report(Case):
@@ -38,6 +38,12 @@ class Report(Case):
                 self.assertEqual(self.browser.texts("#messages button"), [f"Show more of {len(self.messages(run, '--agent', name)):,}"])
                 self.assertTrue(self.browser.texts(".sequence .message"))
             self.assert_quiet()
+
+    def test_it_says_what_is_proved_who_took_over_and_when_rates_settled(self):
+        self.open(self.solve(SLOW_FOR_PCG, "--tolerance=1e-11", report=True).folder)
+        self.assertRegex(" ".join(self.browser.texts("header p")), r"rate is within [\d.e-]+% of its optimum.*newton-direct took over from newton-pcg")
+        self.open(self.solve(FAULTS / "time-to-settle.yaml", report=True).folder)
+        self.assertIn("settled after (s)", " ".join(self.browser.texts("#convergence th")))
 
     def test_names_stay_text_and_tables_sort_and_search(self):
         names = ["</script><img src=x onerror=alert(1)>", "<!--<script>", *(f"f{i}" for i in range(20))]

@@ -44,9 +44,10 @@ class RunFolders(Case):
         self.assertIn("confirms", self.numsim("trace", run.folder.rename(self.tmp / "moved")).stderr)
 
     def test_closed_standard_streams_do_not_spoil_the_files(self):
-        for closed in ("2>&-", ">&- 2>&-", "<&- >&- 2>&-"):
+        """Without standard output the summary cannot be printed, which is a failure."""
+        for closed, code in [("2>&-", 0), ("<&- 2>&-", 0), ("<&- >&- 2>&-", 1)]:
             out = self.fresh()
-            self.numsim("run", ABILENE, "--trace", "--out", out, prefix=["sh", "-c", f'exec "$@" {closed}', "sh"])
+            self.numsim("run", ABILENE, "--trace", "--out", out, code=code, prefix=["sh", "-c", f'exec "$@" {closed}', "sh"])
             self.assertNotIn(b"round ", Run(out).bytes("trace.index"))
             self.assertEqual(len(self.messages(Run(out))), Run(out)["messages"])
 

@@ -4,12 +4,12 @@ from support import CONFIGS, LOSSY, METHODS, SAMPLES, Case, generated
 
 FINGERPRINTS = {
     "dual": "75c916ea34075754",
-    "dual, on timers": "f7285daaa8d74bc6",
+    "dual, on timers": "4d40f04fb7730813",
     "newton-gabp": "f46de93827b6c08f",
     "newton-pcg": "c632d6c99b04a3ef",
     "newton-direct": "36ef6c9ca55ebee6",
     "admm": "af9b67ae2338d9ac",
-    "chambolle-pock": "3b77a353256892d5",
+    "chambolle-pock": "5c9aad1b1a3cae86",
     "projected-gradient": "57aaf5bb47b3ea4e",
 }
 

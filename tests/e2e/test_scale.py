@@ -8,7 +8,7 @@ from support import CONFIGS, DATA, Case, generated, needs_data, rows
 class Scale(Case):
     def test_newton_beats_the_published_counts(self):
         for method, most in [("newton-gabp", 50), ("newton-pcg", 80)]:
-            run = self.solve(CONFIGS / "random-large.yaml", f"--method={method}")
+            run = self.solve(CONFIGS / "random-large.yaml", f"--method={method}", "--tolerance=1e-4")
             self.assertLessEqual(run["newton_steps"], 9)
             self.assertLessEqual(run["inner_iterations"], most)
 
@@ -29,11 +29,11 @@ class Scale(Case):
 
     def test_a_warm_start_halves_the_rounds(self):
         scenario, draw = self.export(generated(2000)), random.Random(1)
-        before = self.solve(scenario, "--method=newton-pcg")
+        before = self.solve(scenario, "--method=newton-pcg", "--tolerance=1e-4")
         for link in scenario["problem"]["links"]:
             link["capacity"] *= draw.choice([0.99, 1.01])
-        cold = self.solve(scenario, "--method=newton-pcg")
-        self.assertLessEqual(2 * self.solve(scenario, "--method=newton-pcg", "--warm-start", before.folder)["rounds"], cold["rounds"])
+        cold = self.solve(scenario, "--method=newton-pcg", "--tolerance=1e-4")
+        self.assertLessEqual(2 * self.solve(scenario, "--method=newton-pcg", "--tolerance=1e-4", "--warm-start", before.folder)["rounds"], cold["rounds"])
 
     def test_the_delay_curve_beats_the_papers_count(self):
         self.numsim("sweep", CONFIGS / "delay-tradeoff.yaml", "--out=curve")

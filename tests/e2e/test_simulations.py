@@ -39,7 +39,8 @@ class Stability(Case):
                 self.assert_rates(self.solve(FAULTS / "unstable.yaml", seed=seed, network__delay=f"{delay} ms", algorithm__drift=0), {"f0": 2.5}, 0.02)
             for delay in (39, 40, 45, 60):
                 run = self.solve(FAULTS / "unstable.yaml", code=3, seed=seed, network__delay=f"{delay} ms", algorithm__drift=0)
-                self.assertRegex(run["reason"], "swing.*lower algorithm.step", (seed, delay))
+                # Just beyond the bound, the swing is still shrinking towards the size that it keeps.
+                self.assertRegex(run["reason"], "swing.*lower algorithm.step" if delay > 40 else "Likely cause", (seed, delay))
 
     def test_a_long_run_does_not_get_lucky(self):
         self.assertIn("swing", self.solve(FAULTS / "unstable.yaml", code=3, limits={"simulated_time": "300 s", "rounds": 300_000})["reason"])

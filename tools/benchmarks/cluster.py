@@ -15,7 +15,7 @@ def listening_seconds(h: Harness, problem: Path) -> float:
     subprocess.run(["rm", "-rf", h.out], check=True)
     environment = {**os.environ, "NUMSIM_SECRET": secrets.token_hex(16)}
     start = time.perf_counter()
-    with subprocess.Popen([h.numsim, "run", problem, "--quiet", "--out", h.out, "--threads=1", "--workers=2", "--listen=127.0.0.1:0"],
+    with subprocess.Popen([h.numsim, "run", problem, "--quiet", "--out", h.out, "--tolerance=1e-4", "--threads=1", "--workers=2", "--listen=127.0.0.1:0"],
                           env=environment, stderr=subprocess.PIPE, text=True) as launcher:
         assert launcher.stderr is not None
         address = next(word for word in launcher.stderr.readline().split() if word.startswith("127.0.0.1:"))

@@ -20,7 +20,7 @@ def solve(file: str) -> dict[str, Any]:
     routes = sparse.csr_matrix((np.ones(len(entries)), tuple(zip(*entries))), (len(problem["links"]), len(problem["flows"])))
     capacities = np.array([link["capacity"] for link in problem["links"]])
     start = time.perf_counter()
-    result = numsim.solve(routes, capacities, threads=1).result
+    result = numsim.solve(routes, capacities, tolerance=1e-4, threads=1).result
     return {**result, "call_seconds": time.perf_counter() - start}
 
 

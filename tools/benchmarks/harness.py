@@ -40,8 +40,8 @@ class Harness:
         return path
 
     def run(self, scenario: Path, *flags: str, settings: Figures | None = None, program: Path | None = None) -> Figures:
-        """One run, on one thread unless a flag says otherwise. Adds the whole command's seconds."""
-        sets = [f"--set={key}={json.dumps(value)}" for key, value in {"report": False, **(settings or {})}.items()]
+        """One run, on one thread and to a stated gap of 1e-4 unless told otherwise. Adds the whole command's seconds."""
+        sets = [f"--set={key}={json.dumps(value)}" for key, value in {"report": False, "algorithm.tolerance": 1e-4, **(settings or {})}.items()]
         subprocess.run(["rm", "-rf", self.out], check=True)
         start = time.perf_counter()
         done = subprocess.run([program or self.numsim, "run", scenario, "--quiet", "--out", self.out, "--threads=1", *sets, *flags],

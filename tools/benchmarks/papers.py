@@ -37,7 +37,7 @@ def papers(h: Harness) -> None:
                       settings={"algorithm.classic": classic, "limits.time": f"{h.time_limit} s"}) for classic in (True, False)]
         row(f"`{config}`", f"`{method}`", published, *map(cost, runs))
     out = h.scratch / "sweep"
-    subprocess.run([h.numsim, "sweep", CONFIGS / "delay-tradeoff.yaml", "--quiet", "--out", out], check=True)
+    subprocess.run([h.numsim, "sweep", CONFIGS / "delay-tradeoff.yaml", "--tolerance=1e-4", "--quiet", "--out", out], check=True)
     with open(out / "sweep.csv", newline="", encoding="utf-8") as file:
         iterations = sum(int(point["inner_iterations"]) for point in csv.DictReader(file))
     row("`delay-tradeoff`", "`newton-pcg`, warm", "1,100 iterations", "", f"{iterations:,} inner")

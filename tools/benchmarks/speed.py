@@ -12,6 +12,7 @@ from pathlib import Path
 from cluster import cluster, encryption
 from growth import growth, stops
 from harness import MIB, Figures, Harness, certified, per_round, row, show, typical
+from rates import rates
 from traffic import all_paths, linear, paths
 
 ENDLESS: Figures = {"algorithm.tolerance": 1e-30}
@@ -158,7 +159,7 @@ def failures(h: Harness) -> None:
     def pair(*flags: str) -> tuple[float, float]:
         shutil.rmtree(h.out, ignore_errors=True)
         start = time.perf_counter()
-        subprocess.run([h.numsim, "sweep", scenario, "--failures", "--quiet", "--out", h.out, *flags], check=True)
+        subprocess.run([h.numsim, "sweep", scenario, "--failures", "--tolerance=1e-4", "--quiet", "--out", h.out, *flags], check=True)
         seconds = time.perf_counter() - start
         with open(h.out / "sweep.csv", encoding="utf-8") as table:
             edges = [line["down"].split("<->") for line in csv.DictReader(table)]
@@ -191,5 +192,5 @@ def largest(h: Harness) -> None:
             f"{run['rounds']} rounds, {run['command_seconds']:.0f} s in all, {run['peak_memory_bytes'] / MIB:,.0f} MiB")
 
 
-GROUPS = [loop, kdl, linear, paths, solvers, reading, network, million, cluster, encryption, periods, trace, series, failures, python, growth, stops]
+GROUPS = [loop, kdl, linear, rates, paths, solvers, reading, network, million, cluster, encryption, periods, trace, series, failures, python, growth, stops]
 LONG_GROUPS = [all_paths, largest]

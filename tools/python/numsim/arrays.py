@@ -133,7 +133,7 @@ def solve(routes: Any, capacities: Values, weights: Values | None = None, alpha:
         alpha: 1 is proportional fairness, 0 the most weighted throughput, and math.inf max-min fairness.
         max_rates: By flow. Default: no limit.
         method: A built-in method's name.
-        tolerance: The gap to certify. Default: 1e-4.
+        tolerance: The gap to certify. By default it is 1e-4, and the solve also goes on until the rates have settled.
         threads: Default: as many as the problem can use.
         set: Values by dotted scenario key, under algorithm, limits, network, execution and seed.
 

@@ -45,7 +45,7 @@ def run(scenario: Scenario, method: str | Method | None = None, set: Mapping[str
         method: A built-in method's name, or a `Method` of Python agents.
         set: Values by dotted scenario key, such as {"network.loss": "1%"}. None removes a key.
         out: A folder to keep, with a report if the run is small. Ctrl-C leaves the best answer so far in it.
-        tolerance: The gap to certify.
+        tolerance: The gap to certify. Unless one is stated, the run also goes on until the rates have settled.
         workers: That many processes, over TCP.
         threads: For each process.
         warm_start: An earlier run or its folder, whose rates and prices the agents start from.

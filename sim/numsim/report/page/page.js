@@ -22,6 +22,10 @@ function showVerdict(header, result) {
     [figure(result.messages), result.lost_messages > 0 ? `messages, ${figure(result.lost_messages)} lost` : "messages"],
     result.simulated_seconds > 0 ? [secondsText(result.simulated_seconds), "simulated"] : [secondsText(result.solve_seconds), "to solve"],
   ]);
+  if (result.status === "converged" && typeof result.rate_error === "number") {
+    note(header, `The gap proves that each strictly concave flow's rate is within ${figure(100 * result.rate_error)}% of its optimum.`);
+  }
+  for (const change of result.method_changes || []) note(header, `${change.to} took over from ${change.from} in round ${change.round}: ${change.reason}.`);
   for (const text of result.warnings.concat(result.conflict.map((part) => `in conflict: ${part}`))) header.append("p").attr("class", "warning").text(text);
 }
 

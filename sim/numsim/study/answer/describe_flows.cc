@@ -23,6 +23,9 @@ void RefuseUnprovedRates(double rate_error, const pb::Algorithm& options, const 
 
 void DescribeFlows(const FlowAudit* flows, const pb::Algorithm& options, const Ending& ending,
                    pb::Result& result) {
+  // A protocol may come to rest just beside the optimum. If the gap proves the rates to within this
+  // many times their tolerance, that bound says more than a warning would.
+  constexpr double kNearlyProved = 2;
   const bool any_concave = flows == nullptr || flows->proof.sharpness != kInfinity;
   const bool audited = flows != nullptr && ending.status != pb::Result::INFEASIBLE;
   result.set_flow_gap(flows != nullptr ? flows->proof.flow_gap : kNan);
@@ -39,7 +42,8 @@ void DescribeFlows(const FlowAudit* flows, const pb::Algorithm& options, const E
     *result.mutable_reason() += Cat(", but ", count, " unproved");
     result.add_warnings(
         Cat(count, " unproved, and may be far from the optimum; to prove all, ", ending.hint));
-  } else if (ending.settled == false) {
+  } else if (ending.settled == false &&
+             !(result.rate_error() <= kNearlyProved * options.flow_tolerance())) {
     *result.mutable_reason() += ", but the rates have not settled";
     result.add_warnings(
         Cat("the rates have not settled, so a small flow may be over 1% from its "

@@ -84,7 +84,8 @@ std::string LikelyCause(const pb::Scenario& settings, const Method& method,
                                : "try a larger algorithm.tolerance, or another method");
 }
 
-std::string OtherMethodToTry(const pb::Algorithm& options, bool automatic) {
+std::string OtherMethodToTry(const Method& method, const pb::Algorithm& options, bool automatic) {
+  if (method.always_asynchronous) return "try other algorithm.parameters, or another method";
   if (options.asynchronous()) return "leave out algorithm.asynchronous";
   if (!automatic) return "set algorithm.method to auto, which goes on with another method";
   return "give the flows priorities in place of weights that lie many orders of magnitude apart";

@@ -14,6 +14,6 @@ std::string LikelyCause(const pb::Scenario& settings, const Method& method,
                         std::span<const Progress> checks);
 
 // What to try if the method itself gets no further. `automatic` is set if `auto` chose it.
-std::string OtherMethodToTry(const pb::Algorithm& options, bool automatic);
+std::string OtherMethodToTry(const Method& method, const pb::Algorithm& options, bool automatic);
 
 }  // namespace numsim

@@ -385,7 +385,7 @@ void SolveSequence::Diagnose(const SolveOutcome& outcome, int64_t round_limit,
   const bool at_limit = !Limit(total()).empty() || total().rounds + kRoundsToStart > round_limit;
   if (converged) {
     ending.hint = at_limit ? Cat("let the run go on for longer, since ", WhyExhausted())
-                           : OtherMethodToTry(options(), !hooks_.automatic.empty());
+                           : OtherMethodToTry(*method_, options(), !hooks_.automatic.empty());
   } else if (ending.status == pb::Result::LIMIT_REACHED && !outcome.blocked &&
              !abandoned_at_wave_) {
     ending.hint = LikelyCause(settings_, *method_, checks);
