@@ -54,7 +54,7 @@ class Automatic(Case):
         run = self.solve(SLOW_FOR_PCG, "--tolerance=1e-30", "--method=dual", code=3, limits__rounds=2500)
         self.assertEqual((run["method"], run["method_changes"]), ("dual", []))
         self.assertGreater(run["rounds"], 2400)
-        self.assertIn("Likely cause", run["reason"])
+        self.assertRegex(run["reason"], "limits.rounds.*equals its bound up to rounding")
 
     @needs_data
     def test_classes_on_geant_to_a_fine_tolerance(self):

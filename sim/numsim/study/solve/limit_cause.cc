@@ -40,6 +40,10 @@ double UsualDistance(std::span<const Progress> checks) {
   return *middle;
 }
 
+double WorstDistance(std::span<const Progress> checks) {
+  return DistanceAt(std::ranges::max(checks, {}, DistanceAt));
+}
+
 std::string AgainstSwings(const pb::Algorithm& options) {
   if (options.classic()) {
     return options.asynchronous() ? "the step is too large for the delay, so lower algorithm.step"
@@ -69,10 +73,16 @@ std::string LikelyCause(const pb::Scenario& settings, const Method& method,
                 : "it was still on its way; raise the limit";
   if (checks.size() < kFewestChecksForTrend) return too_soon;
   const std::span<const Progress> later = checks.subspan(checks.size() / 2);
-  const double before = UsualDistance(checks.subspan(checks.size() / 4, later.size() / 2));
-  const double now = UsualDistance(later.subspan(later.size() / 2));
-  if (now < kFalling * before) return too_soon;
-  if (Swings(later, options.tolerance()) || now <= options.tolerance()) {
+  const std::span<const Progress> before = checks.subspan(checks.size() / 4, later.size() / 2);
+  const std::span<const Progress> last = later.subspan(later.size() / 2);
+  const double now = UsualDistance(last);
+  const bool swings = Swings(later, options.tolerance());
+  // Checks catch a swing at any phase, so only its peaks show whether it dies down.
+  if (now < kFalling * UsualDistance(before) &&
+      (!swings || WorstDistance(last) < kFalling * WorstDistance(before))) {
+    return too_soon;
+  }
+  if (swings || now <= options.tolerance()) {
     return Cat("the rates swing and do not stay at the answer; ", AgainstSwings(options));
   }
   if (checks.back().sums.shortfall > std::max(options.tolerance(), Gap(checks.back().sums))) {
