@@ -66,17 +66,14 @@ absl::StatusOr<Answer> RunScenario(const pb::Scenario& scenario, const RunOption
       ScenarioText text,
       ScenarioText::Parse({"scenario.json", ToJson(scenario, {.spread = 3})}, "", {}));
   const std::vector<Method> methods = AllMethods(options.methods);
-  NUMSIM_ASSIGN_OR_RETURN(
-      Scenario loaded,
-      LoadForRun(std::move(text),
-                 {.out = out, .methods = methods, .whole_because = "RunScenario returns every row"},
-                 supervisor));
+  NUMSIM_ASSIGN_OR_RETURN(Scenario loaded, LoadForRun(std::move(text), {out}, supervisor));
   RunFolder folder(out, false);
   WorkerPool workers;
   NUMSIM_ASSIGN_OR_RETURN(const RunRecord run, Run(loaded, workers,
                                                    {.methods = methods,
                                                     .folder = out.empty() ? nullptr : &folder,
-                                                    .supervisor = &supervisor}));
+                                                    .supervisor = &supervisor,
+                                                    .gather = true}));
   Answer answer = {run.result};
   for (size_t flow = 0; run.solution && flow < loaded.problem.flows(); ++flow) {
     AddFlow(loaded.problem, run, flow, answer);

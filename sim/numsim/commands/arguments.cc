@@ -8,7 +8,7 @@
 #include "numsim/formats/scenario/scenario.h"
 #include "numsim/formats/scenario/schema.h"
 #include "numsim/launch/worker.h"
-#include "numsim/study/slices/slice_server.h"
+#include "numsim/study/run/serve_run.h"
 
 namespace numsim {
 namespace commands {

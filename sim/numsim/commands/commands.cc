@@ -16,8 +16,8 @@
 #include "numsim/report/live_page.h"
 #include "numsim/report/report.h"
 #include "numsim/study/run/run.h"
+#include "numsim/study/run/serve_run.h"
 #include "numsim/study/run/stored_run.h"
-#include "numsim/study/slices/slice_server.h"
 #include "numsim/study/sweep/sweep.h"
 #include "numsim/transport/mpi.h"
 
@@ -80,12 +80,7 @@ absl::Status EndLivePage(const Path& out, Methods methods, absl::StatusOr<RunRec
 absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text,
                            WorkerPool& workers, ProgressLine& line, RunContext options) {
   CatchSignals();
-  const Loading loading = {.out = arguments.out,
-                           .methods = options.methods,
-                           .mpi_ranks = workers.transport().size(),
-                           .whole_because = arguments.trace  ? "a trace is recorded"
-                                            : arguments.live ? "it writes a report"
-                                                             : ""};
+  const Loading loading = {.out = arguments.out, .mpi_ranks = workers.transport().size()};
   NUMSIM_ASSIGN_OR_RETURN(Scenario scenario,
                           LoadForRun(std::move(text), loading, *options.supervisor));
   if (arguments.trace) scenario.settings.mutable_trace();
@@ -194,11 +189,6 @@ absl::StatusOr<int> RecoverCommand(ScenarioArguments arguments, Methods methods)
   ProgressLine line(arguments.quiet);
   Supervisor supervisor(line.ForPhases());
   NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, OpenText(arguments, methods));
-  if (!text.settings().events().empty() || text.settings().has_control()) {
-    return BadInput(Printable(folder.string()),
-                    ": its events or its control changed the problem on the way; --warm-start "
-                    "takes its checkpoint");
-  }
   WorkerPool workers;
   NUMSIM_ASSIGN_OR_RETURN(
       const int code,

@@ -108,7 +108,7 @@ std::string WhatIsProved(const Traits& traits, const pb::Result& r) {
   if (r.status() != pb::Result::CONVERGED) {
     return "  proved    that the rates are feasible, but not that they are what was asked for\n";
   }
-  if (traits.max_min) return "  proved    that the rates are feasible and max-min fair\n";
+  if (traits.all_max_min) return "  proved    that the rates are feasible and max-min fair\n";
   if (r.has_control())
     return "  proved    that each plan was feasible, and its utility within the gap\n";
   std::string text =

@@ -11,9 +11,10 @@
 
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
-#include "numsim/engine/runtime/solve.h"
+#include "numsim/control.pb.h"
 #include "numsim/process/signals.h"
 #include "numsim/process/stopwatch.h"
+#include "numsim/transport/control.h"
 #include "numsim/transport/tls.h"
 
 namespace numsim {
@@ -45,7 +46,11 @@ absl::StatusOr<std::string> SecretFromEnvironment() {
 
 void WorkerPool::Disband() {
   const bool sound = connected();
-  if (sound && transport_->rank() == 0) EndWorkers(*transport_);
+  pb::RunOrder end;
+  end.set_end(true);
+  for (int rank = 1; sound && rank < transport_->size(); ++rank) {
+    SendControl(*transport_, rank, end).IgnoreError();
+  }
   for (const pid_t child : children_) {
     if (child != 0 && !sound) kill(child, SIGKILL);
   }

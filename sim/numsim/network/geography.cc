@@ -35,6 +35,8 @@ absl::StatusOr<Geography> Geography::Survey(const Problem& problem,
     edges.push_back({edges.back().to, edges.back().from});
     costs.resize(edges.size(), geography.link_seconds_.back());
   }
+  // The slices of a problem that has no places have no topology.
+  geography.unknown_links_ += static_cast<int64_t>(problem.totals().links - topology.links());
   const auto home =
       static_cast<size_t>(std::find_if(nodes.begin(), nodes.end(),
                                        [&](const Node& node) {
@@ -57,7 +59,7 @@ absl::StatusOr<Geography> Geography::Survey(const Problem& problem,
 
 void Geography::AlongRoute(std::span<const uint32_t> route, std::vector<double>& seconds) const {
   seconds.assign(route.size(), 0);
-  for (size_t i = 1; i < route.size(); ++i) {
+  for (size_t i = 1; i < route.size() && !link_seconds_.empty(); ++i) {
     // In a multicast tree, a link may branch off earlier than the one listed before it.
     const int start = problem_->place(route[i]).from;
     if (start >= 0 && start == problem_->place(route[0]).from) continue;

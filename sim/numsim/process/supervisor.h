@@ -7,6 +7,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 
 #include "numsim/base/math.h"
@@ -65,6 +66,17 @@ class Supervisor final : public PhaseObserver {
   double quiet_until_seconds_ = kQuietSeconds;
   bool stoppable_ = true;
   int64_t isolated_peak_bytes_ = 0;
+};
+
+// While it lasts, no poll stops a process that has others, which would be left waiting for it.
+class InStep {
+ public:
+  explicit InStep(bool with_others) {
+    if (with_others) unstoppable_.emplace().StopNothingMore();
+  }
+
+ private:
+  std::optional<Supervisor> unstoppable_;
 };
 
 }  // namespace numsim

@@ -27,13 +27,14 @@ struct Method {
   bool needs_smooth_classes = false;
   // It runs only asynchronously, as a method whose agents React does, and so sets that key itself.
   bool always_asynchronous = false;
-  // Its asynchronous agents can be built afresh at any time, as events need.
+  // Its asynchronous agents can be built afresh at any time, and so meet events as they go on. If
+  // not, all start again after an event, as those of a synchronous method do.
   bool asynchronous_events = true;
   // It takes flows for which FlowTerms::max_min holds, and proves their bottlenecks itself.
   bool max_min = false;
   // Its agents can run only on the thread that starts the run, as those in Python do.
   bool one_thread = false;
-  // Its coordinator gathers a value for each agent, so the launcher holds the whole problem.
+  // Its coordinator gathers a value for each agent, and so holds the whole problem.
   bool central = false;
   // Its asynchronous agents React, so each message costs a step and waits its turn. A method that
   // is always asynchronous is taken to do so.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "numsim/base/random.h"
 
 namespace numsim {
 namespace {
@@ -46,7 +47,28 @@ void AppendParts(std::span<const FlowTerms> members, size_t period, std::vector<
                    [](const Curve& a, const Curve& b) { return a.weight > b.weight; });
 }
 
+// The same for all flows that may share a class.
+void ListRoutes(const Problem& problem, size_t flow, std::vector<uint32_t>& routes) {
+  routes.assign(1, problem.traffic_class(flow).priority);
+  problem.ForEachLane(flow, [&](size_t lane, size_t /*period*/) {
+    const auto start = static_cast<ptrdiff_t>(routes.size());
+    for (const uint32_t link : problem.route(lane)) {
+      routes.push_back(problem.slice().NumberOf(link));
+    }
+    std::sort(routes.begin() + start, routes.end());
+    routes.push_back(UINT32_MAX);
+  });
+}
+
 }  // namespace
+
+uint64_t ClassHash(const Problem& problem, size_t flow) {
+  std::vector<uint32_t> routes;
+  ListRoutes(problem, flow, routes);
+  uint64_t hash = 0;
+  for (const uint32_t link : routes) hash = HashPair(hash, link);
+  return hash;
+}
 
 Ragged<uint32_t> FindClasses(const Problem& problem, absl::FunctionRef<bool(size_t)> may_join) {
   absl::flat_hash_map<std::vector<uint32_t>, uint32_t> by_routes;
@@ -59,13 +81,7 @@ Ragged<uint32_t> FindClasses(const Problem& problem, absl::FunctionRef<bool(size
     class_of[flow] = classes;
     if (terms.contracts().empty() && *std::min_element(limits.begin(), limits.end()) > 0 &&
         may_join(flow)) {
-      routes.clear();
-      problem.ForEachLane(flow, [&](size_t lane, size_t /*period*/) {
-        const auto start = static_cast<ptrdiff_t>(routes.size());
-        routes.insert(routes.end(), problem.route(lane).begin(), problem.route(lane).end());
-        std::sort(routes.begin() + start, routes.end());
-        routes.push_back(UINT32_MAX);
-      });
+      ListRoutes(problem, flow, routes);
       class_of[flow] = by_routes.try_emplace(routes, classes).first->second;
     }
     if (class_of[flow] == classes) ++classes;

@@ -1,4 +1,5 @@
-// Classes of flows: those with the same route or paths, which can be solved for as one.
+// Classes of flows: those of one priority with the same route or paths, which can be solved for as
+// one.
 #pragma once
 
 #include <cstddef>
@@ -11,6 +12,9 @@
 #include "numsim/model/problem.h"
 
 namespace numsim {
+
+// Flows that may share a class have the same, whichever slices hold them.
+uint64_t ClassHash(const Problem& problem, size_t flow);
 
 // Every flow is in one class, and classes are in the order of their first members. A flow stays
 // alone if it has contracts, is switched off in some period, or `may_join` turns it down.

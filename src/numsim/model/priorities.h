@@ -34,6 +34,8 @@ class CapacityLeft {
   double error_ = 0;
 };
 
+size_t RankOfPriority(const Problem& problem, size_t flow);
+
 // By link lane.
 std::vector<double> CapacitiesLeft(const Problem& problem, std::span<const double> rates);
 
@@ -43,7 +45,7 @@ class PriorityParts {
   explicit PriorityParts(const Problem& whole);
 
   size_t size() const { return flows_.size(); }
-  size_t RankOf(size_t flow) const;
+  size_t RankOf(size_t flow) const { return RankOfPriority(whole_, flow); }
   // The whole problem's flows of that rank, in order.
   std::span<const uint32_t> flows(size_t rank) const { return flows_[rank]; }
 

@@ -43,11 +43,47 @@ void Problem::AddFlow(std::string_view name, FlowTerms terms, const TrafficClass
   terms_.push_back(std::move(terms));
 }
 
-void Problem::SetSlice(const Slice& slice) {
-  slice_ = &slice;
-  slice.Complete(capacities_, periods_);
-  const Traits own = traits_;
-  slice.InTurn(traits_, [&] { traits_.Include(own); });
+void Problem::CopyFlow(const Problem& from, size_t flow) {
+  AddFlow(from.flow_names_[flow], from.terms_[flow], from.traffic_class(flow));
+  from.ForEachLane(flow, [&](size_t lane, size_t /*period*/) { AddRoute(from.route(lane)); });
+}
+
+Problem Problem::WithoutFlows(std::span<const double> capacities, size_t periods) const {
+  Problem empty(periods);
+  empty.slice_ = slice_;
+  empty.period_seconds_ = period_seconds_;
+  empty.nodes_ = nodes_;
+  empty.link_names_ = link_names_;
+  empty.capacities_.assign(capacities.begin(), capacities.end());
+  empty.places_ = places_;
+  empty.rerouting_ = rerouting_;
+  empty.rate_unit_ = rate_unit_;
+  return empty;
+}
+
+void Problem::SetSlice(std::shared_ptr<const Slice> slice) {
+  slice_ = std::move(slice);
+  slice_->Complete(capacities_, periods_);
+  Reconcile();
+}
+
+void Problem::Reconcile() {
+  if (slice_ == nullptr) return;
+  struct Own {
+    Traits traits;
+    Slice::Totals counts;
+  };
+  totals_ = {.nodes = nodes().size()};
+  for (const auto& [traits, counts] :
+       slice_->Joined(std::vector{Own{traits_, {flows(), own_links().size(), hops()}}})) {
+    traits_.Include(traits);
+    totals_.flows += counts.flows;
+    totals_.links += counts.links;
+    totals_.hops += counts.hops;
+  }
+  priorities_ = slice_->Joined(std::move(priorities_));
+  std::ranges::sort(priorities_);
+  priorities_.erase(std::unique(priorities_.begin(), priorities_.end()), priorities_.end());
 }
 
 void Problem::Reserve(size_t flows, size_t hops, size_t links) {
@@ -60,7 +96,8 @@ void Problem::SetPaths(std::span<const FlowPaths> changed) {
   if (changed.empty()) return;
   Ragged<uint32_t> routes;
   routes.Reserve(routes_.size(), routes_.total());
-  traits_.multipath = false;
+  // Another slice may have several paths.
+  traits_.multipath &= slice_ != nullptr;
   for (size_t flow = 0; flow < flows(); ++flow) {
     const size_t first = std::exchange(first_lane_[flow], routes.size());
     const bool next = !changed.empty() && changed[0].flow == flow;
@@ -80,6 +117,15 @@ double Problem::Narrowest(size_t lane, size_t period) const {
   double narrowest = kInfinity;
   for (const uint32_t link : route(lane)) narrowest = std::min(narrowest, capacity(link, period));
   return narrowest;
+}
+
+void CompletePrices(const Problem& problem, Solution& solution) {
+  problem.slice().Complete(solution.prices, problem.periods());
+  for (size_t rank = 0; problem.prioritised() && rank < problem.priorities().size(); ++rank) {
+    problem.slice().Complete(std::span(solution.priority_prices)
+                                 .subspan(rank * problem.link_lanes(), problem.link_lanes()),
+                             problem.periods());
+  }
 }
 
 }  // namespace numsim

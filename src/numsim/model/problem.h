@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -76,6 +77,10 @@ class Problem {
   // The flow's lanes follow, through AddRoute: periods() * terms.paths of them.
   void AddFlow(std::string_view name, FlowTerms terms, const TrafficClass& traffic_class = {});
   void AddRoute(std::span<const uint32_t> links) { routes_.Add(links); }
+  // With its lanes. Both problems must have the same links.
+  void CopyFlow(const Problem& from, size_t flow);
+  // The same links and slice, with these capacities by link lane.
+  Problem WithoutFlows(std::span<const double> capacities, size_t periods) const;
   void Reserve(size_t flows, size_t hops, size_t links = 0);
 
   void set_capacity(size_t link, size_t period, double capacity) {
@@ -92,13 +97,16 @@ class Problem {
   void set_rate_unit(const RateUnit& unit) { rate_unit_ = unit; }
   void set_period_seconds(double seconds) { period_seconds_ = seconds; }
   void set_rerouting(Rerouting rerouting) { rerouting_ = std::move(rerouting); }
-  // Makes it a part of a larger problem, whose traits it takes on, and the capacities of the other
-  // slices' links. `slice` must outlive it.
-  void SetSlice(const Slice& slice);
+  // Makes it a part of a larger problem, and takes the capacities of the other slices' links.
+  void SetSlice(std::shared_ptr<const Slice> slice);
+  // Takes on the traits, priorities and totals of all slices. Call it after flows were added.
+  void Reconcile();
 
-  const Slice& slice() const { return *slice_; }
-  Slice::Totals totals() const { return slice_->totals(*this); }
-  IndexRange own_links() const { return slice_->own_links(*this); }
+  const Slice& slice() const { return slice_ != nullptr ? *slice_ : kWhole; }
+  Slice::Totals totals() const {
+    return slice_ != nullptr ? totals_ : Slice::Totals{flows(), links(), hops(), nodes_.size()};
+  }
+  IndexRange own_links() const { return slice().own_links(*this); }
   IndexRange own_link_lanes() const { return own_links().Times(periods_); }
 
   size_t periods() const { return periods_; }
@@ -115,12 +123,13 @@ class Problem {
   const Traits& traits() const { return traits_; }
   const RateUnit& rate_unit() const { return rate_unit_; }
   const Rerouting& rerouting() const { return rerouting_; }
-  const std::vector<Node>& nodes() const { return slice_->topology(*this).nodes_; }
+  const std::vector<Node>& nodes() const { return slice().topology(*this).nodes_; }
   const Names& link_names() const { return link_names_; }
   const Names& flow_names() const { return flow_names_; }
+  bool has_places() const { return !slice().topology(*this).places_.empty(); }
   LinkPlace place(size_t link) const {
-    const std::vector<LinkPlace>& places = slice_->topology(*this).places_;
-    if (!places.empty()) link = slice_->NumberOf(link);
+    const std::vector<LinkPlace>& places = slice().topology(*this).places_;
+    if (!places.empty()) link = slice().NumberOf(link);
     return link < places.size() ? places[link] : LinkPlace();
   }
   const FlowTerms& terms(size_t flow) const { return terms_[flow]; }
@@ -161,7 +170,8 @@ class Problem {
  private:
   static inline const Slice kWhole;
 
-  const Slice* slice_ = &kWhole;
+  std::shared_ptr<const Slice> slice_;  // Null if the problem is whole.
+  Slice::Totals totals_;
   size_t periods_ = 1;
   double period_seconds_ = 0;
   std::vector<Node> nodes_;
@@ -187,7 +197,7 @@ inline std::vector<double> UsersOfLinks(const Problem& problem) {
   return problem.slice().OverLinks(problem, std::vector(problem.flow_lanes(), 1.0), Slice::kSum);
 }
 
-// A large problem's agents stay in its own order, which slices of it can find too.
+// Workers read a large problem in shares. The launcher reads any other itself, and deals it out.
 inline bool IsLarge(double flows, double periods) { return flows * periods > 20'000; }
 
 // About the memory that the leanest method takes for a problem of this size.
@@ -217,9 +227,17 @@ struct Solution {
 template <typename SomeSolution>
 auto OwnValues(const Problem& problem, SomeSolution& solution) {
   const IndexRange own = problem.own_link_lanes();
-  return std::array{std::span(solution.rates),
-                    std::span(solution.prices).subspan(own.begin, own.size()),
-                    std::span(solution.subsidies), std::span(solution.priority_prices)};
+  std::vector lists = {std::span(solution.rates),
+                       std::span(solution.prices).subspan(own.begin, own.size()),
+                       std::span(solution.subsidies)};
+  for (size_t rank = 0; problem.prioritised() && rank < problem.priorities().size(); ++rank) {
+    lists.push_back(std::span(solution.priority_prices)
+                        .subspan(rank * problem.link_lanes() + own.begin, own.size()));
+  }
+  return lists;
 }
+
+// Takes the prices that other slices answer for from those.
+void CompletePrices(const Problem& problem, Solution& solution);
 
 }  // namespace numsim

@@ -5,9 +5,25 @@
 #include "numsim/model/problem.h"
 
 namespace numsim {
+namespace {
 
-Slice::Totals Slice::totals(const Problem& problem) const {
-  return {problem.flows(), problem.links(), problem.hops(), problem.nodes().size()};
+template <typename Use>
+void ForEachUse(const Problem& problem, std::span<const double> by_lane, const Use& use) {
+  const size_t periods = problem.periods();
+  for (size_t flow = 0; flow < problem.flows(); ++flow) {
+    problem.ForEachLane(flow, [&](size_t lane, size_t period) {
+      const double own = by_lane[lane];
+      if (own == 0) return;
+      for (const uint32_t link : problem.route(lane)) use(link * periods + period, own);
+    });
+  }
+}
+
+}  // namespace
+
+void Slice::VisitUses(const Problem& problem, std::span<const double> by_lane,
+                      absl::FunctionRef<void(size_t, double)> use) const {
+  ForEachUse(problem, by_lane, use);
 }
 
 IndexRange Slice::own_links(const Problem& problem) const { return {0, problem.links()}; }
@@ -15,17 +31,12 @@ IndexRange Slice::own_links(const Problem& problem) const { return {0, problem.l
 std::vector<double> Slice::OverLinks(const Problem& problem, std::span<const double> by_lane,
                                      Combine combine) const {
   std::vector<double> values(problem.link_lanes());
-  const size_t periods = problem.periods();
-  for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    problem.ForEachLane(flow, [&](size_t lane, size_t period) {
-      const double own = by_lane[lane];
-      if (own == 0) return;
-      for (const uint32_t link : problem.route(lane)) {
-        double& value = values[link * periods + period];
-        value = combine == kSum ? value + own : std::max(value, own);
-      }
-    });
-  }
+  const auto use = [&](size_t lane, double own) {
+    values[lane] = combine == kSum ? values[lane] + own : std::max(values[lane], own);
+  };
+  // A call through a pointer for each hop would slow the audit of a whole problem.
+  whole() ? ForEachUse(problem, by_lane, use) : VisitUses(problem, by_lane, use);
+  Complete(values, problem.periods());
   return values;
 }
 

@@ -1,12 +1,14 @@
-// A problem that is too large for one process is held in *slices*. Each has a run of the flows, and
-// answers for a run of the links. It is a Problem of its own, with those flows, those links, and
-// without their names the other links that its flows cross.
+// Each process of a run holds a *slice* of the problem: a run of the flows, and a run of the links
+// that it answers for. A slice is a Problem of its own, with those flows, those links, and without
+// their names the other links that its flows cross. The slice of a single process is the whole.
 //
-// Whatever takes a sum over a problem goes through its Slice, and so gives the same bits for a
-// whole problem as for its slices. All processes must then make the same calls, in the same order.
+// Whatever takes a sum over a problem goes through its Slice, and so gives the same bits for any
+// number of processes. They must all make the same calls, in the same order.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -38,15 +40,11 @@ struct Share {
     return index < workers ? IndexRange{count * index / workers, count * (index + 1) / workers}
                            : IndexRange();
   }
-  void TakeWhole(std::string because) {
-    if (!whole()) *this = {.whole_because = std::move(because)};
-  }
 
   size_t workers = 0;
   size_t index = SIZE_MAX;
   bool one_host = false;  // The workers share the launcher's memory.
-  std::string whole_because;
-  size_t links = 0;  // Of the whole problem. The reader sets it.
+  size_t links = 0;       // Of the whole problem. The reader sets it.
 };
 
 // What a call throws if another process is lost or talks nonsense.
@@ -72,16 +70,23 @@ class Slice {
   // Whether this is the process that has the files.
   virtual bool first() const { return true; }
   // In each of these, `problem` is the one that has this slice.
-  virtual Totals totals(const Problem& problem) const;
   virtual IndexRange own_links(const Problem& problem) const;
   // The nodes and all links, with their places, if the whole problem is routed; and a link's number
   // there.
   virtual const Problem& topology(const Problem& problem) const { return problem; }
   virtual uint32_t NumberOf(uint32_t link) const { return link; }
+  // The link that has that number in the whole problem, if the slice has it.
+  virtual std::optional<uint32_t> LinkOf(uint32_t number) const { return number; }
 
+  // Calls use(link lane, value) for the slice's own links, with the value of each flow's lane that
+  // crosses one, in the order of the flows. Zeros are left out.
+  virtual void VisitUses(const Problem& problem, std::span<const double> by_lane,
+                         absl::FunctionRef<void(size_t, double)> use) const;
   // By link lane: the values of the flows' lanes that cross it, combined in the order of the flows.
-  virtual std::vector<double> OverLinks(const Problem& problem, std::span<const double> by_lane,
-                                        Combine combine) const;
+  std::vector<double> OverLinks(const Problem& problem, std::span<const double> by_lane,
+                                Combine combine) const;
+  // Adds to the count of each of the slice's own links what the other slices have counted for it.
+  virtual void AddUp(std::span<uint32_t> /*by_link*/) const {}
   // Gives the other links the values that their own slices have.
   virtual void Complete(std::span<double> /*values*/, size_t /*per_link*/) const {}
 
@@ -106,10 +111,33 @@ class Slice {
   void InTurn(T& state, absl::FunctionRef<void()> work) const {
     InTurn(std::span(&state, 1), work);
   }
-  bool Any(bool own) const {
-    bool any = false;
-    InTurn(any, [&] { any |= own; });
-    return any;
+
+  // What each process passes, by rank.
+  virtual std::vector<std::string> Exchange(std::string own) const { return {std::move(own)}; }
+  // Their lists, one after another.
+  template <typename T>
+  std::vector<T> Joined(std::vector<T> own) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    if (whole()) return own;
+    std::vector<T> all;
+    for (const std::string& bytes :
+         Exchange({reinterpret_cast<const char*>(own.data()), own.size() * sizeof(T)})) {
+      const size_t count = bytes.size() / sizeof(T);
+      all.resize(all.size() + count);
+      bytes.copy(reinterpret_cast<char*>(all.data() + all.size() - count), count * sizeof(T));
+    }
+    return all;
+  }
+  double Max(double own) const { return std::ranges::max(Joined(std::vector{own})); }
+  bool Any(bool own) const { return Max(own ? 1 : 0) > 0; }
+  // What the first process passes. Only it knows of files, limits and signals.
+  template <typename T>
+  T OfFirst(T own) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    std::string bytes(reinterpret_cast<const char*>(&own), sizeof(T));
+    Broadcast(bytes);
+    bytes.copy(reinterpret_cast<char*>(&own), sizeof(T));
+    return own;
   }
 
   // The first process consumes what each slice produces, in their order, a little at a time.

@@ -9,6 +9,7 @@ void Traits::Include(const FlowTerms& flow) {
     soft_contracts |= contract.kind != Contract::kHard;
   }
   max_min |= flow.max_min();
+  all_max_min &= flow.max_min();
   delay |= flow.delay_weight > 0;
   all_fair &= !flow.has_parts() && flow.kind == Curve::kFair;
   const Utility utility = flow.utility(0);
@@ -27,6 +28,7 @@ void Traits::Include(const Traits& other) {
   delay |= other.delay;
   soft_contracts |= other.soft_contracts;
   max_min |= other.max_min;
+  all_max_min &= other.all_max_min;
 }
 
 }  // namespace numsim

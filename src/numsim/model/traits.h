@@ -14,6 +14,7 @@ struct Traits {
   bool delay = false;
   bool soft_contracts = false;
   bool max_min = false;
+  bool all_max_min = true;
 
   void Include(const FlowTerms& flow);
   void Include(const Traits& other);

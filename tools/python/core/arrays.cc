@@ -75,7 +75,8 @@ py::tuple SolveArrays(const Array<int64_t>& starts, const Array<int64_t>& links,
     }
     WorkerPool workers;
     NUMSIM_ASSIGN_OR_RETURN(
-        run, Run(scenario, workers, {.methods = methods, .say = Log, .supervisor = &supervisor}));
+        run, Run(scenario, workers,
+                 {.methods = methods, .say = Log, .supervisor = &supervisor, .gather = true}));
     run.result.set_wall_seconds(supervisor.seconds());
     return absl::OkStatus();
   });

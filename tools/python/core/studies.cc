@@ -50,8 +50,7 @@ py::bytes RunStudy(const std::string& file, const std::string& text,
     if (opened.settings().execution().transport() == pb::Execution::MPI) {
       return BadInput("a run from Python cannot use MPI; give mpirun the command numsim");
     }
-    NUMSIM_ASSIGN_OR_RETURN(Scenario scenario,
-                            LoadForRun(std::move(opened), {out, methods}, supervisor));
+    NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, LoadForRun(std::move(opened), {out}, supervisor));
     if (in_python && !scenario.settings.has_trace()) {
       scenario.settings.mutable_trace()->set_max_bytes(kMostRecordedBytes);
     }

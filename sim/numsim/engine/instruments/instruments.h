@@ -1,17 +1,20 @@
-// What looks at this process's agents between rounds: the samples for series.csv, and the worst
-// overload after each event. All processes make the same calls.
+// What looks at this process's agents between rounds: it takes samples for the study, and finds the
+// worst overload after each event. All processes make the same calls.
 #pragma once
 
 #include <vector>
 
 #include "numsim/engine/instruments/load_meter.h"
+#include "numsim/engine/instruments/sample.h"
 
 namespace numsim {
 
 class Instruments {
  public:
-  Instruments(WorkerState& worker, const AgentStore& store, const ActiveWiring* wiring)
-      : worker_(worker), store_(store), meter_(worker, store, wiring) {}
+  // Without a `sink`, it takes no samples.
+  Instruments(WorkerState& worker, const AgentStore& store, const ActiveWiring* wiring,
+              SampleSink sink)
+      : worker_(worker), store_(store), meter_(worker, store, wiring), sink_(std::move(sink)) {}
 
   void ShowEstimates(Role role, internal::DeferredStep step) {
     meter_.SetStep(role, std::move(step));
@@ -25,12 +28,12 @@ class Instruments {
   // By lane of this process: the agents' present rates or prices.
   std::vector<double> Estimates(Role role) const { return meter_.Estimates(role); }
 
-  void AddSamples(pb::WorkerReport& report) { report.mutable_samples()->Swap(&samples_); }
-  // By the number of changes that had happened: the largest load / capacity on this process.
+  // By the number of changes that had happened: the largest load / capacity on this process. It is
+  // 0 where no observation was made before the next change.
   const std::vector<double>& overloads() const { return overloads_; }
 
  private:
-  bool sampling() const { return !worker_.setup.sampled().empty(); }
+  bool sampling() const { return sink_ != nullptr; }
   bool IsIdealRoundDue() const;
   // Of the last measurement.
   void TakeSample(double seconds);
@@ -38,14 +41,9 @@ class Instruments {
   WorkerState& worker_;
   const AgentStore& store_;
   LoadMeter meter_;
+  SampleSink sink_;
   int64_t last_round_ = worker_.round;
-  google::protobuf::RepeatedPtrField<pb::Sample> samples_;
   std::vector<double> overloads_;
 };
-
-// Joins the samples at this position in every rank's report, in the order of the agents' numbers.
-// False if they do not fit the setup.
-bool JoinSamples(const pb::SolveSetup& setup, std::span<const pb::WorkerReport> reports,
-                 int position, pb::Sample& joined);
 
 }  // namespace numsim

@@ -70,9 +70,9 @@ void DeliveryModel::ForgetStalls() {
   for (GroupChannels& channels : groups_) channels.given_up = channels.missing = std::nullopt;
 }
 
-double DeliveryModel::SendReliably(const Message& message, ChannelState& state, Group& group) {
+double DeliveryModel::SendReliably(const Message& message, double end, ChannelState& state,
+                                   Group& group) {
   GroupChannels& channels = groups_[group.number];
-  const double end = clocks_.EndOf(message.from);
   // Nothing can save the solve then, and each further message could cost thousands of attempts.
   if (!(message.sent < end) || (channels.given_up && end == kInfinity)) return kInfinity;
   group.last_round = worker_.round;
@@ -103,6 +103,7 @@ void DeliveryModel::Arrive(const Wave& wave, Group& group, const double* times) 
   const uint32_t* first_contact = side.first_contact().data();
   const uint32_t* rows =
       wiring_ != nullptr ? (*wiring_)[group.role].per_contact.data() : side.contact_rows().data();
+  const std::vector<double>& ends = clocks_.ends_of_rows[Opposite(group.role)];
   std::vector<ChannelState>& states = states_[group.role];
   ChannelState scratch;
   for (uint32_t agent = group.begin; agent < group.end; ++agent) {
@@ -117,8 +118,9 @@ void DeliveryModel::Arrive(const Wave& wave, Group& group, const double* times) 
           static_cast<double>(rows[contact] * wave.type->columns),
           side.contact_seconds().empty() ? 0 : side.contact_seconds().data()[contact]};
       ChannelState& state = states.empty() ? scratch : states[contact];
+      const double end = ends.empty() ? kInfinity : ends[side.contact_source().data()[contact]];
       arrivals.latest =
-          std::max(arrivals.latest, SendReliably(transits.Select(message), state, group));
+          std::max(arrivals.latest, SendReliably(transits.Select(message), end, state, group));
       ++arrivals.count;
     }
     double& clock = clocks_.agents[group.role][agent];
@@ -167,7 +169,8 @@ Arrivals DeliveryModel::WithPeer(const Wave& wave, Group& group, const AgentRang
         worker_.network.stateful()
             ? groups_[group.number].states[uint64_t{message.from} << 32 | message.to]
             : scratch;
-    const double arrival = SendReliably(transits.Select(message), state, group);
+    const double arrival =
+        SendReliably(transits.Select(message), clocks_.EndOf(message.from), state, group);
     arrivals = {std::max(arrivals.latest, arrival), arrivals.count + 1};
     if (sent) range.clocks[i] = AfterArrivals(message.to, range.clocks[i], {arrival, 1});
   }

@@ -92,7 +92,8 @@ class DeliveryModel {
   };
 
   std::optional<pb::Stall> First(std::optional<pb::Stall> GroupChannels::*which) const;
-  double SendReliably(const Message& message, ChannelState& state, Group& group);
+  // `end` is when the sender leaves.
+  double SendReliably(const Message& message, double end, ChannelState& state, Group& group);
   Arrivals WithPeer(const Wave& wave, Group& group, const AgentRange& range, uint32_t peer,
                     std::optional<double> sent);
   void RecordBlock(const Wave& wave, pb::TraceEntry::Kind kind, const AgentRange& range,

@@ -44,7 +44,7 @@ const FlowTerms* Hubs::HearDeclarations(const Wave& wave, const Hub& hub,
   for (const FlowTerms* member : members) declarations.push_back(Declare(*member, periods));
   std::vector<double> clocks;
   for (uint32_t member = hub.first_member; member < hub.first_member + hub.members; ++member) {
-    clocks.push_back(delivery_.AfterStep(member, StartOf(worker_.setup, member)));
+    clocks.push_back(delivery_.AfterStep(member, StartOf(worker_, member)));
   }
   std::vector<double> values;
   const auto rows = [&](size_t i) {

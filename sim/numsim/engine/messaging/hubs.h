@@ -30,7 +30,7 @@ class Hubs {
     uint32_t members;
   };
 
-  bool any() const { return worker_.numbering.agents > worker_.numbering.coordinator + 1; }
+  bool any() const { return worker_.setup.pooled(); }
   // A plain flow has no members.
   void ForEachFlow(absl::FunctionRef<void(const Hub&)> visit);
   const FlowTerms* HearDeclarations(const Wave& wave, const Hub& hub,

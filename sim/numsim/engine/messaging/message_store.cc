@@ -13,23 +13,26 @@ namespace {
 constexpr size_t kNumbersPerPart = 1 << 15;
 constexpr size_t kMostNumbersAhead = 1 << 19;
 
+// This process's lanes, those of others that it reads, and a spare one.
+size_t RowsOf(const pb::Side& side) {
+  return std::accumulate(side.imported().begin(), side.imported().end(), SizeOf(side.first_port()));
+}
+
 }  // namespace
 
 double* MessageStore::Batch(Role sender, const RowType* key, size_t columns) {
-  const pb::Side& side = worker_.side(sender);
-  const size_t rows = std::accumulate(side.imported().begin(), side.imported().end(),
-                                      static_cast<size_t>(side.first_port_size()));
+  const size_t rows = RowsOf(worker_.side(sender));
   return batches_[sender].try_emplace(key, rows * columns).first->second.data();
 }
 
-const double* MessageStore::ExchangeTimes(Role sender, std::span<const double> seconds) {
+std::span<const double> MessageStore::ExchangeTimes(Role sender, std::span<const double> seconds) {
   double* times = Batch(sender, nullptr, 1);
   const uint32_t* first_lane = worker_.side(sender).first_lane().data();
   for (size_t agent = 0; agent < seconds.size(); ++agent) {
     std::fill(times + first_lane[agent], times + first_lane[agent + 1], seconds[agent]);
   }
   Exchange(sender, times, 1);
-  return times;
+  return {times, RowsOf(worker_.side(sender))};
 }
 
 // Each rank sends to those after it, and receives from those before it, in turn. It sends only so

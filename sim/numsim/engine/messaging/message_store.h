@@ -23,8 +23,8 @@ class MessageStore {
     Exchange(sender, Batch(sender, type), type.columns);
   }
 
-  // By row: when it was sent, here or elsewhere. `seconds` is by agent of this process.
-  const double* ExchangeTimes(Role sender, std::span<const double> seconds);
+  // By row: a time of its sender's, here or elsewhere. `seconds` is by agent of this process.
+  std::span<const double> ExchangeTimes(Role sender, std::span<const double> seconds);
 
  private:
   double* Batch(Role sender, const RowType* key, size_t columns);

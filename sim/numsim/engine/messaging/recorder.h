@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "numsim/engine/partition/solve_setup.h"
+#include "numsim/engine/partition/profiles.h"
 #include "numsim/engine/state/worker_state.h"
 #include "numsim/trace/filter.h"
 

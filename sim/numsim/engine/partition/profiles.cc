@@ -5,13 +5,12 @@
 #include "numsim/agent/detail/names.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
-#include "numsim/model/shortlist.h"
 
 namespace numsim {
 namespace {
 
-// By agent: its node, or -1. A flow sits at its source, a link at its start, and on a geographic
-// network the coordinator and its relays at network.coordinator.
+// By position: the agent's node, or -1. A flow sits at its source, a link at its start, and on a
+// geographic network the coordinator and its relays at network.coordinator.
 std::vector<int> NodesOfAgents(const Problem& problem, const Layout& layout,
                                const pb::Network& network) {
   const auto source = [&](uint32_t flow) {
@@ -53,42 +52,19 @@ absl::StatusOr<std::vector<bool>> MatchNodes(std::span<const Node> nodes,
   return chosen;
 }
 
-// Among `names`, which of a problem in slices are only some of the agents.
-absl::StatusOr<std::vector<uint32_t>> MatchInSlices(const Slice& slice, const Names& names,
-                                                    const Patterns& patterns, bool partial) {
-  constexpr std::string_view kKey = "network.overrides";
-  if (slice.whole()) return MatchAgents(names, patterns, kKey, partial);
-  std::vector<uint32_t> agents;
-  for (const std::string& pattern : patterns) {
-    const absl::StatusOr<std::vector<uint32_t>> own =
-        MatchAgents(names, Patterns(&pattern, &pattern + 1), kKey);
-    const bool exact = own.ok() && names[own->front()] == pattern;
-    if (slice.Any(exact) == exact && own.ok()) {
-      agents.insert(agents.end(), own->begin(), own->end());
-    }
-    if (slice.Any(own.ok())) continue;
-    // That of the slice with the nearest suggestion, or else of the first with flows.
-    Shortlist errors(1);
-    const std::string error(own.status().message());
-    errors.Add({{static_cast<double>(NearestAgent(pattern, names).distance()),
-                 names[0].starts_with("flow:") ? 0.0 : 1.0},
-                error});
-    return BadInput(errors.Merged(slice)[0].name);
-  }
-  return agents;
-}
-
-// From a byte for each of a slice's own flows and links, the relays and the coordinator, to one for
-// every agent.
-void JoinSlices(const Slice& slice, const Layout& layout, std::string& bytes) {
-  if (slice.whole() || bytes.empty()) return;
-  std::string_view own = bytes;
+// From a byte for each of this process's agents to one for every agent.
+void JoinSlices(const Slice& slice, const OwnAgents& own, std::string& bytes) {
+  if (bytes.empty()) return;
   std::string all;
-  for (const size_t count : {layout.flows().size(), layout.links().size()}) {
-    slice.Pass(all, [&] { all += own.substr(0, count); });
-    own.remove_prefix(count);
+  for (const OwnAgents::Kind kind :
+       {OwnAgents::kFlowAgents, OwnAgents::kLinkAgents, OwnAgents::kTree, OwnAgents::kMembers}) {
+    const std::string part = bytes.substr(own.positions(kind).begin, own.positions(kind).size());
+    for (const std::string& of_rank :
+         kind == OwnAgents::kTree ? std::vector{part} : slice.Exchange(part)) {
+      all += of_rank;
+    }
   }
-  bytes = all.append(own);
+  bytes = std::move(all);
 }
 
 bool SetsCompute(const pb::Network& entry) {
@@ -109,13 +85,15 @@ bool SetsChannels(pb::Network entry) {
 
 absl::Status SetProfiles(const Problem& problem, const Layout& layout, pb::SolveSetup& setup) {
   const pb::Network& network = setup.scenario().network();
-  if (network.overrides().empty()) return absl::OkStatus();
-  const Names names = layout.AgentNames(problem);
+  const Patterns& traced = setup.scenario().trace().agents();
+  if (network.overrides().empty() && traced.empty()) return absl::OkStatus();
+  const Slice& slice = problem.slice();
+  const Names names = layout.AgentNames();
   const std::vector<int> node_of = NodesOfAgents(problem, layout, network);
   for (int i = 0; i < network.overrides_size(); ++i) {
     const pb::Network& entry = network.overrides(i);
     NUMSIM_ASSIGN_OR_RETURN(std::vector<uint32_t> agents,
-                            MatchInSlices(problem.slice(), names, entry.agents(), setup.partial()));
+                            MatchAgents(slice, names, entry.agents(), "network.overrides"));
     NUMSIM_ASSIGN_OR_RETURN(const std::vector<bool> nodes,
                             MatchNodes(problem.nodes(), entry.nodes()));
     for (uint32_t agent = 0; !entry.nodes().empty() && agent < node_of.size(); ++agent) {
@@ -128,8 +106,14 @@ absl::Status SetProfiles(const Problem& problem, const Layout& layout, pb::Solve
     if (SetsChannels(entry)) mark(*setup.mutable_channel_profiles());
     if (SetsCompute(entry)) mark(*setup.mutable_compute_profiles());
   }
-  JoinSlices(problem.slice(), layout, *setup.mutable_channel_profiles());
-  JoinSlices(problem.slice(), layout, *setup.mutable_compute_profiles());
+  NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> named,
+                          MatchAgents(slice, names, traced, "trace.agents"));
+  if (!traced.empty()) setup.mutable_traced()->resize(names.size());
+  for (const uint32_t agent : named) (*setup.mutable_traced())[agent] = kNamed;
+  for (std::string* bytes : {setup.mutable_channel_profiles(), setup.mutable_compute_profiles(),
+                             setup.mutable_traced()}) {
+    JoinSlices(slice, layout.own(), *bytes);
+  }
   return absl::OkStatus();
 }
 

@@ -1,4 +1,5 @@
-// Which entry of network.overrides holds for each agent.
+// What the scenario's settings say of single agents: which entry of network.overrides holds for
+// each, and which are traced.
 #pragma once
 
 #include "absl/status/status.h"
@@ -6,7 +7,11 @@
 
 namespace numsim {
 
-// Sets the setup's channel and compute profiles, from its scenario.
+// An agent's entry in SolveSetup.traced.
+enum TraceRole : char { kUntraced, kNeighbourOfNamed, kNamed };
+
+// Sets the setup's profiles and its named agents, from its scenario, for all solves of a run. All
+// processes call this together.
 absl::Status SetProfiles(const Problem& problem, const Layout& layout, pb::SolveSetup& setup);
 
 }  // namespace numsim

@@ -116,8 +116,8 @@ void AddFlowDistances(const Problem& problem, const Layout& layout, const Geogra
   std::vector<double> seconds;
   int port = 0;
   for (const uint32_t flow : layout.flows()) {
-    flows.add_coordinator_seconds(
-        geography.ToCoordinator(problem.route(problem.first_lane(flow))[0]));
+    const std::span<const uint32_t> first = problem.route(problem.first_lane(flow));
+    flows.add_coordinator_seconds(first.empty() ? 0 : geography.ToCoordinator(first[0]));
     problem.ForEachLane(flow, [&](size_t lane, size_t /*period*/) {
       geography.AlongRoute(problem.route(lane), seconds);
       for (const double distance : seconds) {
@@ -126,6 +126,18 @@ void AddFlowDistances(const Problem& problem, const Layout& layout, const Geogra
         }
       }
     });
+  }
+}
+
+void AddLinkDistances(const Layout& layout, const Geography& geography,
+                      std::span<const double> seconds, pb::Side& links) {
+  for (const uint32_t link : layout.links()) {
+    links.add_coordinator_seconds(geography.ToCoordinator(link));
+  }
+  for (int port = 0; port < links.source_size(); ++port) {
+    if (links.port_contact(port) == SizeOf(links.contact_seconds())) {
+      links.add_contact_seconds(seconds[port]);
+    }
   }
 }
 

@@ -1,4 +1,4 @@
-// The steps of wiring, for a whole problem and for a slice alike.
+// The steps of wiring that need no other process. Each fills in a part of a shard.
 #pragma once
 
 #include <span>
@@ -36,6 +36,10 @@ void FindContacts(std::span<const uint32_t> group_agents, const Senders& senders
 // A channel takes the same time both ways: that of the first lane which uses it.
 void AddFlowDistances(const Problem& problem, const Layout& layout, const Geography& geography,
                       pb::Side& flows);
+
+// `seconds` is by port.
+void AddLinkDistances(const Layout& layout, const Geography& geography,
+                      std::span<const double> seconds, pb::Side& links);
 
 // The capacities, and any warm start.
 void AddData(const Problem& problem, const Layout& layout, const Solution* warm, pb::Shard& shard);

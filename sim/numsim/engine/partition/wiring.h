@@ -1,4 +1,4 @@
-// Which row reaches which port, for all agents as if one process held them.
+// Which row reaches which port, for the agents of one process.
 #pragma once
 
 #include "numsim/engine/partition/layout.h"
@@ -6,15 +6,18 @@
 
 namespace numsim {
 
-// The shard has no terms. It has the contacts that an emulated network needs, if the setup has one.
-// `geography` and `warm` may be null.
-pb::Shard Wire(const Problem& problem, const Layout& layout, const pb::SolveSetup& setup,
-               const Geography* geography, const Solution* warm);
+struct Wiring {
+  pb::Shard shard;
+  // Of the whole problem's ports: the share whose two ends are on different ranks.
+  double crossing_share;
+};
 
-// The names and channels that a trace needs. `whole` is from Wire.
-pb::Roster RosterOf(const pb::Shard& whole, const Groups& groups, const Names& names,
-                    size_t periods);
-// The ports again, and nothing else.
-pb::Shard WiringOf(const pb::Roster& roster, size_t links);
+// All processes call this together. The shard has the contacts that an emulated network needs, if
+// the setup has one. `geography` and `warm` may be null.
+Wiring Wire(const Problem& problem, const Layout& layout, const pb::SolveSetup& setup,
+            const Geography* geography, const Solution* warm, Transport& transport);
+
+// By link of the problem: the number of its agent.
+std::vector<uint32_t> NumbersOfLinks(const Problem& problem, const Layout& layout);
 
 }  // namespace numsim

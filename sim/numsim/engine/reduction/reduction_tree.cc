@@ -85,7 +85,7 @@ bool ReductionTree::MergeReports(const std::vector<pb::WorkerReport>& reports) {
     std::vector<double>& unread = unread_[&type];
     if (pending.merged && unread.empty()) unread = Identity(type);
     for (const pb::Group& group : worker_.setup.groups()) {
-      if (group.links() != (pending.role == kLinks)) continue;
+      if (group.links() != (pending.role == kLinks) || group.idle()) continue;
       const auto& of_rank = reports[group.rank()].rows();
       const int next = taken[group.rank()]++;
       const size_t size = next < of_rank.size() ? of_rank[next].values_size() : 0;
@@ -132,7 +132,7 @@ pb::Reply ReductionTree::ReplyTo(uint32_t rank, std::span<const double> order) c
   reply.set_seconds(clocks_.coordinator);
   for (int g = 0; g < worker_.setup.groups_size(); ++g) {
     const pb::Group& group = worker_.setup.groups(g);
-    if (group.rank() != rank) continue;
+    if (group.rank() != rank || group.idle()) continue;
     pb::TimedRows& rows = *reply.add_rows();
     const std::vector<double>& scattered = scattered_[group.links() ? kLinks : kFlows];
     if (scattered.empty()) continue;

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <chrono>
+#include <iterator>
+#include <map>
 #include <thread>
 #include <utility>
 
 #include "numsim/base/phase.h"
-#include "numsim/engine/instruments/instruments.h"
 #include "numsim/engine/state/message_counts.h"
 #include "numsim/process/signals.h"
 #include "numsim/transport/control.h"
@@ -128,7 +129,7 @@ void Launcher::TakeAnswer(pb::WorkerReport own, bool final) {
   if (summary_.blocked && !worker_.setup.scenario().algorithm().asynchronous()) {
     summary_.progress.rounds = last_round;
   }
-  if (!all.empty()) run_status_.failure.Update(callbacks_.on_answer(all, final));
+  if (!all.empty()) run_status_.failure.Update(callbacks_.on_answer(all[0], final));
   summary_.failure = run_status_.failure;
 }
 
@@ -151,7 +152,6 @@ WorkerReports Launcher::Gather(pb::WorkerReport own) {
     if (all[rank].signalled()) NoteSignal(rank);
   }
   Record(all);
-  PassSamplesOn(all);
   progress.rounds = worker_.round;
   progress.waves = recorder_.waves();
   progress.changes = worker_.changes;
@@ -168,21 +168,34 @@ void Launcher::NoteSignal(int rank) {
   run_status_.failure = Lost(worker_.transport.NameOf(rank), "it was told to terminate");
 }
 
-void Launcher::PassSamplesOn(const WorkerReports& all) {
-  pb::Sample joined;
-  for (int i = 0; i < all[0].samples_size(); ++i) {
-    if (!JoinSamples(worker_.setup, all, i, joined)) {
-      return run_status_.failure.Update(absl::UnavailableError("a worker sent malformed samples"));
+void Launcher::Record(WorkerReports& all) {
+  struct WaveRecords {
+    std::vector<pb::TraceRecord> records;
+    std::vector<int> holders;
+  };
+  std::map<int64_t, WaveRecords> waves;
+  for (int rank = 0; rank < std::ssize(all); ++rank) {
+    for (pb::TraceRecord& record : *all[rank].mutable_trace()) {
+      waves[record.entry().wave()].records.push_back(std::move(record));
     }
-    callbacks_.on_sample(joined);
+    for (const int64_t wave : all[rank].held_waves()) waves[wave].holders.push_back(rank);
   }
+  std::vector<pb::TraceRecord> records;
+  for (auto& [number, wave] : waves) {
+    std::ranges::move(wave.records, std::back_inserter(records));
+    for (const int rank : wave.holders) {
+      pb::WorkerReport held;
+      worker_.Fail(worker_.transport.Send(rank, Transport::kControl, ""));
+      worker_.Fail(ReceiveControl(worker_.transport, rank, held));
+      std::ranges::move(*held.mutable_trace(), std::back_inserter(records));
+    }
+    if (!worker_.status.ok()) return;
+    if (!wave.holders.empty()) Write(std::exchange(records, {}));
+  }
+  Write(std::move(records));
 }
 
-void Launcher::Record(WorkerReports& all) {
-  std::vector<pb::TraceRecord> records;
-  for (pb::WorkerReport& report : all) {
-    for (pb::TraceRecord& record : *report.mutable_trace()) records.push_back(std::move(record));
-  }
+void Launcher::Write(std::vector<pb::TraceRecord> records) {
   if (records.empty() || !tracing_) return;
   const absl::StatusOr<bool> more = callbacks_.on_records(std::move(records));
   run_status_.failure.Update(more.status());

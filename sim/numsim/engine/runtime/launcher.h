@@ -39,7 +39,7 @@ class Launcher {
   pb::Reply Broadcast(pb::Reply reply);
   void NoteSignal(int rank);
   void Record(WorkerReports& all);
-  void PassSamplesOn(const WorkerReports& all);
+  void Write(std::vector<pb::TraceRecord> records);
   // A reply that says how the run stands.
   pb::Reply WithStatus(pb::Reply reply) const;
 

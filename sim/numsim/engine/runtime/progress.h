@@ -9,6 +9,7 @@
 #include "numsim/agent/method_context.h"
 #include "numsim/agent/run_status.h"
 #include "numsim/control.pb.h"
+#include "numsim/engine/instruments/sample.h"
 
 namespace numsim {
 
@@ -33,7 +34,8 @@ struct Progress {
   bool stayed = true;
 };
 
-// What the launcher's runtime asks of, and tells, the study that it runs for.
+// What the runtime asks of, and tells, the study that it runs for. Only the last two are called on
+// every process.
 struct SolveCallbacks {
   // Whether the solve is to end at its next check.
   std::function<bool(const Progress&)> halt = [](const Progress& /*now*/) { return false; };
@@ -42,11 +44,15 @@ struct SolveCallbacks {
   std::function<void(const Progress&)> on_check = [](const Progress& /*now*/) {};
   // Returns whether to go on recording.
   std::function<absl::StatusOr<bool>(std::vector<pb::TraceRecord>)> on_records;
-  std::function<void(const pb::Sample&)> on_sample;
   std::function<bool()> checkpoint_due = [] { return false; };
-  // Gets each checkpoint and the final answer, each as four lists of rows: rates, prices,
-  // subsidies, and the rates of hubs' members.
-  std::function<absl::Status(const WorkerReports&, bool final)> on_answer;
+  SampleSink on_sample;
+  // Gets the process's part of each checkpoint and of the final answer, as four lists of rows:
+  // rates, prices, subsidies, and the rates of hubs' members.
+  std::function<absl::Status(const pb::WorkerReport&, bool final)> on_answer;
+};
+// Gets each checkpoint and the final answer, each as four lists of rows: rates, prices,
+// subsidies, and the rates of hubs' members.
+std::function<absl::Status(const WorkerReports&, bool final)> on_answer;
 };
 
 // Of one process, by the wall clock.

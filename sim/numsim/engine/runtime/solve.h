@@ -1,4 +1,4 @@
-// One solve, from the launcher's side. Of a problem in slices, every process calls it.
+// One solve. Every process calls it, with its own slice of the problem.
 #pragma once
 
 #include <map>
@@ -16,9 +16,9 @@ struct SolveJob {
   const Problem& problem;
   const Layout& layout;
   const Method& method;
-  // With the scenario, the starting counts and any changes. The rest is filled in.
+  // With the scenario, the profiles, the starting counts and any changes. The rest is filled in.
   pb::SolveSetup setup;
-  const Outages& outages;  // The setup lists them only if the workers have not had them yet.
+  const Outages& outages;
   const Solution* warm = nullptr;
   const Geography* geography = nullptr;
   SolveCallbacks callbacks;
@@ -26,21 +26,20 @@ struct SolveJob {
   std::function<absl::Status(const Solution&, int64_t waves)> on_checkpoint;
   // If the setup inherits an answer: what the coordinator knew of it.
   std::optional<KeptAnswer> inherited;
-  int threads = 0;  // In place of the scenario's.
+  std::optional<pb::Stall> unheard;  // News that never gets through, in place of any other stall.
+  int threads = 0;                   // In place of the scenario's.
 };
 
+// Only the launcher knows more than the solution.
 struct SolveOutcome : SolveSummary {
-  // The best answer, or the last checkpoint if a process was lost. Empty if there is none.
+  // The slice's part of the best answer, or of the last checkpoint. Empty if there is none.
   std::optional<Solution> solution;
   double cross_worker_share = 0;
-  // Of the agents that `mistake` and `stall` name, if the problem is in slices.
+  // Of the agents that `mistake` and `stall` name.
   std::map<uint32_t, std::string> names;
 };
 
 // A lost process is reported in `failure` too, and leaves the transport failed.
 SolveOutcome Solve(SolveJob job, Transport& transport);
-
-// Tells the workers that no more solves follow.
-void EndWorkers(Transport& transport);
 
 }  // namespace numsim

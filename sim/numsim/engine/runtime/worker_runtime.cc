@@ -3,21 +3,17 @@
 #include <algorithm>
 
 #include "absl/cleanup/cleanup.h"
-#include "numsim/base/resources.h"
 #include "numsim/base/status.h"
 #include "numsim/base/text.h"
 #include "numsim/engine/messaging/hubs.h"
 #include "numsim/engine/messaging/message_store.h"
 #include "numsim/engine/partition/solve_setup.h"
 #include "numsim/engine/reduction/reduction_tree.h"
-#include "numsim/engine/runtime/launcher.h"
-#include "numsim/engine/runtime/real_time_pacer.h"
+#include "numsim/engine/runtime/launcher_line.h"
 #include "numsim/engine/runtime/worker_start.h"
 #include "numsim/engine/scheduler/event_scheduler.h"
 #include "numsim/engine/scheduler/lock_step_scheduler.h"
 #include "numsim/engine/state/agent_store.h"
-#include "numsim/engine/state/message_counts.h"
-#include "numsim/transport/control.h"
 
 namespace numsim {
 namespace {
@@ -37,7 +33,12 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
         traits_(TraitsIn(worker.setup)),
         wiring_(options().asynchronous() ? std::optional(WireAll(worker)) : std::nullopt),
         agents_(worker, hubs_.Pool(std::move(terms))),
-        launcher_(worker, recorder_, run_status_, callbacks, summary) {
+        line_(worker, recorder_, channels_.delivery, pacer_, run_status_, callbacks, summary) {
+    if (wiring_) {
+      scheduler_ = own_scheduler_ =
+          &events_.emplace(worker_, channels_, agents_, *wiring_, instruments_, *this);
+    }
+    if (worker.setup.ends_size() > 0) lock_step_.ShareEnds();
     run_status_.kept = summary.progress.kept;
     summary.answered = worker.setup.inherits_answer();
   }
@@ -48,16 +49,14 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
   int64_t rounds() const override { return worker_.rounds(); }
   int64_t round_limit() const override { return worker_.round_limit(); }
   void CountRound() override { ++worker_.round; }
-  bool alive() const override { return worker_.status.ok() && !abandoned_; }
+  bool alive() const override { return line_.alive(); }
   Notes& notes() override { return summary_.progress.notes; }
   const AgentTable& table(Role role) const override { return agents_.table(role); }
   const double* Downloaded() override { return channels().tree.Downloaded(role_); }
   const double* LastOrder(const RowType& type) override { return channels().tree.LastOrder(type); }
   void ExpectUpload(const RowType& type) override { upload_ = &type; }
-  bool may_end() const override { return worker_.after_last_change() || reply_.halted(); }
-  internal::BackgroundCheck& background_check() override {
-    return *own_scheduler_->background_check();
-  }
+  bool may_end() const override { return worker_.after_last_change() || line_.reply().halted(); }
+  internal::BackgroundCheck& background_check() override { return events_->background_check(); }
 
   // A tick that is still to run may hold on to its outboxes.
   void DiscardRows(Role sender, const RowType& type) override {
@@ -116,15 +115,19 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
     for (const RowType* type : types_.outboxes) channels().messages.Exchange(role_, *type);
     if (!waves.empty()) scheduler_->Send(role_, waves);
     AfterWaiting();
-    PollIfDue();
+    line_.PollIfDue();
   }
 
   void Activate(Behaviour behaviour) override {
-    if (alive()) BlameIfFailed(scheduler_->Activate(role_, std::move(behaviour), types_));
+    if (!alive()) return;
+    if (events_) return events_->Activate(role_, std::move(behaviour), types_);
+    Blame(Cat("calls ", behaviour.tick ? "Tick" : "React", ", which needs algorithm.asynchronous"));
   }
 
   void SetEstimateStep(DeferredStep step) override {
-    if (alive()) BlameIfFailed(scheduler_->SetEstimateStep(role_, std::move(step)));
+    if (!alive()) return;
+    if (events_) return events_->SetEstimateStep(role_, std::move(step));
+    Blame("has a SnapshotCertifier, which needs algorithm.asynchronous");
   }
 
   void ShowEstimates(DeferredStep step) override {
@@ -132,23 +135,14 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
   }
 
   void Ask(const RowType& order, absl::FunctionRef<void(Reductions&, double*)> decide) override {
-    if (!alive()) return;
-    order_ = &order;
-    pb::WorkerReport report;
-    channels().tree.TakeReports(report);
-    if (SendUp(report)) {
-      reply_ = launcher_.Decide(std::move(report), *scheduler_, in_background(), order, decide);
-    }
-    channels().tree.EndTrip();
+    if (alive()) line_.Ask(*scheduler_, in_background(), order, decide);
   }
 
   void Hear() override {
-    ReceiveReply();
-    const RowType* order = std::exchange(order_, nullptr);
-    abandoned_ |= reply_.blocked() && !in_background();
-    if (!alive() || order == nullptr || reply_.blocked()) return;
-    checkpoint_ |= reply_.checkpoint();
-    channels().tree.Distribute(*order, reply_);
+    const RowType* order = line_.Hear(in_background());
+    if (order == nullptr) return;
+    checkpoint_ |= line_.reply().checkpoint();
+    channels().tree.Distribute(*order, line_.reply());
     AfterWaiting();
   }
 
@@ -168,26 +162,18 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
 
   bool Reach(double seconds, bool poll) override {
     pacer_.Reach(seconds);
-    if (poll) PollIfDue();
+    if (poll) line_.PollIfDue();
     return alive();
   }
 
-  void Abandon() override { abandoned_ = true; }
-
-  bool Meet() override {
-    // While a trip is open, its reply has the control stream.
-    if (order_ != nullptr) return false;
-    pb::WorkerReport report;
-    if (SendUp(report)) reply_ = launcher_.Meet(std::move(report), scheduler_->seconds());
-    ReceiveReply();
-    return reply_.halted();
-  }
+  void Abandon() override { line_.Abandon(); }
+  bool Meet() override { return line_.Meet(scheduler_->seconds()); }
 
   pb::Reply RunInBackground(Scheduler& scheduler, absl::FunctionRef<void()> steps) override {
     scheduler_ = &scheduler;
-    const absl::Cleanup back = [this] { scheduler_ = own_scheduler_.get(); };
+    const absl::Cleanup back = [this] { scheduler_ = own_scheduler_; };
     steps();
-    pb::Reply reply = reply_;
+    pb::Reply reply = line_.reply();
     reply.set_abandon(!alive());
     return reply;
   }
@@ -199,20 +185,12 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
     agents_.AddAnswer(report);
     *report.add_rows() = hubs_.Divide(agents_, final);
     report.mutable_rows(0)->set_seconds(scheduler_->seconds());
-    if (final) report.set_peak_memory_bytes(worker_.transport.rank() == 0 ? 0 : PeakMemoryBytes());
-    // A slice keeps its own numbers.
-    const int rank = worker_.transport.rank();
-    WorkerReports own(worker_.setup.by_slices() && rank > 0 ? worker_.transport.size() : 0);
-    for (int i = 0; !own.empty() && i < report.rows_size(); ++i) {
-      own[rank].add_rows()->mutable_values()->Swap(report.mutable_rows(i)->mutable_values());
-    }
-    if (SendUp(report)) launcher_.TakeAnswer(std::move(report), final);
-    if (!own.empty() && worker_.status.ok()) worker_.Fail(callbacks_.on_answer(own, final));
+    line_.Answer(std::move(report), final);
   }
 
  private:
   StepChannels& channels() { return scheduler_->channels(); }
-  bool in_background() const { return scheduler_ != own_scheduler_.get(); }
+  bool in_background() const { return scheduler_ != own_scheduler_; }
 
   void KeepUnchecked(Role role) {
     summary_.unchecked = true;
@@ -228,18 +206,6 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
     }
   }
 
-  void BlameIfFailed(const absl::Status& status) {
-    if (!status.ok()) Blame(std::string(status.message()));
-  }
-
-  void ReceiveReply() {
-    if (worker_.transport.rank() != 0 && alive()) {
-      worker_.Fail(ReceiveControl(worker_.transport, 0, reply_));
-    }
-    abandoned_ |= reply_.abandon();
-    if (reply_.stop_tracing()) recorder_.StopRecording();
-  }
-
   // Limits take effect at checks, which follow the rounds. A program that has neither would never
   // end.
   void CatchRunaway() {
@@ -253,20 +219,6 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
     if (rounds() - kMostRoundsOver > round_limit()) {
       Blame("ran past limits.rounds; its loop should end when Certifier::Continue returns false");
     }
-  }
-
-  // While a trip is open, its reply has the control stream.
-  void PollIfDue() {
-    if (!alive() || order_ != nullptr || --steps_to_poll_ > 0) return;
-    pb::Reply reply;
-    if (worker_.transport.rank() == 0) {
-      reply = launcher_.Poll();
-    } else {
-      worker_.Fail(worker_.transport.Send(0, Transport::kControl, ""));
-      worker_.Fail(ReceiveControl(worker_.transport, 0, reply));
-    }
-    steps_to_poll_ = reply.steps_to_poll();
-    abandoned_ = reply.abandon();
   }
 
   void StepGroup(Group& group, ReductionTree::PendingReport* pending,
@@ -308,42 +260,12 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
     if (pacer_.real() && !in_background()) pacer_.Reach(scheduler_->seconds());
   }
 
-  std::unique_ptr<Scheduler> MakeScheduler() {
-    if (wiring_) {
-      return std::make_unique<EventScheduler>(worker_, channels_, agents_, *wiring_, instruments_,
-                                              *this);
-    }
-    return std::make_unique<LockStepScheduler>(worker_, channels_);
-  }
-
-  void AddNews(pb::WorkerReport& report) {
-    std::optional<pb::Mistake> mistake;
-    for (std::vector<Group>& groups : worker_.groups) {
-      for (Group& group : groups) {
-        Add(group.log.counts, *report.mutable_counts());
-        report.set_last_round(std::max(report.last_round(), group.last_round));
-        if (group.mistake) KeepEarlier(*group.mistake, mistake);
-        for (pb::TraceRecord& record : group.records) *report.add_trace() = std::move(record);
-        group.records.clear();
-      }
-    }
-    if (mistake) *report.mutable_mistake() = *mistake;
-    if (const auto stall = channels_.delivery.FirstGivenUp()) *report.mutable_stall() = *stall;
-    report.mutable_counts()->set_exchanged_bytes(worker_.exchanged_bytes);
-    report.set_behind_seconds(pacer_.behind_seconds());
-    report.set_signalled(Signalled());
-    report.set_real_seconds(stopwatch_.seconds());
-    report.set_waiting_seconds(worker_.transport.waiting_seconds() - waited_before_);
-    instruments_.AddSamples(report);
-  }
-
-  // Returns true on the launcher, which is to hand its report to the launcher instead.
-  bool SendUp(pb::WorkerReport& report) {
-    if (!worker_.status.ok()) return false;
-    AddNews(report);
-    if (worker_.transport.rank() == 0) return true;
-    worker_.Fail(SendControl(worker_.transport, 0, report));
-    return false;
+  SampleSink Sink() {
+    if (!callbacks_.on_sample) return nullptr;
+    return [this](Sample sample) {
+      sample.trip_open = line_.trip_open();
+      callbacks_.on_sample(sample);
+    };
   }
 
   WorkerState& worker_;
@@ -356,13 +278,14 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
   StepChannels channels_{worker_, recorder_, wiring_ ? &*wiring_ : nullptr, run_status_};
   Hubs hubs_{worker_, channels_.delivery};
   AgentStore agents_;
-  Instruments instruments_{worker_, agents_, wiring_ ? &*wiring_ : nullptr};
-  std::unique_ptr<Scheduler> own_scheduler_ = MakeScheduler();
-  Scheduler* scheduler_ = own_scheduler_.get();  // That, or the one of a check in the background.
+  Instruments instruments_{worker_, agents_, wiring_ ? &*wiring_ : nullptr, Sink()};
+  LockStepScheduler lock_step_{worker_, channels_};
+  std::optional<EventScheduler> events_;  // For asynchronous agents.
+  Scheduler* own_scheduler_ = &lock_step_;
+  Scheduler* scheduler_ = own_scheduler_;  // That, or the one of a check in the background.
   RealTimePacer pacer_{worker_};
-  Launcher launcher_;
-  Stopwatch stopwatch_;
-  double waited_before_ = worker_.transport.waiting_seconds();
+  LauncherLine line_;
+  bool checkpoint_ = false;  // The last order asked for one.
 
   // The step at hand.
   Role role_ = kFlows;
@@ -371,14 +294,6 @@ class WorkerRuntime final : public internal::Runtime, public SchedulerHost {
   Role last_sender_ = kLinks;
   int64_t round_of_last_step_ = 0;
   int steps_in_round_ = 0;
-
-  // The trip at hand.
-  const RowType* order_ = nullptr;
-  pb::Reply reply_;
-  bool checkpoint_ = false;
-
-  int64_t steps_to_poll_ = 1;
-  bool abandoned_ = false;
 };
 
 }  // namespace

@@ -11,8 +11,8 @@
 namespace numsim {
 
 // Starts once every process has called it. `threads` overrides the scenario's, unless it is 0.
-// `callbacks` and `summary` serve rank 0 alone, but for a slice's answer. An error means that a
-// process was lost or the method is at fault; `summary` then has the counts so far.
+// Only the launcher's `summary` is whole. An error means that a process was lost or the method is
+// at fault; `summary` then has the counts so far.
 absl::Status RunProgram(const Method& method, const pb::SolveSetup& setup, const Outages& outages,
                         pb::Shard shard, std::vector<const FlowTerms*> terms, Transport& transport,
                         int threads, const SolveCallbacks& callbacks, SolveSummary& summary);

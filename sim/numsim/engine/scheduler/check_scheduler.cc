@@ -36,14 +36,16 @@ bool CheckScheduler::MustEnd() {
 // An agent leaves the check at its deadline, or when an event touches it.
 void CheckScheduler::SetEnds(double deadline) {
   std::vector<double>& ends = channels_.delivery.clocks().ends;
-  ends.assign(worker_.numbering.agents, deadline);
+  ends.assign(worker_.own.size(), deadline);
   const auto& changes = worker_.setup.changes();
   for (auto change = changes.begin() + static_cast<int>(changes_);
        change != changes.end() && change->at() < deadline; ++change) {
     for (const uint32_t agent : change->touched()) {
-      ends[agent] = std::min(ends[agent], change->at());
+      const size_t position = worker_.own.PositionOf(agent);
+      if (position < ends.size()) ends[position] = std::min(ends[position], change->at());
     }
   }
+  ShareEnds();
 }
 
 void CheckScheduler::Announce(const Announcement& announcement, double seconds) {

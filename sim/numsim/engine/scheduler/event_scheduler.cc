@@ -52,19 +52,17 @@ void EventScheduler::Send(Role sender, std::span<const Wave> waves) {
   }
 }
 
-absl::Status EventScheduler::Activate(Role role, Behaviour behaviour, const StepTypes& types) {
+void EventScheduler::Activate(Role role, Behaviour behaviour, const StepTypes& types) {
   if (role == kFlows && agents_.roles[kFlows].active) RunRound();
   agents_.SetBehaviour(role, std::move(behaviour), types, channels_.messages);
   types_[role] = types;
   if (role == kLinks) RunRound();
-  return absl::OkStatus();
 }
 
-absl::Status EventScheduler::SetEstimateStep(Role role, DeferredStep step) {
+void EventScheduler::SetEstimateStep(Role role, DeferredStep step) {
   // A program may end its round with the flows.
   if (agents_.roles[kFlows].active) RunRound();
   agents_.roles[role].estimate = std::move(step);
-  return absl::OkStatus();
 }
 
 void EventScheduler::RunRound() {

@@ -21,9 +21,9 @@ class EventScheduler final : public LockStepScheduler {
   void Send(Role sender, std::span<const Wave> waves) override;
   void NoteWaiting() override { waited_ = true; }
 
-  absl::Status Activate(Role role, Behaviour behaviour, const StepTypes& types) override;
-  absl::Status SetEstimateStep(Role role, DeferredStep step) override;
-  internal::BackgroundCheck* background_check() override { return &check_; }
+  void Activate(Role role, Behaviour behaviour, const StepTypes& types);
+  void SetEstimateStep(Role role, DeferredStep step);
+  internal::BackgroundCheck& background_check() { return check_; }
 
   double seconds() const override { return agents_.now; }
   void Finish(pb::WorkerReport& report) override;

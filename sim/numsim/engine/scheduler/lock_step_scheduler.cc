@@ -1,7 +1,5 @@
 #include "numsim/engine/scheduler/lock_step_scheduler.h"
 
-#include "numsim/base/text.h"
-
 namespace numsim {
 
 InboxRows LockStepScheduler::Incoming(Role receiver, const RowType& type) {
@@ -13,8 +11,9 @@ InboxRows LockStepScheduler::Incoming(Role receiver, const RowType& type) {
 void LockStepScheduler::Send(Role sender, std::span<const Wave> waves) {
   DeliveryModel& delivery = channels_.delivery;
   const double* times =
-      worker_.timed ? channels_.messages.ExchangeTimes(sender, delivery.clocks().agents[sender])
-                    : nullptr;
+      worker_.timed
+          ? channels_.messages.ExchangeTimes(sender, delivery.clocks().agents[sender]).data()
+          : nullptr;
   for (const Wave& wave : waves) {
     if (!worker_.status.ok()) return;
     delivery.RecordSent(wave, sender, channels_.messages.Batch(sender, *wave.type));
@@ -28,14 +27,18 @@ void LockStepScheduler::Send(Role sender, std::span<const Wave> waves) {
   }
 }
 
-absl::Status LockStepScheduler::Activate(Role /*role*/, Behaviour behaviour,
-                                         const StepTypes& /*types*/) {
-  return absl::InternalError(
-      Cat("calls ", behaviour.tick ? "Tick" : "React", ", which needs algorithm.asynchronous"));
-}
-
-absl::Status LockStepScheduler::SetEstimateStep(Role /*role*/, DeferredStep /*step*/) {
-  return absl::InternalError("has a SnapshotCertifier, which needs algorithm.asynchronous");
+void LockStepScheduler::ShareEnds() {
+  Clocks& clocks = channels_.delivery.clocks();
+  for (const Role role : {kFlows, kLinks}) {
+    std::vector<double> ends;
+    for (const Group& group : worker_.groups[role]) {
+      for (uint32_t agent = group.begin; agent < group.end; ++agent) {
+        ends.push_back(clocks.EndOf(group.NumberOf(agent)));
+      }
+    }
+    const std::span<const double> by_row = channels_.messages.ExchangeTimes(role, ends);
+    clocks.ends_of_rows[role].assign(by_row.begin(), by_row.end());
+  }
 }
 
 }  // namespace numsim

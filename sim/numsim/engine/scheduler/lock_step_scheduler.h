@@ -19,13 +19,12 @@ class LockStepScheduler : public Scheduler {
   void Send(Role sender, std::span<const Wave> waves) override;
   void NoteWaiting() override {}
 
-  absl::Status Activate(Role role, Behaviour behaviour, const StepTypes& types) override;
-  absl::Status SetEstimateStep(Role role, DeferredStep step) override;
-  internal::BackgroundCheck* background_check() override { return nullptr; }
-
   double seconds() const override { return channels_.delivery.clocks().Latest(worker_); }
   size_t changes() const override { return worker_.changes; }
   void Finish(pb::WorkerReport& /*report*/) override {}
+
+  // Tells the agents' neighbours on other processes when they leave. All processes call it.
+  void ShareEnds();
 
  protected:
   WorkerState& worker_;

@@ -31,12 +31,6 @@ class Scheduler {
   // A step or an order has moved the agents' clocks.
   virtual void NoteWaiting() = 0;
 
-  // For asynchronous agents. An error's text is the method's mistake.
-  virtual absl::Status Activate(Role role, Behaviour behaviour, const StepTypes& types) = 0;
-  virtual absl::Status SetEstimateStep(Role role, DeferredStep step) = 0;
-  // Null if the agents are not asynchronous.
-  virtual internal::BackgroundCheck* background_check() = 0;
-
   // The simulated time that this process has reached.
   virtual double seconds() const = 0;
   // How many of the solve's changes a certificate would take in.

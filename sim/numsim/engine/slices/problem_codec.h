@@ -1,4 +1,4 @@
-// Links and flows, on their way to the slice that is to have them.
+// Links and flows, on their way to the process that is to have them.
 #pragma once
 
 #include <span>
@@ -9,12 +9,20 @@
 
 namespace numsim {
 
-pb::ProblemPart PackPart(const Problem& problem, const IndexRange& links, const IndexRange& flows);
+// Flows or links move this many at a time, so that they are never held three times over.
+inline constexpr size_t kAgentsPerPart = 4096;
 
-// Each returns false if the part is malformed.
-bool AddLinksOf(const pb::ProblemPart& part, Problem& problem);
-// `renumber` takes the number of a link in the whole problem, which has `links`.
-bool AddFlowsOf(const pb::ProblemPart& part, size_t links,
-                absl::FunctionRef<uint32_t(uint32_t)> renumber, Problem& problem);
+using PartSink = absl::FunctionRef<void(const pb::ProblemPart&)>;
+
+void PackFlow(const Problem& problem, size_t flow, pb::ProblemPart& part);
+void PackFlows(const Problem& problem, const IndexRange& flows, PartSink sink);
+void PackLinks(const Problem& problem, const IndexRange& links, PartSink sink);
+// All links of a whole problem, with its nodes and what rerouting needs.
+pb::ProblemPart PackTopology(const Problem& problem);
+
+// Adds the part's links and flows, or returns false if it is malformed. `renumber` takes the number
+// of a link in the whole problem, which has `links`.
+bool AddPart(const pb::ProblemPart& part, size_t links, Problem& problem,
+             absl::FunctionRef<uint32_t(uint32_t)> renumber = std::identity());
 
 }  // namespace numsim

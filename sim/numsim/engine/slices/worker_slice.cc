@@ -38,17 +38,18 @@ void WorkerSlice::SetLinks(std::vector<uint32_t> numbers, std::span<const uint32
   });
 }
 
-std::vector<uint16_t> WorkerSlice::Holders() const {
-  std::vector<uint16_t> holders;
-  for (int rank = 0; rank < peers_.size(); ++rank) holders.resize(links_of(rank).end, rank);
-  return holders;
+std::optional<uint32_t> WorkerSlice::LinkOf(uint32_t number) const {
+  const auto found = std::ranges::lower_bound(numbers_, number);
+  if (found == numbers_.end() || *found != number) return std::nullopt;
+  return found - numbers_.begin();
 }
 
-std::vector<double> WorkerSlice::OverLinks(const Problem& problem, std::span<const double> by_lane,
-                                           Combine combine) const {
+void WorkerSlice::VisitUses(const Problem& problem, std::span<const double> by_lane,
+                            absl::FunctionRef<void(size_t, double)> use) const {
   const size_t periods = problem.periods();
   std::vector<pb::Numbers> entries(peers_.size());
-  const std::vector<uint16_t> holders = Holders();
+  std::vector<uint16_t> holders;
+  for (int rank = 0; rank < peers_.size(); ++rank) holders.resize(links_of(rank).end, rank);
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     problem.ForEachLane(flow, [&](size_t lane, size_t period) {
       if (by_lane[lane] == 0) return;
@@ -59,7 +60,6 @@ std::vector<double> WorkerSlice::OverLinks(const Problem& problem, std::span<con
       }
     });
   }
-  std::vector<double> values(problem.link_lanes());
   const IndexRange own = links_of(peers_.rank());
   peers_.AllToAll(std::move(entries), [&](int rank, pb::Numbers& of) {
     const bool self = rank == peers_.rank();
@@ -68,12 +68,34 @@ std::vector<double> WorkerSlice::OverLinks(const Problem& problem, std::span<con
       const size_t shared = of.indices(i) / periods;
       peers_.Require(shared < (self ? own.size() : shared_[rank].size()), rank);
       const size_t link = self ? own.begin + shared : shared_[rank][shared];
-      double& value = values[link * periods + of.indices(i) % periods];
-      value = combine == kSum ? value + of.values(i) : std::max(value, of.values(i));
+      use(link * periods + of.indices(i) % periods, of.values(i));
     }
   });
-  Complete(values, periods);
-  return values;
+}
+
+void WorkerSlice::AddUp(std::span<uint32_t> by_link) const {
+  std::vector<pb::Numbers> counts(peers_.size());
+  for (int rank = 0; rank < peers_.size(); ++rank) {
+    if (rank == peers_.rank()) continue;
+    counts[rank].mutable_indices()->Add(by_link.data() + first_links_[rank],
+                                        by_link.data() + first_links_[rank + 1]);
+  }
+  peers_.AllToAll(std::move(counts), [&](int rank, pb::Numbers& of) {
+    peers_.Require(SizeOf(of.indices()) == shared_[rank].size(), rank);
+    for (int i = 0; i < of.indices_size(); ++i) by_link[shared_[rank][i]] += of.indices(i);
+  });
+}
+
+std::vector<std::string> WorkerSlice::Exchange(std::string own) const {
+  std::vector<std::string> all(peers_.size());
+  for (int rank = 0; rank < peers_.size(); ++rank) {
+    if (rank != peers_.rank()) peers_.Send(rank, own);
+  }
+  for (int rank = 0; rank < peers_.size(); ++rank) {
+    if (rank != peers_.rank()) all[rank] = peers_.Receive(rank);
+  }
+  all[peers_.rank()] = std::move(own);
+  return all;
 }
 
 void WorkerSlice::Complete(std::span<double> values, size_t per_link) const {

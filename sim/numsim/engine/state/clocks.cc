@@ -5,16 +5,17 @@
 namespace numsim {
 
 Clocks::Clocks(const WorkerState& worker)
-    : coordinator(StartOf(worker.setup, worker.numbering.coordinator)),
+    : coordinator(StartOf(worker, worker.numbering.coordinator)),
+      own(&worker.own),
       ends(worker.setup.ends().begin(), worker.setup.ends().end()) {
   for (int group = 0; group < worker.setup.groups_size(); ++group) {
-    relays.push_back(StartOf(worker.setup, worker.numbering.relay(group)));
+    relays.push_back(StartOf(worker, worker.numbering.relay(group)));
   }
   if (!worker.timed) return;
   for (const Role role : {kFlows, kLinks}) {
     for (const Group& group : worker.groups[role]) {
       for (uint32_t agent = group.begin; agent < group.end; ++agent) {
-        agents[role].push_back(StartOf(worker.setup, group.NumberOf(agent)));
+        agents[role].push_back(StartOf(worker, group.NumberOf(agent)));
       }
     }
   }

@@ -11,13 +11,14 @@ WorkerState::WorkerState(const pb::SolveSetup& its_setup, const Outages& outages
       shard(std::move(its_shard)),
       transport(its_transport),
       numbering(setup.groups()),
+      own(setup.groups(), transport.rank()),
       network(setup, outages),
       timed(IsTimed(setup)),
       pool(threads),
       round(setup.first_round()) {
   for (int g = 0; g < setup.groups_size(); ++g) {
     const pb::Group& planned = setup.groups(g);
-    if (std::cmp_not_equal(planned.rank(), transport.rank())) continue;
+    if (std::cmp_not_equal(planned.rank(), transport.rank()) || planned.idle()) continue;
     const Role role = planned.links() ? kLinks : kFlows;
     const auto index = static_cast<uint32_t>(groups[role].size());
     const uint32_t begin = index == 0 ? 0 : groups[role].back().end;

@@ -74,6 +74,7 @@ struct WorkerState {
   pb::Shard shard;
   Transport& transport;
   const Numbering numbering;
+  const OwnAgents own;
   const Network network;
   const bool timed;  // Messages are followed one by one.
   ThreadPool pool;

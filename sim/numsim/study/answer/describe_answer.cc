@@ -28,7 +28,7 @@ void NameLargest(const std::vector<Shortlist::Entry>& parts, pb::Result& result)
 void DescribeConflict(const Problem& problem, const Solution& solution, const Audit& audit,
                       pb::Result& result) {
   if (problem.prioritised()) {
-    const size_t rank = result.priorities_size() - 1;
+    const size_t rank = problem.slice().OfFirst(result.priorities_size() - 1);
     const PriorityParts parts(problem);
     const Audit& own = audit.priorities[rank];
     DescribeConflict(parts.ProblemOf(rank, own.capacities), parts.PartOf(solution, rank), own,
@@ -154,12 +154,15 @@ void DescribeAnswer(const Problem& problem, const pb::Algorithm& options, bool c
   if (answered && !controlled) {
     flows = AuditFlows(problem, *ending.solution, audit, FlowTestOf(options));
   }
-  if (answered && problem.prioritised()) DescribePriorities(audit, result);
+  if (answered && problem.prioritised()) {
+    DescribePriorities(audit, result);
+    if (controlled) result.set_dual_bound(kNan);
+  }
   if (answered && problem.traits().delay) DescribeDelay(problem, *ending.solution, audit, result);
   if (ending.status == pb::Result::CONVERGED && audit.feasible &&
       (controlled || ProvesOptimal(audit.sums, tolerance))) {
     result.set_reason(controlled ? "every solve was certified"
-                      : problem.traits().max_min
+                      : problem.traits().all_max_min
                           ? "the rates are feasible, and every flow has its limit or a bottleneck"
                           : "the rates are feasible, and the gap is certified");
   } else if (ending.status == pb::Result::INFEASIBLE && ProvesInfeasible(audit.sums)) {

@@ -3,7 +3,7 @@
 
 #include "numsim/model/audit/audit.h"
 #include "numsim/scenario.pb.h"
-#include "numsim/study/solve/solve_sequence.h"
+#include "numsim/study/solve/study.h"
 
 namespace numsim {
 

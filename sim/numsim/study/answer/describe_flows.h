@@ -1,7 +1,7 @@
 #pragma once
 
 #include "numsim/model/audit/audit.h"
-#include "numsim/study/solve/solve_sequence.h"
+#include "numsim/study/solve/study.h"
 
 namespace numsim {
 

@@ -72,7 +72,7 @@ Review ReviewAnswer(const Problem& problem, const pb::Algorithm& options, bool c
 
 absl::Status WriteCheckpoint(const Path& folder, const Problem& problem, const Solution& solution) {
   absl::Status status = WriteSolution(folder, problem, solution, AuditSolution(problem, solution));
-  if (!problem.slice().whole()) status.Update(WriteCompactSolution(folder, problem, solution));
+  status.Update(WriteCompactSolution(folder, problem, solution));
   return status;
 }
 

@@ -1,4 +1,4 @@
-// All that is said of a run's answer. Of a problem in slices, every process makes the same calls.
+// All that is said of a run's answer. Every process makes the same calls.
 #pragma once
 
 #include <string>
@@ -6,7 +6,7 @@
 
 #include "numsim/formats/syntax/show_quantity.h"
 #include "numsim/model/audit/audit.h"
-#include "numsim/study/solve/solve_sequence.h"
+#include "numsim/study/solve/study.h"
 
 namespace numsim {
 
@@ -39,7 +39,7 @@ struct Review {
 Review ReviewAnswer(const Problem& problem, const pb::Algorithm& options, bool controlled,
                     Ending& ending, pb::Result& result);
 
-// The tables, and of a problem in slices the compact solution too, from which they can resume.
+// The tables, and the compact solution too, which is quicker to read again.
 absl::Status WriteCheckpoint(const Path& folder, const Problem& problem, const Solution& solution);
 // It must be of this very problem.
 absl::StatusOr<Solution> ReadCheckpoint(const Path& folder, const Problem& problem);

@@ -44,26 +44,22 @@ void AddPortsInUse(const Problem& wired, const Problem& now, uint32_t flow, uint
   }
 }
 
-// `now` is the problem after the event.
+// What the event does to this slice's flows and links. `now` is the problem after it.
 pb::Change ChangeOf(const MatchedEvent& matched, const Problem& wired, const Problem& now,
                     const AgentNumbers& numbers) {
   pb::Change change;
-  change.set_at(matched.event.at());
   const pb::Event::Kind kind = matched.event.kind();
-  if (matched.rerouting() || kind == pb::Event::CRASH) {
-    change.mutable_touched()->Add(matched.agents.begin(), matched.agents.end());
-  }
-  if (kind == pb::Event::CRASH) *change.mutable_crashed() = change.touched();
   for (const FlowPaths& route : matched.routes) {
     AddPortsInUse(wired, now, route.flow, numbers.flows[route.flow], change);
   }
-  if (matched.rerouting() || matched.outage()) return change;
+  if (matched.rerouting || matched.outage()) return change;
   for (const uint32_t flow : matched.flows) {
     (kind == pb::Event::JOIN ? change.mutable_joined() : change.mutable_left())
         ->Add(numbers.flows[flow]);
     change.add_touched(numbers.flows[flow]);
   }
   for (const uint32_t link : matched.links) {
+    if (!now.own_links().contains(link)) continue;
     change.add_resized(numbers.links[link]);
     change.add_touched(numbers.links[link]);
     for (size_t t = 0; t < now.periods(); ++t) change.add_capacities(now.capacity(link, t));
@@ -71,26 +67,57 @@ pb::Change ChangeOf(const MatchedEvent& matched, const Problem& wired, const Pro
   return change;
 }
 
+// Gives each change the lists of all slices, which a process needs for its agents' neighbours.
+void JoinSlices(const Slice& slice, const Layout& layout, pb::SolveSetup& own) {
+  if (slice.whole()) return;
+  const std::vector<std::string> all = slice.Exchange(own.SerializeAsString());
+  if (layout.flows().empty() && layout.links().empty()) return;
+  for (pb::Change& change : *own.mutable_changes()) change.Clear();
+  for (const std::string& bytes : all) {
+    pb::SolveSetup other;
+    if (!other.ParseFromString(bytes) || other.changes_size() != own.changes_size()) {
+      throw Disconnected{absl::UnavailableError("another process sent malformed events")};
+    }
+    for (int i = 0; i < other.changes_size(); ++i) {
+      own.mutable_changes(i)->MergeFrom(other.changes(i));
+    }
+  }
+}
+
 }  // namespace
 
-ChangePlan PlanChanges(const Problem& problem, const Timeline& timeline) {
+ChangePlan PlanChanges(const Problem& problem, const Layout& layout, const Timeline& timeline) {
   ChangePlan plan = {problem};
   const std::vector<FlowPaths> wired_paths = WirePaths(problem, timeline);
   plan.wired.SetPaths(wired_paths);
-  const AgentNumbers numbers(problem, timeline.layout);
-  // Each with the number of events that have happened once it has.
-  std::vector<std::pair<pb::Change, size_t>> changes(1);
-  for (const uint32_t flow : FlowsAbsentAtStart(timeline.events)) {
-    changes[0].first.add_left(numbers.flows[flow]);
-  }
+  const AgentNumbers numbers(problem, layout);
+  pb::SolveSetup listed;
+  pb::Change& start = *listed.add_changes();
+  for (const uint32_t flow : FlowsAbsentAtStart(timeline.events))
+    start.add_left(numbers.flows[flow]);
   for (const FlowPaths& route : wired_paths) {
-    AddPortsInUse(plan.wired, problem, route.flow, numbers.flows[route.flow], changes[0].first);
+    AddPortsInUse(plan.wired, problem, route.flow, numbers.flows[route.flow], start);
   }
   Problem now = problem;
   ChangingProblem changing(now);
   for (const MatchedEvent& matched : timeline.events) {
     changing.Apply(matched);
-    changes.emplace_back(ChangeOf(matched, plan.wired, now, numbers), changes.size());
+    *listed.add_changes() = ChangeOf(matched, plan.wired, now, numbers);
+  }
+  JoinSlices(problem.slice(), layout, listed);
+  // Each with the number of events that have happened once it has.
+  std::vector<std::pair<pb::Change, size_t>> changes;
+  for (pb::Change& change : *listed.mutable_changes()) {
+    changes.emplace_back(std::move(change), changes.size());
+  }
+  for (size_t i = 1; const MatchedEvent& matched : timeline.events) {
+    pb::Change& change = changes[i++].first;
+    change.set_at(matched.event.at());
+    const bool crash = matched.event.kind() == pb::Event::CRASH;
+    if (matched.rerouting || crash) {
+      change.mutable_touched()->Add(matched.agents.begin(), matched.agents.end());
+    }
+    if (crash) *change.mutable_crashed() = change.touched();
   }
   // No check that begins during an outage ends the run.
   for (const pb::Outage& outage : timeline.outages) {

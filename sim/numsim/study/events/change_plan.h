@@ -17,6 +17,7 @@ struct ChangePlan {
   std::vector<size_t> events_after;
 };
 
-ChangePlan PlanChanges(const Problem& problem, const Timeline& timeline);
+// All processes call it together.
+ChangePlan PlanChanges(const Problem& problem, const Layout& layout, const Timeline& timeline);
 
 }  // namespace numsim

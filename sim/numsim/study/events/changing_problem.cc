@@ -5,7 +5,7 @@ namespace numsim {
 std::vector<uint32_t> FlowsAbsentAtStart(std::span<const MatchedEvent> events) {
   std::map<uint32_t, bool> joins_first;
   for (const MatchedEvent& matched : events) {
-    if (matched.outage() || matched.rerouting()) continue;
+    if (matched.outage() || matched.rerouting) continue;
     for (const uint32_t flow : matched.flows) {
       joins_first.try_emplace(flow, matched.event.kind() == pb::Event::JOIN);
     }
@@ -25,7 +25,7 @@ void ChangingProblem::SetPresent(uint32_t flow, bool present) {
 }
 
 void ChangingProblem::Apply(const MatchedEvent& matched) {
-  if (matched.rerouting()) return problem_.SetPaths(matched.routes);
+  if (matched.rerouting) return problem_.SetPaths(matched.routes);
   if (matched.outage()) return;
   const pb::Event& event = matched.event;
   for (const uint32_t flow : matched.flows) SetPresent(flow, event.kind() == pb::Event::JOIN);

@@ -14,14 +14,13 @@ namespace numsim {
 // An event, with the agents that it names; or the new routes that follow one.
 struct MatchedEvent {
   pb::Event event;
-  std::vector<uint32_t> flows;   // The problem's.
-  std::vector<uint32_t> links;   // The problem's.
-  std::vector<uint32_t> agents;  // The layout's.
-  // If there are any, only the time of `event` counts. `agents` are then the flows that move, and
-  // the links that gain or lose one.
+  std::vector<uint32_t> flows;   // The slice's.
+  std::vector<uint32_t> links;   // The slice's, whether it answers for them or not.
+  std::vector<uint32_t> agents;  // The numbers of all, on whichever process.
+  // Of a rerouting, only the time of `event` counts. `agents` are then the flows that move, and the
+  // links that gain or lose one.
+  bool rerouting = false;
   std::vector<FlowPaths> routes;
-
-  bool rerouting() const { return !routes.empty(); }
 
   // It cuts messages off, and leaves the problem as it is.
   bool outage() const {
@@ -35,6 +34,10 @@ std::vector<uint32_t> FlowsAbsentAtStart(std::span<const MatchedEvent> events);
 class ChangingProblem {
  public:
   explicit ChangingProblem(Problem& problem) : problem_(problem) {}
+  // Also switches off the flows that are away at the start.
+  ChangingProblem(Problem& problem, std::span<const MatchedEvent> events) : problem_(problem) {
+    for (const uint32_t flow : FlowsAbsentAtStart(events)) SetPresent(flow, false);
+  }
 
   void SetPresent(uint32_t flow, bool present);
   void Apply(const MatchedEvent& matched);

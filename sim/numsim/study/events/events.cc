@@ -3,99 +3,100 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <set>
 
 #include "absl/strings/str_join.h"
-#include "numsim/engine/partition/profiles.h"
-#include "numsim/model/audit/audit.h"
-#include "numsim/process/signals.h"
 #include "numsim/study/events/change_plan.h"
+#include "numsim/study/events/event_outcomes.h"
 #include "numsim/study/events/restart_protocol.h"
-#include "numsim/study/events/settling_meter.h"
-#include "numsim/study/events/timeline.h"
 
 namespace numsim {
 namespace {
 
+// Between two solves, the rates in force are measured against at most this many hops in all, and at
+// least after the last event.
+constexpr size_t kMostHopsMeasured = 100'000;
+
+// Takes one task through a timeline.
 class EventRunner {
  public:
-  EventRunner(Problem& problem, const std::optional<Solution>& warm, SolveSequence& sequence,
-              const Timeline& timeline)
-      : warm_(warm),
-        problem_(problem),
+  // `happened` counts the timeline's events as they do.
+  EventRunner(Task task, Study& inner, SolveSequence& sequence, const Timeline& timeline,
+              size_t& happened)
+      : task_(std::move(task)),
+        inner_(inner),
         sequence_(sequence),
         timeline_(timeline),
-        events_(timeline.events) {}
+        applied_(happened) {
+    task_.on_sample = [this](const Task& solve, const Sample& sample) {
+      settling_.Add(*solve.layout, sample);
+    };
+  }
 
-  Ending Run(pb::Result& result) {
-    sequence_.SetOutages(timeline_.outages);
-    Ending ending = sequence_.options().asynchronous() ? RunInOneSolve() : RunWithRestarts();
+  Ending Run(std::vector<pb::EventOutcome>& outcomes) {
+    Ending ending = sequence_.options().asynchronous() && task_.method->asynchronous_events
+                        ? RunInOneSolve()
+                        : RunWithRestarts();
     settling_.Finish(applied_ > 0 ? events_[applied_ - 1].event.at() : -1);
-    for (size_t i = 0; i < events_.size();) i = AddOutcomes(i, ending, result);
+    outcomes =
+        OutcomesOf({events_, applied_, harmless_from_, checks_, std::move(overloads_), settling_,
+                    sequence_.options().tolerance(), ending.status == pb::Result::CONVERGED});
     if (ending.status == pb::Result::LIMIT_REACHED) {
       if (std::string outage = OutageAtEnd(); !outage.empty()) ending.hint = std::move(outage);
     }
     if (applied_ < events_.size() && ending.status != pb::Result::FAILED) {
-      if (ending.reason.empty()) ending.reason = sequence_.WhyExhausted();
-      ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED;
+      if (ending.reason.empty()) ending.reason = limits_.WhyExhausted();
+      ending.status = RunLimits::StatusAtLimit();
       ending.reason +=
-          Cat("; it ended before the ", events_[applied_].rerouting() ? "rerouting" : "event",
-              " at ", events_[applied_].event.at(), " s");
+          Cat("; it ended before the ", events_[applied_].rerouting ? "rerouting" : "event", " at ",
+              events_[applied_].event.at(), " s");
     }
     return ending;
   }
 
  private:
   Ending RunInOneSolve() {
-    ChangePlan changes = PlanChanges(problem_, timeline_);
-    Ending ending =
-        sequence_.Solve(changes.wired, timeline_.layout,
-                        {.warm = warm_ ? &*warm_ : nullptr,
-                         .changes = std::move(changes.changes),
-                         .on_sample = [&](const pb::Sample& sample) { settling_.Add(sample); }});
-    ended_at_ = sequence_.total().simulated_seconds;
-    for (Progress& check : sequence_.checks()) check.changes = changes.events_after[check.changes];
-    for (size_t count = 0; count < std::min(ending.overloads.size(), changes.events_after.size());
-         ++count) {
-      NoteOverload(changes.events_after[count], ending.overloads[count]);
+    ChangePlan plan = PlanChanges(*task_.problem, *task_.layout, timeline_);
+    Task task = task_;
+    task.problem = &plan.wired;
+    task.timing.changes = std::move(plan.changes);
+    if (task.save) {
+      task.save = [&](const Solution& solution) {
+        applied_ = plan.events_after[slice_.OfFirst(checks_.empty() ? 0 : checks_.back().changes)];
+        return task_.save(solution);
+      };
     }
-    for (const uint32_t flow : FlowsAbsentAtStart(events_)) changing_.SetPresent(flow, false);
-    while (applied_ < changes.events_after[sequence_.total().changes]) {
-      changing_.Apply(events_[applied_++]);
+    Ending ending = inner_.Solve(std::move(task));
+    ended_at_ = sequence_.total().simulated_seconds;
+    applied_ = plan.events_after[sequence_.total().changes];
+    for (Progress& check : checks_) check.changes = plan.events_after[check.changes];
+    for (size_t count = 0; count < std::min(ending.overloads.size(), plan.events_after.size());
+         ++count) {
+      double& overload = overloads_[plan.events_after[count]];
+      overload = std::max(overload, ending.overloads[count]);
     }
     return ending;
   }
 
   Ending RunWithRestarts() {
-    pb::SolveSetup setup;
-    *setup.mutable_scenario() = sequence_.settings();
-    if (absl::Status status = SetProfiles(problem_, timeline_.layout, setup); !status.ok()) {
-      return {.failure = status};
-    }
-    // The first solve reports what is wrong with the geography.
-    const pb::Network& network = setup.scenario().network();
-    const absl::StatusOr<Geography> geography =
-        network.geographic() ? Geography::Survey(problem_, network.coordinator())
-                             : absl::NotFoundError("");
-    RestartProtocol protocol(problem_, timeline_, setup, geography.ok() ? &*geography : nullptr,
-                             sequence_);
-    for (const uint32_t flow : FlowsAbsentAtStart(events_)) changing_.SetPresent(flow, false);
-    kept_ = warm_;
+    RestartProtocol protocol(task_, timeline_, sequence_);
+    changing_.emplace(now_.emplace(*task_.problem), events_);
+    for (const uint32_t flow : FlowsAbsentAtStart(events_)) unjoined_.insert(flow);
+    if (task_.warm != nullptr) kept_ = *task_.warm;
+    const double last_second = sequence_.settings().limits().simulated_time();
     Ending ending;
     for (size_t solve = 0; solve < protocol.solves(); ++solve) {
       const double issued = protocol.issued_at(solve);
-      if (const std::string limit = sequence_.LimitBefore(issued); !limit.empty()) {
-        return AtLimit(std::move(ending), limit, sequence_.settings().limits().simulated_time());
+      if (const std::string limit = limits_.ReachedBefore(issued); !limit.empty()) {
+        return AtLimit(std::move(ending), limit, last_second);
       }
-      if (solve > 0 && (sequence_.exhausted() || !sequence_.WaitUntil(issued))) {
-        return AtLimit(std::move(ending), sequence_.WhyExhausted(),
+      if (solve > 0 && (limits_.exhausted() || !limits_.WaitUntil(issued, slice_))) {
+        return AtLimit(std::move(ending), limits_.WhyExhausted(),
                        sequence_.total().simulated_seconds);
       }
       ApplyUntil(issued);
       if (absl::Status status = protocol.Announce(solve); !status.ok()) return {.failure = status};
-      SolvePlan plan = protocol.Plan(solve);
-      plan.restart_in_time =
-          plan.restart_follows && sequence_.LimitBefore(protocol.issued_at(solve + 1)).empty();
-      ending = SolveFromKept(std::move(plan));
+      ending = SolveFromKept(protocol.TimingOf(solve));
       const double next_event =
           applied_ < events_.size() ? events_[applied_].event.at() : kInfinity;
       if (ending.status == pb::Result::CONVERGED &&
@@ -108,9 +109,8 @@ class EventRunner {
     const bool waiting =
         ending.status == pb::Result::LIMIT_REACHED || ending.status == pb::Result::INTERRUPTED;
     if (!waiting) harmless_from_ = applied_;
-    const bool all = sequence_.LimitBefore(events_.back().event.at()).empty();
-    const double end =
-        all ? events_.back().event.at() : sequence_.settings().limits().simulated_time();
+    const bool all = limits_.ReachedBefore(events_.back().event.at()).empty();
+    const double end = all ? events_.back().event.at() : last_second;
     waiting ? EndUnproved(end, ending) : ApplyUntil(end);
     if (all) ending.failure = protocol.Finish();
     return ending;
@@ -119,7 +119,7 @@ class EventRunner {
   // A limit has come at that time, before the next solve.
   Ending AtLimit(Ending ending, const std::string& reason, double seconds) {
     if (ending.status == pb::Result::FAILED) return ending;
-    ending.status = Signalled() ? pb::Result::INTERRUPTED : pb::Result::LIMIT_REACHED;
+    ending.status = RunLimits::StatusAtLimit();
     ending.reason = reason;
     ending.hint = "the agents had not started again after the last event";
     EndUnproved(seconds, ending);
@@ -131,7 +131,7 @@ class EventRunner {
     const size_t taken_in = applied_;
     ApplyUntil(seconds);
     if (applied_ == taken_in || !ending.solution) return;
-    ending.solution->rates = InForce().rates;
+    ending.solution->rates = InForce(*kept_).rates;
     ending.unchecked = true;
   }
 
@@ -149,151 +149,189 @@ class EventRunner {
   }
 
   // Each agent starts from the last answer that it was told to keep.
-  Ending SolveFromKept(SolvePlan plan) {
-    const size_t first_check = sequence_.checks().size();
-    plan.warm = kept_ ? &*kept_ : nullptr;
-    // Once an agent has left the solve, the others' rates are no longer those in force.
-    plan.on_sample = [this, until = std::ranges::min(plan.ends)](const pb::Sample& sample) {
-      if (sample.seconds() < until) settling_.Add(sample);
-    };
-    Ending ending = sequence_.Solve(problem_, timeline_.layout, std::move(plan));
-    for (size_t i = first_check; i < sequence_.checks().size(); ++i) {
-      sequence_.checks()[i].changes = applied_;
+  Ending SolveFromKept(Timing timing) {
+    const size_t first_check = checks_.size();
+    const std::optional<Problem> joined = WithoutChannelsOfUnjoined();
+    Task task = task_;
+    task.problem = joined ? &*joined : &*now_;
+    task.warm = kept_ ? &*kept_ : nullptr;
+    task.timing = std::move(timing);
+    if (task.save) {
+      task.save = [&](const Solution& fresh) { return task_.save(InForce(OverKept(fresh))); };
+    }
+    Ending ending = inner_.Solve(std::move(task));
+    for (Progress& check : std::span(checks_).subspan(first_check)) {
+      check.changes = applied_;
+      // One priority's certificate says nothing of the later ones.
+      check.at_answer &= !now_->prioritised() ||
+                         (&check == &checks_.back() && ending.status == pb::Result::CONVERGED);
     }
     if (!ending.solution) return ending;
-    if (!kept_) kept_.emplace(problem_, kNan);
-    for (const auto part : {&Solution::rates, &Solution::prices, &Solution::subsidies}) {
-      std::vector<double>& fresh = (*ending.solution).*part;
-      std::vector<double>& kept = (*kept_).*part;
-      for (size_t i = 0; i < fresh.size(); ++i) {
-        if (!std::isnan(fresh[i])) kept[i] = fresh[i];
-        fresh[i] = std::isnan(kept[i]) ? 0 : kept[i];
-      }
-    }
+    kept_ = OverKept(*std::move(ending.solution));
+    ending.solution = InForce(*kept_);
     if (ending.status == pb::Result::INFEASIBLE) {
       // Its prices and subsidies are a proof, and no guess at an optimum.
-      std::ranges::fill(kept_->prices, kNan);
-      std::ranges::fill(kept_->subsidies, kNan);
+      for (const auto list : std::span(kLists).subspan(1)) std::ranges::fill((*kept_).*list, kNan);
     }
     return ending;
   }
 
+  // No link knows of a flow before it has joined.
+  std::optional<Problem> WithoutChannelsOfUnjoined() const {
+    if (unjoined_.empty()) return std::nullopt;
+    std::vector<FlowPaths> routes;
+    for (const uint32_t flow : unjoined_) {
+      FlowPaths& own = routes.emplace_back(FlowPaths{flow});
+      while (own.paths.size() < now_->terms(flow).paths) own.paths.Add({});
+    }
+    Problem joined = *now_;
+    joined.SetPaths(routes);
+    return joined;
+  }
+
+  // An agent that has no fresh answer keeps its earlier one.
+  Solution OverKept(Solution fresh) const {
+    for (const auto list : kLists) {
+      for (size_t i = 0; kept_ && i < (fresh.*list).size(); ++i) {
+        if (std::isnan((fresh.*list)[i])) (fresh.*list)[i] = ((*kept_).*list)[i];
+      }
+    }
+    return fresh;
+  }
+
+  // A flow that has lost its state sends nothing.
+  static Solution InForce(Solution kept) {
+    for (const auto list : kLists) {
+      std::ranges::replace_if(
+          kept.*list, [](double value) { return std::isnan(value); }, 0);
+    }
+    return kept;
+  }
+
   void NoteRates(const Solution& in_force, double seconds) {
-    sequence_.NoteRates(in_force, seconds);
+    sequence_.NoteRates(*now_, task_.origin, in_force, seconds);
     settling_.Note(seconds, in_force);
   }
 
-  // What the flows send between solves. One that has lost its state sends nothing.
-  Solution InForce() const {
-    Solution in_force = *kept_;
-    std::ranges::replace_if(
-        in_force.rates, [](double rate) { return std::isnan(rate); }, 0);
-    return in_force;
-  }
-
   void ApplyUntil(double seconds) {
-    while (applied_ < events_.size() && events_[applied_].event.at() <= seconds) ApplyNext();
+    size_t end = applied_;
+    while (end < events_.size() && events_[end].event.at() <= seconds) ++end;
+    const size_t measured = std::max<size_t>(1, kMostHopsMeasured / task_.problem->totals().hops);
+    while (applied_ < end) ApplyNext(end - applied_ <= measured);
     ended_at_ = seconds;
   }
 
   // The rates in force meet the new capacities; what the event touches then starts cold.
-  void ApplyNext() {
+  void ApplyNext(bool measure) {
     const MatchedEvent& matched = events_[applied_++];
-    changing_.Apply(matched);
-    if (!kept_ || matched.event.kind() == pb::Event::SPLIT) return;
+    changing_->Apply(matched);
+    if (!matched.rerouting && matched.event.kind() == pb::Event::JOIN) {
+      for (const uint32_t flow : matched.flows) unjoined_.erase(flow);
+    }
+    if (!kept_ || matched.event.kind() == pb::Event::SPLIT) {
+      overloads_[applied_] = 1;
+      return;
+    }
     const auto forget = [](std::vector<double>& values, size_t begin, size_t end) {
       std::fill(values.data() + begin, values.data() + end, kNan);
     };
+    const Problem& now = *now_;
+    const Layout& layout = *task_.layout;
     std::vector<uint32_t> flows = matched.flows;
     for (const uint32_t agent : matched.agents) {
-      if (matched.event.kind() != pb::Event::CRASH || agent >= timeline_.layout.flows().size()) {
-        continue;
-      }
-      std::ranges::copy(timeline_.layout.members(agent), std::back_inserter(flows));
+      const size_t position = layout.own().PositionOf(agent);
+      if (matched.event.kind() != pb::Event::CRASH || position >= layout.flows().size()) continue;
+      std::ranges::copy(layout.members(position), std::back_inserter(flows));
     }
     for (const uint32_t flow : flows) {
-      forget(kept_->rates, problem_.first_lane(flow), problem_.first_lane(flow + 1));
-      forget(kept_->subsidies, problem_.first_contract(flow), problem_.first_contract(flow + 1));
+      forget(kept_->rates, now.first_lane(flow), now.first_lane(flow + 1));
+      forget(kept_->subsidies, now.first_contract(flow), now.first_contract(flow + 1));
     }
-    const Solution in_force = InForce();
-    NoteRates(in_force, matched.event.at());
-    const std::vector<double> loads = AuditSolution(problem_, in_force).loads;
-    for (size_t lane = 0; lane < loads.size(); ++lane) {
-      if (problem_.capacities()[lane] > 0) {
-        NoteOverload(applied_, loads[lane] / problem_.capacities()[lane]);
-      }
-    }
+    if (measure) Measure(matched.event.at());
     for (const uint32_t link : matched.links) {
-      forget(kept_->prices, link * problem_.periods(), (link + 1) * problem_.periods());
-    }
-  }
-
-  void NoteOverload(size_t events, double overload) {
-    overloads_[events] = std::max(overloads_[events], overload);
-  }
-
-  // For the events that happen at the same time as `first`, and the reroutings up to the next;
-  // returns the end of those. The answer counts as back once every check is certified until then.
-  size_t AddOutcomes(size_t first, const Ending& ending, pb::Result& result) {
-    const auto time_of = [&](size_t i) {
-      return i < events_.size() ? events_[i].event.at() : kInfinity;
-    };
-    const double at = time_of(first);
-    size_t together = first;
-    while (time_of(together) == at) ++together;
-    size_t end = together;
-    while (end < events_.size() && events_[end].rerouting()) ++end;
-    double back = first >= harmless_from_ ? at : kNan;
-    double overload = *std::max_element(&overloads_[first + 1], &overloads_[end] + 1);
-    const std::vector<Progress>& checks = sequence_.checks();
-    for (const Progress& check :
-         std::span(std::ranges::lower_bound(checks, together, {}, &Progress::changes),
-                   std::ranges::upper_bound(checks, end, {}, &Progress::changes))) {
-      if (check.simulated_seconds > time_of(check.changes) && check.changes < harmless_from_) {
-        continue;
+      for (const auto list : {&Solution::prices, &Solution::priority_prices}) {
+        for (size_t lane = link * now.periods(); lane < ((*kept_).*list).size();
+             lane += now.link_lanes()) {
+          forget((*kept_).*list, lane, lane + now.periods());
+        }
       }
-      overload = std::max(overload, check.sums.overload);
-      back = check.changes == end && check.at_answer &&
-                     ProvesOptimal(check.sums, sequence_.options().tolerance())
-                 ? std::fmin(back, check.simulated_seconds)
-                 : kNan;
     }
-    // The last check of agents that swing may have been a lucky one.
-    if (end == events_.size() && ending.status != pb::Result::CONVERGED) back = kNan;
-    for (size_t i = first; i < together; ++i) {
-      if (events_[i].rerouting()) continue;
-      pb::EventOutcome& outcome = *result.add_events();
-      outcome.set_at(at);
-      outcome.set_description(Describe(events_[i].event));
-      outcome.set_seconds_to_converge(back - at);
-      outcome.set_seconds_to_settle(i < applied_ ? settling_.SecondsToSettle(i) : kNan);
-      outcome.set_worst_overload(i < applied_ ? overload - 1 : kNan);
-    }
-    return end;
   }
 
-  const std::optional<Solution>& warm_;
-  Problem& problem_;
+  void Measure(double seconds) {
+    Solution in_force = InForce(*kept_);
+    in_force.prices = kept_->prices;
+    NoteRates(in_force, seconds);
+    const std::vector<double> loads = slice_.OverLinks(*now_, in_force.rates, Slice::kSum);
+    double overload = 1;
+    for (size_t lane = 0; lane < loads.size(); ++lane) {
+      const double capacity = now_->capacities()[lane];
+      if (capacity > 0) overload = std::max(overload, loads[lane] / capacity);
+    }
+    overloads_[applied_] = slice_.Max(overload);
+  }
+
+  static constexpr std::array kLists = {&Solution::rates, &Solution::prices, &Solution::subsidies,
+                                        &Solution::priority_prices};
+
+  Task task_;
+  Study& inner_;
   SolveSequence& sequence_;
   const Timeline& timeline_;
-  const std::vector<MatchedEvent>& events_;
-  ChangingProblem changing_{problem_};
-  SettlingMeter settling_{problem_, timeline_, sequence_};
-  size_t applied_ = 0;
-  double ended_at_ = 0;              // The time up to which events have been applied.
-  size_t harmless_from_ = SIZE_MAX;  // No solve was needed for the events from this one on.
-  std::optional<Solution> kept_;     // NaN where an agent has none.
-  // By the number of events that had happened: the largest load / capacity, apart from the checks'.
-  std::vector<double> overloads_ = std::vector<double>(events_.size() + 1, 1);
+  size_t& applied_;
+  const Slice& slice_ = task_.problem->slice();
+  RunLimits& limits_ = sequence_.limits();
+  std::vector<Progress>& checks_ = sequence_.log().checks;
+  const std::vector<MatchedEvent>& events_ = timeline_.events;
+  SettlingMeter settling_{*task_.problem, *task_.layout, timeline_, sequence_};
+  double ended_at_ = 0;  // The time up to which events have been applied.
+  // As in EventHistory.
+  size_t harmless_from_ = SIZE_MAX;
+  std::vector<double> overloads_ = std::vector<double>(events_.size() + 1);
+
+  // Under the restart protocol.
+  std::optional<Problem> now_;
+  std::optional<ChangingProblem> changing_;
+  std::set<uint32_t> unjoined_;
+  std::optional<Solution> kept_;  // NaN where an agent has none.
 };
 
 }  // namespace
 
-Ending RunEvents(Problem& problem, const std::optional<Solution>& warm, const Events& events,
-                 SolveSequence& sequence, pb::Result& result) {
-  const absl::StatusOr<Timeline> timeline = PlanEvents(problem, events, sequence);
-  if (!timeline.ok()) return {.failure = timeline.status()};
-  return EventRunner(problem, warm, sequence, *timeline).Run(result);
+EventStudy::EventStudy(Study& inner, SolveSequence& sequence, Timeline timeline)
+    : Study(&inner), sequence_(sequence), timeline_(std::move(timeline)) {
+  sequence.SetOutages(timeline_.outages);
+}
+
+Ending EventStudy::Solve(Task task) {
+  if (!std::exchange(begun_, true)) {
+    return EventRunner(std::move(task), inner(), sequence_, timeline_, happened_).Run(outcomes_);
+  }
+  Problem now = *task.problem;
+  Update(now);
+  task.problem = &now;
+  return inner().Solve(std::move(task));
+}
+
+void EventStudy::Update(Problem& problem) const {
+  ChangingProblem changing(problem, timeline_.events);
+  for (const MatchedEvent& matched : std::span(timeline_.events).first(happened_)) {
+    changing.Apply(matched);
+  }
+}
+
+void EventStudy::Describe(pb::Result& result) const {
+  result.mutable_events()->Add(outcomes_.begin(), outcomes_.end());
+  if (happened_ < timeline_.events.size()) {
+    result.set_events_happened(static_cast<int64_t>(happened_));
+  }
+  inner().Describe(result);
+}
+
+void EventStudy::GoTo(const pb::Result& described, const Slice& slice) {
+  happened_ = std::min<size_t>(
+      slice.OfFirst(described.has_events_happened() ? described.events_happened() : INT64_MAX),
+      timeline_.events.size());
 }
 
 }  // namespace numsim

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "numsim/agent/detail/names.h"
+#include "numsim/engine/partition/profiles.h"
 #include "numsim/engine/state/message_counts.h"
 #include "numsim/trace/record.h"
 
@@ -21,51 +21,59 @@ struct HeardAlarm {
   double at;
 };
 
-pb::Stall Waiting(uint32_t agent, uint32_t for_agent) {
-  pb::Stall stall;
-  stall.set_receiver(agent);
-  stall.set_sender(for_agent);
-  return stall;
-}
-
 }  // namespace
 
 struct RestartProtocol::Log {
   pb::MessageCounts counts;
-  pb::Transits transits;
+  std::map<uint32_t, pb::Transits> transits;  // By group.
 };
 
-RestartProtocol::RestartProtocol(const Problem& problem, const Timeline& timeline,
-                                 const pb::SolveSetup& setup, const Geography* geography,
+RestartProtocol::RestartProtocol(const Task& task, const Timeline& timeline,
                                  SolveSequence& sequence)
-    : sequence_(sequence),
-      numbering_(timeline.layout.groups()),
-      network_(setup, sequence.outages()),
-      distance_seconds_(numbering_.agents) {
-  const Layout& layout = timeline.layout;
-  for (uint32_t group = 0; const pb::Group& own : layout.groups()) {
-    parents_.resize(parents_.size() + own.agents(), numbering_.relay(group++));
+    : task_(task),
+      slice_(task.problem->slice()),
+      own_(task.layout->own()),
+      sequence_(sequence),
+      numbering_(task.layout->groups()),
+      network_(sequence.common(), sequence.outages()) {
+  for (uint32_t agent = 0; agent < task.layout->flows().size(); ++agent) {
+    const size_t members = task.layout->members(agent).size();
+    if (members > 1) hubs_.resize(hubs_.size() + members, own_.NumberAt(agent));
   }
-  parents_.resize(numbering_.coordinator + 1, numbering_.coordinator);
-  for (uint32_t agent = 0; agent < numbering_.flows; ++agent) {
-    if (layout.members(agent).size() > 1) {
-      parents_.resize(parents_.size() + layout.members(agent).size(), agent);
-    }
-  }
-  for (uint32_t agent = 0; geography != nullptr && agent < numbering_.flows + numbering_.links;
-       ++agent) {
-    distance_seconds_[agent] = geography->ToCoordinator(
-        agent < numbering_.flows ? problem.route(problem.first_lane(layout.flows()[agent]))[0]
-                                 : layout.links()[agent - numbering_.flows]);
-  }
-  if (const pb::Scenario& scenario = setup.scenario(); scenario.has_trace()) {
-    traced_.resize(numbering_.agents, scenario.trace().agents().empty());
-    // The first solve refuses a name that fits no agent.
-    const auto named = MatchAgents(layout.AgentNames(problem), scenario.trace().agents(), "");
-    for (const uint32_t agent : named.value_or(std::vector<uint32_t>())) traced_[agent] = true;
-  }
+  FindDistances();
   FindAbsences(timeline);
   SendAlarms();
+}
+
+uint32_t RestartProtocol::ParentOf(uint32_t agent) const {
+  if (agent > numbering_.coordinator) return hubs_[agent - own_.numbers(OwnAgents::kMembers).begin];
+  return agent < numbering_.relay(0) ? numbering_.relay(numbering_.GroupOf(agent))
+                                     : numbering_.coordinator;
+}
+
+uint32_t RestartProtocol::GroupOf(uint32_t agent) const {
+  if (agent > numbering_.coordinator) agent = ParentOf(agent);
+  return agent < numbering_.relay(0) ? numbering_.GroupOf(agent) : agent - numbering_.relay(0);
+}
+
+bool RestartProtocol::IsOwn(uint32_t agent) const {
+  return std::cmp_equal(task_.layout->groups()[static_cast<int>(GroupOf(agent))].rank(),
+                        sequence_.transport().rank());
+}
+
+void RestartProtocol::FindDistances() {
+  const pb::Network& network = sequence_.settings().network();
+  if (!network.geographic()) return;
+  const Problem& problem = *task_.problem;
+  const Geography geography = *Geography::Survey(problem, network.coordinator());
+  for (const uint32_t flow : task_.layout->flows()) {
+    distance_seconds_.push_back(
+        geography.ToCoordinator(problem.route(problem.first_lane(flow))[0]));
+  }
+  for (const uint32_t link : task_.layout->links()) {
+    distance_seconds_.push_back(geography.ToCoordinator(link));
+  }
+  distance_seconds_.resize(own_.size());
 }
 
 void RestartProtocol::FindAbsences(const Timeline& timeline) {
@@ -76,9 +84,10 @@ void RestartProtocol::FindAbsences(const Timeline& timeline) {
     for (const uint32_t agent : matched.agents) {
       // A pattern such as "*" fits more agents than the event touches.
       const bool is_link = agent - numbering_.flows < numbering_.links;
-      const bool touched = matched.outage() || matched.rerouting() ||
-                           (of_flows ? agent < numbering_.flows : is_link);
-      if (touched && until > 0 && agent <= numbering_.coordinator) {
+      const bool touched =
+          matched.outage() || matched.rerouting || (of_flows ? agent < numbering_.flows : is_link);
+      if (touched && until > 0 && agent <= numbering_.coordinator &&
+          own_.PositionOf(agent) < own_.size()) {
         absences_[agent].push_back({event.at(), until});
       }
     }
@@ -95,7 +104,8 @@ void RestartProtocol::FindAbsences(const Timeline& timeline) {
 Message RestartProtocol::MessageBetween(uint32_t from, uint32_t to, int64_t key,
                                         double ready) const {
   const uint32_t child = ParentOf(from) == to ? from : to;
-  return {from, to, kFirstRestartKey + key, ready, 1, distance_seconds_[child]};
+  return {from,  to, kFirstRestartKey + key,
+          ready, 1,  distance_seconds_.empty() ? 0 : distance_seconds_[own_.PositionOf(child)]};
 }
 
 // Returns when the receiver has taken the message in.
@@ -104,16 +114,17 @@ double RestartProtocol::Send(const Message& message, double payload, const RowTy
   Message computed = message;
   computed.sent += network_.ComputeOf(message.from).per_step;
   MessageLog own;
-  if (log != nullptr && !traced_.empty() && (traced_[message.from] || traced_[message.to])) {
-    own.transits = &log->transits;
+  if (const std::string& traced = sequence_.common().traced();
+      log != nullptr && sequence_.settings().has_trace() &&
+      (traced.empty() || traced[message.from] == kNamed || traced[message.to] == kNamed)) {
+    own.transits =
+        &log->transits[GroupOf(message.from == numbering_.coordinator ? message.to : message.from)];
   }
   ChannelState state;
   const double until = network_.outages().NextCrash(message.from, message.sent);
   const double arrival = network_.SendReliably(computed, until, state, own).seconds;
-  if (log != nullptr) {
-    Add(own.counts, log->counts);
-    AttachPayload(type, {&payload, 1}, log->transits);
-  }
+  if (log != nullptr) Add(own.counts, log->counts);
+  if (own.transits != nullptr) AttachPayload(type, {&payload, 1}, *own.transits);
   const double taken = arrival + network_.ComputeOf(message.to).per_message;
   return taken < network_.outages().NextCrash(message.to, arrival) ? taken : kInfinity;
 }
@@ -133,13 +144,15 @@ void RestartProtocol::SendAlarms() {
     if (arrival < kInfinity) return heard.push_back({arrival, parent, alarm.at});
     lost.push_back(alarms_.back());
   };
+  std::vector<HeardAlarm> of_coordinator;
+  std::optional<Waiting> for_ever;
   for (const auto& [agent, own] : absences_) {
-    for (size_t i = 0; i < own.size(); ++i) {
+    const bool top = agent == numbering_.coordinator;
+    for (size_t i = 0; i < own.size() && (top || IsOwn(agent)); ++i) {
       const HeardAlarm alarm = {own[i].until, agent, own[i].until};
       if (alarm.at == kInfinity) {
         // It never comes back, and those above or below it wait for ever.
-        const bool top = agent == numbering_.coordinator;
-        if (!unheard_) unheard_ = Waiting(top ? first_relay : ParentOf(agent), agent);
+        if (!for_ever) for_ever = {1.0 * agent, top ? first_relay : ParentOf(agent), agent};
         continue;
       }
       if ((i > 0 && own[i - 1].until == alarm.at) ||
@@ -149,7 +162,7 @@ void RestartProtocol::SendAlarms() {
       if (agent < first_relay) {
         pass_on(alarm, at_relays);
       } else {
-        (agent == numbering_.coordinator ? at_coordinator : at_relays).push_back(alarm);
+        (top ? of_coordinator : at_relays).push_back(alarm);
       }
     }
   }
@@ -161,34 +174,48 @@ void RestartProtocol::SendAlarms() {
     latest = alarm.at;
     pass_on(alarm, at_coordinator);
   }
+  at_coordinator = slice_.Joined(std::move(at_coordinator));
+  at_coordinator.insert(at_coordinator.end(), of_coordinator.begin(), of_coordinator.end());
   std::sort(at_coordinator.begin(), at_coordinator.end());
   for (const HeardAlarm& alarm : at_coordinator) {
     if (alarm.at > issued_.back()) issued_.push_back(alarm.seconds);
   }
-  const auto by_time = [](const SentAlarm& a, const SentAlarm& b) {
-    return a.message.sent < b.message.sent;
-  };
-  std::stable_sort(alarms_.begin(), alarms_.end(), by_time);
-  std::stable_sort(lost.begin(), lost.end(), by_time);
-  const auto first =
-      std::ranges::find_if(lost, [&](const SentAlarm& alarm) { return alarm.at > issued_.back(); });
-  if (first != lost.end()) unheard_ = Waiting(first->message.from, first->message.to);
+  std::ranges::stable_sort(alarms_, {}, [](const SentAlarm& alarm) { return alarm.message.sent; });
+  std::optional<Waiting> first_lost;
+  for (const auto& [message, at] : lost) {
+    if (at > issued_.back() && (!first_lost || message.sent < first_lost->seconds)) {
+      first_lost = {message.sent, message.from, message.to};
+    }
+  }
+  unheard_ = Earliest(first_lost);
+  if (!unheard_) unheard_ = Earliest(for_ever);
+}
+
+std::optional<pb::Stall> RestartProtocol::Earliest(std::optional<Waiting> own) const {
+  const std::vector<Waiting> all = slice_.Joined(own ? std::vector{*own} : std::vector<Waiting>());
+  if (all.empty()) return std::nullopt;
+  const Waiting first =
+      std::ranges::min(all, {}, [](const Waiting& of) { return std::pair(of.seconds, of.agent); });
+  pb::Stall stall;
+  stall.set_receiver(first.agent);
+  stall.set_sender(first.for_agent);
+  return stall;
 }
 
 std::vector<double> RestartProtocol::SendRestart(size_t solve, Log* log) const {
-  std::vector<double> arrivals(numbering_.agents, issued_[solve]);
+  std::vector<double> arrivals(own_.size(), issued_[solve]);
   if (solve == 0) return arrivals;
-  const auto bring = [&](uint32_t first, uint32_t end) {
-    for (uint32_t agent = first; agent < end; ++agent) {
+  for (const OwnAgents::Kind kind :
+       {OwnAgents::kTree, OwnAgents::kFlowAgents, OwnAgents::kLinkAgents, OwnAgents::kMembers}) {
+    for (uint32_t agent = own_.numbers(kind).begin; agent < own_.numbers(kind).end; ++agent) {
+      if (agent == numbering_.coordinator) continue;
       const uint32_t parent = ParentOf(agent);
-      arrivals[agent] =
-          Send(MessageBetween(parent, agent, -static_cast<int64_t>(solve), arrivals[parent]),
-               issued_[solve], kRowType<Restart>, log);
+      arrivals[own_.PositionOf(agent)] =
+          Send(MessageBetween(parent, agent, -static_cast<int64_t>(solve),
+                              arrivals[own_.PositionOf(parent)]),
+               issued_[solve], kRowType<Restart>, IsOwn(agent) ? log : nullptr);
     }
-  };
-  bring(numbering_.relay(0), numbering_.coordinator);
-  bring(0, numbering_.relay(0));
-  bring(numbering_.coordinator + 1, numbering_.agents);
+  }
   return arrivals;
 }
 
@@ -197,42 +224,48 @@ absl::Status RestartProtocol::RecordAlarms(double until) {
   for (; !alarms_.empty() && alarms_.front().message.sent <= until; alarms_.pop_front()) {
     Send(alarms_.front().message, alarms_.front().at, kRowType<Alarm>, &log);
   }
-  return sequence_.AddWave(kRowType<Alarm>, log.counts, log.transits, numbering_.agents);
+  return sequence_.AddWave(task_, kRowType<Alarm>, log.counts, log.transits);
 }
 
 absl::Status RestartProtocol::Announce(size_t solve) {
   if (solve > 0) NUMSIM_RETURN_IF_ERROR(RecordAlarms(issued_[solve]));
   Log log;
   arrivals_[solve] = SendRestart(solve, &log);
-  return sequence_.AddWave(kRowType<Restart>, log.counts, log.transits, numbering_.agents);
+  return sequence_.AddWave(task_, kRowType<Restart>, log.counts, log.transits);
 }
 
-SolvePlan RestartProtocol::Plan(size_t solve) {
-  SolvePlan plan = {.start_seconds = issued_[solve],
-                    .starts = std::move(arrivals_.extract(solve).mapped()),
-                    .ends = std::vector(numbering_.agents, kInfinity),
-                    .restart_follows = solve + 1 < solves()};
+Timing RestartProtocol::TimingOf(size_t solve) {
+  Timing timing = {.start_seconds = issued_[solve],
+                   .starts = std::move(arrivals_.extract(solve).mapped()),
+                   .ends = std::vector(own_.size(), kInfinity),
+                   .restart_follows = solve + 1 < solves()};
+  std::vector<double>& ends = timing.ends;
   for (const auto& [agent, own] : absences_) {
     const auto next = std::ranges::upper_bound(own, issued_[solve], {}, &Absence::until);
-    if (next != own.end()) plan.ends[agent] = next->from;
+    if (next != own.end()) ends[own_.PositionOf(agent)] = next->from;
   }
   // A Restart can overtake the one before it.
-  for (size_t later = solve + 1; later < solves() && issued_[later] < std::ranges::max(plan.ends);
+  for (size_t later = solve + 1; later < solves() && issued_[later] < std::ranges::max(ends);
        ++later) {
     const auto [entry, fresh] = arrivals_.try_emplace(later);
     if (fresh) entry->second = SendRestart(later, nullptr);
-    for (uint32_t agent = 0; agent < numbering_.agents; ++agent) {
-      plan.ends[agent] = std::min(plan.ends[agent], entry->second[agent]);
+    std::ranges::transform(ends, entry->second, ends.begin(), std::ranges::min);
+  }
+  timing.first_end = -slice_.Max(-std::ranges::min(ends));
+  if (timing.restart_follows) {
+    timing.restart_in_time = sequence_.limits().ReachedBefore(issued_[solve + 1]).empty();
+    return timing;
+  }
+  std::optional<Waiting> unreached;
+  for (size_t position = 0; position < own_.size() && !unreached; ++position) {
+    const uint32_t agent = own_.NumberAt(position);
+    if (timing.starts[position] == kInfinity &&
+        timing.starts[own_.PositionOf(ParentOf(agent))] < kInfinity) {
+      unreached = {0, agent, ParentOf(agent)};
     }
   }
-  if (plan.restart_follows) return plan;
-  plan.unheard = unheard_;
-  for (uint32_t agent = 0; agent < numbering_.agents && !plan.unheard; ++agent) {
-    if (plan.starts[agent] == kInfinity && plan.starts[ParentOf(agent)] < kInfinity) {
-      plan.unheard = Waiting(agent, ParentOf(agent));
-    }
-  }
-  return plan;
+  timing.unheard = unheard_ ? unheard_ : Earliest(unreached);
+  return timing;
 }
 
 }  // namespace numsim

@@ -8,7 +8,8 @@
 // alarm.
 //
 // Nothing here depends on the method's messages. So it is worked out beside the solves, each of
-// which is told when every agent joins and leaves it. No agent can see those times.
+// which is told when every agent joins and leaves it. No agent can see those times. Each process
+// works out the messages of its own groups, and all make the same calls.
 #pragma once
 
 #include <deque>
@@ -18,14 +19,14 @@
 
 #include "numsim/network/network.h"
 #include "numsim/study/events/timeline.h"
+#include "numsim/study/solve/solve_sequence.h"
 
 namespace numsim {
 
 class RestartProtocol {
  public:
-  // `setup` has the scenario and the profiles, and must outlive it. `geography` may be null.
-  RestartProtocol(const Problem& problem, const Timeline& timeline, const pb::SolveSetup& setup,
-                  const Geography* geography, SolveSequence& sequence);
+  // `task` must outlive it.
+  RestartProtocol(const Task& task, const Timeline& timeline, SolveSequence& sequence);
 
   size_t solves() const { return issued_.size(); }
   // When the coordinator calls for that solve, which takes in the events up to then.
@@ -33,7 +34,7 @@ class RestartProtocol {
 
   // Call these two for each solve in turn. The first counts and records what leads up to it.
   absl::Status Announce(size_t solve);
-  SolvePlan Plan(size_t solve);
+  Timing TimingOf(size_t solve);
   // Counts and records the alarms that are left.
   absl::Status Finish() { return RecordAlarms(kInfinity); }
 
@@ -49,24 +50,41 @@ class RestartProtocol {
     double at;  // Its payload.
   };
 
+  // An agent that waits for ever. Of several, that with the least time counts.
+  struct Waiting {
+    double seconds;
+    uint32_t agent;
+    uint32_t for_agent;
+  };
+
   struct Log;
 
-  uint32_t ParentOf(uint32_t agent) const { return parents_[agent]; }
+  // Its relay, its hub, or the coordinator.
+  uint32_t ParentOf(uint32_t agent) const;
+  // For any agent but the coordinator.
+  uint32_t GroupOf(uint32_t agent) const;
+  bool IsOwn(uint32_t agent) const;
   Message MessageBetween(uint32_t from, uint32_t to, int64_t key, double ready) const;
   double Send(const Message& message, double payload, const RowType& type, Log* log) const;
+  void FindDistances();
   void FindAbsences(const Timeline& timeline);
   void SendAlarms();
-  // By agent: when it has that solve's Restart.
+  // Of all processes' candidates.
+  std::optional<pb::Stall> Earliest(std::optional<Waiting> own) const;
+  // By position: when the agent has that solve's Restart.
   std::vector<double> SendRestart(size_t solve, Log* log) const;
   absl::Status RecordAlarms(double until);
 
+  const Task& task_;
+  const Slice& slice_;
+  const OwnAgents& own_;
   SolveSequence& sequence_;
   Numbering numbering_;
   Network network_;
-  std::vector<uint32_t> parents_;         // By agent: its relay, its hub, or the coordinator.
-  std::vector<double> distance_seconds_;  // By agent, to its parent.
-  std::vector<bool> traced_;              // By agent, or empty for no trace.
-  std::map<uint32_t, std::vector<Absence>> absences_;  // By agent, in order of their ends.
+  std::vector<uint32_t> hubs_;            // By member of this process's hubs.
+  std::vector<double> distance_seconds_;  // By position, to the agent's parent; or empty.
+  // By agent that this process knows, in order of their ends.
+  std::map<uint32_t, std::vector<Absence>> absences_;
   std::deque<SentAlarm> alarms_;  // That are still to be recorded, in order of time.
   std::vector<double> issued_ = {0};
   std::optional<pb::Stall> unheard_;

@@ -7,7 +7,7 @@
 #include "numsim/model/classes.h"
 #include "numsim/model/proof/rate_error.h"
 #include "numsim/model/rate_unit.h"
-#include "numsim/study/solve/reference_solve.h"
+#include "numsim/study/events/reference_solve.h"
 
 namespace numsim {
 namespace {
@@ -25,21 +25,24 @@ Traits TraitsOf(const FlowTerms& terms) {
 
 }  // namespace
 
-SettlingMeter::SettlingMeter(const Problem& problem, const Timeline& timeline,
-                             SolveSequence& sequence)
-    : timeline_(timeline),
+SettlingMeter::SettlingMeter(Problem problem, const Layout& layout, const Timeline& timeline,
+                             const SolveSequence& sequence)
+    : layout_(layout),
+      timeline_(timeline),
       sequence_(sequence),
-      problem_(problem),
+      problem_(std::move(problem)),
       seconds_(timeline.events.size(), kNan),
-      rates_(timeline.layout.flows().size() * problem.periods()) {
-  for (const uint32_t flow : FlowsAbsentAtStart(timeline.events)) changing_.SetPresent(flow, false);
-}
+      rates_(layout.flows().size() * problem_.periods()) {}
 
-void SettlingMeter::Add(const pb::Sample& sample) {
-  if (!(sample.seconds() >= now_ && sample.seconds() < kInfinity)) return;
-  AdvanceTo(sample.seconds());
-  const double unit = problem_.rate_unit().size;
-  std::ranges::transform(sample.rates(), rates_.begin(), [&](double rate) { return unit * rate; });
+void SettlingMeter::Add(const Layout& layout, const Sample& sample) {
+  const bool begins_stretch = next_event_ < timeline_.events.size() &&
+                              timeline_.events[next_event_].event.at() <= sample.seconds;
+  if (sample.seconds < now_ || (begins_stretch && sample.trip_open)) return;
+  AdvanceTo(sample.seconds);
+  for (size_t i = 0; i < sample.rates.size(); ++i) {
+    rates_[layout.PositionOf(i / sample.periods) * sample.periods + i % sample.periods] =
+        problem_.rate_unit().size * sample.rates[i];
+  }
   Compare(now_);
 }
 
@@ -56,8 +59,8 @@ void SettlingMeter::Finish(double seconds) {
 
 std::vector<double> SettlingMeter::RatesOfAgents(const Solution& solution) const {
   std::vector<double> rates(rates_.size());
-  for (size_t agent = 0; agent < timeline_.layout.flows().size(); ++agent) {
-    for (const uint32_t flow : timeline_.layout.members(agent)) {
+  for (size_t agent = 0; agent < layout_.flows().size(); ++agent) {
+    for (const uint32_t flow : layout_.members(agent)) {
       problem_.ForEachLane(flow, [&](size_t lane, size_t period) {
         rates[agent * problem_.periods() + period] += std::fmax(solution.rates[lane], 0);
       });
@@ -70,31 +73,32 @@ void SettlingMeter::AdvanceTo(double seconds) {
   const std::vector<MatchedEvent>& events = timeline_.events;
   while (next_event_ < events.size() && events[next_event_].event.at() <= seconds) {
     EndStretch();
-    BeginStretch();
+    BeginStretch(seconds);
   }
   now_ = seconds;
 }
 
-void SettlingMeter::BeginStretch() {
+void SettlingMeter::BeginStretch(double until) {
   const std::vector<MatchedEvent>& events = timeline_.events;
   first_event_ = next_event_;
   const double at = events[first_event_].event.at();
   for (; next_event_ < events.size() &&
-         (events[next_event_].event.at() == at || events[next_event_].rerouting());
+         (events[next_event_].event.at() == at || events[next_event_].rerouting);
        ++next_event_) {
     const MatchedEvent& matched = events[next_event_];
     changing_.Apply(matched);
     optimum_is_stale_ |= !matched.outage() && matched.event.kind() != pb::Event::HEAL;
   }
-  targets_.clear();
+  has_targets_ = false;
   each_since_ = total_since_ = kNan;
   const pb::Algorithm& options = sequence_.options();
-  if (options.asynchronous() && next_event_ < events.size() &&
-      events[next_event_].event.at() - at < kFewestIntervals * options.interval()) {
+  const double next = next_event_ < events.size() ? events[next_event_].event.at() : kInfinity;
+  if ((next <= until && optimum_is_stale_) ||
+      (options.asynchronous() && next - at < kFewestIntervals * options.interval())) {
     return;
   }
   if (std::exchange(optimum_is_stale_, false)) {
-    optimum_ = ReferenceSolve(problem_, optimum_ ? &*optimum_ : nullptr, sequence_.supervisor());
+    optimum_ = ReferenceSolve(problem_, layout_, optimum_ ? &*optimum_ : nullptr, sequence_);
   }
   if (!optimum_) return;
   SetTargets();
@@ -111,10 +115,11 @@ void SettlingMeter::EndStretch() {
 void SettlingMeter::SetTargets() {
   const size_t periods = problem_.periods();
   const std::vector<double> best = RatesOfAgents(*optimum_);
+  has_targets_ = true;
   targets_.resize(best.size());
   linear_.clear();
-  for (uint32_t agent = 0; agent < timeline_.layout.flows().size(); ++agent) {
-    const std::span<const uint32_t> members = timeline_.layout.members(agent);
+  for (uint32_t agent = 0; agent < layout_.flows().size(); ++agent) {
+    const std::span<const uint32_t> members = layout_.members(agent);
     std::vector<FlowTerms> each;
     for (const uint32_t flow : members) each.push_back(problem_.terms(flow));
     const FlowTerms terms = each.size() == 1 ? each[0] : PooledTerms(std::move(each), periods);
@@ -140,29 +145,35 @@ double SettlingMeter::LinearTotal(std::span<const double> rates,
                                   double (Utility::*of)(double) const) const {
   const size_t periods = problem_.periods();
   double total = 0;
-  for (const auto& [agent, terms] : linear_) {
-    for (size_t period = 0; period < periods; ++period) {
-      const double rate = rates[agent * periods + period] / problem_.rate_unit().size;
-      if (rate > 0) total += (terms.utility(period).*of)(rate);
+  problem_.slice().InTurn(total, [&] {
+    for (const auto& [agent, terms] : linear_) {
+      for (size_t period = 0; period < periods; ++period) {
+        const double rate = rates[agent * periods + period] / problem_.rate_unit().size;
+        if (rate > 0) total += (terms.utility(period).*of)(rate);
+      }
     }
-  }
+  });
   return total;
 }
 
 void SettlingMeter::Compare(double seconds) {
-  if (targets_.empty()) return;
+  if (!has_targets_) return;
   const auto within = [](double value, const Target& target) {
     return std::abs(value - target.rate) <= target.margin;
   };
   const size_t periods = problem_.periods();
-  bool each = true;
-  bool concave = true;
-  for (size_t i = 0; i < rates_.size() && concave; ++i) {
+  enum Miss { kNone, kOfLinearAgents, kOfConcaveAgents };
+  Miss miss = kNone;
+  for (size_t i = 0; i < rates_.size() && miss < kOfConcaveAgents; ++i) {
     if (within(rates_[i], targets_[i])) continue;
-    each = false;
-    concave = std::ranges::binary_search(linear_, i / periods, {}, &LinearAgent::agent);
+    miss = std::ranges::binary_search(linear_, i / periods, {}, &LinearAgent::agent)
+               ? kOfLinearAgents
+               : kOfConcaveAgents;
   }
-  const bool total = concave && within(LinearTotal(rates_, &Utility::Value), linear_total_);
+  const double worst = problem_.slice().Max(miss);
+  const bool each = worst == 0;
+  const bool total = worst < static_cast<double>(kOfConcaveAgents) &&
+                     within(LinearTotal(rates_, &Utility::Value), linear_total_);
   each_since_ = each ? std::fmin(each_since_, seconds) : kNan;
   total_since_ = total ? std::fmin(total_since_, seconds) : kNan;
 }

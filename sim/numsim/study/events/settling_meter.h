@@ -2,7 +2,8 @@
 // optimum.
 //
 // This is an instrument. It sees every flow's rate in every round, and finds each optimum by a
-// solve of its own, which sends none of the run's messages and tells the agents nothing.
+// solve of its own, which sends none of the run's messages and tells the agents nothing. All
+// processes make the same calls.
 #pragma once
 
 #include <optional>
@@ -10,16 +11,19 @@
 #include <vector>
 
 #include "numsim/study/events/timeline.h"
+#include "numsim/study/solve/solve_sequence.h"
 
 namespace numsim {
 
 class SettlingMeter {
  public:
   // `problem` is as it is before any event. The others must outlive the meter.
-  SettlingMeter(const Problem& problem, const Timeline& timeline, SolveSequence& sequence);
+  SettlingMeter(Problem problem, const Layout& layout, const Timeline& timeline,
+                const SolveSequence& sequence);
 
-  // The flows send these rates from that time on. Call both in order of time.
-  void Add(const pb::Sample& sample);
+  // The flows send these rates from that time on. Call both in order of time. `layout` is that of
+  // the sample's solve.
+  void Add(const Layout& layout, const Sample& sample);
   void Note(double seconds, const Solution& solution);
 
   // For the event at that position of the timeline, or NaN if the rates did not settle before the
@@ -41,17 +45,19 @@ class SettlingMeter {
 
   std::vector<double> RatesOfAgents(const Solution& solution) const;
   void AdvanceTo(double seconds);
-  void BeginStretch();
+  // The meter is told no rates before the time `until`.
+  void BeginStretch(double until);
   void EndStretch();
   void SetTargets();
   void Compare(double seconds);
   // The sum of the linear agents' utilities, or of their stakes.
   double LinearTotal(std::span<const double> rates, double (Utility::*of)(double) const) const;
 
+  const Layout& layout_;
   const Timeline& timeline_;
-  SolveSequence& sequence_;
+  const SolveSequence& sequence_;
   Problem problem_;
-  ChangingProblem changing_{problem_};
+  ChangingProblem changing_{problem_, timeline_.events};
   std::vector<double> seconds_;  // By event.
   double now_ = 0;
   std::vector<double> rates_;  // By flow agent, then by period.
@@ -61,7 +67,8 @@ class SettlingMeter {
   size_t next_event_ = 0;
   bool optimum_is_stale_ = true;
   std::optional<Solution> optimum_;
-  std::vector<Target> targets_;  // As `rates_`; empty if the stretch has no optimum.
+  bool has_targets_ = false;     // The stretch has an optimum.
+  std::vector<Target> targets_;  // As `rates_`.
   std::vector<LinearAgent> linear_;
   Target linear_total_;
   // Since when all rates have been within their margins. And the same if the linear agents count

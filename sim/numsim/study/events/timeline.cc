@@ -1,35 +1,47 @@
 #include "numsim/study/events/timeline.h"
 
 #include <algorithm>
+#include <functional>
 #include <iterator>
 
 #include "absl/strings/str_join.h"
 #include "numsim/agent/detail/names.h"
+#include "numsim/engine/partition/wiring.h"
 #include "numsim/formats/syntax/binder.h"
 #include "numsim/model/graph/rerouter.h"
 
 namespace numsim {
 namespace {
 
-absl::StatusOr<MatchedEvent> Match(const pb::Event& event, const AgentMatcher& names,
-                                   size_t flows) {
-  MatchedEvent matched = {event};
-  for (const std::string& pattern : event.agents()) {
-    const auto agents = names.Match(Patterns(&pattern, &pattern + 1), "events");
-    // An outage may also name hubs, relays and the coordinator, which the layout will know.
-    if (!agents.ok() && matched.outage()) continue;
-    NUMSIM_RETURN_IF_ERROR(agents.status());
-    for (const uint32_t agent : *agents) {
-      if (agent < flows) matched.flows.push_back(agent);
-      if (agent >= flows) matched.links.push_back(agent - flows);
+// A link or an agent that an event names, by its number in the whole.
+struct Mention {
+  uint32_t event;
+  uint32_t number;
+};
+
+// Calls visit(event, position among `names`) for each that an event names here. Unless `strict`,
+// an outage's pattern may name none.
+absl::Status ForEachNamed(const Slice& slice, const Names& names,
+                          std::span<const MatchedEvent> events, bool strict,
+                          absl::FunctionRef<void(uint32_t, uint32_t)> visit) {
+  Patterns patterns;
+  for (const MatchedEvent& matched : events) patterns.MergeFrom(matched.event.agents());
+  const NamedAgents named = MatchEach(slice, names, patterns);
+  size_t next = 0;
+  for (uint32_t i = 0; i < events.size(); ++i) {
+    for (const std::string& pattern : events[i].event.agents()) {
+      if (!named.found[next] && (strict || !events[i].outage())) {
+        return NoSuchAgent(slice, names, pattern, "events");
+      }
+      for (const uint32_t position : named.own[next++]) visit(i, position);
     }
   }
-  if (matched.outage() || event.kind() == pb::Event::HEAL) return matched;
-  // A name without "flow:" or "link:" may fit both.
-  const bool of_flows = event.kind() == pb::Event::JOIN || event.kind() == pb::Event::LEAVE;
-  (of_flows ? matched.links : matched.flows).clear();
-  if (!matched.links.empty() || !matched.flows.empty()) return matched;
-  return BadInput("events: ", Quoted(Describe(event)), " names no ", of_flows ? "flow" : "link");
+  return absl::OkStatus();
+}
+
+void KeepEachOnce(std::vector<uint32_t>& numbers) {
+  std::ranges::sort(numbers);
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
 }
 
 bool IsEarlier(const MatchedEvent& a, const MatchedEvent& b) { return a.event.at() < b.event.at(); }
@@ -52,7 +64,7 @@ void PlanOutage(const MatchedEvent& matched, OutageList& outages, int& first_ope
 
 MatchedEvent ReroutingAt(double at, std::vector<FlowPaths> routes, const Problem& before,
                          const AgentNumbers& numbers) {
-  MatchedEvent matched;
+  MatchedEvent matched = {.rerouting = true};
   matched.event.set_at(at);
   for (const auto& [flow, paths] : routes) {
     matched.flows.push_back(flow);
@@ -67,18 +79,18 @@ MatchedEvent ReroutingAt(double at, std::vector<FlowPaths> routes, const Problem
       }
     }
   }
-  std::ranges::sort(matched.agents);
-  matched.agents.erase(std::unique(matched.agents.begin(), matched.agents.end()),
-                       matched.agents.end());
+  KeepEachOnce(matched.agents);
+  matched.agents = before.slice().Joined(std::move(matched.agents));
+  KeepEachOnce(matched.agents);
   matched.routes = std::move(routes);
   return matched;
 }
 
 // Routing acts on the links that were up routing.reroute earlier.
-void AddReroutings(const Problem& problem, Timeline& timeline) {
+void AddReroutings(const Problem& problem, const Layout& layout, Timeline& timeline) {
   if (!problem.rerouting().after_events()) return;
   const Rerouter rerouter(problem);
-  const AgentNumbers numbers(problem, timeline.layout);
+  const AgentNumbers numbers(problem, layout);
   Problem seen = problem;
   ChangingProblem changing(seen);
   std::vector<MatchedEvent>& events = timeline.events;
@@ -93,7 +105,7 @@ void AddReroutings(const Problem& problem, Timeline& timeline) {
       continue;
     }
     std::vector<FlowPaths> routes = rerouter.Changes(seen);
-    if (routes.empty()) continue;
+    if (!problem.slice().Any(!routes.empty())) continue;
     changing.Apply(reroutings.emplace_back(
         ReroutingAt(at + problem.rerouting().seconds, std::move(routes), seen, numbers)));
   }
@@ -104,34 +116,66 @@ void AddReroutings(const Problem& problem, Timeline& timeline) {
 }  // namespace
 
 AgentNumbers::AgentNumbers(const Problem& problem, const Layout& layout)
-    : flows(problem.flows()), links(problem.links()) {
-  uint32_t agent = 0;
-  for (; agent < layout.flows().size(); ++agent) {
-    for (const uint32_t flow : layout.members(agent)) flows[flow] = agent;
+    : flows(problem.flows()), links(NumbersOfLinks(problem, layout)) {
+  for (size_t agent = 0; agent < layout.flows().size(); ++agent) {
+    for (const uint32_t flow : layout.members(agent)) flows[flow] = layout.own().NumberAt(agent);
   }
-  for (const uint32_t link : layout.links()) links[link] = agent++;
 }
 
-absl::StatusOr<Timeline> PlanEvents(const Problem& problem, const Events& listed,
-                                    SolveSequence& sequence) {
-  const Names flows_and_links = FlowAndLinkNames(problem);
-  const AgentMatcher names(flows_and_links);
+absl::StatusOr<std::vector<MatchedEvent>> MatchEvents(
+    const Problem& problem, const google::protobuf::RepeatedPtrField<pb::Event>& listed) {
+  const Slice& slice = problem.slice();
   std::vector<MatchedEvent> events;
-  std::vector<bool> apart(problem.flows());
-  for (const pb::Event& event : listed) {
-    NUMSIM_ASSIGN_OR_RETURN(events.emplace_back(), Match(event, names, problem.flows()));
-    for (const uint32_t flow : events.back().flows) apart[flow] = true;
+  for (const pb::Event& event : listed) events.push_back({event});
+  if (events.empty()) return events;
+  const auto of_flows = [&](size_t i) {
+    return events[i].event.kind() == pb::Event::JOIN || events[i].event.kind() == pb::Event::LEAVE;
+  };
+  std::vector<Mention> links;
+  std::vector<uint8_t> own_named(events.size());
+  // An outage may also name hubs, relays and the coordinator, which the layout will know.
+  NUMSIM_RETURN_IF_ERROR(ForEachNamed(
+      slice, FlowAndLinkNames(problem), events, false, [&](uint32_t i, uint32_t position) {
+        // A name without "flow:" or "link:" may fit both.
+        const bool flow = position < problem.flows();
+        if (!events[i].outage() && flow != of_flows(i)) return;
+        own_named[i] = 1;
+        if (flow) return events[i].flows.push_back(position);
+        links.push_back(
+            {i, slice.NumberOf(problem.own_links().begin + position - problem.flows())});
+      }));
+  for (const auto [event, number] : slice.Joined(std::move(links))) {
+    if (const auto link = slice.LinkOf(number)) events[event].links.push_back(*link);
+  }
+  std::vector<uint8_t> named(events.size());
+  slice.InTurn(std::span(named),
+               [&] { std::ranges::transform(named, own_named, named.begin(), std::bit_or()); });
+  for (size_t i = 0; i < events.size(); ++i) {
+    if (named[i] != 0 || events[i].outage() || events[i].event.kind() == pb::Event::HEAL) continue;
+    return BadInput("events: ", Quoted(Describe(events[i].event)), " names no ",
+                    of_flows(i) ? "flow" : "link");
   }
   std::stable_sort(events.begin(), events.end(), IsEarlier);
-  Timeline timeline = {std::move(events), sequence.LayOut(problem, apart)};
-  const Names all_names = timeline.layout.AgentNames(problem);
-  const AgentMatcher agents(all_names);
+  return events;
+}
+
+absl::StatusOr<Timeline> PlanEvents(const Problem& problem, const Layout& layout,
+                                    std::vector<MatchedEvent> events) {
+  std::vector<Mention> agents;
+  NUMSIM_RETURN_IF_ERROR(ForEachNamed(problem.slice(), layout.AgentNames(), events, true,
+                                      [&](uint32_t i, uint32_t position) {
+                                        agents.push_back({i, layout.own().NumberAt(position)});
+                                      }));
+  for (const auto [event, number] : problem.slice().Joined(std::move(agents))) {
+    events[event].agents.push_back(number);
+  }
+  Timeline timeline = {std::move(events)};
   int first_open = 0;
   for (MatchedEvent& matched : timeline.events) {
-    NUMSIM_ASSIGN_OR_RETURN(matched.agents, agents.Match(matched.event.agents(), "events"));
+    KeepEachOnce(matched.agents);
     PlanOutage(matched, timeline.outages, first_open);
   }
-  AddReroutings(problem, timeline);
+  AddReroutings(problem, layout, timeline);
   return timeline;
 }
 

@@ -1,26 +1,30 @@
-// A scenario's events, matched to its agents and put into the terms that the engine takes.
+// A scenario's events, matched to its agents and put into the terms that the engine takes. All
+// processes make the same calls, and each gets the same list of events.
 #pragma once
 
 #include <string>
 #include <vector>
 
+#include "numsim/engine/partition/layout.h"
+#include "numsim/network/outages.h"
 #include "numsim/study/events/changing_problem.h"
-#include "numsim/study/solve/solve_sequence.h"
 
 namespace numsim {
 
 struct Timeline {
   std::vector<MatchedEvent> events;  // In order of time.
-  Layout layout;                     // No flow that an event names is in a class.
   OutageList outages;
 };
 
-using Events = google::protobuf::RepeatedPtrField<pb::Event>;
+// In order of time, with their flows and links, which the layout must keep out of classes.
+absl::StatusOr<std::vector<MatchedEvent>> MatchEvents(
+    const Problem& problem, const google::protobuf::RepeatedPtrField<pb::Event>& listed);
 
-absl::StatusOr<Timeline> PlanEvents(const Problem& problem, const Events& listed,
-                                    SolveSequence& sequence);
+// Adds their agents, their outages and the reroutings that follow them.
+absl::StatusOr<Timeline> PlanEvents(const Problem& problem, const Layout& layout,
+                                    std::vector<MatchedEvent> events);
 
-// By flow and by link of the problem: its agent's number. A member has its hub's.
+// By flow and by link of the slice: its agent's number. A member has its hub's.
 struct AgentNumbers {
   AgentNumbers(const Problem& problem, const Layout& layout);
 

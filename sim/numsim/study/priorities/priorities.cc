@@ -1,8 +1,10 @@
 #include "numsim/study/priorities/priorities.h"
 
-#include "numsim/agent/detail/names.h"
+#include <algorithm>
+#include <cmath>
+
+#include "numsim/agent/handover.h"
 #include "numsim/base/resources.h"
-#include "numsim/engine/partition/profiles.h"
 #include "numsim/model/audit/make_feasible.h"
 #include "numsim/model/priorities.h"
 #include "numsim/study/solve/method_choice.h"
@@ -10,26 +12,24 @@
 namespace numsim {
 namespace {
 
-// A solve passes over the names of other priorities' flows, so all are checked first.
-absl::Status CheckAgentNames(const Problem& problem, SolveSequence& sequence) {
-  pb::SolveSetup setup;
-  const pb::Scenario& settings = *setup.mutable_scenario() = sequence.settings();
-  if (settings.network().overrides().empty() && settings.trace().agents().empty()) {
-    return absl::OkStatus();
+// A hub hands over the sum of its members' rates, and the audit takes them one by one. Both must
+// leave a link the same capacity, so the rates are rounded down until their sum is exact.
+void RoundForHubs(const Problem& part, const Layout& layout, Solution& served) {
+  constexpr int kBitsKept = 51;
+  for (size_t agent = 0; layout.hubs() > 0 && agent < layout.flows().size(); ++agent) {
+    const std::span<const uint32_t> members = layout.members(agent);
+    const size_t lanes = part.periods() * part.terms(members[0]).paths;
+    for (size_t lane = 0; lane < lanes && members.size() > 1; ++lane) {
+      double sum = 0;
+      for (const uint32_t flow : members) sum += served.rates[part.first_lane(flow) + lane];
+      if (!std::isnormal(sum)) continue;
+      const double step = std::ldexp(1, std::ilogb(sum) - kBitsKept);
+      for (const uint32_t flow : members) {
+        double& rate = served.rates[part.first_lane(flow) + lane];
+        if (rate > step) rate -= std::fmod(rate, step);
+      }
+    }
   }
-  const Layout layout = sequence.LayOut(problem);
-  NUMSIM_RETURN_IF_ERROR(SetProfiles(problem, layout, setup));
-  return MatchAgents(layout.AgentNames(problem), settings.trace().agents(), "trace.agents")
-      .status();
-}
-
-absl::Status ChooseMethodOfPart(const Problem& part, SolveSequence& sequence) {
-  if (sequence.automatic().empty()) return absl::OkStatus();
-  pb::Scenario settings = sequence.settings();
-  settings.mutable_algorithm()->clear_method();
-  NUMSIM_ASSIGN_OR_RETURN(const Method* method, ChooseMethod(part, sequence.automatic(), settings));
-  sequence.SetMethod(*method);
-  return absl::OkStatus();
 }
 
 }  // namespace
@@ -46,51 +46,101 @@ absl::Status CheckMemoryOfPriorities(const Problem& problem) {
                   " of memory; use fewer");
 }
 
-Ending RunPriorities(const Problem& problem, const std::optional<Solution>& warm,
-                     SolveSequence& sequence, pb::Result& result) {
-  if (absl::Status status = CheckAgentNames(problem, sequence); !status.ok()) {
-    return {.failure = status};
-  }
+absl::StatusOr<const Method*> PriorityStudy::MethodFor(const Problem& part,
+                                                       const Method& of_run) const {
+  if (sequence_.automatic().empty()) return &of_run;
+  pb::Scenario settings = sequence_.settings();
+  settings.mutable_algorithm()->clear_method();
+  return ChooseMethod(part, sequence_.automatic(), settings);
+}
+
+Ending PriorityStudy::Solve(Task task) {
+  const Problem& problem = *task.problem;
+  if (!problem.prioritised()) return inner().Solve(std::move(task));
   const PriorityParts parts(problem);
-  Solution whole(problem, 0);
+  outcomes_.resize(parts.size());
+  Solution whole(problem, task.timing.ends.empty() ? 0 : kNan);
+  std::ranges::fill(whole.prices, 0);
   std::vector<double> left(problem.capacities().begin(), problem.capacities().end());
   Ending ending;
   std::optional<bool> settled;
-  for (size_t rank = 0; rank < parts.size(); ++rank) {
+  double gap = 0;
+  for (reached_ = 0; reached_ < parts.size();) {
+    const size_t rank = reached_++;
     const Problem part = parts.ProblemOf(rank, left);
-    if (absl::Status status = ChooseMethodOfPart(part, sequence); !status.ok()) {
-      return {.failure = status};
+    const Layout layout(*task.layout, rank, parts.flows(rank));
+    const absl::StatusOr<const Method*> method = MethodFor(part, *task.method);
+    if (!method.ok()) return {.failure = method.status()};
+    const Solution start = task.warm != nullptr ? parts.PartOf(*task.warm, rank) : Solution();
+    std::vector<double> taken(left.size());
+    std::ranges::transform(problem.capacities(), left, taken.begin(), std::minus());
+    Task own = task;
+    own.problem = &part;
+    own.layout = &layout;
+    own.method = *method;
+    own.warm = task.warm != nullptr ? &start : nullptr;
+    own.origin.taken = taken;
+    if (task.save) {
+      own.save = [&](const Solution& answer) {
+        Solution all = whole;
+        parts.Insert(answer, rank, all);
+        return task.save(all);
+      };
     }
-    const Solution start = warm ? parts.PartOf(*warm, rank) : Solution();
-    const auto complete = [&](const Solution& answer) {
-      Solution all = whole;
-      parts.Insert(answer, rank, all);
-      return all;
-    };
-    const int64_t rounds_before = sequence.total().rounds;
-    ending = sequence.Solve(
-        part, sequence.LayOut(part),
-        {.warm = warm ? &start : nullptr, .flows = parts.flows(rank), .complete = complete});
-    pb::PriorityOutcome& outcome = *result.add_priorities();
+    const int64_t rounds_before = sequence_.total().rounds;
+    pb::PriorityOutcome& outcome = outcomes_[rank];
     outcome.set_priority(problem.priorities()[rank]);
-    outcome.set_method(sequence.last_method());
-    outcome.set_rounds(sequence.total().rounds - rounds_before);
+    outcome.set_method(own.method->name);
+    ending = inner().Solve(own);
+    outcome.set_method(sequence_.log().method);
+    outcome.set_rounds(outcome.rounds() + sequence_.total().rounds - rounds_before);
     if (!ending.solution && rank == 0) return ending;
-    if (ending.unchecked && ending.solution) MakeFeasible(part, *ending.solution);
+    const bool hands_over = ending.status == pb::Result::CONVERGED && reached_ < parts.size();
+    // Under the restart protocol NaN must stay, and the review sees to this at the end.
+    if (ending.unchecked && ending.solution && task.timing.ends.empty()) {
+      MakeFeasible(part, *ending.solution);
+    }
+    if (hands_over) RoundForHubs(part, layout, *ending.solution);
     if (settled != false) settled = ending.settled;
+    gap = std::max(gap, ending.gap);
     if (ending.solution) parts.Insert(*ending.solution, rank, whole);
-    if (ending.status != pb::Result::CONVERGED || rank + 1 == parts.size()) break;
-    sequence.NoteRates(whole);
-    ending = sequence.exhausted() ? sequence.AtLimit() : sequence.HandOver(part, *ending.solution);
-    if (sequence.exhausted()) break;
+    if (!hands_over) break;
+    if (task.timing.ends.empty()) sequence_.NoteRates(problem, task.origin, whole);
+    own.timing.GoOnAt(sequence_.total().simulated_seconds);
+    ending = HandOver(std::move(own), *ending.solution);
+    if (!ending.solution) break;
     left = std::move(ending.solution->prices);
+    task.timing.GoOnAt(sequence_.total().simulated_seconds);
   }
-  if (const auto reached = static_cast<size_t>(result.priorities_size()); reached < parts.size()) {
-    ending.reason += Cat("; priority ", problem.priorities()[reached], " was not reached");
+  if (reached_ < parts.size()) {
+    ending.reason += Cat("; priority ", problem.priorities()[reached_], " was not reached");
   }
   ending.solution = std::move(whole);
   ending.settled = settled;
+  ending.gap = gap;
   return ending;
+}
+
+Ending PriorityStudy::HandOver(Task task, const Solution& served) {
+  RunLimits& limits = sequence_.limits();
+  const Slice& slice = task.problem->slice();
+  const auto lacks = [&](const std::vector<double>& values) {
+    return slice.Any(std::ranges::any_of(values, [](double value) { return std::isnan(value); }));
+  };
+  // An agent that an event has taken out of the solve has no answer.
+  if (limits.exhausted() || lacks(served.rates)) {
+    return {.status = RunLimits::StatusAtLimit(), .reason = limits.WhyExhausted()};
+  }
+  task.method = &internal::Handover();
+  task.warm = &served;
+  Ending ending = sequence_.Solve(std::move(task));
+  ending.hint.clear();
+  if (limits.exhausted() || lacks(ending.solution->prices)) ending.solution.reset();
+  return ending;
+}
+
+void PriorityStudy::Describe(pb::Result& result) const {
+  for (size_t rank = 0; rank < reached_; ++rank) *result.add_priorities() = outcomes_[rank];
 }
 
 }  // namespace numsim

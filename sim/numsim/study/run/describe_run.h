@@ -3,23 +3,16 @@
 
 #include <cstdint>
 #include <optional>
-#include <string>
+#include <span>
 
 #include "numsim/formats/scenario/scenario.h"
-#include "numsim/result.pb.h"
-#include "numsim/study/control/control.h"
+#include "numsim/study/run/run_context.h"
+#include "numsim/study/solve/run_log.h"
 
 namespace numsim {
 
-struct RunFacts {
-  const Scenario& scenario;
-  const std::string& method;
-  const Warnings& solve_warnings;
-  const ControlRecord* control;
-  std::optional<int64_t> trace_capped_at;  // A round.
-  bool series_thinned;
-};
-
-void DescribeRun(const RunFacts& run, pb::Result& result);
+// On the launcher. `trace_capped_at` is a round.
+void DescribeRun(const Scenario& scenario, const RunContext& context, const RunLog& log,
+                 std::optional<int64_t> trace_capped_at, pb::Result& result);
 
 }  // namespace numsim

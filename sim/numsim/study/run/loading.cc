@@ -1,7 +1,5 @@
 #include "numsim/study/run/loading.h"
 
-#include <algorithm>
-
 #include "numsim/study/solve/method_choice.h"
 #include "numsim/study/store/run_folder.h"
 
@@ -11,24 +9,11 @@ namespace {
 Share ShareFor(const pb::Scenario& settings, const Loading& loading) {
   const pb::Execution& execution = settings.execution();
   const bool mpi = execution.transport() == pb::Execution::MPI;
-  Share share = {.workers = static_cast<size_t>(
-                     mpi ? (loading.mpi_ranks > 1 ? loading.mpi_ranks : 0) : execution.workers()),
-                 .one_host = !mpi && !execution.has_listen()};
-  const auto method =
-      std::ranges::find(loading.methods, settings.algorithm().method(), &Method::name);
-  if (method != loading.methods.end() && (method->central || method->one_thread)) {
-    share.TakeWhole(Cat(method->name, " is central by definition"));
-  }
-  if (!loading.whole_because.empty()) share.TakeWhole(loading.whole_because);
-  if (!settings.events().empty()) share.TakeWhole("there are events");
-  if (settings.has_control()) share.TakeWhole("there is control");
-  if (settings.algorithm().aggregate()) share.TakeWhole("classes are aggregated");
-  if (settings.algorithm().search_order()) share.TakeWhole("there is algorithm.search_order");
-  if (settings.has_trace()) share.TakeWhole("a trace is recorded");
-  if (settings.report()) share.TakeWhole("it writes a report");
-  if (settings.has_series() && settings.series().write()) share.TakeWhole("it writes a series");
-  if (share.whole()) share.one_host = false;
-  return share;
+  const Share share = {
+      .workers = static_cast<size_t>(mpi ? (loading.mpi_ranks > 1 ? loading.mpi_ranks : 0)
+                                         : execution.workers()),
+      .one_host = !mpi && !execution.has_listen()};
+  return share.whole() || loading.whole ? Share() : share;
 }
 
 }  // namespace

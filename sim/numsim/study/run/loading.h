@@ -17,15 +17,12 @@ absl::StatusOr<ScenarioText> OpenScenario(const ScenarioSource& source,
 
 struct Loading {
   Path out;  // The run's folder, if it has one.
-  std::span<const Method> methods;
   int mpi_ranks = 0;
-  // If the caller needs the whole problem: why.
-  std::string whole_because;
+  bool whole = false;  // The caller needs the whole problem.
   ProblemCache* cache = nullptr;
 };
 
-// Starts its limits.time. A problem is left to the workers, if there are any, unless something
-// needs it whole.
+// Starts its limits.time. A large problem is left to the workers, if there are any.
 absl::StatusOr<Scenario> LoadForRun(ScenarioText text, const Loading& loading,
                                     Supervisor& supervisor);
 

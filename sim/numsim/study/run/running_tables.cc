@@ -14,7 +14,7 @@ constexpr double kShareOfTime = 0.02;
 // Of the series. It is written afresh each time, so until the end it is kept coarse.
 constexpr size_t kMostRunningRows = 30'000;
 
-void WriteProgress(const std::vector<Progress>& checks, OutputFile& file) {
+void WriteChecks(const std::vector<Progress>& checks, OutputFile& file) {
   file.text() = Cat(kProgressTable.header, "\n");
   const auto cell = [](double value) {
     return std::isfinite(value) ? std::optional(value) : std::nullopt;
@@ -32,31 +32,41 @@ void WriteProgress(const std::vector<Progress>& checks, OutputFile& file) {
 
 }  // namespace
 
-RunningTables::RunningTables(Path folder, const SeriesRecorder* series, bool live)
+RunningTables::RunningTables(Path folder, bool live)
     : folder_(std::move(folder)),
-      series_(series),
-      least_wait_seconds_(live ? kLiveWaitSeconds : kUsualWaitSeconds),
-      wait_seconds_(least_wait_seconds_) {}
+      least_wait_seconds_(live ? kLiveWaitSeconds : kUsualWaitSeconds) {}
 
-void RunningTables::Update(const std::vector<Progress>& checks) {
-  if (since_written_.seconds() < wait_seconds_) return;
+void RunningTables::Update(Schedule& schedule, absl::FunctionRef<absl::Status()> write) const {
   const Stopwatch writing;
   try {
-    Write(checks, kMostRunningRows).IgnoreError();
+    write().IgnoreError();
   } catch (const Stopped&) {
     // The solve is abandoned at its next poll.
   }
-  wait_seconds_ = std::max(least_wait_seconds_, writing.seconds() / kShareOfTime);
-  since_written_ = {};
+  schedule = {std::max(least_wait_seconds_, writing.seconds() / kShareOfTime)};
 }
 
-absl::Status RunningTables::Write(const std::vector<Progress>& checks, size_t most_rows) const {
-  if (series_ != nullptr) {
-    NUMSIM_RETURN_IF_ERROR(ReplaceFile(folder_ / kSeriesTable.file,
-                                       [&](OutputFile& file) { series_->Write(file, most_rows); }));
-  }
+void RunningTables::UpdateProgress(const std::vector<Progress>& checks) {
+  if (!folder_.empty() && progress_.due()) Update(progress_, [&] { return WriteProgress(checks); });
+}
+
+void RunningTables::UpdateSeries(const SeriesRecorder& series, const Slice& slice) {
+  if (!slice.OfFirst(series_.due())) return;
+  Update(series_, [&] { return WriteSeries(series, slice, kMostRunningRows); });
+}
+
+absl::Status RunningTables::WriteProgress(const std::vector<Progress>& checks) const {
   return ReplaceFile(folder_ / kProgressTable.file,
-                     [&](OutputFile& file) { WriteProgress(checks, file); });
+                     [&](OutputFile& file) { WriteChecks(checks, file); });
+}
+
+absl::Status RunningTables::WriteSeries(const SeriesRecorder& series, const Slice& slice,
+                                        size_t most_rows) const {
+  const auto write = [&](OutputFile& file) { series.Write(slice, file, most_rows); };
+  if (slice.first()) return ReplaceFile(folder_ / kSeriesTable.file, write);
+  OutputFile nowhere = OutputFile::To([](std::string_view /*rows*/) {});
+  write(nowhere);
+  return absl::OkStatus();
 }
 
 }  // namespace numsim

@@ -12,20 +12,33 @@ namespace numsim {
 
 class RunningTables {
  public:
-  // `series` may be null.
-  RunningTables(Path folder, const SeriesRecorder* series, bool live);
+  // `folder` is empty on a process that has no files.
+  RunningTables(Path folder, bool live);
 
-  // Writes them if that is due. A failure is left for the last time to meet.
-  void Update(const std::vector<Progress>& checks);
+  // Each writes its table if that is due. A failure is left for the last time to meet. All
+  // processes call those of the series together.
+  void UpdateProgress(const std::vector<Progress>& checks);
+  void UpdateSeries(const SeriesRecorder& series, const Slice& slice);
   // Each file is replaced whole.
-  absl::Status Write(const std::vector<Progress>& checks, size_t most_rows = SIZE_MAX) const;
+  absl::Status WriteProgress(const std::vector<Progress>& checks) const;
+  absl::Status WriteSeries(const SeriesRecorder& series, const Slice& slice,
+                           size_t most_rows = SIZE_MAX) const;
 
  private:
+  // When a table is next to be written.
+  struct Schedule {
+    bool due() const { return since_written.seconds() >= wait_seconds; }
+
+    double wait_seconds;
+    Stopwatch since_written;
+  };
+
+  void Update(Schedule& schedule, absl::FunctionRef<absl::Status()> write) const;
+
   Path folder_;
-  const SeriesRecorder* series_;
   double least_wait_seconds_;
-  double wait_seconds_;
-  Stopwatch since_written_;
+  Schedule progress_ = {least_wait_seconds_};
+  Schedule series_ = {least_wait_seconds_};
 };
 
 }  // namespace numsim

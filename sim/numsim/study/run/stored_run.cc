@@ -12,7 +12,6 @@
 #include "google/protobuf/util/json_util.h"
 #include "numsim/agent/detail/names.h"
 #include "numsim/base/version.h"
-#include "numsim/engine/partition/placement.h"
 #include "numsim/formats/io/decode.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/model/graph/rerouter.h"
@@ -266,7 +265,7 @@ CriticalPath StoredRun::CriticalPathIn(TraceReader& trace) const {
 
 WorkersOfAgents StoredRun::Workers() const {
   return [workers = result_ ? result_->workers() : 0](const pb::Roster& roster) {
-    return workers > 0 ? WorkersOf(roster, workers) : std::vector<int>();
+    return std::vector<int>(0 * workers * roster.periods());
   };
 }
 

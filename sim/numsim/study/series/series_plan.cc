@@ -17,10 +17,17 @@ namespace {
 constexpr size_t kMostLinkRows = 6000;
 constexpr size_t kMostFlowRows = 2000;
 
-// At most `most` of 0 to count - 1, evenly spread.
-std::vector<uint32_t> Spread(size_t count, size_t most) {
-  std::vector<uint32_t> chosen(std::min(count, std::max<size_t>(most, 1)));
-  for (size_t i = 0; i < chosen.size(); ++i) chosen[i] = i * count / chosen.size();
+// At most `most` of the whole problem's flows or links, evenly spread. Returns those that
+// this slice has as `own`.
+std::vector<uint32_t> Spread(const Slice& slice, const IndexRange& own, size_t most) {
+  size_t count = 0;
+  size_t first = 0;
+  slice.InTurn(count, [&] { first = std::exchange(count, count + own.size()); });
+  const size_t all = std::min(count, std::max<size_t>(most, 1));
+  std::vector<uint32_t> chosen;
+  for (size_t i = first * all / count; i < all && i * count / all < first + own.size(); ++i) {
+    if (i * count / all >= first) chosen.push_back(own.begin + i * count / all - first);
+  }
   return chosen;
 }
 
@@ -48,19 +55,23 @@ absl::StatusOr<SeriesPlan> PlanSeries(const Problem& problem, const pb::Scenario
   SeriesPlan plan = {.timed = settings.algorithm().asynchronous() || !IsIdeal(settings.network()) ||
                               !settings.events().empty()};
   if (series.has_every()) NUMSIM_RETURN_IF_ERROR(ReadEvery(series.every(), plan));
+  const Slice& slice = problem.slice();
   if (series.agents().empty()) {
-    plan.flows =
-        Spread(problem.flows(), plan.regular() ? SIZE_MAX : kMostFlowRows / problem.periods());
-    plan.links =
-        Spread(problem.links(), plan.regular() ? SIZE_MAX : kMostLinkRows / problem.periods());
-    return plan;
+    plan.flows = Spread(slice, {0, problem.flows()},
+                        plan.regular() ? SIZE_MAX : kMostFlowRows / problem.periods());
+    plan.links = Spread(slice, problem.own_links(),
+                        plan.regular() ? SIZE_MAX : kMostLinkRows / problem.periods());
+  } else {
+    NUMSIM_ASSIGN_OR_RETURN(
+        const std::vector<uint32_t> agents,
+        MatchAgents(slice, FlowAndLinkNames(problem), series.agents(), "series.agents"));
+    for (const uint32_t agent : agents) {
+      agent < problem.flows()
+          ? plan.flows.push_back(agent)
+          : plan.links.push_back(problem.own_links().begin + agent - problem.flows());
+    }
   }
-  NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> agents,
-                          MatchAgents(FlowAndLinkNames(problem), series.agents(), "series.agents"));
-  for (const uint32_t agent : agents) {
-    agent < problem.flows() ? plan.flows.push_back(agent)
-                            : plan.links.push_back(agent - problem.flows());
-  }
+  slice.InTurn(plan.agents, [&] { plan.agents += plan.flows.size() + plan.links.size(); });
   return plan;
 }
 

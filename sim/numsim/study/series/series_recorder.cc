@@ -1,6 +1,7 @@
 #include "numsim/study/series/series_recorder.h"
 
 #include <algorithm>
+#include <array>
 
 #include "numsim/formats/table/csv.h"
 #include "numsim/study/store/run_folder.h"
@@ -17,126 +18,144 @@ constexpr size_t kRoundsPerFrameOfShortRun = 16;
 constexpr size_t kFewestFrames = 10;
 constexpr size_t kMostFrames = 2000;
 
-std::vector<uint32_t> PositionsOf(std::span<const uint32_t> chosen, size_t count,
-                                  uint32_t otherwise) {
-  std::vector<uint32_t> positions(count, otherwise);
-  for (uint32_t i = 0; i < chosen.size(); ++i) positions[chosen[i]] = i;
-  return positions;
-}
-
 std::optional<double> Finite(double value) {
   return std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 
+// Writes the rows of one process's flows, or links, frame by frame.
+class FrameRows {
+ public:
+  FrameRows(size_t periods, bool timed) : periods_(periods), timed_(timed) {}
+
+  void AddTrack(bool link, const std::string& agent) {
+    for (size_t period = 1; period <= periods_; ++period) {
+      AppendCsvCells(starts_[link ? 1 : 0].emplace_back(), agent, period);
+      if (link) ends_.emplace_back(kNan, "");
+    }
+  }
+
+  // `drain` is called after each row.
+  void Write(const Frame& frame, bool links, std::string& text, absl::FunctionRef<void()> drain) {
+    std::string moment;
+    AppendCsvCells(moment, frame.seconds, frame.round);
+    for (size_t i = 0; const std::string& start : starts_[links ? 1 : 0]) {
+      text.append(moment).append(start);
+      if (links) {
+        AppendCsvCells(text += ',', Finite(frame.loads[i]), Finite(frame.prices[i]),
+                       Finite(timed_ ? frame.backlogs[i] : kNan));
+        if (ends_[i].first != frame.capacities[i]) {
+          ends_[i] = {frame.capacities[i], Number(frame.capacities[i]) + "\n"};
+        }
+        text += ends_[i++].second;
+      } else {
+        AppendCsvCells(text, Finite(frame.rates[i++]));
+        text += ",,,\n";
+      }
+      drain();
+    }
+  }
+
+ private:
+  size_t periods_;
+  bool timed_;
+  std::array<std::vector<std::string>, 2> starts_;  // The cells "agent,period," of each row.
+  // A capacity seldom changes, so its cell is kept.
+  std::vector<std::pair<double, std::string>> ends_;
+};
+
 }  // namespace
 
-SeriesRecorder::SeriesRecorder(const Problem& whole, SeriesPlan plan)
-    : whole_(whole),
+SeriesRecorder::SeriesRecorder(const Problem& problem, const Layout& layout, SeriesPlan plan)
+    : layout_(layout),
+      periods_(problem.periods()),
       plan_(std::move(plan)),
-      flow_positions_(PositionsOf(plan_.flows, whole.flows(), kUnsampled)),
-      link_positions_(PositionsOf(plan_.links, whole.links(), kUnsampled)),
+      track_of_flow_agent_(layout.flows().size(), kUntracked),
       frames_(plan_.regular()
                   ? std::max(kMostRegularRows / rows_per_frame(), kFewestFrames)
                   : std::clamp(kMostRows / rows_per_frame(), kFewestFrames, kMostFrames)) {
-  for (const uint32_t flow : plan_.flows) {
-    flow_names_.push_back(Cat("flow:", whole.flow_names()[flow]));
+  std::vector<uint32_t> agent_of(problem.flows());
+  for (uint32_t agent = 0; agent < layout.flows().size(); ++agent) {
+    for (const uint32_t flow : layout.members(agent)) agent_of[flow] = agent;
   }
-  now_.rates.resize(plan_.flows.size() * whole.periods());
+  for (const uint32_t flow : plan_.flows) {
+    const uint32_t agent = agent_of[flow];
+    if (track_of_flow_agent_[agent] != kUntracked) continue;
+    track_of_flow_agent_[agent] = flows_.size();
+    flows_.push_back({agent, Cat(layout.members(agent).size() > 1 ? "hub:" : "flow:",
+                                 problem.flow_names()[layout.flows()[agent]])});
+  }
+  agent_of.resize(problem.links());
+  for (uint32_t agent = 0; const uint32_t link : layout.links()) agent_of[link] = agent++;
   for (const uint32_t link : plan_.links) {
-    for (size_t period = 0; period < whole.periods(); ++period) {
-      now_.capacities.push_back(whole.capacity(link, period));
+    links_.push_back({agent_of[link], Cat("link:", problem.link_names()[link])});
+    for (size_t period = 0; period < periods_; ++period) {
+      now_.capacities.push_back(problem.capacity(link, period));
     }
   }
+  now_.rates.resize(flows_.size() * periods_);
   for (std::vector<double>* of_links : {&now_.loads, &now_.prices, &now_.backlogs}) {
     of_links->resize(now_.capacities.size());
   }
 }
 
-void SeriesRecorder::BeginSolve(const Problem& problem, const Layout& layout,
-                                std::span<const uint32_t> flows, double until, bool all_flows,
-                                pb::SolveSetup& setup) {
-  until_ = until;
+void SeriesRecorder::BeginSolve(pb::SolveSetup& setup) {
   changes_ = 0;
   round_of_event_ = setup.first_round();
   setup.set_rounds_per_sample(plan_.every_rounds);
   setup.set_most_samples(static_cast<int64_t>(frames_.most()));
-  sampled_flows_.clear();
-  for (size_t agent = 0; agent < layout.flows().size(); ++agent) {
-    const std::span<const uint32_t> members = layout.members(agent);
-    const auto position_of = [&](uint32_t flow) -> uint32_t& {
-      return flow_positions_[flows.empty() ? flow : flows[flow]];
-    };
-    const uint32_t position = position_of(std::ranges::min(members, {}, position_of));
-    setup.mutable_sampled()->push_back(position != kUnsampled || all_flows ? 1 : 0);
-    if (position != kUnsampled || all_flows) sampled_flows_.push_back(position);
-    if (position == kUnsampled || members.size() == 1) continue;
-    for (const uint32_t member : members) {
-      if (const uint32_t own = std::exchange(position_of(member), position); own != kUnsampled) {
-        flow_names_[own].clear();
-      }
-    }
-    flow_names_[position] = Cat("hub:", problem.flow_names()[members[0]]);
-  }
-  sampled_links_.clear();
-  taken_.clear();
-  for (const uint32_t link : layout.links()) {
-    setup.mutable_sampled()->push_back(link_positions_[link] != kUnsampled ? 1 : 0);
-    if (link_positions_[link] == kUnsampled) continue;
-    sampled_links_.push_back(link_positions_[link]);
-    for (size_t period = 0; period < whole_.periods(); ++period) {
-      taken_.push_back(flows.empty()
-                           ? 0
-                           : whole_.capacity(link, period) -
-                                 problem.capacity(link, period) * whole_.rate_unit().size);
-    }
-  }
 }
 
-void SeriesRecorder::Add(const pb::Sample& sample) {
-  if (!(sample.seconds() < until_) || sample.seconds() < now_.seconds) return;
-  AdvanceTo(sample.seconds());
-  now_.round = sample.round();
-  const size_t periods = whole_.periods();
-  const double unit = whole_.rate_unit().size;
-  for (int i = 0; i < sample.rates_size(); ++i) {
-    const uint32_t position = sampled_flows_[i / periods];
-    if (position != kUnsampled)
-      now_.rates[position * periods + i % periods] = unit * sample.rates(i);
+void SeriesRecorder::Add(const Layout& layout, const Origin& origin, double unit,
+                         const Sample& sample) {
+  if (sample.seconds < now_.seconds) return;
+  AdvanceTo(sample.seconds);
+  now_.round = sample.round;
+  const size_t periods = sample.periods;
+  const size_t past = periods_ - periods;
+  for (size_t agent = 0; agent < layout.flows().size(); ++agent) {
+    const uint32_t track = track_of_flow_agent_[layout.PositionOf(agent)];
+    for (size_t t = 0; track != kUntracked && t < periods; ++t) {
+      now_.rates[track * periods_ + past + t] = unit * sample.rates[agent * periods + t];
+    }
   }
-  for (int i = 0; i < sample.loads_size(); ++i) {
-    const size_t lane = sampled_links_[i / periods] * periods + i % periods;
-    now_.loads[lane] = taken_[i] + unit * sample.loads(i);
-    now_.capacities[lane] = taken_[i] + unit * sample.capacities(i);
-    now_.prices[lane] = sample.prices(i);
+  for (size_t track = 0; track < links_.size(); ++track) {
+    for (size_t t = 0; t < periods; ++t) {
+      const size_t from = links_[track].agent * periods + t;
+      const size_t to = track * periods_ + past + t;
+      const double taken =
+          origin.taken.empty() ? 0 : origin.taken[plan_.links[track] * periods + t];
+      now_.loads[to] = taken + unit * sample.loads[from];
+      now_.capacities[to] = taken + unit * sample.capacities[from];
+      now_.prices[to] = sample.prices[from];
+    }
   }
-  const bool event = std::exchange(changes_, sample.changes()) != sample.changes();
-  if (event) round_of_event_ = sample.round();
+  const bool event = std::exchange(changes_, sample.changes) != sample.changes;
+  if (event) round_of_event_ = sample.round;
   Offer(event);
 }
 
-void SeriesRecorder::Note(double seconds, int64_t round, const Solution& solution) {
+void SeriesRecorder::Note(const Problem& problem, const Solution& solution, double seconds,
+                          int64_t round) {
   AdvanceTo(std::max(seconds, now_.seconds));
   now_.round = round;
-  const size_t periods = whole_.periods();
-  std::ranges::fill(now_.rates, 0);
-  std::ranges::fill(now_.loads, 0);
-  for (size_t flow = 0; flow < whole_.flows(); ++flow) {
-    whole_.ForEachLane(flow, [&](size_t lane, size_t period) {
-      const double rate = std::fmax(solution.rates[lane], 0);
-      if (flow_positions_[flow] != kUnsampled) {
-        now_.rates[flow_positions_[flow] * periods + period] += rate;
-      }
-      for (const uint32_t link : whole_.route(lane)) {
-        if (link_positions_[link] != kUnsampled) {
-          now_.loads[link_positions_[link] * periods + period] += rate;
-        }
-      }
-    });
+  const size_t periods = problem.periods();
+  const size_t past = periods_ - periods;
+  std::vector<double> rates = solution.rates;
+  for (double& rate : rates) rate = std::fmax(rate, 0);
+  for (size_t track = 0; track < flows_.size(); ++track) {
+    double* own = &now_.rates[track * periods_ + past];
+    std::fill_n(own, periods, 0);
+    for (const uint32_t flow : layout_.members(flows_[track].agent)) {
+      problem.ForEachLane(flow, [&](size_t lane, size_t t) { own[t] += rates[lane]; });
+    }
   }
-  for (size_t i = 0; i < now_.prices.size(); ++i) {
-    const size_t lane = plan_.links[i / periods] * periods + i % periods;
-    now_.prices[i] = solution.prices[lane];
-    now_.capacities[i] = whole_.capacities()[lane];
+  const std::vector<double> loads = problem.slice().OverLinks(problem, rates, Slice::kSum);
+  for (size_t i = 0; i < links_.size() * periods; ++i) {
+    const size_t from = plan_.links[i / periods] * periods + i % periods;
+    const size_t to = i / periods * periods_ + past + i % periods;
+    now_.loads[to] = loads[from];
+    now_.prices[to] = solution.prices[from];
+    now_.capacities[to] = problem.capacities()[from];
   }
   Offer(true);
 }
@@ -180,7 +199,7 @@ void SeriesRecorder::Offer(bool milestone) {
   begun_ = true;
 }
 
-void SeriesRecorder::Write(OutputFile& file, size_t most_rows) const {
+std::vector<const Frame*> SeriesRecorder::FramesToWrite(size_t most_rows) const {
   const size_t of_short_run = std::max({kRowsOfShortRun / rows_per_frame(),
                                         static_cast<size_t>(now_.round) / kRoundsPerFrameOfShortRun,
                                         kFewestFramesOfShortRun});
@@ -192,39 +211,39 @@ void SeriesRecorder::Write(OutputFile& file, size_t most_rows) const {
     frames.pop_back();
   }
   if (begun_) frames.push_back(&now_);
-  const size_t periods = whole_.periods();
-  // The cells "agent,period," of each row of a frame.
-  std::vector<std::string> starts;
-  const auto add_starts = [&](const std::string& agent) {
-    for (size_t period = 1; period <= periods; ++period) {
-      starts.emplace_back();
-      if (!agent.empty()) AppendCsvCells(starts.back(), agent, period);
-    }
-  };
-  std::ranges::for_each(flow_names_, add_starts);
-  for (const uint32_t link : plan_.links) add_starts(Cat("link:", whole_.link_names()[link]));
-  std::string& text = file.text() = Cat(kSeriesTable.header, "\n");
-  // A capacity seldom changes, so its cell is kept.
-  std::vector<std::pair<double, std::string>> ends(now_.capacities.size(), {kNan, ""});
-  for (const Frame* frame : frames) {
-    std::string moment;
-    AppendCsvCells(moment, frame->seconds, frame->round);
-    for (size_t i = 0; i < frame->rates.size(); ++i) {
-      if (starts[i].empty()) continue;
-      AppendCsvCells(text.append(moment).append(starts[i]), Finite(frame->rates[i]));
-      text += ",,,\n";
-      file.Drain();
-    }
-    for (size_t i = 0; i < frame->loads.size(); ++i) {
-      text.append(moment).append(starts[frame->rates.size() + i]) += ',';
-      AppendCsvCells(text, Finite(frame->loads[i]), Finite(frame->prices[i]),
-                     Finite(plan_.timed ? frame->backlogs[i] : kNan));
-      if (ends[i].first != frame->capacities[i]) {
-        ends[i] = {frame->capacities[i], Number(frame->capacities[i]) + "\n"};
+  return frames;
+}
+
+// A *section* is a frame's flows, or its links. The processes' rows of several sections travel
+// together, each piece after a byte with its section, and the first process sorts them out.
+void SeriesRecorder::Write(const Slice& slice, OutputFile& file, size_t most_rows) const {
+  constexpr size_t kRowsAtOnce = 50'000;
+  constexpr size_t kBytesPerPiece = 1 << 18;
+  const std::vector<const Frame*> frames = FramesToWrite(most_rows);
+  FrameRows rows(periods_, plan_.timed);
+  for (const Track& flow : flows_) rows.AddTrack(false, flow.name);
+  for (const Track& link : links_) rows.AddTrack(true, link.name);
+  file.text() = Cat(kSeriesTable.header, "\n");
+  const size_t at_once = std::clamp<size_t>(kRowsAtOnce / rows_per_frame(), 1, INT8_MAX);
+  for (size_t first = 0; first < 2 * frames.size(); first += at_once) {
+    std::vector<std::string> sections(std::min(at_once, 2 * frames.size() - first));
+    const auto produce = [&](Slice::Emit emit) {
+      for (size_t i = 0; i < sections.size(); ++i) {
+        std::string piece(1, static_cast<char>(i));
+        rows.Write(*frames[(first + i) / 2], (first + i) % 2 == 1, piece, [&] {
+          if (piece.size() < kBytesPerPiece) return;
+          emit(piece);
+          piece.resize(1);
+        });
+        emit(piece);
       }
-      text += ends[i].second;
+    };
+    slice.Collect(produce, [&](std::string_view piece) {
+      const size_t section = piece[0] % sections.size();
+      (section == 0 ? file.text() : sections[section]) += piece.substr(1);
       file.Drain();
-    }
+    });
+    for (const std::string& section : sections) file.text() += section;
   }
 }
 

@@ -1,4 +1,5 @@
-// series.csv, from the instruments' samples over all the solves of a run.
+// series.csv, from the instruments' samples over all the solves of a run. Each process keeps the
+// frames of its own agents, and all make the same calls.
 //
 // A rate holds from its sample until the next. A link's backlog is a fluid queue:
 //
@@ -8,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "numsim/engine/instruments/sample.h"
 #include "numsim/engine/partition/layout.h"
 #include "numsim/formats/io/output_file.h"
 #include "numsim/study/series/frame_store.h"
@@ -15,55 +17,57 @@
 
 namespace numsim {
 
+// How a solve's problem stands to the run's. It has the run's last periods.
+struct Origin {
+  std::span<const double> taken;  // By link lane: what earlier priorities send, if there are any.
+  bool in_series = true;          // If not, its answer is only compared with the run's.
+};
+
 class SeriesRecorder {
  public:
-  // `whole` is the run's problem, which events change, and must outlive the recorder.
-  SeriesRecorder(const Problem& whole, SeriesPlan plan);
+  // The layout must outlive it.
+  SeriesRecorder(const Problem& problem, const Layout& layout, SeriesPlan plan);
 
-  // Says in the setup which agents to sample. If the solve has only some flows, `flows` are their
-  // numbers in the whole. Samples from the time `until` on are void, as an event has come by then.
-  // With `all_flows`, the samples also hold the flows that the series leaves out.
-  void BeginSolve(const Problem& problem, const Layout& layout, std::span<const uint32_t> flows,
-                  double until, bool all_flows, pb::SolveSetup& setup);
-  void Add(const pb::Sample& sample);
-  // The flows send these rates of the whole problem from that time on. NaN counts as 0.
-  void Note(double seconds, int64_t round, const Solution& solution);
+  // Says in the setup how often to sample.
+  void BeginSolve(pb::SolveSetup& setup);
+  // `layout` and `unit` are the solve's.
+  void Add(const Layout& layout, const Origin& origin, double unit, const Sample& sample);
+  // The flows send these rates from that time on. NaN counts as 0.
+  void Note(const Problem& problem, const Solution& solution, double seconds, int64_t round);
 
   // Whether samples that the scenario asked for had to be left out.
   bool thinned() const { return plan_.regular() && frames_.dropped_score() > 0; }
-  // Thins the frames to about `most_rows`, or further.
-  void Write(OutputFile& file, size_t most_rows) const;
+  // Thins the frames to about `most_rows`, or further. Only the first process's file gets the rows.
+  void Write(const Slice& slice, OutputFile& file, size_t most_rows) const;
 
  private:
-  static constexpr uint32_t kUnsampled = UINT32_MAX;
+  // An agent that the series follows.
+  struct Track {
+    uint32_t agent;  // Among this process's of its role.
+    std::string name;
+  };
+  static constexpr uint32_t kUntracked = UINT32_MAX;
 
-  size_t rows_per_frame() const {
-    return (plan_.flows.size() + plan_.links.size()) * whole_.periods();
-  }
+  size_t rows_per_frame() const { return plan_.agents * periods_; }
   void AdvanceTo(double seconds);
   void FillQueues(double seconds);
   // `milestone` is set for an event, or the end of a solve.
   void Offer(bool milestone);
+  std::vector<const Frame*> FramesToWrite(size_t most_rows) const;
 
-  const Problem& whole_;
+  const Layout& layout_;
+  size_t periods_;
   SeriesPlan plan_;
-  // By flow and by link of the whole: its position in the plan, or a member's hub's.
-  std::vector<uint32_t> flow_positions_;
-  std::vector<uint32_t> link_positions_;
-  std::vector<std::string> flow_names_;  // By position; empty for a hub's other members.
+  std::vector<Track> flows_;
+  std::vector<Track> links_;
+  std::vector<uint32_t> track_of_flow_agent_;
   Frame now_;
   bool begun_ = false;
   FrameStore frames_;
   int64_t next_regular_ = 0;  // The next multiple of every_seconds.
   int64_t milestones_ = 0;
   int64_t round_of_event_ = 0;
-
-  // Of the solve at hand.
-  std::vector<uint32_t> sampled_flows_;  // Positions, in the order of a sample.
-  std::vector<uint32_t> sampled_links_;
-  std::vector<double> taken_;  // By link and period of a sample: what earlier priorities send.
-  double until_ = kInfinity;
-  uint64_t changes_ = 0;
+  size_t changes_ = 0;  // Of the solve at hand.
 };
 
 }  // namespace numsim

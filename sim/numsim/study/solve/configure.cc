@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "numsim/model/rate_unit.h"
+#include "numsim/network/geography.h"
 #include "numsim/study/solve/method_choice.h"
 #include "numsim/study/solve/timer_defaults.h"
 #include "numsim/trace/filter.h"
@@ -35,6 +36,15 @@ absl::StatusOr<const Method*> Configure(Scenario& scenario, std::span<const Meth
   NUMSIM_RETURN_IF_ERROR(SetParameters(*method, methods, options, scenario.warnings));
   if (options.asynchronous() && !scenario.stopped) {
     NUMSIM_RETURN_IF_ERROR(SetTimers(problem, network, *method, options));
+  }
+  if (network.geographic() && !scenario.stopped) {
+    NUMSIM_ASSIGN_OR_RETURN(const Geography geography,
+                            Geography::Survey(problem, network.coordinator()));
+    if (geography.unknown_links() > 0) {
+      scenario.warnings.push_back(Cat("no delay or coordinates for ",
+                                      Count(geography.unknown_links(), "link"),
+                                      ": taken to be 0 s long"));
+    }
   }
   NUMSIM_RETURN_IF_ERROR(TraceFilter::Parse(scenario.settings.trace()).status());
   return method;

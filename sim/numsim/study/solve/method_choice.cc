@@ -125,7 +125,7 @@ absl::StatusOr<const Method*> ChooseMethod(const Problem& problem, std::span<con
                                            pb::Scenario& settings) {
   pb::Algorithm& options = *settings.mutable_algorithm();
   NUMSIM_RETURN_IF_ERROR(CheckMethodName(options.method(), methods));
-  if (problem.traits().max_min) {
+  if (problem.traits().max_min && problem.traits().all_max_min) {
     options.set_tolerance(std::min(options.tolerance(), kMaxMinTolerance));
   }
   if (options.method() == "auto") options.set_method(Automatic(problem, options));

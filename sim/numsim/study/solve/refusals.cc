@@ -6,14 +6,23 @@
 
 #include "absl/strings/str_join.h"
 #include "numsim/base/text.h"
+#include "numsim/model/priorities.h"
 #include "numsim/model/shortlist.h"
 
 namespace numsim {
 namespace {
 
+// Each priority is a problem of its own, so only flows that share one with a max-min flow count.
 std::string MaxMinObstacle(const Problem& problem) {
+  std::vector<uint8_t> max_min(problem.priorities().size());
+  problem.slice().InTurn(std::span(max_min), [&] {
+    for (size_t flow = 0; flow < problem.flows(); ++flow) {
+      if (problem.terms(flow).max_min()) max_min[RankOfPriority(problem, flow)] = 1;
+    }
+  });
   Shortlist first(1);
   for (size_t flow = 0; flow < problem.flows() && first.Wants({}); ++flow) {
+    if (max_min[RankOfPriority(problem, flow)] == 0) continue;
     const FlowTerms& terms = problem.terms(flow);
     const char* obstacle = !terms.max_min()             ? "another kind of utility"
                            : terms.paths > 1            ? "several paths"
@@ -29,10 +38,6 @@ std::string MaxMinObstacle(const Problem& problem) {
 
 // What no method can take.
 std::string RefusalOfProblem(const Request& request) {
-  if (request.priorities && (request.events || request.control)) {
-    return Cat("flows of several priorities cannot be combined with ",
-               request.events ? "events" : "control");
-  }
   if (request.priorities && request.traits.delay) {
     return "flows of several priorities cannot have a delay_weight, since a later one's load would "
            "cost an earlier one";
@@ -56,10 +61,9 @@ std::string WhatMethodRefuses(const Method& method, const Request& request) {
   if (method.refuses != nullptr) {
     if (std::string own = method.refuses(request.traits, request.options); !own.empty()) return own;
   }
-  if (asynchronous && request.events && !method.asynchronous_events) {
-    return "events with algorithm.asynchronous";
+  if (asynchronous && request.events && request.priorities) {
+    return "events with flows of several priorities, while it is asynchronous";
   }
-  if (asynchronous && request.control) return "control, since it is asynchronous";
   return method.one_thread && request.workers ? "workers, since its agents run in one process only"
                                               : "";
 }
@@ -70,7 +74,7 @@ struct Remedy {
 };
 
 // The mildest come first. The first three leave the answer as it is.
-constexpr std::array<Remedy, 8> kRemedies = {{
+constexpr std::array<Remedy, 7> kRemedies = {{
     {"leave out algorithm.aggregate", [](Request& request) { request.options.clear_aggregate(); }},
     {"leave out algorithm.classic", [](Request& request) { request.options.clear_classic(); }},
     {"leave out algorithm.asynchronous",
@@ -83,7 +87,6 @@ constexpr std::array<Remedy, 8> kRemedies = {{
      [](Request& request) { request.events = false; }},
     {"give the flows weights in place of priorities",
      [](Request& request) { request.priorities = false; }},
-    {"leave out control", [](Request& request) { request.control = false; }},
     {"leave out delay_weight", [](Request& request) { request.traits.delay = false; }},
 }};
 
@@ -94,7 +97,6 @@ Request Request::Of(const Problem& problem, const pb::Scenario& settings) {
   return {.traits = problem.traits(),
           .options = settings.algorithm(),
           .events = !settings.events().empty(),
-          .control = settings.has_control(),
           .priorities = problem.prioritised(),
           .workers = execution.has_workers() || execution.transport() == pb::Execution::MPI,
           .max_min_obstacle = problem.traits().max_min ? MaxMinObstacle(problem) : ""};

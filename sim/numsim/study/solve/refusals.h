@@ -17,7 +17,6 @@ struct Request {
   Traits traits;
   pb::Algorithm options;
   bool events = false;
-  bool control = false;
   bool priorities = false;
   bool workers = false;
   // If some flows are max-min fair: a flow that the rule for that cannot take, and why.

@@ -158,11 +158,9 @@ class Sweeper {
     }
     const Path folder = record_.folder / RunName(point);
     NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::From(options_.source, assignments));
+    // Only the whole of a listed problem can be compared with a stored run.
     const Loading loading = {
-        .out = folder,
-        .methods = options_.methods,
-        .whole_because = Exists(folder / kResultFile) ? "it is compared with a stored run" : "",
-        .cache = &problems_};
+        .out = folder, .whole = Exists(folder / kResultFile), .cache = &problems_};
     NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, LoadForRun(std::move(text), loading, supervisor));
     // A finished run that is there already is worth more than the news that this one never began.
     if (scenario.stopped && Signalled()) throw Stopped();

@@ -12,7 +12,9 @@ namespace {
 std::string CompactHeader(const Problem& problem, const Solution& solution, size_t& values) {
   std::array<uint64_t, 4> counts = {};
   problem.slice().InTurn(counts, [&] {
-    for (size_t i = 0; const auto own : OwnValues(problem, solution)) counts[i++] += own.size();
+    for (size_t i = 0; const auto own : OwnValues(problem, solution)) {
+      counts[std::min(i++, counts.size() - 1)] += own.size();
+    }
   });
   values = std::accumulate(counts.begin(), counts.end(), size_t{0});
   return std::string("numsim solution 1\n")
@@ -73,7 +75,7 @@ absl::StatusOr<Solution> ReadCompactSolution(const Path& folder, const Problem& 
       return BadInput("the checkpoint's ", kCompactSolution, " is damaged");
     }
   }
-  slice.Complete(solution.prices, problem.periods());
+  CompletePrices(problem, solution);
   return solution;
 }
 

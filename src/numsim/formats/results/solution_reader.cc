@@ -255,7 +255,7 @@ absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem
         solution.priority_prices[rank * problem.link_lanes() + link * periods + From0(row[0])] =
             row[2];
       }));
-  slice.Complete(solution.prices, problem.periods());
+  CompletePrices(problem, solution);
   return solution;
 }
 

@@ -66,7 +66,8 @@ void AddContractRows(const Problem& problem, const Solution& solution, OutputFil
 
 void AddPriorityRows(const Problem& problem, const Solution& solution, const Audit& audit,
                      OutputFile& file) {
-  for (size_t lane = 0; lane < problem.link_lanes(); ++lane) {
+  const IndexRange lanes = problem.own_link_lanes();
+  for (size_t lane = lanes.begin; lane < lanes.end; ++lane) {
     for (size_t rank = 0; rank < audit.priorities.size(); ++rank) {
       const Audit& own = audit.priorities[rank];
       WriteCsvRow(file, problem.link_names()[lane / problem.periods()],

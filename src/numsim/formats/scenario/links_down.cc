@@ -3,24 +3,36 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/numbers.h"
 #include "numsim/base/status.h"
+#include "numsim/model/graph/link_failures.h"
 
 namespace numsim {
+namespace {
+
+// Of a random problem, whose shares each have only some of the links l0, l1 and so on.
+bool IsOfAnotherShare(const std::string& name, const Share& share, const Problem& problem) {
+  size_t number = 0;
+  return !share.whole() && problem.links() < share.links && name.starts_with('l') &&
+         absl::SimpleAtoi(name.substr(1), &number) && number < share.links &&
+         name == Cat("l", number);
+}
 
 absl::StatusOr<std::vector<uint32_t>> LinksDown(const pb::Problem& spec, const Spot& spot,
-                                                const Problem& problem) {
+                                                const Share& share, const Problem& problem) {
   std::vector<uint32_t> down;
   if (spec.down().empty() && spec.topology().down().empty()) return down;
   absl::flat_hash_map<std::string_view, uint32_t> links;
   for (uint32_t link = 0; link < problem.links(); ++link) links[problem.link_names()[link]] = link;
-  for (const std::string& name : spec.down()) {
-    const auto found = links.find(name);
-    if (found == links.end()) {
-      return spot["down"][down.size()].Error("problem.down names link ", Quoted(name),
-                                             ", which does not exist",
-                                             DidYouMean(name, problem.link_names()));
+  for (int i = 0; i < spec.down_size(); ++i) {
+    const std::string& name = spec.down(i);
+    if (const auto found = links.find(name); found != links.end()) {
+      down.push_back(found->second);
+    } else if (!IsOfAnotherShare(name, share, problem)) {
+      return spot["down"][i].Error("problem.down names link ", Quoted(name),
+                                   ", which does not exist",
+                                   DidYouMean(name, problem.link_names()));
     }
-    down.push_back(found->second);
   }
   for (size_t i = 0; const pb::EdgeEnds& edge : spec.topology().down()) {
     const Spot own = spot["topology"]["down"][i++];
@@ -40,6 +52,15 @@ absl::StatusOr<std::vector<uint32_t>> LinksDown(const pb::Problem& spec, const S
                      Quoted(edge.to()), links.contains(back) ? ", only one the other way" : "");
   }
   return down;
+}
+
+}  // namespace
+
+absl::Status TakeLinksDown(const pb::Problem& spec, const Spot& spot, const Share& share,
+                           Problem& problem) {
+  NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> down, LinksDown(spec, spot, share, problem));
+  TakeDown(down, problem);
+  return absl::OkStatus();
 }
 
 }  // namespace numsim

@@ -7,8 +7,8 @@
 
 namespace numsim {
 
-// The links that they name. `spot` is where `problem` is.
-absl::StatusOr<std::vector<uint32_t>> LinksDown(const pb::Problem& spec, const Spot& spot,
-                                                const Problem& problem);
+// Takes down those of the share's links that they name. `spot` is where `problem` is.
+absl::Status TakeLinksDown(const pb::Problem& spec, const Spot& spot, const Share& share,
+                           Problem& problem);
 
 }  // namespace numsim

@@ -62,8 +62,7 @@ absl::StatusOr<Problem> ReadGeneratedProblem(const pb::Problem& spec, const Spot
   }
   NUMSIM_ASSIGN_OR_RETURN(random.terms, CommonTerms(spec, spot));
   const double periods = spec.periods();
-  if (!IsLarge(generate.flows(), periods)) share.TakeWhole(kSmall);
-  if (!spec.down().empty()) share.TakeWhole("the flows are random, and there is problem.down");
+  if (!IsLarge(generate.flows(), periods)) share = {};
   share.links = random.links;
   NUMSIM_RETURN_IF_ERROR(CheckSize(periods * generate.flows(), periods * links,
                                    periods * ExpectedHops(random), spot["generate"], share));
@@ -170,9 +169,7 @@ absl::Status CheckSize(double flow_lanes, double link_lanes, double hops, const 
                                " route entries would need ", ShowBytes(bytes), " of memory");
   if (share.whole() && bytes > MemoryLimitBytes()) {
     return spot.Error(size, ", and this process may use ", ShowBytes(MemoryLimitBytes()),
-                      share.whole_because.empty()
-                          ? "; --workers spreads it over processes"
-                          : "; the launcher must hold it all, since " + share.whole_because);
+                      "; --workers spreads it over processes");
   }
   if (share.one_host && bytes > HostMemoryBytes()) {
     return spot.Error(size, ", and this host has ", ShowBytes(HostMemoryBytes()),

@@ -16,7 +16,7 @@ inline bool IsRouted(const pb::Problem& spec) {
 absl::Status CheckKindOfProblem(const pb::Problem& spec, bool listed, const Spot& spot);
 
 // One that is not listed, with no link taken down yet. File names in `spec` are changed to those of
-// their copies. The share is made whole if the problem must be. Of any other share, a topology
+// their copies. The share is made whole if the problem is small. Of any other share, a topology
 // comes with all its links.
 absl::StatusOr<Problem> ReadProblem(pb::Problem& spec, const Spot& spot, uint64_t seed,
                                     Inputs& inputs, Warnings& warnings, Share& share);
@@ -25,10 +25,6 @@ absl::StatusOr<Problem> ReadRoutedProblem(pb::Problem& spec, const Spot& spot, u
                                           Inputs& inputs, Warnings& warnings, Share& share);
 
 // Shared by the readers.
-
-// For Share::TakeWhole.
-inline constexpr const char* kSmall = "it is small";
-inline constexpr const char* kPrioritised = "there are priorities";
 
 inline Node ReadNode(const pb::Node& node) {
   return {node.name(), node.has_latitude() ? node.latitude() : kNan,

@@ -18,7 +18,7 @@
 #include "numsim/formats/syntax/units.h"
 #include "numsim/formats/topology/graph_file.h"
 #include "numsim/model/audit/cut_off.h"
-#include "numsim/model/graph/link_failures.h"
+#include "numsim/model/graph/rerouter.h"
 
 namespace numsim {
 namespace {
@@ -110,11 +110,6 @@ absl::Status CheckSettings(const pb::Scenario& scenario, const Spot& spot) {
   for (size_t i = 0; const auto& entry : scenario.control().capacities()) {
     NUMSIM_RETURN_IF_ERROR(CheckDistribution(entry, spot["control"]["capacities"][i++]));
   }
-  if (scenario.has_control() &&
-      (!scenario.events().empty() || scenario.algorithm().asynchronous())) {
-    return spot["control"].Error(
-        "control cannot be combined with events or algorithm.asynchronous");
-  }
   const pb::Execution& execution = scenario.execution();
   if (execution.has_listen() && !execution.has_workers() &&
       execution.transport() == pb::Execution::TCP) {
@@ -137,7 +132,6 @@ void KeepMeaningOfFormat(int version, pb::Scenario& stored) {
   if (version > 1) return;
   if (!algorithm.has_flow_tolerance()) algorithm.set_flow_tolerance(0);
   if (!algorithm.has_link_gain()) algorithm.set_link_gain(1);
-  if (!algorithm.has_search_order()) algorithm.set_search_order(true);
 }
 
 }  // namespace
@@ -238,12 +232,6 @@ absl::Status ScenarioText::BuildProblem(Scenario& scenario, ProblemCache* cache)
   const Spot place = spot()["problem"];
   Share& share = scenario.share;
   NUMSIM_RETURN_IF_ERROR(CheckKindOfProblem(spec, !listing_.empty(), place));
-  const pb::Network& network = bound_->network();
-  const auto by_nodes = [](const pb::Network& entry) { return !entry.nodes().empty(); };
-  if (!IsRouted(spec) &&
-      (network.geographic() || std::ranges::any_of(network.overrides(), by_nodes))) {
-    share.TakeWhole("there is no topology, and the network goes by nodes");
-  }
   if (listing_.empty()) {
     NUMSIM_ASSIGN_OR_RETURN(
         scenario.problem,
@@ -274,9 +262,10 @@ absl::Status ScenarioText::FollowFiles(Scenario& scenario, ProblemCache* cache) 
   }
   NUMSIM_RETURN_IF_ERROR(BuildProblem(scenario, cache));
   const pb::Problem& spec = bound_->problem();
-  NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> down,
-                          LinksDown(spec, spot()["problem"], scenario.problem));
-  TakeDown(down, scenario.problem);
+  if (listing_.empty() || scenario.share.whole()) {
+    NUMSIM_RETURN_IF_ERROR(
+        TakeLinksDown(spec, spot()["problem"], scenario.share, scenario.problem));
+  }
   scenario.problem.set_period_seconds(spec.period_length());
   return scenario.share.whole() ? CompleteScenario(scenario) : absl::OkStatus();
 }
@@ -307,7 +296,20 @@ absl::StatusOr<Scenario> ScenarioText::Load(Inputs inputs, const Share& share,
   return scenario;
 }
 
+absl::StatusOr<Problem> ScenarioText::ReadLists(const Share& share, const ShareSink& sink,
+                                                OutputFile& resolved, Warnings& warnings) const {
+  NUMSIM_ASSIGN_OR_RETURN(Problem links,
+                          ReadListedProblem(listed_input(), share, sink, resolved, warnings));
+  NUMSIM_RETURN_IF_ERROR(TakeLinksDown(bound_->problem(), spot()["problem"], share, links));
+  return links;
+}
+
 absl::Status CompleteScenario(Scenario& scenario) {
+  if (const int64_t fixed = FlowsWithFixedRoutes(scenario.problem); fixed > 0) {
+    scenario.warnings.push_back(
+        Cat("routing.reroute passes over ", Count(fixed, "flow"),
+            " with route_changes, or with links that form no path between two nodes"));
+  }
   if (scenario.settings.has_warm_start()) {
     NUMSIM_ASSIGN_OR_RETURN(scenario.warm, ReadWarmStart(scenario.warm_folder, scenario.problem,
                                                          scenario.inputs, scenario.warnings));

@@ -68,11 +68,10 @@ class ScenarioText {
   absl::StatusOr<Scenario> Load(Inputs inputs, const Share& share = {},
                                 ProblemCache* cache = nullptr) &&;
 
-  // For Scenario::listed.
+  // For Scenario::listed. Returns the links, with those of problem.down taken down. The flows go
+  // to `sink`, and still have the routes that are listed.
   absl::StatusOr<Problem> ReadLists(const Share& share, const ShareSink& sink, OutputFile& resolved,
-                                    Warnings& warnings) const {
-    return ReadListedProblem(listed_input(), share, sink, resolved, warnings);
-  }
+                                    Warnings& warnings) const;
 
  private:
   ScenarioText(const std::string& name, const Path& path)
@@ -99,7 +98,7 @@ class ScenarioText {
 inline constexpr const char* kResolvedScenario = "scenario.resolved.json";
 inline constexpr const char* kResultFile = "result.json";
 
-// Adds the warm start, and the warning of flows that are cut off. Load does so for a whole problem.
+// Adds the warm start, and the warnings that need all flows. Load does so for a whole problem.
 absl::Status CompleteScenario(Scenario& scenario);
 
 // That of the run in this folder, or 0 if it holds no result.

@@ -43,6 +43,16 @@ bool CanReroute(const Problem& problem, size_t flow) {
   return source != target;
 }
 
+int64_t FlowsWithFixedRoutes(const Problem& problem) {
+  int64_t own = 0;
+  for (size_t flow = 0; problem.rerouting().after_events() && flow < problem.flows(); ++flow) {
+    own += CanReroute(problem, flow) ? 0 : 1;
+  }
+  int64_t all = 0;
+  problem.slice().InTurn(all, [&] { all += own; });
+  return all;
+}
+
 Rerouter::Rerouter(const Problem& start) : start_(start) {
   for (size_t link = 0; link < start.rerouting().costs.size(); ++link) {
     const LinkPlace place = start.place(link);

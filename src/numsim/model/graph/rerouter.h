@@ -15,6 +15,9 @@ bool IsDown(const Problem& problem, size_t link);
 // such as multicast trees, are never rerouted.
 bool CanReroute(const Problem& problem, size_t flow);
 
+// How many cannot, if the problem has routing.reroute.
+int64_t FlowsWithFixedRoutes(const Problem& problem);
+
 class Rerouter {
  public:
   // `start` is the problem before any event, and must outlive the rerouter.

@@ -11,7 +11,6 @@
 #include "numsim/formats/scenario/problem_reader.h"
 #include "numsim/formats/syntax/binder.h"
 #include "numsim/formats/syntax/units.h"
-#include "numsim/model/graph/rerouter.h"
 
 namespace numsim {
 namespace {
@@ -156,15 +155,6 @@ class ListedReader {
         std::vector<double> costs,
         RoutingCosts(spec_.routing(), input_.spot["routing"], problem_.nodes(), edges_, warnings_));
     problem_.set_rerouting({spec_.routing().reroute(), std::move(costs)});
-    int64_t fixed = 0;
-    for (size_t flow = 0; flow < problem_.flows(); ++flow) {
-      fixed += CanReroute(problem_, flow) ? 0 : 1;
-    }
-    if (fixed > 0) {
-      warnings_.push_back(
-          Cat("routing.reroute passes over ", Count(fixed, "flow"),
-              " with route_changes, or with links that form no path between two nodes"));
-    }
     return absl::OkStatus();
   }
 
@@ -353,10 +343,7 @@ absl::Status CheckListedProblem(const ListedInput& input, Share& share) {
         "routing.reroute and its metric");
   }
   const double periods = spec.periods();
-  if (!IsLarge(static_cast<double>(counts.flows), periods)) share.TakeWhole(kSmall);
-  if (counts.priorities) share.TakeWhole(kPrioritised);
-  if (spec.has_routing()) share.TakeWhole("the flows are listed, and there is routing.reroute");
-  if (!spec.down().empty()) share.TakeWhole("the flows are listed, and there is problem.down");
+  if (!IsLarge(static_cast<double>(counts.flows), periods)) share = {};
   share.links = counts.links;
   return CheckSize(periods * counts.paths, periods * static_cast<double>(counts.links),
                    periods * counts.hops, input.spot, share);

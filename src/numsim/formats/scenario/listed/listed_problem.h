@@ -21,7 +21,7 @@ struct ListedInput {
   Spot spot;  // Of `problem`.
 };
 
-// What can be said before the lists are read. It makes the share whole if the problem must be.
+// What can be said before the lists are read. It makes the share whole if the problem is small.
 absl::Status CheckListedProblem(const ListedInput& input, Share& share);
 
 // Writes the scenario with its lists to `resolved`. Unless the share is whole, the links and flows

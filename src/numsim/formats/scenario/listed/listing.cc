@@ -36,10 +36,7 @@ void Listing::Count(std::string_view list, const Item& entry) {
     links_first_ &= counts_.flows == 0;
     return;
   }
-  const Item* stated = entry.Find("priority");
-  const std::string_view priority = stated != nullptr ? stated->text() : "1";
-  if (++counts_.flows == 1) first_priority_ = priority;
-  counts_.priorities |= priority != first_priority_;
+  ++counts_.flows;
   const std::span<const Item> paths = EntriesOf(entry.Find("paths"));
   counts_.paths += static_cast<double>(std::max<size_t>(1, paths.size()));
   counts_.hops += static_cast<double>(EntriesOf(entry.Find("route")).size());

@@ -21,8 +21,7 @@ class Listing {
     // In one period.
     double paths = 0;
     double hops = 0;
-    size_t bytes = 0;         // Of the file, if the lists were left in it.
-    bool priorities = false;  // The flows may differ in theirs.
+    size_t bytes = 0;  // Of the file, if the lists were left in it.
   };
   using Visit = absl::FunctionRef<absl::Status(const Item& entry)>;
 
@@ -49,7 +48,6 @@ class Listing {
   absl::Status Reread(Document::Visitor visit) const;
 
   Counts counts_;
-  std::string first_priority_;
   std::span<const Item> links_;
   std::span<const Item> flows_;
   // In place of those: both lists packed, or else their file.

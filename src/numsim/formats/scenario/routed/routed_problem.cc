@@ -50,12 +50,6 @@ class RoutedReader {
                       {static_cast<int>(link.from), static_cast<int>(link.to), link.delay_seconds,
                        link.two_way});
     }
-    const auto differ = [](const DemandDetails& a, const DemandDetails& b) {
-      return a.traffic_class.priority != b.traffic_class.priority;
-    };
-    if (std::ranges::adjacent_find(traffic_.details, differ) != traffic_.details.end()) {
-      share_.TakeWhole(kPrioritised);
-    }
     NUMSIM_RETURN_IF_ERROR(Route(common, problem));
     share_.links = links_.size();
     return problem;
@@ -192,11 +186,11 @@ class RoutedReader {
     Router over_live_links(nodes, links_, std::move(costs));
     if (!IsLarge(static_cast<double>(traffic_.pairs.size()) * MostFlowsPerPair(),
                  spec_.periods())) {
-      share_.TakeWhole(kSmall);
+      share_ = {};
     }
     NUMSIM_ASSIGN_OR_RETURN(Routed routed, AddFlows(router, over_live_links, common, problem));
     if (!share_.whole() && !IsLarge(static_cast<double>(routed.flows), spec_.periods())) {
-      share_.TakeWhole(kSmall);
+      share_ = {};
       NUMSIM_ASSIGN_OR_RETURN(routed, AddFlows(router, over_live_links, common, problem));
     }
     if (routed.unreachable > 0) {

@@ -1,4 +1,4 @@
-#include "numsim/study/solve/solve_costs.h"
+#include "numsim/study/solve/run_log.h"
 
 #include <algorithm>
 
@@ -6,7 +6,7 @@
 
 namespace numsim {
 
-Progress SolveCosts::Cumulative(const Progress& own) const {
+Progress RunLog::Cumulative(const Progress& own) const {
   Progress sum = own;
   if (sum.notes.rule.empty()) sum.notes.rule = total.notes.rule;
   sum.trips += total.trips;
@@ -19,10 +19,11 @@ Progress SolveCosts::Cumulative(const Progress& own) const {
   return sum;
 }
 
-void SolveCosts::Add(const SolveOutcome& outcome) {
+void RunLog::Add(const SolveOutcome& outcome) {
   total = Cumulative(outcome.progress);
   cross_worker_share = std::max(cross_worker_share, outcome.cross_worker_share);
-  behind_seconds = std::max(behind_seconds, outcome.behind_seconds);
+  if (behind_seconds) behind_seconds = std::max(*behind_seconds, outcome.behind_seconds);
+  abandoned_at_wave = outcome.abandoned_at_wave;
   worker_peak_memory_bytes = std::max(worker_peak_memory_bytes, outcome.worker_peak_memory_bytes);
   process_times.resize(std::max(process_times.size(), outcome.process_times.size()));
   for (size_t rank = 0; const ProcessTime& time : outcome.process_times) {
@@ -31,8 +32,24 @@ void SolveCosts::Add(const SolveOutcome& outcome) {
   }
 }
 
-void SolveCosts::Describe(const Progress& at, const Transport& transport,
-                          pb::Result& result) const {
+void RunLog::Share(const Slice& slice) {
+  struct Counts {
+    int64_t rounds;
+    int64_t waves;
+    double simulated_seconds;
+    size_t changes;
+    std::optional<KeptAnswer> kept;
+  };
+  const Counts counts = slice.OfFirst(
+      Counts{total.rounds, total.waves, total.simulated_seconds, total.changes, total.kept});
+  total.rounds = counts.rounds;
+  total.waves = counts.waves;
+  total.simulated_seconds = counts.simulated_seconds;
+  total.changes = counts.changes;
+  total.kept = counts.kept;
+}
+
+void RunLog::Describe(const Progress& at, pb::Result& result) const {
   result.set_rule(at.notes.rule);
   result.set_rounds(at.rounds);
   result.set_newton_steps(at.notes.newton_steps);
@@ -50,9 +67,10 @@ void SolveCosts::Describe(const Progress& at, const Transport& transport,
   result.set_solve_seconds(at.solve_seconds);
   result.set_prepare_seconds(prepare_seconds);
   result.set_hubs(hubs);
-  result.set_workers(transport.size() > 1 ? transport.size() - transport.first_worker() : 0);
-  for (int rank = transport.first_worker();
-       transport.size() > 1 && rank < std::ssize(process_times); ++rank) {
+  result.set_workers(workers);
+  // A launcher that holds no agents comes first.
+  for (ptrdiff_t rank = std::ssize(process_times) - workers;
+       rank >= 0 && rank < std::ssize(process_times); ++rank) {
     pb::WorkerTime& time = *result.add_worker_times();
     time.set_worker(result.worker_times_size());
     time.set_computing_seconds(process_times[rank].seconds - process_times[rank].waiting_seconds);
@@ -60,6 +78,11 @@ void SolveCosts::Describe(const Progress& at, const Transport& transport,
   }
   result.set_cross_worker_share(cross_worker_share);
   result.set_worker_peak_memory_bytes(worker_peak_memory_bytes);
+  result.set_restarts(restarts);
+  result.mutable_method_changes()->Assign(method_changes.begin(), method_changes.end());
+  if (cut_short_at_wave) result.set_cut_short_at_wave(*cut_short_at_wave);
+  if (abandoned_at_wave) result.set_abandoned_at_wave(*abandoned_at_wave);
+  if (behind_seconds) result.set_behind_seconds(*behind_seconds);
 }
 
 }  // namespace numsim

@@ -1,4 +1,4 @@
-// A worker's side of a run, whether the launcher holds the whole problem or the workers its slices.
+// One run, from a worker's side.
 #pragma once
 
 #include <span>

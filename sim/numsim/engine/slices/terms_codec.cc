@@ -1,4 +1,4 @@
-#include "numsim/engine/partition/terms_codec.h"
+#include "numsim/engine/slices/terms_codec.h"
 
 #include <memory>
 

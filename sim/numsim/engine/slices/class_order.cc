@@ -1,0 +1,134 @@
+#include "numsim/engine/slices/class_order.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "numsim/base/fields.h"
+#include "numsim/engine/slices/problem_codec.h"
+#include "numsim/engine/slices/slice_builder.h"
+#include "numsim/model/classes.h"
+
+namespace numsim {
+namespace {
+
+// By rank, and one more: the sum of what the ranks before it count.
+std::vector<uint32_t> FirstOfRanks(const Slice& slice, size_t own) {
+  std::vector<uint32_t> first = slice.Joined(std::vector{static_cast<uint32_t>(own)});
+  first.insert(first.begin(), 0);
+  std::partial_sum(first.begin(), first.end(), first.begin());
+  return first;
+}
+
+// The flow's rates and its subsidies.
+template <typename SomeSolution>
+auto ValuesOf(const Problem& problem, SomeSolution& solution, size_t flow) {
+  return std::array{
+      std::span(solution.rates)
+          .subspan(problem.first_lane(flow), problem.periods() * problem.terms(flow).paths),
+      std::span(solution.subsidies)
+          .subspan(problem.first_contract(flow), problem.terms(flow).contracts().size())};
+}
+
+// The flows, in that order, on the links of `like`. `flows` has no links of its own.
+Problem Reordered(const Problem& flows, std::span<const uint32_t> order, const Problem& like,
+                  Transport& transport) {
+  if (like.slice().whole()) {
+    Problem whole = like.WithoutFlows(like.capacities(), like.periods());
+    for (const uint32_t flow : order) whole.CopyFlow(flows, flow);
+    return whole;
+  }
+  std::vector<ReceivedPart> parts;
+  const auto keep = [&](const pb::ProblemPart& part) {
+    parts.emplace_back(transport.rank(), part.SerializeAsString());
+  };
+  PackLinks(like, like.own_links(), keep);
+  for (size_t i = 0; i < order.size();) {
+    pb::ProblemPart part;
+    while (i < order.size() && SizeOf(part.flow_names()) < kAgentsPerPart) {
+      PackFlow(flows, order[i++], part);
+    }
+    keep(part);
+  }
+  return AssembleSlice(std::move(parts), FirstOfRanks(like.slice(), like.own_links().size()), like,
+                       transport);
+}
+
+}  // namespace
+
+ClassOrder::ClassOrder(Problem& problem, std::optional<Solution>& warm, Transport& transport)
+    : transport_(transport),
+      first_flows_(FirstOfRanks(problem.slice(), problem.flows())),
+      parts_{CutFlows(problem.slice(), problem).count} {
+  std::vector<uint64_t> keys(problem.flows());
+  for (size_t flow = 0; flow < keys.size(); ++flow) {
+    keys[flow] =
+        ClassHash(problem, flow) % parts_.count << 32 | (first_flows_[transport.rank()] + flow);
+  }
+  numbers_ = Move(
+      keys, [&](uint64_t key) { return parts_.RankOf(key >> 32, transport); }, problem, warm);
+  for (uint64_t& key : numbers_) {
+    parts_.of_agents.push_back(key >> 32);
+    key &= UINT32_MAX;
+  }
+}
+
+void ClassOrder::Restore(Problem& problem, std::optional<Solution>& solution) const {
+  const auto home = [&](uint64_t number) {
+    return static_cast<int>(std::ranges::upper_bound(first_flows_, number) - first_flows_.begin() -
+                            1);
+  };
+  Move(numbers_, home, problem, solution);
+}
+
+std::vector<uint64_t> ClassOrder::Move(std::span<const uint64_t> keys,
+                                       absl::FunctionRef<int(uint64_t)> rank_of, Problem& problem,
+                                       std::optional<Solution>& solution) const {
+  const Peers peers(transport_);
+  std::vector<pb::ProblemPart> parts(peers.size());
+  for (size_t flow = 0; flow < keys.size(); ++flow) {
+    pb::ProblemPart& part = parts[rank_of(keys[flow])];
+    PackFlow(problem, flow, part);
+    part.add_keys(keys[flow]);
+    for (size_t list = 0; solution && list < 2; ++list) {
+      const std::span<const double> values = ValuesOf(problem, *solution, flow)[list];
+      part.mutable_values()->Add(values.begin(), values.end());
+    }
+  }
+  Problem arrived(problem.periods());
+  std::vector<uint64_t> arrived_keys;
+  std::vector<double> values;
+  peers.AllToAll(std::move(parts), [&](int rank, pb::ProblemPart& part) {
+    arrived_keys.insert(arrived_keys.end(), part.keys().begin(), part.keys().end());
+    values.insert(values.end(), part.values().begin(), part.values().end());
+    peers.Require(AddPart(part, problem.totals().links, arrived) &&
+                      arrived_keys.size() == arrived.flows() &&
+                      values.size() == (solution ? arrived.flow_lanes() + arrived.contracts() : 0),
+                  rank);
+  });
+  std::vector<uint32_t> order(arrived.flows());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](uint32_t flow) { return arrived_keys[flow]; });
+  Problem moved = Reordered(arrived, order, problem, transport_);
+  if (solution) {
+    Solution own(moved, 0);
+    const auto from = OwnValues(problem, *solution);
+    const auto to = OwnValues(moved, own);
+    // All but the rates and the subsidies belong to links, which stay where they are.
+    for (size_t list = 1; list < to.size(); list += list == 1 ? 2 : 1) {
+      std::ranges::copy(from[list], to[list].begin());
+    }
+    CompletePrices(moved, own);
+    for (size_t flow = 0; flow < order.size(); ++flow) {
+      size_t next = arrived.first_lane(order[flow]) + arrived.first_contract(order[flow]);
+      for (const std::span<double> list : ValuesOf(moved, own, flow)) {
+        for (double& value : list) value = values[next++];
+      }
+    }
+    solution = std::move(own);
+  }
+  problem = std::move(moved);
+  std::ranges::sort(arrived_keys);
+  return arrived_keys;
+}
+
+}  // namespace numsim
