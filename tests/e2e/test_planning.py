@@ -64,6 +64,40 @@ class MaxMin(Case):
             with self.subTest(seed=seed):
                 self.assert_exact(drawn_max_min(seed), self.solve(drawn_max_min(seed)))
 
+    def test_on_timers_it_is_water_filling(self):
+        for seed in range(24):
+            with self.subTest(seed=seed):
+                network = [{}, LOSSY, {"delay": "5 ms", "jitter": "5 ms", "compute": "1 ms"}][seed % 3]
+                self.assert_exact(drawn_max_min(seed), self.solve(drawn_max_min(seed), algorithm__asynchronous=True, network=network))
+
+    def test_on_timers_it_follows_events_with_the_same_bits_anywhere(self):
+        events = [{"at": "300 ms", "kind": "fail", "agents": ["link:l0", "link:l1"]}, {"at": "400 ms", "kind": "join", "agents": ["flow:f0"]},
+                  {"at": "500 ms", "kind": "crash", "agents": ["link:l2", "flow:f2"], "duration": "100 ms"}, {"at": "700 ms", "kind": "recover", "agents": ["link:l0"]},
+                  {"at": "800 ms", "kind": "leave", "agents": ["flow:f1"]}, {"at": "900 ms", "kind": "capacity", "agents": ["link:l2"], "capacity": 0.5}]
+        for seed in [seed for seed in range(8) if len(drawn_max_min(seed)["problem"]["flows"]) > 2]:
+            with self.subTest(seed=seed):
+                runs = [self.solve(drawn_max_min(seed), place, algorithm__asynchronous=True, network=LOSSY, events=events)
+                        for place in (["--threads=1", "--threads=2", "--workers=3"] if seed < 2 else ["--threads=1"])]
+                after = drawn_max_min(seed)
+                after["problem"]["links"][1]["capacity"], after["problem"]["links"][2]["capacity"] = 0, 0.5
+                after["problem"]["flows"][1]["max_rate"] = 0
+                self.assert_exact(after, runs[0])
+                self.assertEqual(len({(run.bytes(), run.bytes("links.csv"), run["messages"], run["simulated_seconds"]) for run in runs}), 1)
+
+    def test_on_timers_it_follows_rerouting(self):
+        """A->B goes round by C, where it shares a link with each of the others."""
+        edges = [{"from": a, "to": b, "capacity": capacity, "directed": True} for a, b, capacity in (("A", "B", 6), ("A", "C", 6), ("C", "B", 10))]
+        problem = {"topology": {"nodes": [{"name": name} for name in "ABC"], "edges": edges}, "routing": {"reroute": "200 ms"}, "utility": MAX_MIN}
+        run = self.solve({"problem": problem}, algorithm__asynchronous=True, network=LOSSY, events=[{"at": "1 s", "kind": "fail", "agents": ["link:A->B"]}])
+        self.assert_rates(run, {"A->B": 3, "A->C": 3, "C->B": 7}, 1e-9)
+        self.assertGreater(run["events"][0]["seconds_to_settle"], 0.2)
+
+    def test_on_timers_a_limit_leaves_feasible_rates_and_no_claim(self):
+        run = self.solve(drawn_max_min(2), code=3, algorithm__asynchronous=True, network=LOSSY, limits__rounds=4)
+        self.assertGreater(run["unproved_flows"], 0)
+        for link in rows(run.folder / "links.csv"):
+            self.assertLessEqual(float(link["load"]), float(link["capacity"]) * (1 + 1e-9))
+
     @needs_data
     def test_uscarrier_has_the_same_bits_over_workers_and_under_loss(self):
         subprocess.run([sys.executable, "-B", DATA.parent / "workloads.py", NUMSIM, self.tmp, "1", "uscarrier-one-path"], check=True)

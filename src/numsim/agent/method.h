@@ -29,7 +29,8 @@ struct Method {
   bool always_asynchronous = false;
   // Its asynchronous agents can be built afresh at any time, as events need.
   bool asynchronous_events = true;
-  // It takes flows for which FlowTerms::max_min holds, and proves their bottlenecks itself.
+  // It takes flows for which FlowTerms::max_min holds. In lock-step it proves their bottlenecks
+  // itself, and for asynchronous agents the SnapshotCertifier does.
   bool max_min = false;
   // Its agents can run only on the thread that starts the run, as those in Python do.
   bool one_thread = false;

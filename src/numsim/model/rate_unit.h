@@ -9,10 +9,9 @@
 namespace numsim {
 
 inline constexpr const char* kNearMaxMin =
-    "Such rates are close to max-min fairness: use an alpha of 10 to 20. Synchronous flows on "
-    "single "
-    "paths, without contracts or delay, can also take the kind max_min, with the alpha-th root of "
-    "each weight";
+    "Such rates are close to max-min fairness: use an alpha of 10 to 20. Flows on single paths, "
+    "without contracts or delay, can also take the kind max_min, with the alpha-th root of each "
+    "weight";
 
 // Over the fair utilities; 0 without any.
 double LargestAlpha(const Problem& problem);

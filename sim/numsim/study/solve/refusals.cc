@@ -40,7 +40,6 @@ std::string RefusalOfProblem(const Request& request) {
   if (!request.traits.max_min) return "";
   const pb::Algorithm& options = request.options;
   const std::string obstacle = !request.max_min_obstacle.empty() ? request.max_min_obstacle
-                               : options.asynchronous()          ? "algorithm.asynchronous"
                                : options.classic()               ? "algorithm.classic"
                                : options.aggregate()             ? "algorithm.aggregate"
                                                                  : "";

@@ -16,6 +16,9 @@
 #include "numsim/agent/certificate/termination_check.h"
 
 namespace numsim {
+namespace internal {
+struct CertificateSteps;
+}  // namespace internal
 
 class Certifier {
  public:

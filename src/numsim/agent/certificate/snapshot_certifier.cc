@@ -1,7 +1,9 @@
 #include "numsim/agent/certificate/snapshot_certifier.h"
 
 #include <algorithm>
+#include <memory>
 
+#include "numsim/agent/certificate/bottleneck_terms.h"
 #include "numsim/agent/certificate/certificate_steps.h"
 
 namespace numsim {
@@ -17,8 +19,6 @@ constexpr double kPatiencePerDuration = 3;
 
 SnapshotCertifier::SnapshotCertifier(MethodContext& context)
     : runtime_(internal::Runtime::Of(context)) {}
-
-SnapshotCertifier::~SnapshotCertifier() = default;
 
 bool SnapshotCertifier::Advance() {
   if (!runtime_.alive()) return false;
@@ -38,17 +38,50 @@ bool SnapshotCertifier::Advance() {
   return runtime_.alive() && !last;
 }
 
+SnapshotCertifier::Steps SnapshotCertifier::StepsForGap() {
+  return [this, steps = std::make_shared<internal::CertificateSteps>(runtime_)] {
+    steps->Open();
+    if (idle_) steps->Idle();
+    steps->SendRates();
+    steps->AttestLinks();
+    steps->links.Step<&LinkCertificateTerms::TellNews>();
+    steps->AttestFlows();
+    steps->flows.Step<&FlowCertificateTerms::TellNews>();
+    if (ProvesFlows(runtime_.options())) steps->ProveFlows();
+    return coordinator_->Consult<&internal::StopRule::DecideOnSnapshot>();
+  };
+}
+
+SnapshotCertifier::Steps SnapshotCertifier::StepsForBottlenecks() {
+  using Flow = FlowBottleneckTerms;
+  using Link = LinkBottleneckTerms;
+  return [this, flows = std::make_shared<AgentSet<Flow>>(runtime_),
+          links = std::make_shared<AgentSet<Link>>(runtime_)] {
+    links->Step<&Link::Open>();
+    flows->Step<&Flow::Open>();
+    flows->Step<&Flow::SendRate>();
+    links->Step<&Link::SendOverload>();
+    flows->Step<&Flow::SendStanding<LinkOverload>>();
+    links->Step<&Link::Attest>();
+    links->Step<&Link::TellNews>();
+    flows->Step<&Flow::Prove>();
+    flows->Step<&Flow::TellNews>();
+    return coordinator_->Consult<&internal::StopRule::DecideOnBottlenecks>();
+  };
+}
+
 void SnapshotCertifier::Announce() {
+  const bool max_min = runtime_.traits().max_min;
   internal::BackgroundCheck& check = runtime_.background_check();
   if (!coordinator_ || coordinator_crashes_ != check.coordinator_crashes()) {
-    coordinator_.emplace(runtime_, runtime_, true);
+    coordinator_.emplace(runtime_, runtime_, !max_min);
     coordinator_crashes_ = check.coordinator_crashes();
     patience_ = kFirstPatience * runtime_.options().timeout();
   }
   round_of_announcement_ = runtime_.rounds();
   events_at_announcement_ = check.events();
   announced_at_ = std::max(check.now(), free_at_);
-  steps_ = std::make_unique<internal::CertificateSteps>(runtime_);
+  steps_ = max_min ? StepsForBottlenecks() : StepsForGap();
   check.Announce({static_cast<double>(++checks_), announced_at_ + patience_, idle_ ? 1.0 : 0.0},
                  announced_at_);
 }
@@ -56,18 +89,8 @@ void SnapshotCertifier::Announce() {
 void SnapshotCertifier::Certify() {
   internal::BackgroundCheck& check = runtime_.background_check();
   Verdict verdict;
-  const internal::BackgroundCheck::Outcome outcome = check.Run([&] {
-    steps_->Open();
-    if (idle_) steps_->Idle();
-    steps_->SendRates();
-    steps_->AttestLinks();
-    steps_->links.Step<&LinkCertificateTerms::TellNews>();
-    steps_->AttestFlows();
-    steps_->flows.Step<&FlowCertificateTerms::TellNews>();
-    if (ProvesFlows(runtime_.options())) steps_->ProveFlows();
-    verdict = coordinator_->Consult<&internal::StopRule::DecideOnSnapshot>();
-  });
-  steps_.reset();
+  const internal::BackgroundCheck::Outcome outcome = check.Run([&] { verdict = steps_(); });
+  steps_ = nullptr;
   free_at_ = outcome.free_at;
   given_up_ = !outcome.decided;
   if (given_up_) {

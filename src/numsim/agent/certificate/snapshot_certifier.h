@@ -6,10 +6,12 @@
 // touches meanwhile drops out. The coordinator then gives the check up at its deadline, and allows
 // the next one twice as long. If a limit ends the run and no check has come through since the last
 // event, the answer is what each agent has at that moment.
+//
+// Under max-min fairness, the steps are those of bottleneck_terms.h.
 #pragma once
 
 #include <cstdint>
-#include <memory>
+#include <functional>
 #include <optional>
 
 #include "numsim/agent/agent_set.h"
@@ -17,14 +19,11 @@
 #include "numsim/agent/coordinator_handle.h"
 
 namespace numsim {
-namespace internal {
-struct CertificateSteps;
-}  // namespace internal
 
 class SnapshotCertifier {
  public:
   explicit SnapshotCertifier(MethodContext& context);
-  ~SnapshotCertifier();
+  SnapshotCertifier(const SnapshotCertifier&) = delete;
 
   // Call after each round; returns whether the run goes on. An agent sets its estimate aside with
   // its step `WriteEstimate`.
@@ -39,13 +38,18 @@ class SnapshotCertifier {
   bool Advance();
 
  private:
+  // The steps of one check and its trip, for agents that have their terms as of now.
+  using Steps = std::function<Verdict()>;
+  Steps StepsForGap();
+  Steps StepsForBottlenecks();
+
   void Announce();
   void Certify();
 
   internal::Runtime& runtime_;
   std::optional<CoordinatorHandle<internal::StopRule>> coordinator_;
   size_t coordinator_crashes_ = 0;
-  std::unique_ptr<internal::CertificateSteps> steps_;  // Of a check that has been announced.
+  Steps steps_;  // Of a check that has been announced.
   int64_t checks_ = 0;
   int64_t round_of_announcement_ = 0;
   size_t events_at_announcement_ = 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "numsim/model/max_min.h"
 #include "numsim/model/proof/targets.h"
 
 namespace numsim::internal {
@@ -211,6 +212,14 @@ Verdict StopRule::DecideOnSnapshot(const Certificate& sums, const FlowProof& flo
                       (run_status.at_answer && idle) || ProvesInfeasible(sums);
   const Verdict verdict = Decide(sums, run_status);
   return verdict.follow_up == kProveFlows ? DecideOnFlows(flows, run_status) : verdict;
+}
+
+// Prices do not add up to a stake here, so the worst overload says how well the real rates fit.
+Verdict StopRule::DecideOnBottlenecks(const BottleneckProof& all, const News& news,
+                                      RunStatus& run_status) {
+  const Certificate sums = CertificateOf(all);
+  const double imbalance = sums.stake * std::max(0.0, sums.overload - 1);
+  return DecideOnSnapshot(sums, {}, {news.events, imbalance}, run_status);
 }
 
 void StopRule::NoteImprovement() {

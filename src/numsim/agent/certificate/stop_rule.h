@@ -12,6 +12,7 @@
 #include "numsim/agent/certificate/stay_rule.h"
 #include "numsim/agent/method_context.h"
 #include "numsim/agent/run_status.h"
+#include "numsim/messages/max_min.rows.h"
 
 namespace numsim::internal {
 
@@ -34,6 +35,8 @@ class StopRule {
   // Both at once, for asynchronous agents. What was kept before their latest event is void.
   Verdict DecideOnSnapshot(const Certificate& sums, const FlowProof& flows, const News& news,
                            RunStatus& run_status);
+  // The same under max-min fairness.
+  Verdict DecideOnBottlenecks(const BottleneckProof& all, const News& news, RunStatus& run_status);
 
  private:
   // What is known since the agents' latest event.

@@ -9,64 +9,62 @@
 #pragma once
 
 #include <algorithm>
-#include <limits>
 #include <span>
 
-#include "numsim/agent/spec.h"
-#include "numsim/agent/step_parameters.h"
-#include "numsim/messages/dual.rows.h"
-#include "numsim/model/max_min.h"
+#include "numsim/agent/certificate/bottleneck_terms.h"
 
 namespace numsim::max_min {
 
-class Link {
+class Link : public LinkBottleneckTerms {
  public:
-  using Spec = LinkSpec;
-
   explicit Link(const LinkSpec& link)
-      : capacity_(link.capacity),
+      : LinkBottleneckTerms(link),
         level_(link.warm_price > 0 ? 1 / link.warm_price : kAnyLevel),
+        tag_(link.address + 1),
         bids_(link.arena.Make<Bid>(link.ports)) {}
 
-  void Open(Outbox<Ceiling> ceiling, Outbox<Level> level) const {
-    ceiling.Send({capacity_});
+  void Start(Outbox<Ceiling> ceiling, Outbox<Level> level) const {
+    Open(ceiling);
     level.Send({level_, 0});
   }
 
+  // In lock-step, every bid answers the link's last level.
   void Update(Inbox<LevelBid> in, Outbox<Level> out) {
-    size_t count = 0;
-    double load = 0;
-    for (const LevelBid flow : in) {
-      load += flow.weight * flow.lowest;
-      if (flow.weight > 0) {
-        bids_[count++] = {flow.lowest == level_ ? flow.second : flow.lowest, flow.weight};
-      }
-    }
-    level_ = FillingLevel(bids_.first(count));
-    overload_ = load > 0 ? load / capacity_ : 0;
+    Answer(in, [&](const LevelBid& flow) { return flow.lowest == level_; });
     out.Send({level_, overload_});
   }
 
-  void Attest(Inbox<Standing> in, Estimate price, Outbox<Bottleneck> out) const {
-    const double load = in.Sum(&Standing::rate);
-    double top = 0;
-    for (const Standing flow : in) top = std::max(top, flow.level);
-    price.value = BottleneckPrice(capacity_, load, top);
-    out.Send({std::min(BottleneckLevel(capacity_, load, top), kAnyLevel), overload_});
+  // Asynchronous. A bid may answer any earlier level, so the link knows its own by its tag.
+  void Tick(Inbox<TimedLevelBid> in, LinkCapacity sensed, Outbox<TimedLevel> out) {
+    capacity_ = sensed.capacity;
+    Answer(in, [&](const TimedLevelBid& flow) { return flow.tag == tag_; });
+    out.Send({level_, capacity_, tag_});
   }
 
   void WriteEstimate(Estimate price) const {
-    price.value = overload_ >= 1 - kMaxMinTolerance ? 1 / level_ : 0;
+    price.value = overload_ >= 1 - kMaxMinTolerance && level_ > 0 ? 1 / level_ : 0;
   }
 
  private:
-  // In place of infinity, which a trace could not show.
-  static constexpr double kAnyLevel = std::numeric_limits<double>::max();
-
   struct Bid {
     double level;
     double weight;
   };
+
+  // A flow whose lowest level is this link's own is allowed its second lowest elsewhere.
+  template <MessageRow Row, typename IsLowestHere>
+  void Answer(Inbox<Row> flows, const IsLowestHere& is_lowest_here) {
+    size_t count = 0;
+    double load = 0;
+    for (const Row flow : flows) {
+      load += flow.weight * flow.lowest;
+      if (flow.weight > 0) {
+        bids_[count++] = {is_lowest_here(flow) ? flow.second : flow.lowest, flow.weight};
+      }
+    }
+    level_ = FillingLevel(bids_.first(count));
+    NoteLoad(load);
+  }
 
   // Each pass holds the flows that bid less than the last level to their bids, and shares the rest
   // of the capacity among the others. That is Newton's method, and ends in a few passes.
@@ -91,9 +89,8 @@ class Link {
     }
   }
 
-  double capacity_;
   double level_;
-  double overload_ = 0;
+  double tag_;  // No other link has it, and it is not 0.
   std::span<Bid> bids_;
 };
 

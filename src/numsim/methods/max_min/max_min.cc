@@ -18,17 +18,14 @@ class Coordinator {
   internal::StopRule& stop_;
 };
 
-}  // namespace
-
-void Run(MethodContext& context) {
+void RunInLockStep(MethodContext& context) {
   // One for the levels, and one for their check.
   constexpr int64_t kRoundsToCheck = 2;
-  context.notes().rule = "max-min";
   AgentSet<Flow> flows(context);
   AgentSet<Link> links(context);
   TerminationCheck termination(context);
   CoordinatorHandle<Coordinator> coordinator(context, termination.rule());
-  links.Step<&Link::Open>();
+  links.Step<&Link::Start>();
   flows.Step<&Flow::Open>();
   flows.ShowEstimates();
   links.ShowEstimates();
@@ -36,11 +33,28 @@ void Run(MethodContext& context) {
     flows.Step<&Flow::Bid>();
     links.Step<&Link::Update>();
     if (!termination.Due(1)) continue;
-    flows.Step<&Flow::SendStanding>();
+    flows.Step<&Flow::BeginCheck>();
     links.Step<&Link::Attest>();
     flows.Step<&Flow::Prove>();
     if (!termination.Obey(coordinator.Consult<&Coordinator::Decide>(), kRoundsToCheck)) return;
   }
+}
+
+void RunOnTimers(MethodContext& context) {
+  AgentSet<Flow> flows(context);
+  AgentSet<Link> links(context);
+  SnapshotCertifier certifier(context);
+  do {
+    flows.Tick<&Flow::Tick>();
+    links.Tick<&Link::Tick>();
+  } while (certifier.Continue(flows, links));
+}
+
+}  // namespace
+
+void Run(MethodContext& context) {
+  context.notes().rule = "max-min";
+  context.options().asynchronous() ? RunOnTimers(context) : RunInLockStep(context);
 }
 
 }  // namespace numsim::max_min
