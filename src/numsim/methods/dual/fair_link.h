@@ -33,10 +33,7 @@ struct LogarithmicPrice {
     const double carried = 0.5 * (velocity + std::copysign(velocity, push));
     const double wanted = push + momentum * carried;
     velocity = 0.5 * (std::abs(wanted + 1) - std::abs(wanted - 1));  // Held to -1..1.
-    // Runs of format 1 replay only with this order of operations for alpha = 1.
-    const double moved = alpha == 1 ? value * (2 + velocity) / (2 - velocity)
-                                    : value * Pow((2 + velocity) / (2 - velocity), alpha);
-    value = std::max(moved, floor);
+    value = std::max(value * Pow((2 + velocity) / (2 - velocity), alpha), floor);
   }
 
   double value;
@@ -56,9 +53,7 @@ class FairLink {
   void Open(Outbox<Ceiling> out) const { out.Send({capacity_}); }
 
   void Start(Inbox<FairBid> in, Tolerance tolerance, Outbox<Price> out) {
-    const auto [cold, alpha, least_worth] = ClearingPrice(in, capacity_);
-    // Runs of format 1 have no flow tolerance, and replay only with the floor that they had.
-    const double least = tolerance.flow_gap > 0 ? least_worth : cold;
+    const auto [cold, alpha, least] = ClearingPrice(in, capacity_);
     const bool warm = cold > 0 && price_.value >= 0;
     price_.value = warm ? std::max(price_.value, kLeastWarmPrice * tolerance.gap * least) : cold;
     price_.floor = tolerance.gap * (kFloor * least);
@@ -85,9 +80,9 @@ class FairLink {
   void WriteEstimate(Estimate estimate) const { estimate.value = price_.value; }
 
  private:
-  // Both are multiples of the tolerance times the least that a flow's rate can be worth, or the
-  // clearing price if only the total counts. The floor adds nothing that matters to any flow's gap.
-  // A warm price that was any lower would take many rounds to rise.
+  // Both are multiples of the tolerance times the least that a flow's rate can be worth. The floor
+  // adds nothing that matters to any flow's gap. A warm price that was any lower would take many
+  // rounds to rise.
   static constexpr double kFloor = 1e-8;
   static constexpr double kLeastWarmPrice = 0.1;
 
