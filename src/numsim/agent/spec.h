@@ -38,7 +38,10 @@ class Arena {
   T* Allocate(size_t count) {
     static_assert(std::is_trivially_destructible_v<T>);
     static char key;
-    return static_cast<T*>(pools_[&key].allocate(count * sizeof(T), alignof(T)));
+    // A pool starts no larger than it must, since an agent that is rebuilt has an arena to itself.
+    const size_t bytes = count * sizeof(T);
+    return static_cast<T*>(
+        pools_.try_emplace(&key, bytes).first->second.allocate(bytes, alignof(T)));
   }
 
   std::map<const char*, std::pmr::monotonic_buffer_resource> pools_;
@@ -49,7 +52,7 @@ struct LinkSpec {
   double capacity;
   size_t ports;
   double warm_price;
-  double address;  // By which a central coordinator knows the lane.
+  double address;  // No other lane of a link has it. A central coordinator knows the lane by it.
   Arena& arena;
 };
 

@@ -54,13 +54,10 @@ AgentStore::AgentStore(WorkerState& worker, std::vector<const FlowTerms*> terms)
 }
 
 void AgentStore::SetPresent(uint32_t flow, bool present) {
-  if (present != absent_.contains(flow)) return;
-  if (present) {
-    terms_[flow] = absent_.extract(flow).mapped();
-    return;
-  }
-  absent_[flow] = terms_[flow];
-  terms_[flow] = &switched_off_.emplace_back(terms_[flow]->SwitchedOff());
+  absent_.resize(terms_.size());
+  const BothTerms& both = both_terms_.try_emplace(flow, terms_[flow]).first->second;
+  terms_[flow] = present ? both.present : &both.absent;
+  absent_[flow] = !present;
 }
 
 void AgentStore::SetCapacities(uint32_t link, std::span<const double> capacities) {

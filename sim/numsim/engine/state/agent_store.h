@@ -3,10 +3,9 @@
 #pragma once
 
 #include <array>
-#include <deque>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
+#include "absl/container/node_hash_map.h"
 #include "numsim/engine/state/clocks.h"
 #include "numsim/engine/state/worker_state.h"
 
@@ -21,7 +20,7 @@ class AgentStore {
 
   // For asynchronous agents' events. The agents are numbered among this process's.
   void SetPresent(uint32_t flow, bool present);
-  bool present(uint32_t flow) const { return absent_.empty() || !absent_.contains(flow); }
+  bool present(uint32_t flow) const { return absent_.empty() || !absent_[flow]; }
   void SetCapacities(uint32_t link, std::span<const double> capacities);
   void CountEvent(Role role, uint32_t agent);
   // A flow has only its active ports. `first_place` must stay where it is.
@@ -43,10 +42,18 @@ class AgentStore {
   // In `estimates_` and `kept_`, after the two roles.
   static constexpr size_t kSubsidies = 2;
 
+  struct BothTerms {
+    explicit BothTerms(const FlowTerms* terms) : present(terms), absent(terms->SwitchedOff()) {}
+
+    const FlowTerms* present;
+    FlowTerms absent;
+  };
+
   WorkerState& worker_;
   std::vector<const FlowTerms*> terms_;
-  std::deque<FlowTerms> switched_off_;
-  absl::flat_hash_map<uint32_t, const FlowTerms*> absent_;  // Their terms when present.
+  std::vector<bool> absent_;  // By flow, once one has joined or left.
+  // Of each flow that has joined or left. A check that is under way may still point to them.
+  absl::node_hash_map<uint32_t, BothTerms> both_terms_;
   std::vector<uint32_t> first_contract_ = {0};
   std::array<std::vector<double>, 3> estimates_;
   std::array<std::vector<double>, 3> kept_;

@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <functional>
+#include <memory>
 #include <type_traits>
+#include <unordered_map>
 #include <vector>
 
 #include "numsim/agent/aliases.h"
@@ -25,13 +27,15 @@ class AgentObjects {
         groups_(table_.groups) {
     runtime.Visit(kRole, [&](const GroupTask& task) {
       std::vector<Agent>& objects = groups_[task.group].objects;
+      Arena& arena = groups_[task.group].arena;
       objects.reserve(FirstObject(task.end) - FirstObject(task.begin));
       for (uint32_t agent = task.begin; agent < task.end; ++agent) {
         if constexpr (kRole == kFlows) {
           Fetch(*table_.terms[std::min(agent + kFlowsAhead, task.end - 1)]);
         }
         for (uint32_t object = FirstObject(agent); object < FirstObject(agent + 1); ++object) {
-          objects.push_back(Agent(SpecFor(task, agent, object, table_.warm.empty()), settings...));
+          objects.push_back(
+              Agent(SpecFor(task, agent, object, table_.warm.empty(), arena), settings...));
         }
       }
     });
@@ -45,18 +49,23 @@ class AgentObjects {
     return OfGroup(task)[object - FirstObject(task.begin)];
   }
 
-  // The agent loses all its state, a warm start included.
+  // The agent loses all its state, a warm start included. Its new state goes into an arena of its
+  // own, which is freed the next time, so events do not make memory grow.
   void Rebuild(const GroupTask& task, uint32_t agent) {
+    auto arena = std::make_unique<Arena>();
     for (uint32_t object = FirstObject(agent); object < FirstObject(agent + 1); ++object) {
-      Agent fresh = make_(SpecFor(task, agent, object, true));
+      Agent fresh = make_(SpecFor(task, agent, object, true, *arena));
       std::destroy_at(&At(task, object));
       std::construct_at(&At(task, object), std::move(fresh));
     }
+    if constexpr (!std::is_same_v<Spec, PathSpec>)
+      groups_[task.group].rebuilt[agent] = std::move(arena);
   }
 
  private:
   struct GroupStorage {
     Arena arena;
+    std::unordered_map<uint32_t, std::unique_ptr<Arena>> rebuilt;  // By agent.
     std::vector<Agent> objects;
   };
 
@@ -67,12 +76,11 @@ class AgentObjects {
     __builtin_prefetch(&terms.extras);
   }
 
-  Spec SpecFor(const GroupTask& task, uint32_t agent, uint32_t object, bool cold) {
+  Spec SpecFor(const GroupTask& task, uint32_t agent, uint32_t object, bool cold, Arena& arena) {
     const uint32_t lane = kByLane ? object : table_.first_lane[agent];
     const uint32_t lanes = kByLane ? 1 : table_.first_lane[agent + 1] - lane;
     const size_t ports = table_.first_port[lane + lanes] - table_.first_port[lane];
     const double address = task.first_address + (lane - table_.first_lane[task.begin]);
-    Arena& arena = groups_[task.group].arena;
     if constexpr (kRole == kLinks) {
       return {table_.capacities[lane], ports, cold ? kNan : table_.warm[lane], address, arena};
     } else if constexpr (kByLane) {
