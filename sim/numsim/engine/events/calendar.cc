@@ -6,7 +6,8 @@
 namespace numsim {
 namespace {
 
-bool IsLater(const Event& a, const Event& b) { return a.time > b.time; }
+// The heap's functions would call a plain function through a pointer.
+constexpr auto kIsLater = [](const Event& a, const Event& b) { return a.time > b.time; };
 
 }  // namespace
 
@@ -17,7 +18,7 @@ void Calendar::Add(int64_t cell, const Event& event, const double* row) {
   own.list.Add(event, row);
   own.earliest = std::min(own.earliest, event.time);
   own.latest = std::max(own.latest, event.time);
-  if (own.heap) std::push_heap(own.list.events.begin(), own.list.events.end(), IsLater);
+  if (own.heap) std::push_heap(own.list.events.begin(), own.list.events.end(), kIsLater);
 }
 
 void Calendar::TakeNext(double end, EventList& due) {
@@ -29,10 +30,10 @@ void Calendar::TakeNext(double end, EventList& due) {
     return;
   }
   std::vector<Event>& events = cell.list.events;
-  if (!std::exchange(cell.heap, true)) std::make_heap(events.begin(), events.end(), IsLater);
+  if (!std::exchange(cell.heap, true)) std::make_heap(events.begin(), events.end(), kIsLater);
   for (; events.front().time < end; events.pop_back()) {
     due.Add(events.front(), cell.list.RowOf(events.front()));
-    std::pop_heap(events.begin(), events.end(), IsLater);
+    std::pop_heap(events.begin(), events.end(), kIsLater);
   }
   cell.earliest = events.front().time;
 }
