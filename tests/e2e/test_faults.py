@@ -128,6 +128,40 @@ class LocalNews(Case):
             self.assertTrue(7200 < seconds < 7205, seconds)
 
 
+class LateFlows(Case):
+    program = QUIET
+
+    def test_nothing_passes_between_a_link_and_a_flow_until_it_joins(self):
+        joins = {"flow:f1": 0.5, "flow:g4": 0.8}
+        events = with_units([{"at": at, "kind": "join", "agents": [flow]} for flow, at in joins.items()])
+        for settings in [{"algorithm__method": "dual"}, {"algorithm__method": "quiet"}, {"algorithm__method": "dual", "algorithm__classic": True},
+                         {"problem__utility": {"kind": "max_min"}}, {"problem__utility": {"kind": "quadratic", "target": 2}, "problem__periods": 2}]:
+            with self.subTest(**settings):
+                runs = [self.solve({"problem": CHAIN}, "--trace", place, algorithm__asynchronous=True, events=events, network={"delay": "5 ms", "loss": "5%"}, **settings)
+                        for place in ("--threads=1", "--workers=2")]
+                messages = self.messages(runs[0])
+                self.assertEqual(messages, self.messages(runs[1]))
+                self.assertTrue(any(message["type"] == "Verdict" and message["sent"] < 0.5 for message in messages))
+                for flow, at in joins.items():
+                    for own, other in (("from", "to"), ("to", "from")):
+                        first = min(message["sent"] for message in messages if message[own] == flow and message[other].startswith("link:"))
+                        self.assertTrue(at <= first < at + 0.1, (flow, own, first))
+
+    def test_a_flow_that_was_rerouted_before_it_joined_opens_only_its_new_path(self):
+        events = [{"at": "1 s", "kind": "fail", "agents": ["link:A->B"]}, {"at": "2 s", "kind": "join", "agents": ["flow:A->B"]}]
+        run = self.solve({"problem": TRIANGLE}, "--trace", "--method=dual", algorithm__asynchronous=True, events=events, network__delay="2 ms")
+        heard = [message for message in self.messages(run, "--agent=flow:A->B") if message["from"].startswith("link:")]
+        self.assertEqual({message["from"] for message in heard}, {"link:A->C", "link:C->B"})
+        self.assertGreaterEqual(min(message["sent"] for message in heard), 2)
+        self.assert_rates(run, {"A->B": 2, "A->C": 4, "C->B": 4})
+
+    def test_the_classic_step_suits_flows_that_all_join_late(self):
+        problem = {"links": [{"name": "a", "capacity": 100}], "flows": [{"name": name, "route": ["a"]} for name in "fg"]}
+        run = self.solve({"problem": problem}, "--method=dual", algorithm__asynchronous=True, algorithm__classic=True, algorithm__initial_price=0.01,
+                         events=[{"at": "20 ms", "kind": "join", "agents": ["flow:*"]}])
+        self.assert_rates(run, {"f": 50, "g": 50})
+
+
 class Certificates(Case):
     def test_need_the_coordinator(self):
         run = self.solve(ABILENE, code=3, algorithm__asynchronous=True, limits__rounds=500, events=[{"at": 0, "kind": "split", "agents": ["coordinator"]}])

@@ -109,6 +109,69 @@ events:
 )");
 }
 
+TEST(Events, APortOpensWhenItsFlowJoins) {
+  const ScriptedFlow::Script flow = {.start = [](EventContext& self) { self.Send(1, Rate{1}); }};
+  const ScriptedLink::Script link = {.start = [](EventContext& self) { self.SetTimer(0.15); },
+                                     .timer =
+                                         [](EventContext& self) {
+                                           self.SendAll(Price{self.capacity()});
+                                           if (self.now() < 0.2)
+                                             self.SetTimer(self.capacity() / 40);
+                                         }};
+  EXPECT_EQ(Transcript(Cat(kTwoLinks, R"(
+network: {delay: 10 ms}
+events: [{at: 200 ms, kind: join, agents: "flow:f"}])"),
+                       Reacting(flow, link)),
+            R"(
+200 flow:f > link:b Rate 1: delivered 210
+250 link:b > flow:f Price 4: delivered 260
+300 link:a > flow:f Price 6: delivered 310
+)");
+}
+
+// For kTwoLinks: the solve starts at 5 s, and the flow is in it from 5.25 s until `end`.
+SolvePlan FlowStaysUntil(double end) {
+  constexpr size_t kAgents = 6;  // With two relays and the coordinator.
+  SolvePlan plan = {.start_seconds = 5,
+                    .starts = std::vector<double>(kAgents, 5),
+                    .ends = std::vector<double>(kAgents, kInfinity)};
+  plan.starts[0] = 5.25;
+  plan.ends[0] = end;
+  return plan;
+}
+
+TEST(Events, AnAgentReactsOnlyFromWhenItJoinsASolveUntilItLeaves) {
+  const ScriptedFlow::Script flow = {.start = [](EventContext& self) { self.SetTimer(0); },
+                                     .message =
+                                         [](size_t port, double value, EventContext& self) {
+                                           if (port == 0) self.Send(1, Rate{value});
+                                         },
+                                     .timer =
+                                         [](EventContext& self) {
+                                           self.Send(0, Rate{self.now()});
+                                           self.SetTimer(0.125);
+                                         }};
+  EXPECT_EQ(Transcript(Cat(kTwoLinks, "network: {delay: 10 ms}"), Reacting(flow, kEcho),
+                       FlowStaysUntil(5.39)),
+            R"(
+5250 flow:f > link:a Rate 5.25: delivered 5260
+5270 flow:f > link:b Rate 5.25: delivered 5280
+5260 link:a > flow:f Price 5.25: delivered 5270
+5280 link:b > flow:f Price 5.25: delivered 5290
+5375 flow:f > link:a Rate 5.375: delivered 5385
+5385 link:a > flow:f Price 5.375: delivered 5395
+)");
+}
+
+TEST(Events, AnAgentThatLeavesWhileItComputesSendsNothing) {
+  const ScriptedFlow::Script flow = {.start = [](EventContext& self) { self.Send(0, Rate{1}); }};
+  const std::string text = Cat(kTwoLinks, "network: {delay: 10 ms, compute: 50 ms}");
+  EXPECT_EQ(Transcript(text, Reacting(flow, {}), FlowStaysUntil(5.31)), R"(
+5300 flow:f > link:a Rate 1: delivered 5310
+)");
+  EXPECT_EQ(Transcript(text, Reacting(flow, {}), FlowStaysUntil(5.29)), "\n");
+}
+
 // With no least delay, each arrival needs a window of its own.
 TEST(Events, EveryCopyIsHandledOnceAtItsArrivalAndInOrder) {
   for (const char* network :
@@ -173,6 +236,24 @@ struct IdleLink {
   explicit IdleLink(const Spec& /*link*/) {}
   void Tick() const {}
 };
+
+TEST(Events, AnAgentTicksOnlyFromWhenItJoinsASolveUntilItLeaves) {
+  const Program program = [](MethodContext& context) {
+    AgentSet<ReportingFlow> flows(context);
+    AgentSet<IdleLink> links(context);
+    for (int round = 0; round < 10; ++round) {
+      flows.Tick<&ReportingFlow::Tick>();
+      links.Tick<&IdleLink::Tick>();
+    }
+  };
+  std::vector<double> sent;
+  RunTraced(
+      Cat(kTwoLinks, "network: {delay: 10 ms}"), program,
+      [&](const MessageView& m) { sent.push_back(m.message.sent); }, {}, FlowStaysUntil(5.65));
+  // At least three intervals fit in, and each tick sends to two links.
+  EXPECT_GE(sent.size(), 6);
+  EXPECT_THAT(sent, testing::Each(testing::AllOf(testing::Ge(5.25), testing::Lt(5.65))));
+}
 
 struct Doubler {
   Price Decide(const Price& sum) const { return {2 * sum.price}; }

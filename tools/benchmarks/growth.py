@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from typing import Any, Callable
 
-from harness import Figures, Harness, row
+from harness import MIB, Figures, Harness, row
 
 Command = list[Any]
 
@@ -41,6 +41,33 @@ def events(kind: str, timers: bool) -> Callable[[Harness, int], Command]:
             "algorithm": {"method": "dual", "asynchronous": timers}, "network": {"delay": "1 ms"}, "limits": {"rounds": 10**9},
             "events": [{"at": f"{100 * (i + 1)} ms", "kind": kind, "agents": ["link:a"], **more} for i, more in enumerate(details)]})
     return command
+
+
+def departures(h: Harness, flows: int) -> Command:
+    """A tenth of the flows leave one by one, within 20 ms. The run stops on a coarse gap, so the events are much of its cost."""
+    count = flows // 10
+    return run_of(h, f"departures-{flows}", {
+        "problem": {"generate": {"flows": flows, "route_length": 3}}, "network": {"delay": "5 ms"},
+        "algorithm": {"method": "dual", "asynchronous": True, "tolerance": 1e-2, "flow_tolerance": 0},
+        "events": [{"at": f"{100 + 20 * i / count} ms", "kind": "leave", "agents": [f"flow:f{10 * i}"]} for i in range(count)]})
+
+
+def peak_mib(h: Harness, details: list[Figures]) -> float:
+    """Of a run with 100,000 events, which take those details in turn. Its flows have much state."""
+    flows = [{"name": name, "route": ["a"], "contracts": [{"first": 1, "last": 24, "amount": 1}]} for name in "fg"]
+    scenario = {"problem": {"periods": 24, "links": [{"name": "a", "capacity": 1}], "flows": flows},
+                "algorithm": {"method": "dual", "asynchronous": True}, "network": {"delay": "5 ms"},
+                "events": [{"at": f"{(i + 1) / 10} ms", **details[i % len(details)]} for i in range(100_000)]}
+    return float(h.run(saved(h, "comings.json", scenario))["peak_memory_bytes"] / MIB)
+
+
+def churn(h: Harness) -> None:
+    large, small = departures(h, 30_000), departures(h, 3000)
+    h.ratio("30,000 flows of which a tenth leave one by one, on timers, against a tenth", "at most 18×", lambda: (seconds(h, large), seconds(h, small)))
+    joins: list[Figures] = [{"kind": kind, "agents": ["flow:f"]} for kind in ("leave", "join")]
+    changes: list[Figures] = [{"kind": "capacity", "agents": ["link:a"], "capacity": capacity} for capacity in (2, 1)]
+    h.ratio("memory with 100,000 joins and leaves, on timers, against as many changes of capacity", "at most 1.1×",
+            lambda: (peak_mib(h, joins), peak_mib(h, changes)), "MiB")
 
 
 def report(h: Harness, count: int) -> Command:

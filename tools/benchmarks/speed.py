@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from cluster import cluster, encryption
-from growth import growth, stops
+from growth import churn, growth, stops
 from harness import MIB, Figures, Harness, certified, per_round, row, show, typical
 from rates import rates
 from traffic import all_paths, linear, paths
@@ -192,5 +192,5 @@ def largest(h: Harness) -> None:
             f"{run['rounds']} rounds, {run['command_seconds']:.0f} s in all, {run['peak_memory_bytes'] / MIB:,.0f} MiB")
 
 
-GROUPS = [loop, kdl, linear, rates, paths, solvers, reading, network, million, cluster, encryption, periods, trace, series, failures, python, growth, stops]
+GROUPS = [loop, kdl, linear, rates, paths, solvers, reading, network, million, cluster, encryption, periods, trace, series, failures, python, growth, churn, stops]
 LONG_GROUPS = [all_paths, largest]

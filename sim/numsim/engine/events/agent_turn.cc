@@ -47,6 +47,7 @@ void AgentTurn::Run(std::span<const Event> events) {
   agent_ = group_.IndexOf(number_);
   own_ = &role_.agents[agent_];
   clock_ = &agents_.clocks.agents[group_.role][agent_];
+  leaves_at_ = agents_.clocks.EndOf(number_);
   last_message_ = {};
   soon_.clear();
   try {
@@ -73,6 +74,7 @@ void AgentTurn::Run(std::span<const Event> events) {
 }
 
 void AgentTurn::Take(const Event& event, const double* row) {
+  if (event.time >= leaves_at_) return;
   now_ = event.time;
   if (event.kind == Event::kTick) return Tick(event.time);
   if (event.kind == Event::kSnapshot) return agents_.TakeSnapshot(group_, agent_);
@@ -85,7 +87,7 @@ void AgentTurn::Take(const Event& event, const double* row) {
     own_->unread += std::exchange(last_message_, message) != message ? 1 : 0;
     return role_.buffers.Receive(PortsOf(side_, agent_).first + event.port, event, row);
   }
-  if (!role_.reacts() || *clock_ == kInfinity) return;
+  if (!role_.reacts() || *clock_ >= leaves_at_) return;
   auto& backlogs = role_.backlogs[group_.index];
   const bool free = *clock_ <= event.time || agents_.delivery.grid().Holds(window_, *clock_);
   if (free && (backlogs.empty() || !backlogs.contains(agent_))) return React(event, row);
@@ -99,11 +101,12 @@ void AgentTurn::WorkOffBacklog() {
   const auto found = backlogs.empty() ? backlogs.end() : backlogs.find(agent_);
   if (found == backlogs.end() || !role_.reacts()) return;
   Backlog& backlog = found->second;
-  for (; !backlog.events.empty() && agents_.delivery.grid().Holds(window_, *clock_);
+  for (; !backlog.events.empty() && *clock_ < leaves_at_ &&
+         agents_.delivery.grid().Holds(window_, *clock_);
        backlog.events.pop_front()) {
     React(backlog.events.front().first, backlog.events.front().second.data());
   }
-  if (backlog.events.empty() || *clock_ == kInfinity) {
+  if (backlog.events.empty() || *clock_ >= leaves_at_) {
     backlogs.erase(found);
   } else if (std::exchange(backlog.wake_at, *clock_) != *clock_) {
     Schedule({*clock_, Event::kWake});
@@ -115,7 +118,8 @@ void AgentTurn::Compute(double start, uint32_t messages) {
   const ComputeTime& time = network.ComputeOf(number_);
   now_ = start;
   *clock_ = start + time.per_step + messages * time.per_message;
-  finishes_ = *clock_ == start || *clock_ < network.outages().NextCrash(number_, start);
+  finishes_ = *clock_ == start ||
+              *clock_ < std::min(leaves_at_, network.outages().NextCrash(number_, start));
 }
 
 void AgentTurn::React(const Event& event, const double* row) {
@@ -185,7 +189,7 @@ void AgentTurn::Post(std::optional<size_t> port, const RowType& type, const doub
   for (uint32_t position = first; position < (port ? first + 1 : end_port_) && finishes_;
        ++position) {
     const uint32_t own = PortAt(position);
-    if (active_.place[own] == ActivePorts::kDormant) continue;
+    if (!active_.Carries(side_, own)) continue;
     agents_.delivery.Send(group_, {number_, ++own_->sequence, *clock_, wave}, {&own, 1}, row);
   }
 }
@@ -228,7 +232,7 @@ void AgentTurn::SendOutbox(const RowType& type, const double* rows) {
   const auto [first, end] = PortsOf(side_, agent_);
   for (uint32_t i = first; i < end; ++i) {
     const uint32_t port = role_.ports_by_contact.empty() ? i : role_.ports_by_contact[i];
-    if (active_.place[port] == ActivePorts::kDormant) continue;
+    if (!active_.Carries(side_, port)) continue;
     const double* row = rows + role_.lane_of_port[port] * type.columns;
     const uint32_t together = active_.per_contact[side_.port_contact().data()[port]];
     if (together == 1) {

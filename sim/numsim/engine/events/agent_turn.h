@@ -1,7 +1,8 @@
 // One asynchronous agent's events in one window, in the order of time, sender and sequence number.
 //
 // An agent does one thing at a time. Events that come while it computes wait in its backlog, and a
-// tick that finds it busy is skipped.
+// tick that finds it busy is skipped. From the time at which it leaves the solve, it does nothing
+// and sends nothing.
 #pragma once
 
 #include <span>
@@ -63,12 +64,13 @@ class AgentTurn final : public EventContext {
   uint32_t number_ = 0;
   AsyncAgent* own_ = nullptr;
   double* clock_ = nullptr;
+  double leaves_at_ = kInfinity;
   std::vector<std::pair<Event, double>> soon_;  // Its own events within this window: a heap.
   std::pair<uint32_t, uint32_t> last_message_;  // Sender and sequence number.
 
   // The step or handler.
   double now_ = 0;
-  bool finishes_ = true;  // No crash comes before its messages leave.
+  bool finishes_ = true;  // It neither crashes nor leaves before its messages are sent.
   uint32_t object_ = 0;
   uint32_t first_port_ = 0;  // Both are for PortAt.
   uint32_t end_port_ = 0;

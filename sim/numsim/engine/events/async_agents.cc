@@ -35,8 +35,6 @@ AsyncAgents::AsyncAgents(WorkerState& its_worker, Recorder& recorder, AgentStore
       clocks(its_clocks),
       delivery(worker, recorder),
       roles{NewRole(worker, kFlows), NewRole(worker, kLinks)} {
-  // The first change holds no event, but the ports and the flows that are dormant at first.
-  if (!worker.setup.changes().empty()) Reroute(worker, worker.setup.changes(0), wiring);
   store.SetFlowPorts(wiring[kFlows].first_place);
 }
 
@@ -106,7 +104,7 @@ void AsyncAgents::Apply(const pb::Change& change) {
   const auto restart = [&](const Group& group, uint32_t agent, int /*i*/) {
     Restart(group, agent, change.at());
   };
-  Reroute(worker, change, wiring);
+  ports_.Apply(change);
   for_own(change.touched(), [&](const Group& group, uint32_t agent, int /*i*/) {
     store.CountEvent(group.role, agent);
   });

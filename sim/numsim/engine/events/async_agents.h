@@ -85,12 +85,13 @@ class AsyncAgents {
   Clocks& clocks;
   EventDelivery delivery;
   std::array<AsyncRole, 2> roles;
-  double now = 0;  // Between rounds.
+  double now = worker.setup.start_seconds();  // Between rounds.
 
  private:
   void StartTimers(Role role);
   void Restart(const Group& group, uint32_t agent, double at);
 
+  PortSwitch ports_{worker, wiring};
   std::array<bool, 2> timers_started_ = {};
 };
 

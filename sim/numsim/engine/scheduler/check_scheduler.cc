@@ -47,7 +47,9 @@ void CheckScheduler::SetEnds(double deadline) {
 }
 
 void CheckScheduler::Announce(const Announcement& announcement, double seconds) {
-  if (std::exchange(changes_, worker_.changes) != worker_.changes) wiring_ = agents_.wiring;
+  if (std::exchange(changes_, worker_.changes) != worker_.changes) {
+    CopyCarrying(worker_, agents_.wiring, wiring_);
+  }
   deadline_ = announcement.deadline;
   SetEnds(deadline_);
   DeliveryModel& delivery = channels_.delivery;

@@ -10,6 +10,9 @@ namespace {
 
 // Within a round that has very many, so that a signal or limits.time can end it.
 constexpr int64_t kWindowsPerPoll = 256;
+// An observation looks at every lane, so one after each event would make the cost grow with events
+// times lanes. In each round, they end once they have looked at this many.
+constexpr size_t kLanesObservedPerRound = 10'000;
 
 }  // namespace
 
@@ -20,7 +23,8 @@ EventScheduler::EventScheduler(WorkerState& worker, StepChannels& channels, Agen
       instruments_(instruments),
       agents_(worker, channels.delivery.recorder(), store, wiring, channels.delivery.clocks()),
       check_channels_(agents_, channels.delivery.recorder(), channels.tree.run_status()),
-      every_port_(worker.side(kLinks).source_size()) {
+      every_port_(worker.side(kLinks).source_size()),
+      intervals_(std::ceil(agents_.now / worker.setup.scenario().algorithm().interval())) {
   std::iota(every_port_.begin(), every_port_.end(), 0);
 }
 
@@ -46,6 +50,7 @@ void EventScheduler::Send(Role sender, std::span<const Wave> waves) {
     const uint8_t type = agents_.delivery.NumberOf(*wave.type);
     const double* rows = channels_.messages.Batch(sender, *wave.type);
     for (uint32_t place = 0; place < ports.first_place.back(); ++place) {
+      if (!ports.Carries(worker_.side(receiver), ports.port[place])) continue;
       agents_.roles[receiver].buffers.ReceiveForGood(
           ports.port[place], type, rows + ports.source[place] * wave.type->columns);
     }
@@ -85,6 +90,8 @@ void EventScheduler::RunRound() {
   }
   const double end = ++intervals_ * interval;
   const auto& changes = worker_.setup.changes();
+  const size_t lanes = size_t{worker_.numbering.lanes[kFlows]} + worker_.numbering.lanes[kLinks];
+  size_t lanes_observed = 0;
   bool going = true;
   while (going && !worker_.after_last_change() &&
          changes[static_cast<int>(worker_.changes)].at() <= end) {
@@ -94,9 +101,11 @@ void EventScheduler::RunRound() {
     agents_.Apply(change);
     check_.NoteChange(change);
     ++worker_.changes;
-    if (worker_.after_last_change() ||
-        changes[static_cast<int>(worker_.changes)].at() > change.at()) {
-      instruments_.Observe(change.at());
+    const bool last_of_instant = worker_.after_last_change() ||
+                                 changes[static_cast<int>(worker_.changes)].at() > change.at();
+    if (last_of_instant && lanes_observed < kLanesObservedPerRound) {
+      lanes_observed += lanes;
+      instruments_.Observe(std::max(change.at(), agents_.now));
     }
   }
   if (going && RunUntil(end) && host_.Reach(end, true)) {

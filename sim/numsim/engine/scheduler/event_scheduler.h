@@ -43,7 +43,7 @@ class EventScheduler final : public LockStepScheduler {
   CheckScheduler check_{agents_, check_channels_, host_};
   std::array<StepTypes, 2> types_;    // Of the roles' ticks.
   std::vector<uint32_t> every_port_;  // 0, 1, 2, ...
-  double intervals_ = 0;              // Up to the end of the last round.
+  double intervals_;                  // From time 0 to the end of the last round.
   int64_t windows_ = 0;
   bool waited_ = false;
 };

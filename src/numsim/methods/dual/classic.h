@@ -31,11 +31,15 @@ class ClassicFlow {
     }
   }
 
-  Sensitivity Open(Inboxes<Opening> in) {
+  Sensitivity Open(Inboxes<Opening> in) { return OpenOnTimers(in, {0}); }
+
+  // The step must also suit a flow that has not joined, or whose link is down. Such a flow finds a
+  // capacity of 0, and reckons with the widest link instead.
+  Sensitivity OpenOnTimers(Inboxes<Opening> in, const WidestLink& widest) {
     Sensitivity own{0, 0, 0};
     for (size_t period = 0; period < rates_.size(); ++period) {
       const Route route = ReadRoute(in[period]);
-      SetBound(period, route.narrowest);
+      SetBound(period, route.narrowest > 0 ? route.narrowest : widest.capacity);
       const Utility utility = terms_->utility(period);
       double slope = 0;
       for (size_t i = 0; i < utility.size() && bounds_[period] > 0; ++i) {
@@ -98,6 +102,8 @@ class ClassicLink {
       : capacity_(link.capacity),
         ports_(static_cast<double>(link.ports)),
         price_(link.warm_price >= 0 ? link.warm_price : initial_price) {}
+
+  WidestLink TellCapacity() const { return {capacity_}; }
 
   // In place of a certifier's, which on timers comes later.
   Sensitivity Open(Outbox<Opening> out) const {
@@ -178,6 +184,8 @@ class TimedClassicLink : public ClassicLink {
 class StepChooser {
  public:
   explicit StepChooser(double given) : given_(given) {}
+
+  WidestLink PassOn(const WidestLink& widest) const { return widest; }
 
   // Section 2.3: any step under 2 / K converges, where K bounds the dual's curvature.
   StepSize Choose(const Sensitivity& most) const {

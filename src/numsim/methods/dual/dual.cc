@@ -81,10 +81,12 @@ void RunClassicOnTimers(MethodContext& context) {
   if (step == 0) {
     AgentSet<ClassicFlow> flows(context);
     AgentSet<ClassicLink> links(context, 0.0);
+    CoordinatorHandle<StepChooser> coordinator(context, 0.0);
+    links.Step<&ClassicLink::TellCapacity>();
+    coordinator.Consult<&StepChooser::PassOn>();
     links.Step<&ClassicLink::Open>();
-    flows.Step<&ClassicFlow::Open>();
-    step = kShareOfBound *
-           CoordinatorHandle<StepChooser>(context, 0.0).Consult<&StepChooser::Choose>().step;
+    flows.Step<&ClassicFlow::OpenOnTimers>();
+    step = kShareOfBound * coordinator.Consult<&StepChooser::Choose>().step;
   }
   AgentSet<TimedClassicFlow> flows(context, step);
   AgentSet<TimedClassicLink> links(context, context.options().initial_price(), step);
