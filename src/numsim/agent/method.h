@@ -30,7 +30,8 @@ struct Method {
   // Its asynchronous agents can be built afresh at any time, and so meet events as they go on. If
   // not, all start again after an event, as those of a synchronous method do.
   bool asynchronous_events = true;
-  // It takes flows for which FlowTerms::max_min holds, and proves their bottlenecks itself.
+  // It takes flows for which FlowTerms::max_min holds. In lock-step it proves their bottlenecks
+  // itself, and for asynchronous agents the SnapshotCertifier does.
   bool max_min = false;
   // Its agents can run only on the thread that starts the run, as those in Python do.
   bool one_thread = false;
