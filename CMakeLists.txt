@@ -46,7 +46,7 @@ set_target_properties(numsim_library PROPERTIES OUTPUT_NAME numsim EXPORT_NAME n
 file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/proto" proto/numsim/messages/*.proto)
 numsim_add_protos(numsim_library ROOT "${PROJECT_SOURCE_DIR}/proto" ROWS FILES ${messages})
 numsim_add_protos(numsim_library ROOT "${PROJECT_SOURCE_DIR}/proto" FILES
-                  numsim/control.proto numsim/result.proto numsim/scenario.proto numsim/trace.proto)
+                  numsim/control.proto numsim/digest.proto numsim/result.proto numsim/scenario.proto numsim/trace.proto)
 target_include_directories(numsim_library PUBLIC
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>"
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/sim>"

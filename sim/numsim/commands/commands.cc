@@ -271,11 +271,11 @@ absl::StatusOr<int> ExplainCommand(const ExplainArguments& arguments, Methods me
   }
   NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(arguments.folder));
   if (!run.result()) return BadInput(Printable(arguments.folder), ": the run did not finish");
-  NUMSIM_ASSIGN_OR_RETURN(const StoredAnswer answer, run.ReadAnswer());
-  CapacityAdvice advice(answer, *run.result(), methods, added);
+  ProblemParts parts(run);
+  CapacityAdvice advice(parts, methods, added);
   NUMSIM_ASSIGN_OR_RETURN(const std::string text, arguments.agent.empty()
                                                       ? advice.OnDearestLinks()
-                                                      : Explain(answer, arguments.agent, advice));
+                                                      : Explain(parts, arguments.agent, advice));
   command.ClearLine();
   if (run.result()->status() != pb::Result::CONVERGED) {
     Say("the run did not converge, so these rates and prices are not the optimum");

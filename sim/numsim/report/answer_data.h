@@ -3,10 +3,23 @@
 
 #include <string>
 
+#include "numsim/study/answer/answer_digest.h"
 #include "numsim/study/run/stored_run.h"
 
 namespace numsim::report {
 
-std::string AnswerData(const StoredAnswer& answer);
+// All that the page needs of a run's scenario and tables.
+struct ShownAnswer {
+  pb::Scenario settings;
+  pb::AnswerDigest digest;
+  bool solved = true;  // As in StoredAnswer.
+  bool small = false;
+};
+
+ShownAnswer ToShow(const StoredAnswer& answer);
+// If the run stored a digest, this builds no problem and reads no table.
+absl::StatusOr<ShownAnswer> ReadToShow(const StoredRun& run);
+
+std::string AnswerData(const ShownAnswer& answer);
 
 }  // namespace numsim::report

@@ -74,10 +74,9 @@ absl::Status Write(const std::vector<Path>& folders, const Path& page,
 }
 
 void AddToRun(const Scenario& scenario, const Path& home, RunContext& context) {
-  if (!scenario.share.whole() ||
-      !(scenario.settings.has_report() ? scenario.settings.report() : IsSmall(scenario.problem))) {
-    return;
-  }
+  // Only a large problem is left to the workers.
+  const bool small = scenario.share.whole() && IsSmall(scenario.problem);
+  if (!(scenario.settings.has_report() ? scenario.settings.report() : small)) return;
   context.series_by_default = true;
   context.add_report = [home, &context](const Path& files, const pb::Result& result) {
     return WriteInRun(files, result, home, context);

@@ -4,12 +4,12 @@
 #include <span>
 #include <vector>
 
+#include "numsim/study/answer/answer_digest.h"
 #include "numsim/study/run/run.h"
 
 namespace numsim::report {
 
-// Whether a run writes its report by default, and the report holds messages.
-inline bool IsSmall(const Problem& problem) { return problem.hops() <= 20'000; }
+using numsim::IsSmall;
 
 // The critical path takes a replay of all messages. These are about a second, and about a minute.
 inline constexpr int64_t kMostMessagesInRun = 3'000'000;

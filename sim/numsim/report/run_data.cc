@@ -42,11 +42,6 @@ std::string RunData(const StoredRun& run, const std::string& name, size_t runs) 
                  {"progress", ProgressData(run.folder(), runs)}});
 }
 
-bool HasMap(const Problem& problem) {
-  return std::ranges::any_of(problem.nodes(),
-                             [](const Node& node) { return !std::isnan(node.latitude); });
-}
-
 std::string EventData(const pb::Scenario& settings) {
   return List(settings.events_size(), [&](size_t i) {
     const pb::Event& event = settings.events(static_cast<int>(i));
@@ -85,9 +80,9 @@ absl::StatusOr<PageData> OneRun(const Path& folder, std::span<const Method> meth
   if (options.live) run = run.Unfinished();
   const std::optional<pb::Result>& result = run.result();
   const std::string name = NameOf(options.home.empty() ? folder : options.home);
-  std::optional<StoredAnswer> answer;
+  std::optional<ShownAnswer> answer;
   if (!result || !result->fingerprint().empty()) {
-    NUMSIM_ASSIGN_OR_RETURN(answer, run.ReadAnswer());
+    NUMSIM_ASSIGN_OR_RETURN(answer, ReadToShow(run));
   }
   const bool replays = result && answer && options.most_replayed_messages > 0;
   const bool timed = replays && result->simulated_seconds() > 0 &&
@@ -102,16 +97,15 @@ absl::StatusOr<PageData> OneRun(const Path& folder, std::span<const Method> meth
       Object({{"title", JsonString(name)},
               {"runs", Cat("[", RunData(run, name, 1), "]")},
               {"liveAt", options.live ? Cat(absl::ToUnixMillis(absl::Now())) : "null"},
-              {"events", answer ? EventData(answer->scenario.settings) : "[]"},
+              {"events", answer ? EventData(answer->settings) : "[]"},
               {"answer", answer ? AnswerData(*answer) : "null"},
-              {"messages",
-               replays && IsSmall(answer->scenario.problem) ? MessagesOf(run, methods) : "null"},
+              {"messages", replays && answer->small ? MessagesOf(run, methods) : "null"},
               {"series", series.get()},
               {"criticalPath", timed ? CriticalPathOf(run, methods) : "null"},
               {"control", result && result->has_control()
                               ? TableData(ReadRows(folder / kControlTable.file), kMostSweepRows)
                               : "null"}}),
-      answer && HasMap(answer->scenario.problem)};
+      answer && answer->digest.located()};
 }
 
 absl::StatusOr<PageData> SeveralRuns(const std::vector<Path>& folders) {
@@ -129,11 +123,12 @@ absl::StatusOr<PageData> SeveralRuns(const std::vector<Path>& folders) {
     NUMSIM_ASSIGN_OR_RETURN(answers.emplace_back(), run.ReadAnswer());
   }
   const bool compared = answers.size() == 2;
+  const ShownAnswer after = compared ? ToShow(answers[1]) : ShownAnswer();
   return PageData{Object({{"title", JsonString(Count(std::ssize(runs), "run"))},
                           {"runs", List(runs.size(), [&](size_t i) { return runs[i]; })},
-                          {"answer", compared ? AnswerData(answers[1]) : "null"},
+                          {"answer", compared ? AnswerData(after) : "null"},
                           {"changes", compared ? ChangeData(answers[0], answers[1]) : "null"}}),
-                  compared && HasMap(answers[1].scenario.problem)};
+                  after.digest.located()};
 }
 
 absl::StatusOr<PageData> SweepData(const Path& folder) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <deque>
+#include <fstream>
 
 #include "numsim/formats/table/csv.h"
 #include "numsim/report/json.h"
@@ -58,6 +60,59 @@ bool TakeRow(std::string_view& text, SeriesRow& row) {
   return true;
 }
 
+// The rows of the file, of which it holds a block at a time.
+class SeriesRows {
+ public:
+  // Rows that are added to the file after this are left out.
+  explicit SeriesRows(const Path& path) : file_(path, std::ios::binary) {
+    if (!ReadBlock() || !rest_.starts_with(Cat(kSeriesTable.header, "\n"))) return;
+    do {
+      lines_ += std::ranges::count(std::exchange(rest_, {}), '\n');
+    } while (ReadBlock());
+    --lines_;
+  }
+
+  // Without the header; 0 if the file is not a series.
+  size_t lines() const { return lines_; }
+
+  // Goes to the first row.
+  void Rewind() {
+    file_.clear();
+    file_.seekg(std::ssize(kSeriesTable.header) + 1);
+    rest_ = {};
+    rows_left_ = lines_;
+  }
+
+  // The row is valid until the next call.
+  bool Next(SeriesRow& row) {
+    if (rows_left_ == 0) return false;
+    std::string_view text = rest_;
+    for (; !TakeRow(text, row); text = rest_) {
+      if (!ReadBlock()) return false;
+    }
+    rest_ = text;
+    --rows_left_;
+    return true;
+  }
+
+ private:
+  bool ReadBlock() {
+    constexpr size_t kBlockBytes = 1 << 20;
+    const size_t kept = rest_.size();
+    block_.erase(0, block_.size() - kept);
+    block_.resize(kept + kBlockBytes);
+    block_.resize(kept + file_.read(&block_[kept], kBlockBytes).gcount());
+    rest_ = block_;
+    return block_.size() > kept;
+  }
+
+  std::ifstream file_;
+  std::string block_;
+  std::string_view rest_;  // The end of the block, which is still to be read.
+  size_t lines_ = 0;
+  size_t rows_left_ = 0;
+};
+
 double NumberIn(std::string_view cell) {
   double number = kNan;
   std::from_chars(cell.data(), cell.data() + cell.size(), number);
@@ -66,7 +121,7 @@ double NumberIn(std::string_view cell) {
 
 // One agent in one period. Every frame has the same tracks, in the same order.
 struct Track {
-  std::string_view name;
+  std::string name;
   std::array<std::vector<double>, kSeriesColumns - kRate> values;
 };
 
@@ -99,37 +154,40 @@ std::string TrackData(const Track& track) {
 }  // namespace
 
 std::string SeriesData(const Path& path) {
-  const std::string file = ReadFile(path, SIZE_MAX).value_or("");
-  if (!file.starts_with(Cat(kSeriesTable.header, "\n"))) return "null";
-  std::string_view text = std::string_view(file).substr(kSeriesTable.header.size() + 1);
+  SeriesRows rows(path);
   SeriesRow row;
-  std::vector<Track> tracks;
-  for (std::string_view first = text;
-       TakeRow(first, row) && (tracks.empty() || row.track != tracks[0].name);) {
-    tracks.push_back({row.track});
-  }
-  if (tracks.empty()) return "null";
   // Links come last, and are the ones to keep.
-  const size_t left_out = tracks.size() - std::min(tracks.size(), kMostTracks);
-  const size_t frames = std::ranges::count(text, '\n') / tracks.size();
-  const size_t stride =
-      1 + frames / std::min(kMostSeriesRows / (tracks.size() - left_out), kMostSeriesFrames);
+  std::deque<Track> tracks;
+  std::string first;
+  size_t per_frame = 0;
+  for (rows.Rewind(); rows.Next(row) && row.track != first; ++per_frame) {
+    if (per_frame == 0) first = row.track;
+    if (tracks.size() == kMostTracks) tracks.pop_front();
+    tracks.push_back({std::string(row.track)});
+  }
+  if (per_frame == 0) return "null";
+  const size_t left_out = per_frame - tracks.size();
+  const size_t frames = rows.lines() / per_frame;
+  const size_t stride = 1 + frames / std::min(kMostSeriesRows / tracks.size(), kMostSeriesFrames);
   std::vector<double> seconds;
   std::vector<double> rounds;
-  for (size_t i = 0; TakeRow(text, row) && row.track == tracks[i % tracks.size()].name; ++i) {
-    const size_t frame = i / tracks.size();
-    if ((frame % stride != 0 && frame + 1 != frames) || i % tracks.size() < left_out) continue;
+  rows.Rewind();
+  for (size_t i = 0; rows.Next(row); ++i) {
+    if (i % per_frame < left_out) continue;
+    Track& track = tracks[i % per_frame - left_out];
+    if (row.track != track.name) break;
+    if (const size_t frame = i / per_frame; frame % stride != 0 && frame + 1 != frames) continue;
     for (size_t k = 0; k < row.values.size(); ++k) {
-      std::vector<double>& values = tracks[i % tracks.size()].values[k];
+      std::vector<double>& values = track.values[k];
       if (!row.values[k].empty() || !values.empty()) values.resize(seconds.size(), kNan);
       if (!row.values[k].empty()) values.push_back(NumberIn(row.values[k]));
     }
-    if ((i + 1) % tracks.size() != 0) continue;
+    if ((i + 1) % per_frame != 0) continue;
     seconds.push_back(NumberIn(row.moment));
     rounds.push_back(NumberIn(row.moment.substr(row.moment.find(',') + 1)));
   }
   if (seconds.empty()) return "null";
-  for (Track& track : std::span(tracks).subspan(left_out)) {
+  for (Track& track : tracks) {
     for (std::vector<double>& values : track.values) {
       values.resize(values.empty() ? 1 : seconds.size(), kNan);
     }
@@ -139,8 +197,7 @@ std::string SeriesData(const Path& path) {
                                     return std::isfinite(seconds[i]) ? Number(seconds[i]) : "0";
                                   })},
                  {"rounds", Figures(rounds)},
-                 {"tracks", List(tracks.size() - left_out,
-                                 [&](size_t i) { return TrackData(tracks[left_out + i]); })}});
+                 {"tracks", List(tracks.size(), [&](size_t i) { return TrackData(tracks[i]); })}});
 }
 
 }  // namespace numsim::report

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "numsim/formats/syntax/show_quantity.h"
+#include "numsim/commands/explain/problem_parts.h"
 #include "numsim/study/run/capacity_trial.h"
 
 namespace numsim::commands {
@@ -12,31 +12,25 @@ namespace numsim::commands {
 class CapacityAdvice {
  public:
   // Without `added`, a link grows by a tenth.
-  CapacityAdvice(const StoredAnswer& answer, const pb::Result& result,
-                 std::span<const Method> methods, std::optional<double> added)
-      : answer_(answer),
-        problem_(answer.scenario.problem),
-        result_(result),
-        units_(problem_),
-        added_(added),
-        trial_(answer, result, methods) {}
+  CapacityAdvice(ProblemParts& parts, std::span<const Method> methods, std::optional<double> added)
+      : parts_(parts), result_(*parts.run().result()), methods_(methods), added_(added) {}
 
-  // Indented lines, or none.
-  std::string OnLink(uint32_t link);
+  // Indented lines, or none. The link is number `link` of the whole problem, and number `nearby` of
+  // the neighbourhood's answer.
+  absl::StatusOr<std::string> OnLink(uint32_t link, const StoredAnswer& near, uint32_t nearby);
   absl::StatusOr<std::string> OnDearestLinks();
 
  private:
   // Why the run's answer is no ground for advice, if it is not.
   std::string Obstacle() const;
-  bool IsFull(uint32_t link) const;
-  std::string Advise(uint32_t link, size_t most_gainers, size_t most_losers);
+  std::string Advise(const StoredAnswer& answer, uint32_t link, size_t most_gainers,
+                     size_t most_losers);
 
-  const StoredAnswer& answer_;
-  const Problem& problem_;
+  ProblemParts& parts_;
   const pb::Result& result_;
-  Units units_;
+  std::span<const Method> methods_;
   std::optional<double> added_;
-  CapacityTrial trial_;
+  std::optional<CapacityTrial> trial_;
 };
 
 }  // namespace numsim::commands

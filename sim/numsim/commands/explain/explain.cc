@@ -1,10 +1,9 @@
 #include "numsim/commands/explain/explain.h"
 
 #include <algorithm>
-#include <map>
 
 #include "absl/strings/str_format.h"
-#include "numsim/agent/detail/names.h"
+#include "numsim/commands/explain/neighbourhood.h"
 #include "numsim/commands/explain/ranking.h"
 #include "numsim/model/max_min.h"
 #include "numsim/model/priorities.h"
@@ -13,7 +12,6 @@
 namespace numsim::commands {
 namespace {
 
-constexpr size_t kMostAgents = 20;
 constexpr size_t kListed = 5;
 // Within this share of a bound, a rate counts as held by it.
 constexpr double kNear = 0.01;
@@ -22,15 +20,16 @@ constexpr double kMeets = 0.05;
 
 class Explainer {
  public:
-  // The problem may be one priority's part of the answer's.
-  Explainer(const StoredAnswer& answer, const Problem& problem, const Solution& solution,
-            const Audit& audit)
-      : whole_(answer.scenario.problem),
+  // The problem may be one priority's part of the neighbourhood's.
+  Explainer(const ProblemParts& run, const Neighbourhood& near, const Problem& problem,
+            const Solution& solution, const Audit& audit)
+      : whole_(near.answer.scenario.problem),
+        users_(near.users),
         problem_(problem),
         solution_(solution),
         audit_(audit),
-        units_(whole_),
-        controlled_(answer.scenario.settings.has_control()) {}
+        units_(run.units()),
+        controlled_(run.settings().has_control()) {}
 
   std::string Take() { return std::move(text_); }
 
@@ -64,10 +63,10 @@ class Explainer {
         text_ += "  It is down.\n";
         continue;
       }
-      const Ranking users = Users({{link, 1.0}}, period, SIZE_MAX);
+      const LinkUsers::Found users = users_.Find({{{link, 1.0}}, period}, kListed);
       absl::StrAppendFormat(&text_, "  Its load is %s of a capacity of %s (%.1f%%), from %s.\n",
                             units_.Rate(load), units_.Rate(capacity), 100 * load / capacity,
-                            Count(std::ssize(users), "flow"));
+                            Count(users.count, "flow"));
       if (problem_.traits().max_min && price > 0 && !problem_.prioritised()) {
         text_ += Cat("  It is full, and no flow on it gets more than ", Short(1 / price),
                      " times its weight.\n");
@@ -81,11 +80,10 @@ class Explainer {
             units_.Rate(own.capacities[lane]),
             solution_.priority_prices[rank * problem_.link_lanes() + lane]);
       }
-      if (!users.empty()) text_ += "  Its largest users:\n";
-      for (const auto& [rate, flow] : Largest(users, kListed)) {
+      if (users.count > 0) text_ += "  Its largest users:\n";
+      for (const LinkUsers::User& user : users.largest) {
         absl::StrAppendFormat(&text_, "    flow:%-32s %s (%.1f%% of the load)\n",
-                              Printable(problem_.flow_names()[flow]), units_.Rate(rate),
-                              100 * rate / load);
+                              Printable(user.name), units_.Rate(user.use), 100 * user.use / load);
       }
     }
   }
@@ -163,8 +161,9 @@ class Explainer {
         audit_.bottleneck_levels[link * problem_.periods() + period]) {
       return Cat("It has no bottleneck yet; link:", name, " comes nearest.");
     }
+    const LinkUsers::Query on_link = {{{link, 1.0}}, period, problem_.traffic_class(flow).priority};
     return Cat("Its bottleneck is link:", name, ": that is full, with ",
-               Count(std::ssize(Users({{link, 1.0}}, period, SIZE_MAX)), "flow"),
+               Count(users_.Find(on_link, 1).count, "flow"),
                ", and none has a greater rate / weight than its ", Short(level), ".");
   }
 
@@ -193,43 +192,24 @@ class Explainer {
     }
   }
 
-  // Each other flow's rate over these links, times the links' weights.
-  Ranking Users(const std::map<uint32_t, double>& links, size_t period, size_t except) const {
-    Ranking users;
-    for (size_t flow = 0; flow < problem_.flows(); ++flow) {
-      const size_t paths = problem_.terms(flow).paths;
-      const size_t first = problem_.first_lane(flow) + period * paths;
-      double use = 0;
-      for (size_t lane = first; lane < first + paths; ++lane) {
-        for (const uint32_t link : problem_.route(lane)) {
-          if (const auto shared = links.find(link); shared != links.end()) {
-            use += shared->second * solution_.rates[lane];
-          }
-        }
-      }
-      if (use > 0 && flow != except) users.emplace_back(use, flow);
-    }
-    return users;
-  }
-
   // A rival counts by its share of each link, weighted by that link's share of the flow's price.
   void ExplainRivals(size_t flow, size_t period) {
-    std::map<uint32_t, double> links;
+    LinkUsers::Query query = {
+        {}, period, problem_.traffic_class(flow).priority, problem_.flow_names()[flow]};
     problem_.ForEachLane(flow, [&](size_t lane, size_t its_period) {
       for (const uint32_t link : problem_.route(lane)) {
         const double capacity = problem_.capacity(link, period);
         if (its_period == period && capacity > 0 &&
             PriceOf(link, period) > kNear * audit_.route_prices[lane]) {
-          links[link] = PriceOf(link, period) / capacity;
+          query.links[link] = PriceOf(link, period) / capacity;
         }
       }
     });
-    const Ranking rivals = Largest(Users(links, period, flow), kListed);
-    if (!rivals.empty()) text_ += "  Its main competitors, on its dearest links:\n";
-    for (const auto& [use, rival] : rivals) {
-      absl::StrAppendFormat(
-          &text_, "    flow:%-32s rate %s\n", Printable(problem_.flow_names()[rival]),
-          units_.Rate(FiguresOf(problem_, solution_, audit_, rival, period).rate));
+    const LinkUsers::Found rivals = users_.Find(query, kListed);
+    if (rivals.count > 0) text_ += "  Its main competitors, on its dearest links:\n";
+    for (const LinkUsers::User& rival : rivals.largest) {
+      absl::StrAppendFormat(&text_, "    flow:%-32s rate %s\n", Printable(rival.name),
+                            units_.Rate(rival.rate));
     }
   }
 
@@ -251,6 +231,7 @@ class Explainer {
   }
 
   const Problem& whole_;
+  const LinkUsers& users_;
   const Problem& problem_;
   const Solution& solution_;
   const Audit& audit_;
@@ -259,10 +240,11 @@ class Explainer {
   std::string text_;
 };
 
-std::string ExplainFlowOf(const StoredAnswer& answer, size_t flow) {
+std::string ExplainFlowOf(const ProblemParts& run, const Neighbourhood& near, size_t flow) {
+  const StoredAnswer& answer = near.answer;
   const Problem& problem = answer.scenario.problem;
   if (!problem.prioritised()) {
-    Explainer explainer(answer, problem, answer.solution, answer.audit);
+    Explainer explainer(run, near, problem, answer.solution, answer.audit);
     explainer.ExplainFlow(flow);
     return explainer.Take();
   }
@@ -271,7 +253,7 @@ std::string ExplainFlowOf(const StoredAnswer& answer, size_t flow) {
   const Audit& audit = answer.audit.priorities[rank];
   const Problem part = parts.ProblemOf(rank, audit.capacities);
   const Solution solution = parts.PartOf(answer.solution, rank);
-  Explainer explainer(answer, part, solution, audit);
+  Explainer explainer(run, near, part, solution, audit);
   explainer.ExplainFlow(std::ranges::lower_bound(parts.flows(rank), flow) -
                         parts.flows(rank).begin());
   return Cat(explainer.Take(), "It has priority ", problem.priorities()[rank],
@@ -281,25 +263,19 @@ std::string ExplainFlowOf(const StoredAnswer& answer, size_t flow) {
 
 }  // namespace
 
-absl::StatusOr<std::string> Explain(const StoredAnswer& answer, const std::string& agent,
+absl::StatusOr<std::string> Explain(ProblemParts& parts, const std::string& agent,
                                     CapacityAdvice& advice) {
-  const Problem& problem = answer.scenario.problem;
-  NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> agents,
-                          MatchAgents(FlowAndLinkNames(problem), Patterns(&agent, &agent + 1),
-                                      "explain takes a flow or a link"));
-  if (agents.size() > kMostAgents) {
-    return BadInput(Quoted(agent), " matches ", agents.size(), " agents; name at most ",
-                    kMostAgents);
-  }
+  NUMSIM_ASSIGN_OR_RETURN(const ChosenAgents named, ChooseAgents(parts, agent));
+  NUMSIM_ASSIGN_OR_RETURN(const Neighbourhood near, ReadNeighbourhood(parts, named));
+  const StoredAnswer& answer = near.answer;
   std::string text;
-  for (const uint32_t number : agents) {
-    if (number < problem.flows()) {
-      text += ExplainFlowOf(answer, number);
-      continue;
-    }
-    Explainer explainer(answer, problem, answer.solution, answer.audit);
-    explainer.ExplainLink(number - problem.flows());
-    text += explainer.Take() + advice.OnLink(number - problem.flows());
+  for (size_t flow = 0; flow < named.flows.flows(); ++flow)
+    text += ExplainFlowOf(parts, near, flow);
+  for (uint32_t link = 0; link < named.links.size(); ++link) {
+    Explainer explainer(parts, near, answer.scenario.problem, answer.solution, answer.audit);
+    explainer.ExplainLink(link);
+    NUMSIM_ASSIGN_OR_RETURN(const std::string more, advice.OnLink(named.links[link], answer, link));
+    text += explainer.Take() + more;
   }
   return text;
 }

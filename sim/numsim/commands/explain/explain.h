@@ -4,11 +4,10 @@
 #include <string>
 
 #include "numsim/commands/explain/capacity_advice.h"
-#include "numsim/study/run/stored_run.h"
 
 namespace numsim::commands {
 
-absl::StatusOr<std::string> Explain(const StoredAnswer& answer, const std::string& agent,
+absl::StatusOr<std::string> Explain(ProblemParts& parts, const std::string& agent,
                                     CapacityAdvice& advice);
 
 }  // namespace numsim::commands

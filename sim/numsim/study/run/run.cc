@@ -5,6 +5,7 @@
 #include "numsim/formats/syntax/json_writer.h"
 #include "numsim/process/signals.h"
 #include "numsim/process/standard_descriptors.h"
+#include "numsim/study/answer/answer_digest.h"
 #include "numsim/study/control/control.h"
 #include "numsim/study/events/events.h"
 #include "numsim/study/priorities/priorities.h"
@@ -106,6 +107,7 @@ class Runner {
       for (const Table& table : slices_ ? slices_->held().tables() : TablesOf(scenario_.problem)) {
         names.emplace_back(table.file);
       }
+      if (!IsSmall(scenario_.problem)) names.emplace_back(kDigestFile);
       if (series_) names.emplace_back(kSeriesTable.file);
       if (settings.has_control()) names.emplace_back(kControlTable.file);
       if (settings.has_trace()) names.insert(names.end(), {kTraceIndex, kTraceData});
@@ -265,6 +267,7 @@ class Runner {
       if (folder_ == nullptr || !ending.solution) return absl::OkStatus();
       absl::Status status =
           WriteSolution(folder_->staging(), problem, *ending.solution, record_.audit);
+      status.Update(WriteDigest(folder_->staging(), problem, *ending.solution, record_.audit));
       if (slices_) result.set_worker_peak_memory_bytes(MostMemoryOfOthers(problem.slice()));
       return status;
     });
@@ -294,6 +297,7 @@ class Runner {
     for (const Table& table : kSolutionTables) {
       std::filesystem::remove(folder_->staging() / table.file, ignored);
     }
+    std::filesystem::remove(folder_->staging() / kDigestFile, ignored);
   }
 
   void Describe() {

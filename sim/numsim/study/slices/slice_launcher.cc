@@ -62,11 +62,15 @@ absl::StatusOr<Problem> SliceLauncher::StreamLists(const pb::SliceTask& task) {
   OutputFile resolved(staging_ / kResolvedScenario);
   resolved_ = false;
   NUMSIM_ASSIGN_OR_RETURN(
-      const Problem topology,
+      Problem topology,
       scenario_.listed->ReadLists(scenario_.share, sink, resolved, scenario_.warnings));
   NUMSIM_RETURN_IF_ERROR(resolved.Close());
   resolved_ = true;
-  for (const Node& node : topology.nodes()) own.AddNode(node);
+  // With all links, the slice keeps their places, which the digest shows.
+  if (!topology.nodes().empty()) {
+    NUMSIM_CHECK(HeldSlice::AddPart(PackPart(own, {}, {0, own.flows()}), own_share, topology));
+    own = std::move(topology);
+  }
   pb::ProblemPart last;
   last.set_last(true);
   for (int rank = 1; rank < peers.size(); ++rank) peers.Send(rank, last);

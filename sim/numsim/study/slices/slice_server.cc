@@ -7,6 +7,7 @@
 #include "numsim/formats/results/compact_solution.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/model/rate_unit.h"
+#include "numsim/study/answer/answer_digest.h"
 #include "numsim/study/answer/review.h"
 #include "numsim/study/slices/held_slice.h"
 
@@ -116,6 +117,7 @@ class SliceServer {
     }
     if (task.kind() != pb::SliceTask::WRITE || !audit_) return Malformed(transport_, 0, "order");
     NUMSIM_RETURN_IF_ERROR(WriteSolution("", problem, *ending_.solution, *audit_));
+    NUMSIM_RETURN_IF_ERROR(WriteDigest("", problem, *ending_.solution, *audit_));
     MostMemoryOfOthers(problem.slice());
     return absl::OkStatus();
   }

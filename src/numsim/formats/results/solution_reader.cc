@@ -234,6 +234,7 @@ absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem
                      solution.subsidies[problem.first_contract(flow) + From0(row[0])] = row[1];
                    }
                  }));
+  if (problem.totals().links == 0) return solution;
   TableReader links(folder, slice, problem.link_names(), problem.own_links(), copies);
   NUMSIM_RETURN_IF_ERROR(links.Read(kLinkTable.file, TableReader::kAlways,
                                     {"period", "price", "capacity"},

@@ -48,6 +48,11 @@ class ScenarioText {
   // The file may also be a bare topology, or a run folder.
   static absl::StatusOr<ScenarioText> Open(const Path& path,
                                            std::span<const std::string> assignments);
+  // It holds no large list of links and flows, not even packed, as for a run with workers.
+  static absl::StatusOr<ScenarioText> OpenWithoutLists(const Path& path) {
+    const std::string workers = "execution.workers=1";
+    return Open(path, {&workers, 1});
+  }
   static absl::StatusOr<ScenarioText> From(const ScenarioSource& source,
                                            std::span<const std::string> assignments) {
     return source.text.empty() ? Open(source.file, assignments)

@@ -16,6 +16,7 @@ class Units {
  public:
   Units() = default;
   explicit Units(const Problem& problem);
+  Units(bool bits, bool volumes) : bits_(bits), volumes_(volumes) {}
 
   bool bits() const { return bits_; }
   // Such as "2.5 Gbit/s".
