@@ -4,6 +4,7 @@
 #include "numsim/formats/results/compact_solution.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/syntax/json_writer.h"
+#include "numsim/study/answer/answer_digest.h"
 
 namespace numsim {
 namespace {
@@ -57,6 +58,7 @@ bool RunFiles::WantsSeries(Scenario& scenario) const {
 absl::Status RunFiles::OpenFolder(Scenario& scenario, std::span<const Table> tables) {
   std::vector<std::string> names = {kProgressTable.file};
   for (const Table& table : tables) names.emplace_back(table.file);
+  if (!IsSmall(scenario.problem)) names.emplace_back(kDigestFile);
   if (has_series_) names.emplace_back(kSeriesTable.file);
   if (scenario.settings.has_control()) names.emplace_back(kControlTable.file);
   if (scenario.settings.has_trace()) names.insert(names.end(), {kTraceIndex, kTraceData});
@@ -95,10 +97,12 @@ pb::Result RunFiles::CostsIn(const Path& checkpoint) {
 }
 
 void RunFiles::RemoveTables() const {
+  if (folder_ == nullptr) return;
   std::error_code ignored;
   for (const Table& table : kSolutionTables) {
-    if (folder_ != nullptr) std::filesystem::remove(staging() / table.file, ignored);
+    std::filesystem::remove(staging() / table.file, ignored);
   }
+  std::filesystem::remove(staging() / kDigestFile, ignored);
 }
 
 absl::Status RunFiles::Commit(absl::Status written, const Supervisor& supervisor,

@@ -7,6 +7,7 @@
 #include "numsim/model/audit/cut_off.h"
 #include "numsim/model/classes.h"
 #include "numsim/process/signals.h"
+#include "numsim/study/answer/answer_digest.h"
 #include "numsim/study/priorities/priorities.h"
 #include "numsim/study/slices/slice_dealer.h"
 #include "numsim/study/solve/configure.h"
@@ -203,7 +204,10 @@ Conclusion SliceRun::Conclude(Ending ending) {
 absl::Status SliceRun::WriteTables(const Ending& ending, const Audit& audit, pb::Result& result) {
   const Path folder = files_.staging();
   absl::Status written;
-  if (ending.solution) written = WriteSolution(folder, scenario_.problem, *ending.solution, audit);
+  if (ending.solution) {
+    written = WriteSolution(folder, scenario_.problem, *ending.solution, audit);
+    written.Update(WriteDigest(folder, scenario_.problem, *ending.solution, audit));
+  }
   if (series_) written.Update(files_.tables().WriteSeries(*series_, slice()));
   if (series_ && series_->thinned()) {
     scenario_.warnings.push_back(
