@@ -119,6 +119,9 @@ class Docs(Case):
         while index:
             entries.append(trace_pb2.TraceEntry.FromString(index[1 : 1 + index[0]]))
             index = index[1 + index[0] :]
-        frame = run.bytes("trace.data")[entries[2].offset :][: entries[2].size]
-        self.assertEqual(set(trace_pb2.Block.FromString(zstandard.decompress(frame)).values), {1e10})
+        unpacked = lambda entry: zstandard.decompress(run.bytes("trace.data")[entry.offset :][: entry.size])
+        parts = [trace_pb2.Roster.FromString(unpacked(entry)) for entry in entries if entry.kind == trace_pb2.TraceEntry.ROSTER_PART]
+        groups = trace_pb2.Roster.FromString(unpacked(entries[1])).group_agents
+        self.assertEqual([len(part.name_sizes) for part in parts], [*groups, len(groups) + 1])
+        self.assertEqual(set(trace_pb2.Block.FromString(unpacked(entries[2 + len(parts)])).values), {1e10})
         self.assertEqual(entries[-1].kind, trace_pb2.TraceEntry.END)

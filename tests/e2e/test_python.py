@@ -92,6 +92,11 @@ class Runs(PythonCase):
         self.refused("no agent", run.trace, "link:Mars")
         self.refused("its types are", run.trace, type="Pusch")
         self.assertAlmostEqual(run.critical_path().to_numpy().sum(), stored["simulated_seconds"])
+        (stored.folder / "result.json").write_text(json.dumps({**stored, "version": "1.1.7", "fingerprint": "0" * 16}))
+        older = numsim.load(stored.folder)
+        for read in (older.critical_path, lambda: older.trace(rounds=1)):
+            with self.assertWarnsRegex(numsim.NumsimWarning, "numsim 1.1.7 made this run.*a fresh run"):
+                self.assertGreater(len(read()), 0)
 
     def test_a_run_outlives_its_folder_and_a_temporary_folder_no_run(self):
         first = numsim.run(ABILENE, out=self.tmp / "a")

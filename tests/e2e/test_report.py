@@ -39,6 +39,24 @@ class Report(Case):
                 self.assertTrue(self.browser.texts(".sequence .message"))
             self.assert_quiet()
 
+    def test_it_has_the_messages_of_every_priority_after_a_long_first_one(self):
+        links = [{"name": f"l{i}", "capacity": 1 + i % 7} for i in range(300)]
+        flows = [{"name": f"f{i}", "route": [f"l{(i + k * (1 + i // 300)) % 300}" for k in range(5)], "priority": 1} for i in range(2000)]
+        flows += [{"name": name, "route": ["spare"], "priority": priority, "max_rate": 1} for name, priority in [("second", 2), ("third", 3)]]
+        scenario = {"problem": {"links": [*links, {"name": "spare", "capacity": 9}], "flows": flows}}
+        for settings in [{}, {"network__delay": "1 ms"}]:
+            run = self.solve(scenario, "--method=dual", "--tolerance=1e-9", report=True, **settings)
+            self.open(run.folder)
+            for name in ["flow:f7", "flow:second", "flow:third"]:
+                self.browser.evaluate(f"{{const e = document.querySelector('#agent input'); e.value = '{name}'; e.dispatchEvent(new Event('input'))}}")
+                self.assertEqual(self.browser.texts("#agent h3"), [name])
+                self.assertTrue(self.browser.texts(".sequence .message"))
+                shown = self.browser.evaluate(f"messagesOf(JSON.parse(document.querySelector('#data').textContent).messages, '{name}').length")
+                self.assertEqual(shown == len(self.messages(run, "--agent", name)), name != "flow:f7")
+            self.assertRegex(" ".join(self.browser.texts("#agent p")), rf"the messages of rounds 0 to \d+ and \d+ to {run['rounds']}\.")
+            self.assertLess(len(run.bytes("excerpt.data")), 3e6)
+            self.assert_quiet()
+
     def test_it_says_what_is_proved_who_took_over_and_when_rates_settled(self):
         self.open(self.solve(SLOW_FOR_PCG, "--tolerance=1e-11", report=True).folder)
         self.assertRegex(" ".join(self.browser.texts("header p")), r"rate is within [\d.e-]+% of its optimum.*newton-direct took over from newton-pcg")

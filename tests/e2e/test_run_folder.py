@@ -67,6 +67,9 @@ class RunFolders(Case):
         for fixture in fixtures:
             stored = Run(shutil.copytree(fixture / "run", self.fresh()))
             self.assertEqual(len(self.messages(stored)), stored["messages"])
+            summary = self.numsim("trace", stored.folder, "--summary")
+            self.assertRegex(summary.stdout, rf"total +{stored['messages']} ")
+            self.assertEqual(summary.stderr, "")
             flow, fact = {1: ("video", "contract 1"), 2: ("A->C", "B->C"), 3: ("A->C", "B->C")}[stored["format_version"]]
             self.assertIn(fact, self.numsim("explain", stored.folder, f"flow:{flow}").stdout)
             self.numsim("report", stored.folder)
@@ -78,7 +81,8 @@ class RunFolders(Case):
         stored = Run(shutil.copytree(ROOT / "tests/fixtures/misread-in-format-1", self.fresh()))
         capacities = {row["link"]: float(row["capacity"]) for row in rows(stored.folder / "links.csv")}
         self.assertEqual({link["name"]: link["capacity"] for link in self.export(stored.folder)["problem"]["links"]}, capacities)
-        self.assertEqual(len(self.messages(stored)), stored["messages"])
-        self.assertEqual(self.solve(stored.folder)["fingerprint"], stored["fingerprint"])
+        again = self.solve(stored.folder, f"--method={stored['method']}")
+        self.assertEqual(len(self.messages(stored)), again["messages"])
+        self.assert_rates(again, stored.rates())
         anew = self.export(stored.folder, problem__format_version=2)["problem"]
         self.assertEqual((anew["periods"], [link["capacity"] for link in anew["links"]]), (2, [1e10, 2.5e9]))

@@ -2,8 +2,9 @@
 
 import collections
 import json
+import re
 
-from support import CONFIGS, LOSSY, METHODS, SAMPLES, Case, generated
+from support import CONFIGS, LOSSY, METHODS, ROOT, SAMPLES, Case, generated
 
 ABILENE = CONFIGS / "abilene.yaml"
 
@@ -48,6 +49,56 @@ class Traces(Case):
         resolved = run.folder / "scenario.resolved.json"
         resolved.write_text(resolved.read_text().replace("10000000000", "9000000000", 1))
         self.assertIn("NOT the same", self.numsim("trace", run.folder, code=1).stderr)
+
+    def as_of_another_version(self, run):
+        """Makes it a run that took other steps than this version does."""
+        result = {**run, "version": "1.1.7", "fingerprint": "0" * 16, "simulated_seconds": 2 * run["simulated_seconds"]}
+        (run.folder / "result.json").write_text(json.dumps(result))
+        return run
+
+    def test_another_versions_unrecorded_messages_are_those_of_a_fresh_run(self):
+        run = self.solve(ABILENE, network__delay="5 ms")
+        messages, path = self.messages(run), self.numsim("trace", run.folder, "--critical-path").stdout
+        done = self.numsim("trace", self.as_of_another_version(run).folder, "--critical-path")
+        self.assertRegex(done.stderr, r"numsim 1\.1\.7 made this run.* a fresh run of the same scenario")
+        self.assertEqual((done.stdout, self.messages(run)), (path, messages))
+        self.numsim("explain", run.folder)
+        self.numsim("report", run.folder)
+        self.assertIn('"messages":null', run.bytes("report.html").decode())
+
+    def test_another_versions_recorded_messages_come_before_a_fresh_run(self):
+        run = self.solve(ABILENE, trace__rounds="0..2")
+        recorded = self.messages(run, "--rounds=0..2")
+        self.assertRegex(self.numsim("trace", self.as_of_another_version(run).folder).stderr, r"1\.1\.7.*only what was recorded")
+        self.assertEqual(self.messages(run), recorded)
+        self.assertIn("a fresh run", self.numsim("trace", run.folder, "--rounds=3").stderr)
+
+    def test_a_run_keeps_what_its_report_shows(self):
+        def shown(run):
+            data = json.loads(re.search(r'id="data">(.*?)</script>', run.bytes("report.html").decode())[1])
+            return data["messages"], data["criticalPath"]
+
+        for scenario, flags in [(CONFIGS / "abilene-wan.yaml", []), (CONFIGS / "link-failure.yaml", ["--live"]), (generated(1000), ["--set=network.delay=1 ms", "--tolerance=0.1"])]:
+            run = self.solve(scenario, *flags, report=True)
+            before = shown(run)
+            self.assertTrue(before[0]["solves"] and before[1]["agents"])
+            self.assertIn(" excerpt.data\n", run.bytes(".numsim-run").decode())
+            self.numsim("report", self.as_of_another_version(run).folder)
+            self.assertEqual(shown(run), before)
+
+    def test_large_waves_come_whole_and_in_order(self):
+        """Each has more messages than a reader holds at once."""
+        scenario = generated(22000, route_length=20)
+        for settings in [{}, {"network": {"delay": "5 ms", "jitter": "2 ms"}}]:
+            run = self.solve(scenario, "--method=dual", code=3, limits__rounds=1, trace={"types": ["Price"], "rounds": "1"}, **settings)
+            query = ["trace", run.folder, "--type=Price", "--rounds=1", "--format=csv"]
+            lines = self.numsim(*query).stdout.splitlines()[1:]
+            self.assertGreater(len(lines), 400_000)
+            self.assertEqual(len(set(lines)), len(lines))
+            self.assertRegex(self.numsim(*query[:-1], "--summary").stdout, rf"total +{len(lines)} ")
+            times = [float(line.rsplit(",", 3)[1]) for line in lines]
+            self.assertEqual(times, sorted(times))
+            self.assertEqual([line for line in lines if ",flow:f77," in line], self.numsim(*query, "--agent=flow:f77").stdout.splitlines()[1:])
 
     def test_cut_off_and_capped(self):
         run = self.solve(ABILENE, "--trace")
@@ -108,6 +159,25 @@ class Traces(Case):
         summary = self.numsim("trace", run.folder, "--summary").stdout
         self.assertLess(len(summary.splitlines()), 45)
         self.assertRegex(summary, rf"(?s)total +{run['messages']} .*slowest[^\n]*\nflow:f7 ")
+
+    def test_the_summary_counts_what_the_trace_lists(self):
+        flows = [{"name": f"f{i}", "route": ["a", "b"][: 1 + i % 2], "priority": 1 + i % 3} for i in range(9)]
+        ranked = {"problem": {"links": [{"name": name, "capacity": 1} for name in "ab"], "flows": flows}}
+        for scenario, settings in [(ROOT / "tests/fixtures/format-1/scenario.yaml", {"network": None}), (ranked, {}), (ranked, {"network": LOSSY}),
+                                   (generated(30), {"algorithm__aggregate": True, "problem__periods": 3})]:
+            run = self.solve(scenario, "--trace", **settings)
+            for query in ([], ["--agent=link:*"], ["--agent=coordinator", "--rounds=2.."]):
+                counts, sizes = collections.Counter(), collections.Counter()
+                for message in self.messages(run, *query):
+                    numbers = sum(len(value) if isinstance(value, list) else 1 for value in message["payload"].values())
+                    for name in ("total", message["type"], message["from"], message["to"]):
+                        counts[name] += 1
+                        sizes[name] += 32 + 8 * numbers
+                summary = self.numsim("trace", run.folder, "--summary", *query).stdout
+                found = re.findall(r"(?m)^(\S+) +(\d+) +(\d+)", summary)
+                self.assertGreater(len(found), 4)
+                self.assertEqual(found, [(name, str(counts[name]), str(sizes[name])) for name, _, _ in found])
+                self.assertIn(f"Of {sum(':' in name or name == 'coordinator' for name in counts)} agents", summary)
 
     def test_diff_finds_the_first_difference(self):
         a, b = self.solve(ABILENE), self.solve(ABILENE, algorithm__momentum=0.5)

@@ -10,7 +10,7 @@ ABILENE = CONFIGS / "abilene.yaml"
 EVERY_TABLE = ROOT / "tests/fixtures/format-1/scenario.yaml"
 CHECKPOINTS = ["--method=dual", *sets({"algorithm": {"classic": True, "step": 1e-9}, "execution__checkpoint_every": "1 ms", "limits__rounds": 1000})]
 RUN_FILES = ["result.json", "scenario.resolved.json", "flows.csv", "links.csv", "paths.csv", "contracts.csv", "progress.csv", "series.csv", "control.csv",
-             "trace.data", "trace.index", "report.html", ".numsim-run", "inputs/1-line.csv"]
+             "trace.data", "trace.index", "excerpt.data", "excerpt.index", "report.html", ".numsim-run", "inputs/1-line.csv"]
 NAMES = [*RUN_FILES, "report-1.html", "sweep.csv", ".numsim-sweep", "inputs/warm-start/flows.csv", "checkpoint/flows.csv", "checkpoint/links.csv",
          "checkpoint/.numsim-checkpoint", "checkpoint-1/flows.csv", "run-0001/flows.csv", "run-0002/result.json", "unfinished-1/flows.csv",
          "earlier-1/flows.csv", "failed-1/result.json", "inputs", "checkpoint", "run-0001", "unfinished-1", "earlier-1"]

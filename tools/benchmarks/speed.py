@@ -139,6 +139,17 @@ def trace(h: Harness) -> None:
     subprocess.run([h.numsim, "trace", h.out, "--agent=flow:f77"], capture_output=True, check=True)
     row("one agent's messages out of that trace", "under 1 s", f"{time.perf_counter() - start:.2f} s", "")
 
+    def summary(flows: int, settings: Figures, *flags: str) -> tuple[float, float]:
+        seconds = certified(h.run(h.generated(flows), *flags, settings=settings))["command_seconds"]
+        begun = time.perf_counter()
+        subprocess.run([h.numsim, "trace", h.out, "--summary"], capture_output=True, check=True)
+        return time.perf_counter() - begun, seconds
+
+    lossy = {"network": {"delay": "5 ms", "jitter": "1 ms", "loss": "2%"}}
+    h.ratio("`trace --summary` of 100,000 recorded flows, against their run", "at most 3×", lambda: summary(100_000, {}, "--trace"))
+    h.ratio("the same for 10,000 flows under jitter and loss", "at most 3×", lambda: summary(10_000, lossy, "--trace"))
+    h.ratio("the same for 100,000 flows that were not recorded, with their replay", "at most 3×", lambda: summary(100_000, {}))
+
 
 def series(h: Harness) -> None:
     def seconds(write: bool, settings: Figures) -> float:

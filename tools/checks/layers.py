@@ -8,7 +8,7 @@ from pathlib import Path
 # Each may include only those before it. A folder that is not listed belongs to its parent's layer.
 MATHEMATICS = "base model agent methods formats".split()
 ENGINE = [f"engine/{name}" for name in "partition slices state messaging reduction instruments events scheduler runtime".split()]
-STUDY = [f"study/{name}" for name in "store series solve events control priorities answer slices run sweep".split()]
+STUDY = [f"study/{name}" for name in "store series solve events control priorities answer slices run stored sweep".split()]
 LAYERS = [*MATHEMATICS, "process", "transport", "network", "trace", *ENGINE, "launch", *STUDY, "report", "commands", "api"]
 MAY_NAME_METHODS = ("methods", "study", "commands", "api")
 # The mathematics has no sockets, threads or clocks.

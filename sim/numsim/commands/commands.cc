@@ -16,8 +16,8 @@
 #include "numsim/report/live_page.h"
 #include "numsim/report/report.h"
 #include "numsim/study/run/run.h"
-#include "numsim/study/run/stored_run.h"
 #include "numsim/study/slices/slice_server.h"
+#include "numsim/study/stored/stored_run.h"
 #include "numsim/study/sweep/sweep.h"
 #include "numsim/transport/mpi.h"
 
@@ -111,9 +111,9 @@ absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text
         options.say(Cat("open ", Printable(page.string()), " to follow the run"));
       }
     };
-    options.add_report = [&](const Path& /*files*/, const pb::Result& /*result*/) {
+    options.add_report = [&](const Path& files, const pb::Result& result) {
       live.reset();
-      return absl::OkStatus();
+      return report::KeepForLivePage(files, result, report::IsSmall(scenario.problem), options);
     };
   } else if (options.recover.empty()) {
     report::AddToRun(scenario, out, options);

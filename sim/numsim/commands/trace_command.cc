@@ -4,16 +4,15 @@
 
 #include "numsim/commands/commands.h"
 #include "numsim/commands/read_only_command.h"
-#include "numsim/study/run/stored_run.h"
+#include "numsim/study/stored/found_trace.h"
 
 namespace numsim::commands {
 namespace {
 
 // Says what the user should know of a trace that has been read. Returns whether it can be trusted.
 bool Remark(const FoundTrace& trace) {
-  for (const std::string& note : trace.notes) Say(note);
   if (const std::string flaw = trace.Flaw(); !flaw.empty()) Say(flaw);
-  return trace.faithful && !trace.reader.damaged_round();
+  return trace.origin != FoundTrace::kWrongRun && !trace.reader.damaged_round();
 }
 
 absl::Status CheckCriticalPath(const TraceArguments& arguments, const StoredRun& run) {
@@ -29,15 +28,18 @@ absl::Status CheckCriticalPath(const TraceArguments& arguments, const StoredRun&
                                  ": the run did not finish, so it has no critical path");
 }
 
-absl::Status PrintMessages(const TraceArguments& arguments, const StoredRun& run,
-                           TraceReader& reader) {
+absl::Status PrintMessages(const TraceArguments& arguments, FoundTrace& trace,
+                           ReadOnlyCommand& command) {
+  TraceReader& reader = trace.reader;
   std::optional<CriticalPath> path;
-  if (arguments.critical_path) path = run.CriticalPathIn(reader);
+  if (arguments.critical_path) path = trace.FindPath();
+  const std::string summary = arguments.summary ? SummariseTrace(reader) : "";
+  command.ClearLine();
+  if (arguments.summary) return Print(summary).status();
   if (path && !arguments.format) return Print(DescribeCriticalPath(*path)).status();
   OutputFile out = OutputFile::StandardOutput();
-  if (arguments.summary) return SummariseTrace(reader, out);
-  TraceExporter exporter(reader, arguments.format.value_or(TraceFormat::kTable), run.Workers(),
-                         out);
+  TraceExporter exporter(reader, arguments.format.value_or(TraceFormat::kTable),
+                         trace.result.workers(), out);
   const auto add = [&](const MessageView& message) { exporter.Add(message); };
   path ? ForEachMessageOf(*path, reader, add) : ForEachMessage(reader, add);
   if (const std::string warning = exporter.Warning(); !warning.empty()) Say("warning: " + warning);
@@ -48,11 +50,9 @@ absl::Status PrintMessages(const TraceArguments& arguments, const StoredRun& run
 
 absl::StatusOr<int> TraceCommand(const TraceArguments& arguments, Methods methods) {
   ReadOnlyCommand command;
-  std::vector<StoredRun> runs;
   std::vector<FoundTrace> traces;
   for (const std::string& folder : arguments.folders) {
-    NUMSIM_ASSIGN_OR_RETURN(runs.emplace_back(), StoredRun::Open(folder));
-    const StoredRun& run = runs.back();
+    NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(folder));
     if (arguments.critical_path) NUMSIM_RETURN_IF_ERROR(CheckCriticalPath(arguments, run));
     if (arguments.critical_path && run.result()->simulated_seconds() == 0) {
       const char* news =
@@ -61,14 +61,15 @@ absl::StatusOr<int> TraceCommand(const TraceArguments& arguments, Methods method
       if (arguments.format) Say(news);
       return arguments.format ? 0 : Print(Cat(news, "\n"));
     }
-    NUMSIM_ASSIGN_OR_RETURN(FoundTrace trace, run.FindTrace(arguments.query, methods));
-    NUMSIM_RETURN_IF_ERROR(run.CheckTypes(arguments.query, trace.reader, methods));
+    NUMSIM_ASSIGN_OR_RETURN(FoundTrace trace, FindTrace(run, arguments.query, methods));
+    NUMSIM_RETURN_IF_ERROR(CheckTypes(run, arguments.query, trace.reader, methods));
+    command.ClearLine();
+    for (const std::string& note : trace.notes) Say(note);
     traces.push_back(std::move(trace));
   }
-  command.ClearLine();
   NUMSIM_RETURN_IF_ERROR(traces.size() == 2
                              ? Print(DiffTraces(traces[0].reader, traces[1].reader)).status()
-                             : PrintMessages(arguments, runs[0], traces[0].reader));
+                             : PrintMessages(arguments, traces[0], command));
   return std::ranges::count_if(traces, Remark) == std::ssize(traces) ? 0 : 1;
 }
 

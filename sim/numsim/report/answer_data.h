@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "numsim/study/run/stored_run.h"
+#include "numsim/study/stored/stored_run.h"
 
 namespace numsim::report {
 

@@ -1,4 +1,4 @@
-// A run's messages, as the page's data. page/types.d.ts describes it.
+// A run's messages and its critical path, as the page's data. page/types.d.ts describes it.
 #pragma once
 
 #include <string>
@@ -7,7 +7,9 @@
 
 namespace numsim::report {
 
-// The trace from its start, as far as a page can hold it.
+// The trace's excerpt.
 std::string MessageData(TraceReader& reader);
+
+std::string CriticalPathData(const pb::CriticalPathFigures& path);
 
 }  // namespace numsim::report

@@ -3,6 +3,7 @@
 #include "numsim/base/embed.h"
 #include "numsim/base/resources.h"
 #include "numsim/report/run_data.h"
+#include "numsim/report/shown_trace.h"
 
 NUMSIM_EMBED(Style, NUMSIM_PAGE_STYLE)
 NUMSIM_EMBED(Script, NUMSIM_PAGE_SCRIPT)
@@ -27,17 +28,26 @@ std::string JsonElement(const char* id, std::string_view json) {
   return Cat(R"(<script type="application/json" id=")", id, "\">", json, "</script>\n");
 }
 
-// A report that a signal or limits.time overtakes is left out.
-absl::Status WriteInRun(const Path& files, const pb::Result& result, const Path& home,
-                        const RunContext& context) {
+// It stays out of the way of a user's files, at the price of a replay for each later report.
+absl::Status KeepExcerpt(const Path& files, bool small, const RunContext& context) {
+  if (context.folder->IsTaken(kExcerptIndex) || context.folder->IsTaken(kExcerptData)) {
+    return absl::OkStatus();
+  }
+  NUMSIM_ASSIGN_OR_RETURN(const StoredRun run, StoredRun::Open(files));
+  return KeepShownTrace(FindShownTrace(run, context.methods, small, kMostMessagesInRun), files);
+}
+
+// For the report of a run that is ending. What a signal or limits.time overtakes is left out.
+absl::Status InTime(const pb::Result& result, const RunContext& context,
+                    absl::FunctionRef<absl::Status()> work) {
   if (result.status() == pb::Result::FAILED || result.status() == pb::Result::INTERRUPTED ||
       result.fingerprint().empty()) {
     return absl::OkStatus();
   }
   try {
     const Supervisor supervisor;
-    return Write({files}, files / kReportFile, context.methods,
-                 {.home = home, .most_replayed_messages = kMostMessagesInRun});
+    const Phase phase("writing the report");
+    return work();
   } catch (const Stopped&) {
     context.say("there was no time for the report; numsim report writes it");
     return absl::OkStatus();
@@ -79,9 +89,19 @@ void AddToRun(const Scenario& scenario, const Path& home, RunContext& context) {
     return;
   }
   context.series_by_default = true;
-  context.add_report = [home, &context](const Path& files, const pb::Result& result) {
-    return WriteInRun(files, result, home, context);
+  context.add_report = [home, small = IsSmall(scenario.problem), &context](
+                           const Path& files, const pb::Result& result) {
+    return InTime(result, context, [&] {
+      NUMSIM_RETURN_IF_ERROR(KeepExcerpt(files, small, context));
+      return Write({files}, files / kReportFile, context.methods,
+                   {.home = home, .most_replayed_messages = kMostMessagesInRun});
+    });
   };
+}
+
+absl::Status KeepForLivePage(const Path& files, const pb::Result& result, bool small,
+                             const RunContext& context) {
+  return InTime(result, context, [&] { return KeepExcerpt(files, small, context); });
 }
 
 }  // namespace numsim::report

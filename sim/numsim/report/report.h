@@ -29,7 +29,13 @@ absl::StatusOr<std::string> Page(const std::vector<Path>& folders, std::span<con
 absl::Status Write(const std::vector<Path>& folders, const Path& page,
                    std::span<const Method> methods, const Options& options = {});
 
-// Has the run write its report and its series into `home`, if the scenario or its size says so.
+// Has the run write its report, the excerpt of its messages and its series into `home`, if the
+// scenario or its size says so.
 void AddToRun(const Scenario& scenario, const Path& home, RunContext& context);
+
+// A live page gets its last form after the run's files have moved. Before they do, this adds to
+// them what that page will show of the messages.
+absl::Status KeepForLivePage(const Path& files, const pb::Result& result, bool small,
+                             const RunContext& context);
 
 }  // namespace numsim::report

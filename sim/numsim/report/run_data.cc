@@ -10,6 +10,7 @@
 #include "numsim/report/json.h"
 #include "numsim/report/message_data.h"
 #include "numsim/report/series_data.h"
+#include "numsim/report/shown_trace.h"
 #include "numsim/report/table_data.h"
 #include "numsim/study/events/timeline.h"
 #include "numsim/study/sweep/sweep_table.h"
@@ -22,8 +23,6 @@ constexpr size_t kMostProgressRows = 3000;
 constexpr size_t kMostComparedRows = 60'000;
 constexpr size_t kFewestRowsPerRun = 10;
 constexpr size_t kMostSweepRows = 5000;
-constexpr size_t kMostCriticalAgents = 100;
-constexpr double kMostTraceBytes = 4e6;
 
 std::string NameOf(const Path& folder) {
   const Path normal = std::filesystem::absolute(folder).lexically_normal();
@@ -54,31 +53,6 @@ std::string EventData(const pb::Scenario& settings) {
   });
 }
 
-// A run of a method that this program lacks still gets the rest of its page.
-std::string MessagesOf(const StoredRun& run, std::span<const Method> methods) {
-  pb::Trace query;
-  query.set_max_bytes(kMostTraceBytes);
-  absl::StatusOr<FoundTrace> trace = run.FindTrace(query, methods, true);
-  return trace.ok() && trace->faithful ? MessageData(trace->reader) : "null";
-}
-
-std::string CriticalPathOf(const StoredRun& run, std::span<const Method> methods) {
-  absl::StatusOr<FoundTrace> trace = run.FindTrace({}, methods);
-  if (!trace.ok() || !trace->faithful || trace->reader.ending() != TraceReader::kWhole) {
-    return "null";
-  }
-  const CriticalPath path = run.CriticalPathIn(trace->reader);
-  const auto agent_data = [&](size_t i) {
-    return Object(
-        {{"name", JsonString(path.agents[i].name)}, {"seconds", Figures(path.agents[i].by_cause)}});
-  };
-  return Object({{"causes", Texts(kCauseNames)},
-                 {"seconds", Figures(path.by_cause)},
-                 {"messages", Cat(path.steps.size())},
-                 {"remark", JsonString(path.on_timers ? kOnTimers : "")},
-                 {"agents", List(std::min(path.agents.size(), kMostCriticalAgents), agent_data)}});
-}
-
 absl::StatusOr<PageData> OneRun(const Path& folder, std::span<const Method> methods,
                                 const Options& options) {
   NUMSIM_ASSIGN_OR_RETURN(StoredRun run, StoredRun::Open(folder));
@@ -89,25 +63,25 @@ absl::StatusOr<PageData> OneRun(const Path& folder, std::span<const Method> meth
   if (!result || !result->fingerprint().empty()) {
     NUMSIM_ASSIGN_OR_RETURN(answer, run.ReadAnswer());
   }
-  const bool replays = result && answer && options.most_replayed_messages > 0;
-  const bool timed = replays && result->simulated_seconds() > 0 &&
-                     result->messages() <= options.most_replayed_messages;
   // It is read while the run is replayed, or afterwards if no thread can be had.
   std::future<std::string> series =
       std::async(std::launch::async | std::launch::deferred,
                  [wrote = run.Wrote(kSeriesTable.file), file = run.folder() / kSeriesTable.file] {
                    return wrote ? SeriesData(file) : "null";
                  });
+  ShownTrace shown = result && answer
+                         ? FindShownTrace(run, methods, IsSmall(answer->scenario.problem),
+                                          options.most_replayed_messages)
+                         : ShownTrace();
   return PageData{
       Object({{"title", JsonString(name)},
               {"runs", Cat("[", RunData(run, name, 1), "]")},
               {"liveAt", options.live ? Cat(absl::ToUnixMillis(absl::Now())) : "null"},
               {"events", answer ? EventData(answer->scenario.settings) : "[]"},
               {"answer", answer ? AnswerData(*answer) : "null"},
-              {"messages",
-               replays && IsSmall(answer->scenario.problem) ? MessagesOf(run, methods) : "null"},
+              {"messages", shown.messages ? MessageData(*shown.messages) : "null"},
               {"series", series.get()},
-              {"criticalPath", timed ? CriticalPathOf(run, methods) : "null"},
+              {"criticalPath", shown.path ? CriticalPathData(*shown.path) : "null"},
               {"control", result && result->has_control()
                               ? TableData(ReadRows(folder / kControlTable.file), kMostSweepRows)
                               : "null"}}),

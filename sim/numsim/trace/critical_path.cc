@@ -4,7 +4,6 @@
 #include <memory>
 #include <numeric>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_format.h"
 #include "numsim/base/phase.h"
 
@@ -63,22 +62,23 @@ void AddDeliveries(int64_t wave, const pb::Transits& copies, std::vector<Deliver
 
 class ChainFinder {
  public:
-  void Add(const TraceReader& reader, const StoredWave& wave) {
-    if (std::exchange(roster_number_, reader.roster_number()) != reader.roster_number()) {
-      BeginSolve(reader.names());
-    }
-    const std::string& type = wave.about.type();
+  explicit ChainFinder(TraceReader& reader) : reader_(reader), names_(reader.agents()) {}
+
+  void Add(const StoredWave& wave) {
+    if (std::exchange(solve_, reader_.solve()) != reader_.solve()) BeginSolve();
+    const std::string& type = wave.about->type();
     // These climb or descend the whole tree within one wave.
     restarted_ = type == "Restart";
     alarmed_ = type == "Alarm";
     const bool relayed = restarted_ || alarmed_;
-    if (wave.about.kind() == pb::TraceEntry::MESSAGES && !relayed) {
+    if (wave.about->kind() == pb::TraceEntry::MESSAGES && !relayed) {
       ++ticks_;
       return;
     }
     deliveries_.clear();
-    for (const pb::Transits& copies : wave.transits) {
-      AddDeliveries(wave.about.wave(), copies, deliveries_);
+    pb::Transits copies;
+    for (const pb::TraceEntry* entry : wave.transits) {
+      if (reader_.Load(*entry, copies)) AddDeliveries(entry->wave(), copies, deliveries_);
     }
     if (relayed) std::ranges::stable_sort(deliveries_, {}, &Delivery::first_sent);
     for (const Delivery& delivery : deliveries_) Take(delivery, relayed || type == "Announcement");
@@ -87,7 +87,7 @@ class ChainFinder {
   CriticalPath Finish(double simulated_seconds, bool ends_with_message) const {
     CriticalPath path = {.on_timers = ticks_ > 0};
     path.agents.resize(agents_.size());
-    for (const auto& [name, number] : numbers_) path.agents[number].name = name;
+    for (size_t i = 0; i < agents_.size(); ++i) path.agents[i].name = names_.all_names()[i];
     const auto charge = [&](size_t agent, Cause cause, double seconds) {
       path.by_cause[cause] += seconds;
       if (cause == kWaiting) return;
@@ -148,22 +148,22 @@ class ChainFinder {
     double messages = 0;
   };
 
-  void BeginSolve(const Names& names) {
-    numbers_in_solve_.clear();
-    for (size_t i = 0; i < names.size(); ++i) {
-      const auto [entry, fresh] = numbers_.try_emplace(Absl(names[i]), agents_.size());
-      if (fresh) agents_.push_back({names[i] == "coordinator" || names[i].starts_with("relay:")});
-      numbers_in_solve_.push_back(entry->second);
-      // A solve that no Restart began starts when the one before it has ended.
-      if (!restarted_) agents_[entry->second].chain = latest_;
+  void BeginSolve() {
+    while (agents_.size() < names_.all_names().size()) {
+      const std::string_view name = names_.all_names()[agents_.size()];
+      agents_.push_back({name == "coordinator" || name.starts_with("relay:")});
+    }
+    // A solve that no Restart began starts when the one before it has ended.
+    for (uint32_t i = 0; i < names_.size() && !restarted_; ++i) {
+      agents_[names_.NumberInRun(i)].chain = latest_;
     }
   }
 
   // A message that `begins` something afresh counts whatever its receiver did before.
   void Take(const Delivery& delivery, bool begins) {
     Phase::Poll();
-    const size_t from = numbers_in_solve_[delivery.step.from];
-    const size_t to = numbers_in_solve_[delivery.step.to];
+    const size_t from = names_.NumberInRun(delivery.step.from);
+    const size_t to = names_.NumberInRun(delivery.step.to);
     AgentState& sender = agents_[from];
     AgentState& receiver = agents_[to];
     const double received = delivery.step.received;
@@ -190,10 +190,10 @@ class ChainFinder {
     if (latest_ == nullptr || received >= latest_->delivery.step.received) latest_ = receiver.chain;
   }
 
-  absl::flat_hash_map<std::string, size_t> numbers_;
+  TraceReader& reader_;
+  const AgentList& names_;
   std::vector<AgentState> agents_;
-  std::vector<size_t> numbers_in_solve_;
-  size_t roster_number_ = 0;
+  size_t solve_ = SIZE_MAX;
   bool restarted_ = false;  // The last wave was a Restart.
   bool alarmed_ = false;    // Or an Alarm.
   int64_t ticks_ = 0;
@@ -206,25 +206,28 @@ class ChainFinder {
 CriticalPath FindCriticalPath(TraceReader& reader, double simulated_seconds,
                               bool ends_with_message) {
   const Phase phase("finding the critical path");
-  ChainFinder finder;
-  for (StoredWave wave; reader.Next(wave);) finder.Add(reader, wave);
+  ChainFinder finder(reader);
+  for (reader.Seek(0); reader.NextSolve();) {
+    for (StoredWave wave; reader.NextWave(wave);) finder.Add(wave);
+  }
   return finder.Finish(simulated_seconds, ends_with_message);
 }
 
 void ForEachMessageOf(const CriticalPath& path, TraceReader& reader,
                       absl::FunctionRef<void(const MessageView&)> visit) {
-  reader.Rewind();
   auto step = path.steps.begin();
-  TracedWave wave;
-  for (StoredWave stored; step != path.steps.end() && reader.Next(stored);) {
-    if (stored.about.wave() != step->wave) continue;
-    reader.Expand(stored, wave);
-    for (; step != path.steps.end() && step->wave == wave.about.wave(); ++step) {
-      const auto message = std::ranges::find_if(wave.messages, [&](const TracedMessage& m) {
-        return !m.ack && m.fate == pb::Transits::DELIVERED && m.from == step->from &&
-               m.to == step->to && m.received == step->received;
-      });
-      if (message != wave.messages.end()) visit({reader.names(), wave, *message});
+  Expander expander(reader);
+  for (reader.Seek(0); reader.NextSolve();) {
+    for (StoredWave wave; reader.NextWave(wave);) {
+      for (; step != path.steps.end() && step->wave == wave.about->wave(); ++step) {
+        bool found = false;
+        expander.ForEachTransit(wave, [&](const TracedMessage& m) {
+          if (!m.ack && m.fate == pb::Transits::DELIVERED && m.from == step->from &&
+              m.to == step->to && m.received == step->received && !std::exchange(found, true)) {
+            visit({reader.agents(), expander.piece(), m});
+          }
+        });
+      }
     }
   }
 }

@@ -11,17 +11,19 @@ namespace {
 // Steps through a trace one message at a time.
 class Cursor {
  public:
-  explicit Cursor(TraceReader& reader) : reader_(reader) {}
+  explicit Cursor(TraceReader& reader) : reader_(reader), expander_(reader) {}
   bool Next() {
-    if (++position_ < wave_.messages.size()) return true;
+    if (++position_ < expander_.piece().messages.size()) return true;
     position_ = 0;
-    return reader_.Next(wave_);
+    return expander_.Next();
   }
-  MessageView shown() const { return {reader_.names(), wave_, wave_.messages[position_]}; }
+  MessageView shown() const {
+    return {reader_.agents(), expander_.piece(), expander_.piece().messages[position_]};
+  }
 
  private:
   TraceReader& reader_;
-  TracedWave wave_;
+  Expander expander_;
   size_t position_ = 0;
 };
 

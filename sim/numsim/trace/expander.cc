@@ -1,128 +1,195 @@
-// TraceReader::Expand.
+#include "numsim/trace/expander.h"
 
 #include <algorithm>
 #include <tuple>
 
-#include "absl/container/flat_hash_map.h"
-#include "numsim/base/fields.h"
-#include "numsim/trace/reader.h"
-
 namespace numsim {
+namespace {
 
-// Pairs each message of a stored wave with its payload.
-class TraceReader::Expander {
- public:
-  Expander(const TraceReader& reader, const StoredWave& stored, TracedWave& wave)
-      : reader_(reader), wave_(wave), type_wanted_(reader.query_.PassesType(stored.about.type())) {
-    wave.about = stored.about;
-    wave.messages.clear();
-    wave.values.clear();
-    for (const auto& [entry, block] : stored.blocks) Index(entry, block);
-    if (stored.about.timed()) {
-      for (const pb::Transits& transits : stored.transits) AddTransits(transits);
-    } else if (kind_ == pb::TraceEntry::TO_NEIGHBOURS) {
-      AddChannels();
-    }
-    // Without delay, an acknowledgement leaves at the same time as its message.
-    std::stable_sort(wave.messages.begin(), wave.messages.end(),
-                     [](const TracedMessage& a, const TracedMessage& b) {
-                       return std::tie(a.sent, a.ack, a.from, a.to, a.received, a.fate) <
-                              std::tie(b.sent, b.ack, b.from, b.to, b.received, b.fate);
-                     });
-  }
+// Each piece of a timed wave takes a pass over the whole wave, so a large wave has larger pieces.
+constexpr size_t kMostTimedPieces = 8;
 
- private:
-  void Index(const pb::TraceEntry& entry, const pb::Block& block) {
-    kind_ = entry.kind();
-    wave_.columns.assign(block.columns().begin(), block.columns().end());
-    const double* values = block.values().data();
-    uint32_t agent = 0;
-    auto involved = reader_.involved_.begin();
-    for (int i = 0; i < block.agent_steps_size(); ++i) {
-      agent += block.agent_steps(i);
-      const std::span<const double> rows(
-          values, wave_.columns.size() * (block.rows().empty() ? 1 : block.rows(i)));
-      if (!block.rows().empty()) values += rows.size();
-      if (involved != reader_.involved_.end() && *involved < agent) {
-        involved = std::lower_bound(involved, reader_.involved_.end(), agent);
-      }
-      const bool with_peer = kind_ != pb::TraceEntry::TO_NEIGHBOURS;
-      if ((involved == reader_.involved_.end() || *involved != agent) &&
-          !(with_peer && reader_.chosen_[entry.peer()])) {
-        continue;
-      }
-      rows_[agent] = rows;
-      if (with_peer && !entry.timed()) {
-        Add(kind_ == pb::TraceEntry::TO_PEER ? TracedMessage{agent, entry.peer()}
-                                             : TracedMessage{entry.peer(), agent});
-      }
-    }
-  }
-
-  void AddTransits(const pb::Transits& all) {
-    const size_t columns = all.columns_size();
-    if (columns > 0) wave_.columns.assign(all.columns().begin(), all.columns().end());
-    for (int i = 0; i < all.from_size(); ++i) {
-      std::span<const double> own;
-      if (columns > 0 && !all.ack(i)) {
-        own = SpanOf(all.values()).subspan(all.first_row(i) * columns, all.rows(i) * columns);
-      }
-      Add({all.from(i), all.to(i), all.sent(i), all.received(i), all.fate(i), all.ack(i)}, own);
-    }
-  }
-
-  void AddChannels() {
-    for (size_t i = 0; i < reader_.hops_.size(); ++i) {
-      const Hop& hop = reader_.hops_[i];
-      if (i > 0 && hop.flow == reader_.hops_[i - 1].flow && hop.link == reader_.hops_[i - 1].link) {
-        continue;
-      }
-      if (rows_.contains(hop.flow)) Add({hop.flow, hop.link});
-      if (rows_.contains(hop.link)) Add({hop.link, hop.flow});
-    }
-  }
-
-  // A message without rows of its `own` has them in a block.
-  void Add(TracedMessage message, std::span<const double> own = {}) {
-    if (!reader_.chosen_[message.from] && !reader_.chosen_[message.to]) return;
-    if (!message.ack && !type_wanted_) return;
-    message.first_value = wave_.values.size();
-    wave_.values.insert(wave_.values.end(), own.begin(), own.end());
-    const auto rows = rows_.find(kind_ == pb::TraceEntry::FROM_PEER ? message.to : message.from);
-    if (!message.ack && rows != rows_.end()) {
-      if (kind_ == pb::TraceEntry::TO_NEIGHBOURS) {
-        AddSharedRows(message, rows->second);
-      } else {
-        wave_.values.insert(wave_.values.end(), rows->second.begin(), rows->second.end());
-      }
-    }
-    message.values = wave_.values.size() - message.first_value;
-    wave_.messages.push_back(message);
-  }
-
-  // The sender's rows for the lanes that join it to the receiver.
-  void AddSharedRows(const TracedMessage& message, std::span<const double> rows) {
-    const Hop first = {std::min(message.from, message.to), std::max(message.from, message.to), 0,
-                       0};
-    const size_t columns = wave_.columns.size();
-    size_t last = SIZE_MAX;
-    for (auto hop = std::lower_bound(reader_.hops_.begin(), reader_.hops_.end(), first);
-         hop != reader_.hops_.end() && hop->flow == first.flow && hop->link == first.link; ++hop) {
-      const size_t row = message.from == hop->flow ? hop->lane : hop->period;
-      if (std::exchange(last, row) == row || (row + 1) * columns > rows.size()) continue;
-      wave_.values.insert(wave_.values.end(), &rows[row * columns], &rows[row * columns] + columns);
-    }
-  }
-
-  const TraceReader& reader_;
-  TracedWave& wave_;
-  bool type_wanted_;  // If not, only its acknowledgements are.
-  pb::TraceEntry::Kind kind_ = pb::TraceEntry::TO_PEER;
-  absl::flat_hash_map<uint32_t, std::span<const double>> rows_;
+// Without delay, an acknowledgement leaves at the same time as its message.
+constexpr auto kSentBefore = [](const TracedMessage& a, const TracedMessage& b) {
+  return std::tie(a.sent, a.ack, a.from, a.to, a.received, a.fate, a.position) <
+         std::tie(b.sent, b.ack, b.from, b.to, b.received, b.fate, b.position);
 };
 
-void TraceReader::Expand(const StoredWave& stored, TracedWave& wave) const {
-  const Expander expander(*this, stored, wave);
+uint32_t FirstSender(const pb::TraceEntry* block) {
+  return block->kind() == pb::TraceEntry::FROM_PEER ? block->peer() : block->first_agent();
+}
+
+}  // namespace
+
+bool Expander::Next() {
+  do {
+    for (StoredWave wave; !more_;) {
+      if (reader_.NextWave(wave)) {
+        Begin(wave);
+        more_ = wave.about->timed() || reader_.query().PassesType(wave.about->type());
+      } else if (!reader_.NextSolve()) {
+        piece_.messages.clear();
+        return false;
+      }
+    }
+    piece_.messages.clear();
+    more_ = piece_.about.timed() ? TakeTimedPiece() : TakeUntimedPiece();
+    std::ranges::sort(piece_.messages, kSentBefore);
+  } while (piece_.messages.empty());
+  return true;
+}
+
+void Expander::Begin(const StoredWave& wave) {
+  stored_ = wave;
+  std::ranges::stable_sort(stored_.blocks, {}, FirstSender);
+  piece_.about = *wave.about;
+  if (!wave.blocks.empty()) block_kind_ = wave.blocks[0]->kind();
+  next_block_ = transits_ = 0;
+  last_given_.reset();
+}
+
+// The messages of an untimed wave are in the order of their senders, and so of its blocks.
+bool Expander::TakeUntimedPiece() {
+  const bool to_neighbours = block_kind_ == pb::TraceEntry::TO_NEIGHBOURS;
+  const size_t first = next_block_;
+  for (size_t size = 0; next_block_ < stored_.blocks.size() && size <= kPieceSize; ++next_block_) {
+    const pb::TraceEntry& block = *stored_.blocks[next_block_];
+    size += to_neighbours ? agents_.hops() / stored_.blocks.size()
+                          : block.last_agent() - block.first_agent() + 1;
+  }
+  const Entries blocks = std::span(stored_.blocks).subspan(first, next_block_ - first);
+  if (blocks.empty() || !LoadRows(blocks)) {
+    piece_.messages.clear();
+    return false;
+  }
+  if (to_neighbours) {
+    const auto add = [&](TracedChannel channel) {
+      const auto [flow, link] = std::pair(channel[0].flow, channel[0].link);
+      for (TracedMessage message : {TracedMessage{flow, link}, TracedMessage{link, flow}}) {
+        if (rows_.contains(message.from))
+          AttachRows(piece_.messages.emplace_back(message), channel);
+      }
+    };
+    agents_.ForEachChannel(blocks.front()->first_agent(), blocks.back()->last_agent(), add);
+  }
+  return next_block_ < stored_.blocks.size();
+}
+
+// Keeps the earliest of the messages that have not been given yet.
+bool Expander::TakeTimedPiece() {
+  std::vector<TracedMessage>& messages = piece_.messages;
+  const size_t most = std::max(kPieceSize, transits_ / kMostTimedPieces);
+  std::optional<TracedMessage> last;
+  const auto shorten = [&] {
+    const auto place = messages.begin() + static_cast<ptrdiff_t>(most) - 1;
+    std::ranges::nth_element(messages, place, kSentBefore);
+    last = *place;
+    messages.resize(most);
+  };
+  const auto take = [&](const TracedMessage& message) {
+    if (last_given_ && !kSentBefore(*last_given_, message)) return;
+    if (last && kSentBefore(*last, message)) return;
+    messages.push_back(message);
+    if (messages.size() == 2 * most) shorten();
+  };
+  if (!LoadRows(stored_.blocks) || !ReadTransits(take)) {
+    messages.clear();
+    return false;
+  }
+  for (TracedMessage& message : messages) AttachRows(message);
+  last_given_ = last;
+  return last.has_value();
+}
+
+void Expander::ForEachTransit(const StoredWave& wave,
+                              absl::FunctionRef<void(const TracedMessage&)> visit) {
+  Begin(wave);
+  if (!LoadRows(stored_.blocks)) return;
+  ReadTransits([&](TracedMessage message) {
+    const size_t before = piece_.values.size();
+    AttachRows(message);
+    visit(message);
+    piece_.values.resize(before);
+  });
+}
+
+// In an untimed wave with a peer, each agent's rows are a message too.
+bool Expander::LoadRows(Entries blocks) {
+  piece_.values.clear();
+  rows_.clear();
+  const bool with_peer = block_kind_ != pb::TraceEntry::TO_NEIGHBOURS;
+  pb::Block block;
+  for (const pb::TraceEntry* entry : blocks) {
+    if (!reader_.Load(*entry, block)) return false;
+    piece_.columns.assign(block.columns().begin(), block.columns().end());
+    ForEachAgentIn(block, [&](uint32_t agent, std::span<const double> values) {
+      if (with_peer ? !agents_.Chosen(agent) && !agents_.Chosen(entry->peer())
+                    : !agents_.AnyInvolved(agent, agent)) {
+        return;
+      }
+      const Rows rows = {piece_.values.size(), static_cast<uint32_t>(values.size())};
+      piece_.values.insert(piece_.values.end(), values.begin(), values.end());
+      if (!with_peer || entry->timed()) {
+        rows_[agent] = rows;
+        return;
+      }
+      TracedMessage message = {
+          .from = agent, .to = entry->peer(), .values = rows.size, .first_value = rows.first};
+      if (block_kind_ == pb::TraceEntry::FROM_PEER) std::swap(message.from, message.to);
+      piece_.messages.push_back(message);
+    });
+  }
+  return true;
+}
+
+// A message has a payload at this point only if that is its own, and not in a block.
+bool Expander::ReadTransits(absl::FunctionRef<void(const TracedMessage&)> visit) {
+  const bool only_acks = !reader_.query().PassesType(piece_.about.type());
+  uint32_t position = 0;
+  pb::Transits all;
+  for (const pb::TraceEntry* entry : stored_.transits) {
+    if (!reader_.Load(*entry, all)) return false;
+    const size_t columns = all.columns_size();
+    const size_t first_value = piece_.values.size();
+    if (columns > 0) piece_.columns.assign(all.columns().begin(), all.columns().end());
+    piece_.values.insert(piece_.values.end(), all.values().begin(), all.values().end());
+    for (int i = 0; i < all.from_size(); ++i) {
+      TracedMessage message = {all.from(i), all.to(i),  all.sent(i), all.received(i),
+                               all.fate(i), all.ack(i), position++};
+      if (!agents_.Chosen(message.from) && !agents_.Chosen(message.to)) continue;
+      if (columns > 0 && !message.ack) {
+        message.first_value = first_value + all.first_row(i) * columns;
+        message.values = all.rows(i) * columns;
+      }
+      if (message.ack || !only_acks) visit(message);
+    }
+  }
+  transits_ = position;
+  return true;
+}
+
+// A neighbour gets only the rows of the lanes that join it to the sender.
+void Expander::AttachRows(TracedMessage& message, TracedChannel channel) {
+  if (message.ack) return;
+  const auto found =
+      rows_.find(block_kind_ == pb::TraceEntry::FROM_PEER ? message.to : message.from);
+  if (found == rows_.end()) return;
+  const Rows rows = found->second;
+  const size_t columns = piece_.columns.size();
+  if (block_kind_ != pb::TraceEntry::TO_NEIGHBOURS || rows.size == columns) {
+    message.first_value = rows.first;
+    message.values = rows.size;
+    return;
+  }
+  std::vector<double>& values = piece_.values;
+  message.first_value = values.size();
+  if (channel.empty()) channel = agents_.ChannelBetween(message.from, message.to);
+  ForEachRowSent(channel, message.from, [&](size_t row) {
+    for (size_t i = row * columns; i < std::min<size_t>((row + 1) * columns, rows.size); ++i) {
+      values.push_back(values[rows.first + i]);
+    }
+  });
+  message.values = values.size() - message.first_value;
 }
 
 }  // namespace numsim

@@ -19,12 +19,12 @@ void AppendJsonLine(const MessageView& m, std::string& out) {
 
 }  // namespace
 
-TraceExporter::TraceExporter(const TraceReader& reader, TraceFormat format, WorkersOfAgents workers,
+TraceExporter::TraceExporter(const TraceReader& reader, TraceFormat format, int workers,
                              OutputFile& out)
     : format_(format), out_(out) {
   if (format == TraceFormat::kTable) out.text() += kTableHeader;
   if (format == TraceFormat::kCsv) out.text() += "round,from,to,type,payload,sent,received,fate\n";
-  if (format == TraceFormat::kPerfetto) perfetto_.emplace(reader, std::move(workers), out.text());
+  if (format == TraceFormat::kPerfetto) perfetto_.emplace(reader, workers, out.text());
 }
 
 void TraceExporter::Add(const MessageView& m) {

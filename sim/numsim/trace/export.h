@@ -15,8 +15,8 @@ enum class TraceFormat { kTable, kJsonl, kCsv, kPerfetto };
 // Writes the messages that it is given.
 class TraceExporter {
  public:
-  TraceExporter(const TraceReader& reader, TraceFormat format, WorkersOfAgents workers,
-                OutputFile& out);
+  // `workers` is their number in the run.
+  TraceExporter(const TraceReader& reader, TraceFormat format, int workers, OutputFile& out);
 
   // Of the reader's present wave.
   void Add(const MessageView& m);
@@ -31,7 +31,7 @@ class TraceExporter {
 };
 
 // Counts and times, by type and for the busiest and the slowest agents.
-absl::Status SummariseTrace(TraceReader& reader, OutputFile& out);
+std::string SummariseTrace(TraceReader& reader);
 
 // Says at which message two traces part, or that they do not.
 std::string DiffTraces(TraceReader& a, TraceReader& b);

@@ -4,13 +4,13 @@
 #include <string>
 #include <string_view>
 
-#include "numsim/trace/reader.h"
+#include "numsim/trace/expander.h"
 
 namespace numsim {
 
 // One message, with all that is needed to show it.
 struct MessageView {
-  const Names& names;
+  const AgentList& names;
   const TracedWave& wave;
   const TracedMessage& message;
 
@@ -28,9 +28,9 @@ struct MessageView {
 
 template <typename Visit>
 void ForEachMessage(TraceReader& reader, const Visit& visit) {
-  for (TracedWave wave; reader.Next(wave);) {
-    for (const TracedMessage& message : wave.messages) {
-      visit(MessageView{reader.names(), wave, message});
+  for (Expander expander(reader); expander.Next();) {
+    for (const TracedMessage& message : expander.piece().messages) {
+      visit(MessageView{reader.agents(), expander.piece(), message});
     }
   }
 }

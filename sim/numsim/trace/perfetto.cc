@@ -23,14 +23,14 @@ int64_t SlotAt(double seconds) {
 
 }  // namespace
 
-PerfettoWriter::PerfettoWriter(const TraceReader& reader, WorkersOfAgents workers, std::string& out)
-    : reader_(reader), find_workers_(std::move(workers)), out_(out) {
+PerfettoWriter::PerfettoWriter(const TraceReader& reader, int workers, std::string& out)
+    : reader_(reader), worker_count_(workers), out_(out) {
   out_ += R"({"displayTimeUnit": "ms", "traceEvents": [)";
 }
 
 void PerfettoWriter::Add(const MessageView& m) {
-  if (std::exchange(roster_number_, reader_.roster_number()) != reader_.roster_number()) {
-    workers_ = find_workers_(reader_.roster());
+  if (std::exchange(solve_, reader_.solve()) != reader_.solve()) {
+    workers_ = WorkersOfAgents(reader_.agents(), worker_count_);
   }
   const bool timed = m.wave.about.timed();
   const double sent =

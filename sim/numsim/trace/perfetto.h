@@ -2,7 +2,6 @@
 // slice at each end of a message, and an arrow between the two.
 #pragma once
 
-#include <functional>
 #include <map>
 #include <set>
 #include <string>
@@ -13,12 +12,9 @@
 
 namespace numsim {
 
-// By agent of a roster: its worker, from 1, or 0 for the launcher. It may be empty.
-using WorkersOfAgents = std::function<std::vector<int>(const pb::Roster&)>;
-
 class PerfettoWriter {
  public:
-  PerfettoWriter(const TraceReader& reader, WorkersOfAgents workers, std::string& out);
+  PerfettoWriter(const TraceReader& reader, int workers, std::string& out);
 
   // Of the reader's present wave.
   void Add(const MessageView& m);
@@ -38,9 +34,9 @@ class PerfettoWriter {
                  const char* phase);
 
   const TraceReader& reader_;
-  WorkersOfAgents find_workers_;
+  int worker_count_;
   std::string& out_;
-  size_t roster_number_ = 0;
+  size_t solve_ = SIZE_MAX;
   std::vector<int> workers_;
   std::set<int> processes_;
   absl::flat_hash_map<std::pair<int, std::string>, Track> tracks_;

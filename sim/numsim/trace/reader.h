@@ -1,55 +1,43 @@
-// Reads a trace wave by wave, unpacking only the frames that concern the chosen agents.
+// Goes through a trace's index, solve by solve and wave by wave, and loads the frames that it is
+// asked for:
+//
+//   while (reader.NextSolve()) {
+//     for (StoredWave wave; reader.NextWave(wave);) reader.Load(*wave.blocks[0], block);
+//   }
 #pragma once
 
 #include <cstdint>
-#include <fstream>
 #include <optional>
 #include <set>
 #include <span>
 #include <string>
-#include <tuple>
 #include <vector>
 
-#include "numsim/base/ragged.h"
-#include "numsim/formats/io/file.h"
-#include "numsim/trace.pb.h"
+#include "numsim/trace/agent_list.h"
 #include "numsim/trace/filter.h"
 #include "numsim/trace/record.h"
 
 namespace numsim {
 
-// A wave as it is stored.
+// Those entries of a wave that concern the chosen agents.
 struct StoredWave {
-  pb::TraceEntry about;
-  std::vector<std::pair<pb::TraceEntry, pb::Block>> blocks;
-  std::vector<pb::Transits> transits;
+  const pb::TraceEntry* about = nullptr;  // The last of them.
+  std::vector<const pb::TraceEntry*> blocks;
+  std::vector<const pb::TraceEntry*> transits;
 };
 
-struct TracedMessage {
-  uint32_t from;
-  uint32_t to;
-  double sent = 0;
-  double received = 0;
-  pb::Transits::Fate fate = pb::Transits::DELIVERED;
-  bool ack = false;
-  size_t first_value = 0;
-  size_t values = 0;
-};
-
-// A wave, message by message, in the order of sending.
-struct TracedWave {
-  pb::TraceEntry about;
-  std::vector<std::string> columns;
-  std::vector<TracedMessage> messages;
-  std::vector<double> values;
-
-  std::span<const double> Payload(const TracedMessage& m) const {
-    return std::span(values).subspan(m.first_value, m.values);
+// Calls visit(agent, values) with each agent's rows.
+template <typename Visit>
+void ForEachAgentIn(const pb::Block& block, const Visit& visit) {
+  const double* values = block.values().data();
+  const size_t columns = block.columns_size();
+  uint32_t agent = 0;
+  for (int i = 0; i < block.agent_steps_size(); ++i) {
+    const std::span rows(values, columns * (block.rows().empty() ? 1 : block.rows(i)));
+    if (!block.rows().empty()) values += rows.size();
+    visit(agent += block.agent_steps(i), rows);
   }
-  std::string_view Type(const TracedMessage& m) const {
-    return m.ack ? kAckType : std::string_view(about.type());
-  }
-};
+}
 
 class TraceReader {
  public:
@@ -58,6 +46,8 @@ class TraceReader {
   // kNotFound if there are no such files.
   static absl::StatusOr<TraceReader> Open(const TraceFiles& files, const TraceFilter& query);
 
+  const pb::TraceHeader& header() const { return header_; }
+  const TraceFilter& query() const { return query_; }
   // Whether all that the query asks for was to be recorded, and fitted under the cap.
   bool Covers() const;
   Ending ending() const { return ending_; }
@@ -68,55 +58,52 @@ class TraceReader {
   // Of all waves that were recorded, whatever the query. It has kAckType if a wave can hold any.
   std::set<std::string> Types() const;
 
-  // Those of the wave that was read last. Each solve has a roster, and they are numbered in order.
-  size_t roster_number() const { return roster_entry_; }
-  const Names& names() const { return names_; }
-  const pb::Roster& roster() const { return roster_; }
+  size_t solves() const { return solve_starts_.size() - 1; }
+  // A solve's roster, and then its waves.
+  std::span<const pb::TraceEntry> EntriesOf(size_t solve) const;
+  // The next solve to be read is this one.
+  void Seek(size_t solve);
+  // Moves on to the next solve whose roster is sound, or returns false.
+  bool NextSolve();
+  // Moves on to the solve's next wave that passes the query, or returns false.
+  bool NextWave(StoredWave& wave);
+  // Of the present solve: its number from 0, and its agents.
+  size_t solve() const { return next_solve_ - 1; }
+  AgentList& agents() { return agents_; }
+  const AgentList& agents() const { return agents_; }
+  // For showing progress: all entries, and those that have been passed.
+  size_t entries() const { return entries_.size(); }
+  size_t position() const { return next_; }
 
-  // Each moves on to the next wave that passes the query, or returns false.
-  bool Next(StoredWave& wave);
-  bool Next(TracedWave& wave);
-  // Pairs the messages of the wave that was read last with their payloads.
-  void Expand(const StoredWave& stored, TracedWave& wave) const;
-  void Rewind();
+  // False if the frame is damaged.
+  bool Load(const pb::TraceEntry& entry, pb::Block& block);
+  bool Load(const pb::TraceEntry& entry, pb::Transits& transits);
+  FrameFile& file() { return file_; }
 
  private:
-  // A path of a flow, in one period, on one link.
-  struct Hop {
-    uint32_t flow;
-    uint32_t link;
-    uint32_t lane;  // Within the flow.
-    uint32_t period;
+  TraceReader(const TraceFiles& files, const TraceFilter& query)
+      : query_(query), file_(files.data), agents_(files.data, query.settings().agents()) {}
 
-    bool operator<(const Hop& other) const {
-      return std::tie(flow, link, lane) < std::tie(other.flow, other.link, other.lane);
-    }
-  };
-
-  TraceReader() = default;
-  bool Load(const pb::TraceEntry& entry, google::protobuf::Message& content);
+  void ReadIndex(std::string_view index, uint64_t data_bytes);
   absl::Status ReviewAgents();
-  absl::Status TakeRoster(const pb::TraceEntry& entry);
   bool Concerns(const pb::TraceEntry& entry) const;
-  void SkipDamaged(const pb::TraceEntry& entry);
-
-  class Expander;
+  // Returns `sound`.
+  bool NoteDamage(const pb::TraceEntry& entry, bool sound);
 
   TraceFilter query_;
   TraceFilter recorded_;
-  std::ifstream data_;
+  pb::TraceHeader header_;
+  FrameFile file_;
+  AgentList agents_;
   std::vector<pb::TraceEntry> entries_;
+  std::vector<size_t> solve_starts_;  // And the end of the last.
+  size_t next_solve_ = 0;
   size_t next_ = 0;
+  size_t solve_end_ = 0;
   Ending ending_ = kCutOff;
   int64_t capped_round_ = 0;
   std::optional<int64_t> damaged_round_;
-  size_t roster_entry_ = 0;
   bool has_agents_ = true;  // Every agent of the query was recorded.
-  pb::Roster roster_;
-  Names names_;
-  std::vector<bool> chosen_;        // By agent.
-  std::vector<uint32_t> involved_;  // The chosen and their neighbours, in order.
-  std::vector<Hop> hops_;           // Those with a chosen end, in order.
 };
 
 }  // namespace numsim

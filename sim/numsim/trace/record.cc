@@ -60,7 +60,21 @@ void AttachPayload(const RowType& type, std::span<const double> rows, pb::Transi
   }
 }
 
-bool Unpack(std::string_view frame, google::protobuf::Message& content) {
+std::string FrameFile::Frame(const pb::TraceEntry& entry) {
+  std::string frame(entry.size(), 0);
+  data_.clear();
+  data_.seekg(static_cast<std::streamoff>(entry.offset()));
+  if (!data_.read(frame.data(), std::ssize(frame))) frame.clear();
+  return frame;
+}
+
+uint64_t FrameFile::UnpackedBytes(const pb::TraceEntry& entry) {
+  const std::string frame = Frame(entry);
+  return ZSTD_getFrameContentSize(frame.data(), frame.size());
+}
+
+bool FrameFile::Load(const pb::TraceEntry& entry, google::protobuf::Message& content) {
+  const std::string frame = Frame(entry);
   thread_local const std::unique_ptr<ZSTD_DCtx, size_t (*)(ZSTD_DCtx*)> context(ZSTD_createDCtx(),
                                                                                 ZSTD_freeDCtx);
   if (context == nullptr) throw std::bad_alloc();

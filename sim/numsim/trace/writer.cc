@@ -22,9 +22,11 @@ size_t AppendDelimited(const std::string& bytes, std::string& out) {
 
 }  // namespace
 
-TraceWriter::TraceWriter(const TraceFiles& files, const pb::Trace& filter)
-    : index_(files.index), data_(files.data), most_bytes_(filter.max_bytes()) {
-  pb::TraceHeader header;
+TraceWriter::TraceWriter(const TraceFiles& files, const pb::Trace& filter, pb::TraceHeader header)
+    : index_(files.index),
+      data_(files.data),
+      most_bytes_(filter.max_bytes()),
+      start_bytes_(files.start_bytes) {
   header.set_format_version(kTraceFormatVersion);
   *header.mutable_filter() = filter;
   Append(Pack({}, header));
@@ -43,7 +45,7 @@ void TraceWriter::Append(pb::TraceRecord record) {
 
 absl::StatusOr<bool> TraceWriter::Write(std::vector<pb::TraceRecord> records) {
   const auto key = [](const pb::TraceEntry& e) {
-    return std::tuple(e.wave(), e.kind(), e.first_agent(), e.peer());
+    return std::tuple(e.wave(), !IsRoster(e), e.kind(), e.first_agent(), e.peer());
   };
   std::sort(records.begin(), records.end(),
             [&](const auto& a, const auto& b) { return key(a.entry()) < key(b.entry()); });
@@ -54,27 +56,40 @@ absl::StatusOr<bool> TraceWriter::Write(std::vector<pb::TraceRecord> records) {
     for (; end != records.end() && end->entry().wave() == entry.wave(); ++end) {
       bytes += end->ByteSizeLong() + 16;
     }
-    if (static_cast<double>(bytes) > most_bytes_ && entry.kind() != pb::TraceEntry::ROSTER) {
+    if (IsRoster(entry)) {
+      bytes_before_solve_ = bytes;
+      solve_is_cut_ = false;
+    } else if (static_cast<double>(bytes) > most_bytes_) {
       capped_at_ = entry.round();
-      pb::TraceRecord last;
-      last.mutable_entry()->set_kind(pb::TraceEntry::CAPPED);
-      last.mutable_entry()->set_wave(entry.wave());
-      last.mutable_entry()->set_round(entry.round());
-      Append(last);
-      break;
+      NoteGap(entry.round());
+    } else if (start_bytes_ > 0 && !solve_is_cut_ &&
+               static_cast<double>((bytes - bytes_before_solve_) * (solves_cut_ + 1)) >
+                   start_bytes_) {
+      solve_is_cut_ = true;
+      ++solves_cut_;
+      NoteGap(entry.round());
     }
-    for (; first != end; ++first) Append(std::move(*first));
+    for (; first != end; ++first) {
+      if (!capped_at_ && !solve_is_cut_) Append(std::move(*first));
+    }
+    if (capped_at_) AppendEnd(entry.wave());
   }
   // The data goes first, so that the index never points past it.
   NUMSIM_RETURN_IF_ERROR(data_.Flush());
   NUMSIM_RETURN_IF_ERROR(index_.Flush());
-  return !capped_at_;
+  return !capped_at_ && !solve_is_cut_;
+}
+
+void TraceWriter::AppendEnd(int64_t wave) {
+  pb::TraceRecord last;
+  last.mutable_entry()->set_kind(first_gap_ ? pb::TraceEntry::CAPPED : pb::TraceEntry::END);
+  last.mutable_entry()->set_wave(wave);
+  last.mutable_entry()->set_round(first_gap_.value_or(0));
+  Append(last);
 }
 
 absl::Status TraceWriter::Close(bool whole) {
-  pb::TraceRecord last;
-  last.mutable_entry()->set_kind(pb::TraceEntry::END);
-  if (whole && !capped_at_) Append(last);
+  if (whole && !capped_at_) AppendEnd(0);
   NUMSIM_RETURN_IF_ERROR(data_.Close());
   return index_.Close();
 }

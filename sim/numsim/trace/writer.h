@@ -13,10 +13,13 @@ namespace numsim {
 
 class TraceWriter {
  public:
-  TraceWriter(const TraceFiles& files, const pb::Trace& filter);
+  TraceWriter(const TraceFiles& files, const pb::Trace& filter, pb::TraceHeader header = {});
 
-  // Takes whole waves, and leaves them on disk. Returns false once the cap is reached.
+  // Takes whole waves, or a roster's entries in their order, and leaves them on disk. Returns false
+  // if it wants no more of this solve. No cap cuts a roster.
   absl::StatusOr<bool> Write(std::vector<pb::TraceRecord> records);
+  // Messages are left out from this round on, so the trace will end as a capped one.
+  void NoteGap(int64_t round) { first_gap_ = first_gap_.value_or(round); }
   // Only a trace of a run that kept all its processes is `whole`.
   absl::Status Close(bool whole);
 
@@ -25,13 +28,19 @@ class TraceWriter {
 
  private:
   void Append(pb::TraceRecord record);
+  void AppendEnd(int64_t wave);
 
   OutputFile index_;
   OutputFile data_;
   double most_bytes_;
+  double start_bytes_;
   uint64_t data_bytes_ = 0;
   uint64_t index_bytes_ = 0;
+  uint64_t bytes_before_solve_ = 0;
+  int64_t solves_cut_ = 0;
+  bool solve_is_cut_ = false;
   std::optional<int64_t> capped_at_;
+  std::optional<int64_t> first_gap_;
 };
 
 }  // namespace numsim

@@ -7,7 +7,7 @@
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/process/signals.h"
 #include "numsim/report/report.h"
-#include "numsim/study/run/stored_run.h"
+#include "numsim/study/stored/found_trace.h"
 #include "numsim/study/sweep/sweep.h"
 #include "numsim/trace/export.h"
 
@@ -34,6 +34,12 @@ void WithRun(const std::string& folder, const py::list& own,
     return run.result() ? use(run, methods)
                         : BadInput(Printable(folder), ": the run did not finish");
   });
+}
+
+py::list TextsOf(const std::vector<std::string>& all) {
+  py::list texts;
+  for (const std::string& one : all) texts.append(Text(one));
+  return texts;
 }
 
 }  // namespace
@@ -125,27 +131,28 @@ py::list WriteTrace(const std::string& folder, const std::vector<std::string>& a
   if (!rounds.empty()) query.set_rounds(rounds);
   std::vector<std::string> warnings;
   WithRun(folder, own, [&](const StoredRun& run, std::span<const Method> methods) {
-    NUMSIM_ASSIGN_OR_RETURN(FoundTrace trace, run.FindTrace(query, methods));
-    NUMSIM_RETURN_IF_ERROR(run.CheckTypes(query, trace.reader, methods));
+    NUMSIM_ASSIGN_OR_RETURN(FoundTrace trace, FindTrace(run, query, methods));
+    NUMSIM_RETURN_IF_ERROR(CheckTypes(run, query, trace.reader, methods));
     OutputFile out(file);
-    TraceExporter exporter(trace.reader, TraceFormat::kCsv, run.Workers(), out);
+    TraceExporter exporter(trace.reader, TraceFormat::kCsv, trace.result.workers(), out);
     ForEachMessage(trace.reader, [&](const MessageView& message) { exporter.Add(message); });
-    if (!trace.faithful) warnings = trace.notes;
+    if (trace.origin != FoundTrace::kSameRun) warnings = trace.notes;
     if (std::string flaw = trace.Flaw(); !flaw.empty()) warnings.push_back(std::move(flaw));
     return exporter.Close();
   });
-  py::list texts;
-  for (const std::string& warning : warnings) texts.append(Text(warning));
-  return texts;
+  return TextsOf(warnings);
 }
 
-py::list CriticalAgents(const std::string& folder, const py::list& own) {
+py::tuple CriticalAgents(const std::string& folder, const py::list& own) {
   CriticalPath path;
+  std::vector<std::string> warnings;
   WithRun(folder, own, [&](const StoredRun& run, std::span<const Method> methods) {
     if (run.result()->simulated_seconds() == 0) return absl::OkStatus();
-    NUMSIM_ASSIGN_OR_RETURN(FoundTrace trace, run.FindTrace({}, methods));
-    path = run.CriticalPathIn(trace.reader);
-    const std::string flaw = trace.faithful ? trace.Flaw() : trace.notes.back();
+    NUMSIM_ASSIGN_OR_RETURN(FoundTrace trace, FindTrace(run, {}, methods));
+    path = trace.FindPath();
+    if (trace.origin != FoundTrace::kSameRun) warnings = trace.notes;
+    const std::string flaw =
+        trace.origin == FoundTrace::kWrongRun ? trace.notes.back() : trace.Flaw();
     return flaw.empty() ? absl::OkStatus() : absl::DataLossError(flaw);
   });
   py::list agents;
@@ -157,7 +164,7 @@ py::list CriticalAgents(const std::string& folder, const py::list& own) {
     waiting[kWaiting] = path.by_cause[kWaiting];
     agents.append(py::make_tuple("", waiting));
   }
-  return agents;
+  return py::make_tuple(agents, TextsOf(warnings));
 }
 
 py::str ReportPage(const std::string& folder, const py::list& own) {

@@ -30,7 +30,8 @@ py::list WriteTrace(const std::string& folder, const std::vector<std::string>& a
                     const std::string& file, const py::list& own);
 
 // The agents on the critical path, the worst first: each is a name and its seconds by cause.
-py::list CriticalAgents(const std::string& folder, const py::list& own);
+// Then the warnings.
+py::tuple CriticalAgents(const std::string& folder, const py::list& own);
 
 py::str ReportPage(const std::string& folder, const py::list& own);
 void WriteReport(const std::string& folder, const std::string& page, const py::list& own);

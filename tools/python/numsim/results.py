@@ -127,6 +127,8 @@ class Run:
               type: str | Iterable[str] | None = None) -> pd.DataFrame:
         """The messages, one in each row, with a dict as the payload. What was not recorded is replayed.
 
+        If another version made the run and this one takes other steps, they are those of a fresh run, and a warning says so.
+
         Args:
             agent: Only those that it sends or receives, such as "link:Denver->*".
             rounds: Only these, such as 3, range(1, 6) or "1..5".
@@ -140,7 +142,8 @@ class Run:
 
     def critical_path(self) -> pd.DataFrame:
         """Where the simulated time went: seconds by agent, the worst first, and by cause. Waiting is no agent's."""
-        agents = _core.critical_agents(self._stored(), self._own)
+        agents, notes = _core.critical_agents(self._stored(), self._own)
+        warn(notes)
         return pd.DataFrame([seconds for _, seconds in agents], pd.Index([name for name, _ in agents], name="agent"), _core.CAUSES, dtype=float)
 
     def write_report(self, page: Path) -> None:

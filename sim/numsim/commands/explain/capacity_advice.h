@@ -5,7 +5,7 @@
 #include <string>
 
 #include "numsim/formats/syntax/show_quantity.h"
-#include "numsim/study/run/capacity_trial.h"
+#include "numsim/study/stored/capacity_trial.h"
 
 namespace numsim::commands {
 

@@ -112,6 +112,41 @@ std::vector<const FlowTerms*> OwnTerms(const SolveJob& job) {
   return terms;
 }
 
+absl::Status RecordRoster(const SolveJob& job, const pb::Shard& shard, pb::TraceEntry entry) {
+  const Groups& groups = job.setup.groups();
+  const pb::Roster all =
+      RosterOf(shard, groups, job.layout.AgentNames(job.problem), job.problem.periods());
+  pb::Roster part;
+  part.set_periods(all.periods());
+  *part.mutable_group_agents() = all.group_agents();
+  *part.mutable_group_members() = all.group_members();
+  const int links = static_cast<int>(std::ranges::count_if(groups, &pb::Group::links));
+  for (int g = 0; g < groups.size(); ++g) {
+    part.add_group_part(groups[g].links() ? g - (groups.size() - links) : g);
+    part.add_group_parts(groups[g].links() ? links : groups.size() - links);
+  }
+  NUMSIM_RETURN_IF_ERROR(job.callbacks.on_records({Pack(entry, part)}).status());
+  std::vector<uint32_t> sizes(all.group_agents().begin(), all.group_agents().end());
+  sizes.push_back(groups.size() + 1);
+  std::ranges::copy_if(all.group_members(), std::back_inserter(sizes), std::identity());
+  entry.set_kind(pb::TraceEntry::ROSTER_PART);
+  int agent = 0, text = 0, lane = 0, hop = 0;
+  for (const uint32_t size : sizes) {
+    part.Clear();
+    entry.set_first_agent(agent);
+    entry.set_last_agent(agent + size - 1);
+    for (uint32_t i = 0; i < size; ++i, text += all.name_sizes(agent++)) {
+      part.mutable_names()->append(all.names(), text, all.name_sizes(agent));
+      part.add_name_sizes(all.name_sizes(agent));
+      if (agent < all.lanes_size()) part.add_lanes(all.lanes(agent));
+    }
+    for (uint64_t n = SumOf(part.lanes()); n > 0; --n) part.add_hops(all.hops(lane++));
+    for (uint64_t n = SumOf(part.hops()); n > 0; --n) part.add_links(all.links(hop++));
+    NUMSIM_RETURN_IF_ERROR(job.callbacks.on_records({Pack(entry, part)}).status());
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<pb::Shard> WireWhole(SolveJob& job, Transport& transport, SolveOutcome& outcome) {
   pb::SolveSetup& setup = job.setup;
   pb::Shard shard = Wire(job.problem, job.layout, setup, job.geography, job.warm);
@@ -125,9 +160,7 @@ absl::StatusOr<pb::Shard> WireWhole(SolveJob& job, Transport& transport, SolveOu
     entry.set_kind(pb::TraceEntry::ROSTER);
     entry.set_wave(setup.first_wave());
     entry.set_round(setup.first_round());
-    const pb::Roster roster =
-        RosterOf(shard, setup.groups(), job.layout.AgentNames(job.problem), job.problem.periods());
-    NUMSIM_RETURN_IF_ERROR(job.callbacks.on_records({Pack(entry, roster)}).status());
+    NUMSIM_RETURN_IF_ERROR(RecordRoster(job, shard, entry));
   }
   if (transport.size() > 1) {
     NUMSIM_ASSIGN_OR_RETURN(shard, Distribute(job, shard, transport));

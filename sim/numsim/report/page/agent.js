@@ -1,11 +1,11 @@
 // The chosen agent: its values over time, and its messages as a diagram and a table.
-/* global figure, count, note, choice, table, seriesCharts, messagesOf, shellWord */
+/* global figure, count, note, choice, table, seriesCharts, messagesOf, roundsHeld, shellWord */
 /* exported showAgent */
 
-/** @param {any} parent @param {Messages} trace @param {number} agent @param {Message[]} all @param {boolean} timed */
-function drawSequence(parent, trace, agent, all, timed) {
+/** @param {any} parent @param {string} agent @param {Message[]} all @param {boolean} timed */
+function drawSequence(parent, agent, all, timed) {
   const otherEnd = (/** @type {Message} */ m) => m.from === agent ? m.to : m.from;
-  const everyone = [...new Set(all.map(otherEnd))].sort((a, b) => a - b);
+  const everyone = [...new Set([...all].sort((a, b) => a.other - b.other).map(otherEnd))];
   const others = everyone.length > 7 ? everyone.slice(0, 6).concat(everyone.slice(-1)) : everyone;
   const messages = all.filter((m) => others.includes(otherEnd(m)));
   const half = Math.floor(others.length / 2);
@@ -18,7 +18,7 @@ function drawSequence(parent, trace, agent, all, timed) {
   for (const who of order) {
     svg.append("path").attr("class", who === agent ? "lifeline own" : "lifeline").attr("d", `M222,${y(who)}H${width - 20}`);
     svg.append("text").attr("x", 214).attr("y", y(who) + 4).attr("text-anchor", "end").attr("font-weight", who === agent ? 700 : null)
-      .text(trace.names[who].length > 34 ? `${trace.names[who].slice(0, 33)}…` : trace.names[who]);
+      .text(who.length > 34 ? `${who.slice(0, 33)}…` : who);
   }
   if (timed) svg.append("g").attr("class", "axis").attr("transform", `translate(0,${height - 36})`).call(d3.axisBottom(x).ticks(8).tickFormat(figure));
   svg.append("text").attr("class", "label").attr("x", (230 + width) / 2).attr("y", height - 3).text(timed ? "simulated seconds" : "messages, in causal order");
@@ -40,17 +40,15 @@ function drawSequence(parent, trace, agent, all, timed) {
     (others.length < everyone.length ? ` The diagram shows ${others.length} of ${count(everyone.length, "neighbour")}; the table has all.` : ""));
 }
 
-/** @param {any} box @param {Messages} trace @param {number} agent */
-function showMessages(box, trace, agent) {
-  const messages = messagesOf(trace, agent);
-  const timed = trace.waves.some((wave) => wave.transits !== null);
+/** @param {any} box @param {string} agent @param {Message[]} messages @param {boolean} timed */
+function showMessages(box, agent, messages, timed) {
   const roundsShown = timed ? 3 : 5;
   const starts = [...new Set(messages.map((m) => m.round - m.round % roundsShown))];
   const controls = box.append("div").attr("class", "controls");
   const diagram = box.append("div");
   const draw = (/** @type {number} */ position) => {
     diagram.selectAll("*").remove();
-    drawSequence(diagram, trace, agent, messages.filter((m) => m.round - m.round % roundsShown === starts[position]), timed);
+    drawSequence(diagram, agent, messages.filter((m) => m.round - m.round % roundsShown === starts[position]), timed);
   };
   choice(controls, "Rounds", starts.map((start) => `${start} to ${start + roundsShown - 1}`), draw);
   draw(0);
@@ -58,8 +56,8 @@ function showMessages(box, trace, agent) {
   const times = [{title: "sent", value: (m) => m.sent}, {title: "received", value: (m) => m.received}, {title: "fate", value: (m) => m.fate}];
   table(box.append("div").attr("id", "messages"), [
     {title: "round", value: (m) => m.round},
-    {title: "from", value: (m) => trace.names[m.from]},
-    {title: "to", value: (m) => trace.names[m.to]},
+    {title: "from", value: (m) => m.from},
+    {title: "to", value: (m) => m.to},
     {title: "type", value: (m) => m.type},
     ...(timed ? times : []),
     {title: "payload", value: (m) => m.payload},
@@ -77,12 +75,12 @@ function showAgent(box, data, player, name) {
   if (!data.runs[0].result) return;
   const trace = data.messages;
   const command = `numsim trace RUN_DIR --agent ${shellWord(name)}`;
-  const agent = trace ? trace.names.indexOf(name) : -1;
-  if (!trace || agent < 0) {
+  const messages = trace ? messagesOf(trace, name) : [];
+  if (!trace || messages.length === 0) {
     note(box, "This page holds none of this agent's messages. To see them:", command);
   } else {
-    showMessages(box, trace, agent);
-    if (trace.untilRound !== null) note(box, `This page holds the messages up to round ${trace.untilRound}. For all of them:`, command);
+    showMessages(box, name, messages, trace.solves.some((solve) => solve.waves.some((wave) => wave.transits !== null)));
+    if (!trace.whole) note(box, `This page holds the messages of ${roundsHeld(trace)}. For all of them:`, command);
   }
   if (/^(flow|link):/.test(name)) note(box, "For the reasons behind its figures:", `numsim explain RUN_DIR ${shellWord(name)}`);
 }

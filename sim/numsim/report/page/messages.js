@@ -1,21 +1,21 @@
 // One agent's messages, out of waves that store each sender's rows once.
 /* global figure */
-/* exported messagesOf */
+/* exported messagesOf, agentNames, roundsHeld */
 
 /**
  * For each neighbour of the agent: the flow's lanes and the link's periods that join the two.
- * @param {Messages} trace @param {number} agent @returns {Map<number, {lanes: number[], periods: number[]}>}
+ * @param {Solve} solve @param {number} agent @returns {Map<number, {lanes: number[], periods: number[]}>}
  */
-function neighboursOf(trace, agent) {
+function neighboursOf(solve, agent) {
   const neighbours = new Map();
   let [path, hop] = [0, 0];
-  trace.lanes.forEach((lanes, flow) => {
+  solve.lanes.forEach((lanes, flow) => {
     for (let lane = 0; lane < lanes; lane++) {
-      for (const end = hop + trace.hops[path++]; hop < end; hop++) {
-        if (flow !== agent && trace.links[hop] !== agent) continue;
-        const other = flow === agent ? trace.links[hop] : flow;
+      for (const end = hop + solve.hops[path++]; hop < end; hop++) {
+        if (flow !== agent && solve.links[hop] !== agent) continue;
+        const other = flow === agent ? solve.links[hop] : flow;
         const shared = neighbours.get(other) || {lanes: [], periods: []};
-        const period = Math.floor(lane * trace.periods / lanes);
+        const period = Math.floor(lane * solve.periods / lanes);
         shared.lanes.push(lane);
         if (!shared.periods.includes(period)) shared.periods.push(period);
         neighbours.set(other, shared);
@@ -60,13 +60,15 @@ function payloadText(wave, rows) {
 }
 
 /**
- * @param {Messages} trace @param {number} agent @returns {Message[]}
+ * Untimed messages are sent at their wave's position, counted from `firstWave`.
+ * @param {Solve} solve @param {number} agent @param {number} firstWave @returns {Message[]}
  */
-function messagesOf(trace, agent) {
-  const neighbours = neighboursOf(trace, agent);
+function messagesInSolve(solve, agent, firstWave) {
+  const neighbours = neighboursOf(solve, agent);
   /** @type {Message[]} */
   const messages = [];
-  trace.waves.forEach((wave, position) => {
+  solve.waves.forEach((wave, index) => {
+    const position = firstWave + index;
     const stored = rowsOf(wave);
     const between = wave.kind === "TO_NEIGHBOURS";
     const payloadOf = (/** @type {number} */ from, /** @type {number} */ to) => {
@@ -77,7 +79,7 @@ function messagesOf(trace, agent) {
     };
     const add = (/** @type {number} */ from, /** @type {number} */ to, /** @type {object} */ transit = {}) => {
       if (from !== agent && to !== agent) return;
-      messages.push({round: wave.round, type: wave.type, from, to, sent: position, received: position + 1, fate: "delivered", payload: payloadOf(from, to), ...transit});
+      messages.push({round: wave.round, type: wave.type, from: solve.names[from], to: solve.names[to], other: from === agent ? to : from, sent: position, received: position + 1, fate: "delivered", payload: payloadOf(from, to), ...transit});
     };
     const {transits} = wave;
     if (transits) {
@@ -100,4 +102,40 @@ function messagesOf(trace, agent) {
     }
   });
   return messages;
+}
+
+/** @param {Messages} trace @param {string} name @returns {Message[]} */
+function messagesOf({solves}, name) {
+  let waves = 0;
+  return solves.flatMap((solve) => {
+    const agent = solve.names.indexOf(name);
+    waves += solve.waves.length;
+    return agent < 0 ? [] : messagesInSolve(solve, agent, waves - solve.waves.length);
+  });
+}
+
+/**
+ * A name comes once for each solve that has it.
+ * @param {Messages | null | undefined} trace @returns {string[]}
+ */
+function agentNames(trace) {
+  return trace ? trace.solves.flatMap((solve) => solve.names) : [];
+}
+
+/**
+ * Such as "rounds 0 to 40 and 95 to 130".
+ * @param {Messages} trace @returns {string}
+ */
+function roundsHeld({solves}) {
+  const mostListed = 6;
+  /** @type {number[][]} */
+  const spans = [];
+  for (const {waves} of solves.filter((solve) => solve.waves.length > 0)) {
+    const [first, last, before] = [waves[0].round, waves[waves.length - 1].round, spans[spans.length - 1]];
+    if (before && first <= before[1] + 1) before[1] = last;
+    else spans.push([first, last]);
+  }
+  const texts = spans.map(([first, last]) => `${first} to ${last}`);
+  if (texts.length > mostListed) return `the first rounds of ${solves.length} solves`;
+  return `rounds ${texts.length > 1 ? `${texts.slice(0, -1).join(", ")} and ` : ""}${texts[texts.length - 1]}`;
 }

@@ -1,7 +1,7 @@
 // The page of one run, and the choice between that and a comparison.
 /* global figure, percent, count, secondsText, facts, section, note, choice, table, column, makePlayer, playerControls, seriesCharts,
    canDrawNetwork, drawNetwork, usualColourings, showAgent, showTiming, showService, showSpread, showPeriods, showContracts, showTables,
-   gapCharts, compareRuns, showSweep, followRun */
+   gapCharts, compareRuns, showSweep, followRun, agentNames */
 
 /** @param {any} header @param {string} status @param {string} style @returns {any} */
 function showStatus(header, status, style) {
@@ -106,7 +106,7 @@ function showRun(header, data) {
     showTables(answer, result || {links: 0, flows: 0}, pick);
   }
   const box = section("agent", "One agent");
-  const names = [...new Set([...(data.messages ? data.messages.names : []), ...(player ? player.series.tracks.map((track) => track.agent) : [])])];
+  const names = [...new Set([...agentNames(data.messages), ...(player ? player.series.tracks.map((track) => track.agent) : [])])];
   if (names.length > 0) {
     const field = box.append("div").attr("class", "controls").append("label").text("Click a link or a flow, or name any agent ").append("input").attr("list", "agents");
     box.append("datalist").attr("id", "agents").selectAll("option").data(names).join("option").attr("value", String);

@@ -72,14 +72,19 @@ interface Wave {
              firstRow: number[], rows: number[], values: number[]} | null;
 }
 
-interface Messages {
+// The first waves of one solve, and its agents.
+interface Solve {
   names: string[];
   periods: number;
   lanes: number[];
   hops: number[];
   links: number[];
   waves: Wave[];
-  untilRound: number | null;
+}
+
+interface Messages {
+  solves: Solve[];
+  whole: boolean;  // They are all of the run's.
 }
 
 // By frame, or one value for all frames.
@@ -196,8 +201,9 @@ interface Bar {
 interface Message {
   round: number;
   type: string;
-  from: number;
-  to: number;
+  from: string;
+  to: string;
+  other: number;  // The number, in its solve, of the end that is not the chosen agent.
   sent: number;
   received: number | null;
   fate: string;

@@ -254,17 +254,17 @@ absl::StatusOr<RunFolder::Places> RunFolder::Commit(pb::Result::Status status) {
   Places places = {.home = folder_};
   Path aside;
   if (const std::optional<std::string> obstacle = earlier.Obstacle(names)) {
-    NUMSIM_ASSIGN_OR_RETURN(places.home, MakeNumberedFolder(folder_ / "separate-"));
+    NUMSIM_ASSIGN_OR_RETURN(places.home, MakeNumberedFolder(folder_ / kSeparatePrefix));
     places.news = Cat("a file called ", *obstacle, " has appeared in the way, so the run is in ",
                       Printable(places.home.string()));
   } else if (occupied && status == pb::Result::FAILED) {
-    NUMSIM_ASSIGN_OR_RETURN(places.home, MakeNumberedFolder(folder_ / "failed-"));
+    NUMSIM_ASSIGN_OR_RETURN(places.home, MakeNumberedFolder(folder_ / kFailedPrefix));
   } else if (occupied) {
     if (const std::string page = PageNameIn(folder_); Exists(folder_ / page) && !keep_page_) {
       leaving.push_back(page);
     }
     std::ranges::stable_sort(leaving, std::greater(), ArrivalOrder);
-    NUMSIM_ASSIGN_OR_RETURN(aside, MakeNumberedFolder(folder_ / "earlier-"));
+    NUMSIM_ASSIGN_OR_RETURN(aside, MakeNumberedFolder(folder_ / kEarlierPrefix));
     NUMSIM_RETURN_IF_ERROR(Move(folder_, aside, leaving));
   }
   if (reported) {

@@ -7,6 +7,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "numsim/formats/results/manifest.h"
+#include "numsim/formats/results/run_layout.h"
 #include "numsim/formats/scenario/inputs.h"
 #include "numsim/formats/table/csv.h"
 #include "numsim/result.pb.h"
@@ -21,7 +22,6 @@ inline constexpr Table kControlTable = {
     "control.csv", "draw,utility,prescient_utility,shortfall,prescient_shortfall"};
 inline constexpr Table kSeriesTable = {
     "series.csv", "seconds,round,agent,period,rate,load,price,backlog,capacity"};
-inline constexpr const char* kStagingPrefix = "unfinished-";
 
 // A name under `runs/` that nothing has yet; the folder is made.
 absl::StatusOr<Path> NewFolder(const Path& scenario_file);

@@ -9,7 +9,7 @@
 #include "numsim/process/signals.h"
 #include "numsim/process/thread_pool.h"
 #include "numsim/study/run/run.h"
-#include "numsim/study/run/stored_run.h"
+#include "numsim/study/stored/stored_run.h"
 #include "numsim/study/sweep/sweep_plan.h"
 
 namespace numsim {

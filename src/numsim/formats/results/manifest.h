@@ -10,8 +10,6 @@
 
 namespace numsim {
 
-inline constexpr const char* kRunManifest = ".numsim-run";
-inline constexpr const char* kCheckpointManifest = ".numsim-checkpoint";
 inline constexpr const char* kSweepManifest = ".numsim-sweep";
 inline constexpr const char* kReportFile = "report.html";
 

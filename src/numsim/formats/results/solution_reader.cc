@@ -4,12 +4,10 @@
 #include <cmath>
 #include <cstring>
 #include <fstream>
-#include <functional>
 
 #include "absl/strings/numbers.h"
 #include "numsim/base/name_index.h"
 #include "numsim/formats/results/compact_solution.h"
-#include "numsim/formats/results/manifest.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/table/csv.h"
 
@@ -170,35 +168,6 @@ bool HasTable(const Path& folder, const Table& table) {
   return start == table.header;
 }
 
-std::vector<Path> CheckpointsIn(const Path& run) {
-  std::vector<Path> folders;
-  std::error_code ignored;
-  for (const auto& entry : std::filesystem::directory_iterator(run / ".", ignored)) {
-    const std::string name = entry.path().filename();
-    if (name.starts_with(kCheckpointFolder) && !entry.is_symlink(ignored) &&
-        name.find_first_not_of("-0123456789", std::strlen(kCheckpointFolder)) ==
-            std::string::npos &&
-        Manifest(run / name, kCheckpointManifest).present()) {
-      folders.push_back(run / name);
-    }
-  }
-  std::ranges::sort(folders, std::greater(), [&](const Path& folder) {
-    return std::filesystem::last_write_time(folder / kCheckpointManifest, ignored);
-  });
-  return folders;
-}
-
-Path LatestAnswerIn(const Path& run) {
-  // A run that ends removes its checkpoint, so one that is there is the latest word.
-  if (const std::vector<Path> folders = CheckpointsIn(run); !folders.empty()) return folders[0];
-  // Format 1 had no manifests.
-  const Path first = run / kCheckpointFolder;
-  return !Manifest(run, kRunManifest).present() && HasTable(first, kFlowTable) &&
-                 HasTable(first, kLinkTable)
-             ? first
-             : run;
-}
-
 absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem, Inputs* copies,
                                       std::vector<double>* capacities) {
   using Numbers = std::vector<double>;
@@ -256,29 +225,6 @@ absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem
             row[2];
       }));
   slice.Complete(solution.prices, problem.periods());
-  return solution;
-}
-
-absl::StatusOr<Solution> ReadWarmStart(const Path& run, const Problem& problem, Inputs& copies,
-                                       Warnings& warnings) {
-  const Slice& slice = problem.slice();
-  const Path folder = slice.first() ? LatestAnswerIn(run) : run;
-  if (slice.first() && !Exists(folder / kFlowTable.file) && !Exists(folder / kCompactSolution)) {
-    return BadInput("cannot start warm from ", Printable(run.string()),
-                    ": it has neither a flows.csv nor a checkpoint");
-  }
-  NUMSIM_ASSIGN_OR_RETURN(Solution solution, ReadSolution(folder, problem, &copies));
-  std::array<int64_t, 2> unknown = {};  // Rates and prices.
-  slice.InTurn(unknown, [&] {
-    for (const size_t i : {0, 1}) {
-      unknown[i] += std::ranges::count_if(OwnValues(problem, solution)[i],
-                                          [](double value) { return std::isnan(value); });
-    }
-  });
-  if (unknown[0] + unknown[1] > 0) {
-    warnings.push_back(Cat("the warm start lacks ", Count(unknown[0], "rate"), " and ",
-                           Count(unknown[1], "price"), ", which start cold"));
-  }
   return solution;
 }
 

@@ -19,18 +19,10 @@ inline constexpr Table kPriorityTable = {"priorities.csv",
 inline constexpr std::array kSolutionTables = {kFlowTable, kLinkTable, kPathTable, kContractTable,
                                                kPriorityTable};
 
-inline constexpr const char* kCheckpointFolder = "checkpoint";
 inline constexpr const char* kWarmStartCopy = "warm_start";
 
 // Whether the folder has a file of that name which starts with the table's header.
 bool HasTable(const Path& folder, const Table& table);
-
-// The folders of checkpoints that numsim left in a run's folder. There is more than one name for
-// them, since a user may have a folder called "checkpoint". The latest comes first.
-std::vector<Path> CheckpointsIn(const Path& run);
-
-// The latest of those, or else the run's folder itself.
-Path LatestAnswerIn(const Path& run);
 
 // The last three are written only for a problem that has rows for them.
 absl::Status WriteSolution(const Path& folder, const Problem& problem, const Solution& solution,
@@ -45,9 +37,5 @@ std::vector<Table> TablesOf(const Problem& problem);
 absl::StatusOr<Solution> ReadSolution(const Path& folder, const Problem& problem,
                                       Inputs* copies = nullptr,
                                       std::vector<double>* capacities = nullptr);
-
-// The same from a run's results, or else from its checkpoint, with a warning for what is unmatched.
-absl::StatusOr<Solution> ReadWarmStart(const Path& run, const Problem& problem, Inputs& copies,
-                                       Warnings& warnings);
 
 }  // namespace numsim

@@ -11,6 +11,7 @@
 #include "numsim/base/version.h"
 #include "numsim/formats/io/decode.h"
 #include "numsim/formats/results/solution_tables.h"
+#include "numsim/formats/results/warm_start.h"
 #include "numsim/formats/scenario/links_down.h"
 #include "numsim/formats/scenario/problem_reader.h"
 #include "numsim/formats/syntax/binder.h"

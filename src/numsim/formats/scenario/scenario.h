@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 
+#include "numsim/formats/results/run_layout.h"
 #include "numsim/formats/scenario/inputs.h"
 #include "numsim/formats/scenario/listed/listed_problem.h"
 #include "numsim/formats/scenario/problem_cache.h"
@@ -95,9 +96,6 @@ class ScenarioText {
   pb::Scenario* bound_ = google::protobuf::Arena::CreateMessage<pb::Scenario>(arena_.get());
   Warnings warnings_;
 };
-
-inline constexpr const char* kResolvedScenario = "scenario.resolved.json";
-inline constexpr const char* kResultFile = "result.json";
 
 // Adds the warm start, and the warning of flows that are cut off. Load does so for a whole problem.
 absl::Status CompleteScenario(Scenario& scenario);

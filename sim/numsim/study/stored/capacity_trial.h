@@ -4,7 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "numsim/study/run/stored_run.h"
+#include "numsim/agent/method.h"
+#include "numsim/study/stored/stored_run.h"
 
 namespace numsim {
 

@@ -1,4 +1,4 @@
-#include "numsim/study/run/capacity_trial.h"
+#include "numsim/study/stored/capacity_trial.h"
 
 #include <cmath>
 #include <numeric>
