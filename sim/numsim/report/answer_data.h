@@ -4,7 +4,7 @@
 #include <string>
 
 #include "numsim/study/answer/answer_digest.h"
-#include "numsim/study/run/stored_run.h"
+#include "numsim/study/stored/stored_run.h"
 
 namespace numsim::report {
 

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "numsim/commands/explain/problem_parts.h"
-#include "numsim/study/run/capacity_trial.h"
+#include "numsim/study/stored/capacity_trial.h"
 
 namespace numsim::commands {
 

@@ -7,7 +7,7 @@
 
 #include "numsim/formats/syntax/show_quantity.h"
 #include "numsim/study/answer/answer_digest.h"
-#include "numsim/study/run/stored_run.h"
+#include "numsim/study/stored/stored_run.h"
 
 namespace numsim::commands {
 
