@@ -56,7 +56,7 @@ void NoteAllFlows(const Problem& problem, ChosenAgents& named) {
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     if (!std::ranges::binary_search(named.first_of_each_priority.priorities(),
                                     problem.traffic_class(flow).priority)) {
-      CopyFlow(problem, flow, named.first_of_each_priority);
+      named.first_of_each_priority.CopyFlow(problem, flow);
     }
   }
 }
@@ -84,7 +84,7 @@ absl::StatusOr<ChosenAgents> ChooseAgents(ProblemParts& parts, const std::string
         count = 0;
       }
       if (++count > kMostAgents) continue;
-      agent < problem.flows() ? CopyFlow(problem, agent, named->flows)
+      agent < problem.flows() ? named->flows.CopyFlow(problem, agent)
                               : named->links.push_back(part.links.begin + agent - problem.flows());
     }
   }));

@@ -5,7 +5,6 @@
 #include "numsim/base/resources.h"
 #include "numsim/formats/results/solution_tables.h"
 #include "numsim/formats/scenario/links_down.h"
-#include "numsim/model/graph/link_failures.h"
 #include "numsim/model/graph/rerouter.h"
 
 namespace numsim::commands {
@@ -40,10 +39,6 @@ void CopyFlow(const Problem& from, size_t flow, Problem& to,
     }
     to.AddRoute(route);
   });
-}
-
-void CopyFlow(const Problem& from, size_t flow, Problem& to) {
-  CopyFlow(from, flow, to, [](uint32_t link) { return std::optional(link); });
 }
 
 absl::Status ProblemParts::ForEach(Visit visit) {
@@ -93,19 +88,17 @@ absl::Status ProblemParts::ForEachListed(Visit visit) {
   if (!spec.has_routing()) return read(visit).status();
 
   NUMSIM_ASSIGN_OR_RETURN(const Problem topology, read([](const Part& /*part*/) {}));
-  NUMSIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> down,
-                          LinksDown(spec, text.spot()["problem"], topology));
   Problem waiting = topology;
   absl::Status status;
   const auto pass_on = [&](const IndexRange& links) {
-    TakeDown(down, waiting);
+    status.Update(TakeLinksDown(spec, text.spot()["problem"], {}, waiting));
     status.Update(Reroute(waiting));
     visit({waiting, links});
     waiting = topology;
   };
   NUMSIM_RETURN_IF_ERROR(read([&](const Part& part) {
                            for (size_t flow = 0; flow < part.problem.flows(); ++flow) {
-                             CopyFlow(part.problem, flow, waiting);
+                             waiting.CopyFlow(part.problem, flow);
                            }
                            if (waiting.flows() >= kReroutedAtOnce) pass_on({});
                          }).status());

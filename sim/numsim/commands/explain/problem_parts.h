@@ -15,7 +15,6 @@ namespace numsim::commands {
 // that gives nothing is left out.
 void CopyFlow(const Problem& from, size_t flow, Problem& to,
               absl::FunctionRef<std::optional<uint32_t>(uint32_t)> renumber);
-void CopyFlow(const Problem& from, size_t flow, Problem& to);
 
 class ProblemParts {
  public:
