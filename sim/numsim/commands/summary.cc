@@ -109,8 +109,9 @@ std::string WhatIsProved(const Traits& traits, const pb::Result& r) {
     return "  proved    that the rates are feasible, but not that they are what was asked for\n";
   }
   if (traits.max_min) return "  proved    that the rates are feasible and max-min fair\n";
-  if (r.has_control())
+  if (r.has_control()) {
     return "  proved    that each plan was feasible, and its utility within the gap\n";
+  }
   std::string text =
       "  proved    that the rates are feasible, and their total utility within the gap\n";
   const auto add = [&](const std::string& line) { text += Cat("            ", line, "\n"); };
