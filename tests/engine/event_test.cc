@@ -130,14 +130,14 @@ events: [{at: 200 ms, kind: join, agents: "flow:f"}])"),
 }
 
 // For kTwoLinks: the solve starts at 5 s, and the flow is in it from 5.25 s until `end`.
-SolvePlan FlowStaysUntil(double end) {
+Timing FlowStaysUntil(double end) {
   constexpr size_t kAgents = 6;  // With two relays and the coordinator.
-  SolvePlan plan = {.start_seconds = 5,
-                    .starts = std::vector<double>(kAgents, 5),
-                    .ends = std::vector<double>(kAgents, kInfinity)};
-  plan.starts[0] = 5.25;
-  plan.ends[0] = end;
-  return plan;
+  Timing timing = {.start_seconds = 5,
+                   .starts = std::vector<double>(kAgents, 5),
+                   .ends = std::vector<double>(kAgents, kInfinity)};
+  timing.starts[0] = 5.25;
+  timing.ends[0] = end;
+  return timing;
 }
 
 TEST(Events, AnAgentReactsOnlyFromWhenItJoinsASolveUntilItLeaves) {

@@ -1,9 +1,4 @@
-#include "numsim/engine/partition/placement.h"
-#include "numsim/engine/partition/shard_check.h"
-#include "numsim/engine/partition/sharding.h"
-#include "numsim/engine/partition/terms_codec.h"
-#include "numsim/engine/partition/wiring.h"
-#include "numsim/engine/state/worker_state.h"
+#include "numsim/engine/slices/problem_codec.h"
 #include "numsim/messages/common.pb.h"
 #include "numsim/transport/batch.h"
 #include "numsim/transport/transport.h"
@@ -31,33 +26,22 @@ TEST(Transport, RefusesWhatACountOf32BitsCannotHold) {
   EXPECT_THAT(CheckMessageSize(size_t{1} << 31).ToString(), HasSubstr("2 GiB"));
 }
 
-TEST(Shard, IsCheckedBeforeUse) {
+TEST(ProblemPart, IsCheckedBeforeUse) {
   const Problem problem = FromText("problem: {generate: {flows: 50}}")->problem;
-  const Layout layout(problem, {});
-  const pb::Shard whole = Wire(problem, layout, {}, nullptr, nullptr);
-  pb::SolveSetup setup;
-  setup.set_periods(1);
-  *setup.mutable_groups() = layout.groups();
-  Place(whole, 0, 2, *setup.mutable_groups());
-  pb::Shard shard = Sharder(problem, layout, whole, setup.groups(), 2).ShardOf(1);
-  EXPECT_TRUE(IsSound(setup, shard, 1, 2));
-  EXPECT_LT(UnpackTerms(SpanOf(shard.terms()), 1)->size(), 40);
-  EXPECT_FALSE(UnpackTerms(SpanOf(shard.terms()).first(shard.terms_size() - 1), 1).ok());
-  shard.mutable_links()->set_source(0, 1000);
-  EXPECT_FALSE(IsSound(setup, shard, 1, 2));
-}
-
-TEST(Placement, KeepsNeighboursTogether) {
-  std::string text = "problem:\n  links:\n";
-  for (int i = 0; i <= 2000; ++i) text += Cat("    - {name: l", i, ", capacity: 1}\n");
-  text += "  flows:\n";
-  for (int i = 0; i < 2000; ++i) {
-    text += Cat("    - {name: f", i, ", route: [l", i * 7 % 2000, ", l", i * 7 % 2000 + 1, "]}\n");
-  }
-  const Problem chain = FromText(text)->problem;
-  const Layout layout(chain, {});
-  Groups groups = layout.groups();
-  EXPECT_LT(Place(Wire(chain, layout, {}, nullptr, nullptr), 1, 4, groups), 0.02);
+  Problem links(1);
+  PackLinks(problem, {0, problem.links()}, [&](const pb::ProblemPart& part) {
+    EXPECT_TRUE(AddPart(part, problem.links(), links));
+  });
+  pb::ProblemPart flows;
+  for (size_t flow = 0; flow < problem.flows(); ++flow) PackFlow(problem, flow, flows);
+  Problem copy = links;
+  ASSERT_TRUE(AddPart(flows, problem.links(), copy));
+  EXPECT_EQ(copy.hops(), problem.hops());
+  // Its routes name links that a smaller problem lacks.
+  copy = links;
+  EXPECT_FALSE(AddPart(flows, 1, copy));
+  flows.mutable_terms()->RemoveLast();
+  EXPECT_FALSE(AddPart(flows, problem.links(), links));
 }
 
 }  // namespace

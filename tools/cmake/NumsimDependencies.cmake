@@ -8,7 +8,7 @@ if(NUMSIM_MPI)
 endif()
 
 set(NUMSIM_SYSTEM_LIBRARIES)
-foreach(name cholmod metis pugixml ssl crypto utf8proc yaml z zip zstd)
+foreach(name cholmod pugixml ssl crypto utf8proc yaml z zip zstd)
   find_library(NUMSIM_${name}_LIBRARY ${name} REQUIRED)
   list(APPEND NUMSIM_SYSTEM_LIBRARIES "${NUMSIM_${name}_LIBRARY}")
 endforeach()

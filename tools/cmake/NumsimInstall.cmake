@@ -62,6 +62,6 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "openmpi-bin, libopenblas0-serial, python3-numpy, python3-pandas")
   # For building against the library.
-  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "g++, cmake, make, libprotobuf-dev, protobuf-compiler, libabsl-dev, libyaml-dev, libpugixml-dev, libsuitesparse-dev, libmetis-dev, libzstd-dev, zlib1g-dev, libzip-dev, libutf8proc-dev, libssl-dev, libopenmpi-dev")
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "g++, cmake, make, libprotobuf-dev, protobuf-compiler, libabsl-dev, libyaml-dev, libpugixml-dev, libsuitesparse-dev, libzstd-dev, zlib1g-dev, libzip-dev, libutf8proc-dev, libssl-dev, libopenmpi-dev")
   include(CPack)
 endif()
