@@ -100,8 +100,8 @@ void SeriesRecorder::Add(const pb::Sample& sample) {
   const double unit = whole_.rate_unit().size;
   for (int i = 0; i < sample.rates_size(); ++i) {
     const uint32_t position = sampled_flows_[i / periods];
-    if (position != kUnsampled)
-      now_.rates[position * periods + i % periods] = unit * sample.rates(i);
+    if (position == kUnsampled) continue;
+    now_.rates[position * periods + i % periods] = unit * sample.rates(i);
   }
   for (int i = 0; i < sample.loads_size(); ++i) {
     const size_t lane = sampled_links_[i / periods] * periods + i % periods;

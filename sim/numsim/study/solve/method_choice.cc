@@ -155,7 +155,9 @@ std::vector<const Method*> Successors(const Problem& problem, const Method& firs
       successors.push_back(&method);
     }
   }
-  if (FactorisesCheaply(problem)) std::ranges::stable_partition(successors, &Method::central);
+  if (FactorisesCheaply(problem)) {
+    std::stable_partition(successors.begin(), successors.end(), std::mem_fn(&Method::central));
+  }
   return successors;
 }
 
