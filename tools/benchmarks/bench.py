@@ -10,7 +10,7 @@ from speed import GROUPS, LONG_GROUPS
 names = [group.__name__ for group in GROUPS + LONG_GROUPS]
 parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__)
 parser.add_argument("build", type=Path, help=argparse.SUPPRESS)
-parser.add_argument("groups", nargs="*", help=f"any of {', '.join(names)} and papers (default: all but the last three)")
+parser.add_argument("groups", nargs="*", help=f"any of {', '.join(names)} and papers (default: all but the last four)")
 parser.add_argument("--repeats", type=int, default=3, help="of each comparison (default: 3)")
 parser.add_argument("--time-limit", type=float, default=120, help="seconds, for a peer or a classic form (default: 120)")
 parser.add_argument("--data", type=Path, default=Path("."), help="a folder with Teal's Kdl.json and ASN2k.json, and the Topology Zoo's Geant2012.graphml")

@@ -9,7 +9,7 @@ import sys
 import time
 from pathlib import Path
 
-from cluster import cluster, encryption
+from cluster import cluster, encryption, features
 from growth import churn, growth, stops
 from harness import MIB, Figures, Harness, certified, per_round, row, show, typical
 from rates import rates
@@ -204,4 +204,4 @@ def largest(h: Harness) -> None:
 
 
 GROUPS = [loop, kdl, linear, rates, paths, solvers, reading, network, million, cluster, encryption, periods, trace, series, failures, python, growth, churn, stops]
-LONG_GROUPS = [all_paths, largest]
+LONG_GROUPS = [features, all_paths, largest]

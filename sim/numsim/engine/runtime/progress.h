@@ -50,10 +50,6 @@ struct SolveCallbacks {
   // rates, prices, subsidies, and the rates of hubs' members.
   std::function<absl::Status(const pb::WorkerReport&, bool final)> on_answer;
 };
-// Gets each checkpoint and the final answer, each as four lists of rows: rates, prices,
-// subsidies, and the rates of hubs' members.
-std::function<absl::Status(const WorkerReports&, bool final)> on_answer;
-};
 
 // Of one process, by the wall clock.
 struct ProcessTime {

@@ -24,7 +24,7 @@ struct Scenario {
   std::string resolved_json;
   Problem problem;
   std::optional<Solution> warm;
-  Inputs inputs;
+  Inputs inputs = Inputs();
   Warnings warnings;
   // Reading it was stopped, so the problem is empty.
   bool stopped = false;
