@@ -52,22 +52,20 @@ def departures(h: Harness, flows: int) -> Command:
         "events": [{"at": f"{100 + 20 * i / count} ms", "kind": "leave", "agents": [f"flow:f{10 * i}"]} for i in range(count)]})
 
 
-def peak_mib(h: Harness, details: list[Figures]) -> float:
-    """Of a run with 100,000 events, which take those details in turn. Its flows have much state."""
-    flows = [{"name": name, "route": ["a"], "contracts": [{"first": 1, "last": 24, "amount": 1}]} for name in "fg"]
-    scenario = {"problem": {"periods": 24, "links": [{"name": "a", "capacity": 1}], "flows": flows},
+def peak_mib(h: Harness, periods: int) -> float:
+    """Of a run in which a flow leaves and joins 50,000 times each. The flow's state grows with the periods, and the list of events does not."""
+    flows = [{"name": name, "route": ["a"], "contracts": [{"first": 1, "last": periods, "amount": 0.1}]} for name in "fg"]
+    scenario = {"problem": {"periods": periods, "links": [{"name": "a", "capacity": 1}], "flows": flows},
                 "algorithm": {"method": "dual", "asynchronous": True}, "network": {"delay": "5 ms"},
-                "events": [{"at": f"{(i + 1) / 10} ms", **details[i % len(details)]} for i in range(100_000)]}
-    return float(h.run(saved(h, "comings.json", scenario))["peak_memory_bytes"] / MIB)
+                "events": [{"at": f"{(i + 1) / 10} ms", "kind": "join" if i % 2 else "leave", "agents": ["flow:f"]} for i in range(100_000)]}
+    return float(h.run(saved(h, "joins.json", scenario))["peak_memory_bytes"] / MIB)
 
 
 def churn(h: Harness) -> None:
     large, small = departures(h, 30_000), departures(h, 3000)
     h.ratio("30,000 flows of which a tenth leave one by one, on timers, against a tenth", "at most 18×", lambda: (seconds(h, large), seconds(h, small)))
-    joins: list[Figures] = [{"kind": kind, "agents": ["flow:f"]} for kind in ("leave", "join")]
-    changes: list[Figures] = [{"kind": "capacity", "agents": ["link:a"], "capacity": capacity} for capacity in (2, 1)]
-    h.ratio("memory with 100,000 joins and leaves, on timers, against as many changes of capacity", "at most 1.1×",
-            lambda: (peak_mib(h, joins), peak_mib(h, changes)), "MiB")
+    h.ratio("memory with 100,000 joins and leaves of a flow of 24 periods, on timers, against one period", "at most 1.1×",
+            lambda: (peak_mib(h, 24), peak_mib(h, 1)), "MiB")
 
 
 def report(h: Harness, count: int) -> Command:
