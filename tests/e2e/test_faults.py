@@ -7,7 +7,7 @@ import random
 import shutil
 import unittest
 
-from support import BUILD, CONFIGS, LOSSY, METHODS, MPIRUN, Case, rows
+from support import BUILD, CONFIGS, LOSSY, METHODS, MPIRUN, Case
 
 ABILENE = CONFIGS / "abilene.yaml"
 QUIET = BUILD / "tests/own_method/quiet"

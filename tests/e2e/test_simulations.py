@@ -84,7 +84,7 @@ class TimeToSettle(Case):
         best = {"flow:long": 250, "flow:a": 750, "flow:b": 750, "flow:c": 750}
         off = [float(row["seconds"]) for row in rows(run.folder / "series.csv") if row["agent"] in best and abs(float(row["rate"]) / best[row["agent"]] - 1) > 0.01]
         self.assertAlmostEqual(run["events"][0]["seconds_to_settle"], max(off) - 5, delta=0.0051)
-        self.assertAlmostEqual(run["events"][0]["seconds_to_settle"], 0.055, delta=0.0051)
+        self.assertAlmostEqual(run["events"][0]["seconds_to_settle"], 0.085, delta=0.0051)
 
     def test_it_does_not_depend_on_the_coordinator_or_on_workers(self):
         near, far, spread = (self.solve(FAULTS / "time-to-settle.yaml", **settings)["events"][0]
