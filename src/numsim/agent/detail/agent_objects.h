@@ -58,8 +58,9 @@ class AgentObjects {
       std::destroy_at(&At(task, object));
       std::construct_at(&At(task, object), std::move(fresh));
     }
-    if constexpr (!std::is_same_v<Spec, PathSpec>)
+    if constexpr (!std::is_same_v<Spec, PathSpec>) {
       groups_[task.group].rebuilt[agent] = std::move(arena);
+    }
   }
 
  private:
