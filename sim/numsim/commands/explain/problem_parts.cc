@@ -13,7 +13,7 @@ namespace {
 
 // Each share repeats some of the reading, so more would be slower. A run with more workers has one
 // share for each.
-constexpr int kFewestShares = 4;
+constexpr int kFewestShares = 8;
 // Listed flows are rerouted this many at a time, since each time copies the topology.
 constexpr size_t kReroutedAtOnce = 1 << 15;
 
