@@ -136,7 +136,7 @@ class Traces(Case):
                 unanswered[message["from"], message["to"]] += 1
 
     def test_perfetto_has_a_process_per_worker_and_a_slice_per_end_of_an_arrow(self):
-        run = self.solve(CONFIGS / "abilene-wan.yaml", "--workers=3", code=3, limits__rounds=3)
+        run = self.solve(CONFIGS / "abilene-wan.yaml", "--workers=3", "--trace", code=3, limits__rounds=3)
         events = json.loads(self.numsim("trace", run.folder, "--format=perfetto").stdout)["traceEvents"]
         processes = {event["pid"]: event["args"]["name"] for event in events if event["name"] == "process_name"}
         self.assertEqual(sorted(processes.values()), ["launcher", "worker 1", "worker 2", "worker 3"])

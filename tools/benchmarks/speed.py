@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import shutil
 import statistics
 import subprocess
@@ -142,7 +143,8 @@ def trace(h: Harness) -> None:
     def summary(flows: int, settings: Figures, *flags: str) -> tuple[float, float]:
         seconds = certified(h.run(h.generated(flows), *flags, settings=settings))["command_seconds"]
         begun = time.perf_counter()
-        subprocess.run([h.numsim, "trace", h.out, "--summary"], capture_output=True, check=True)
+        subprocess.run([h.numsim, "trace", h.out, "--summary"], capture_output=True, check=True,
+                       preexec_fn=lambda: os.sched_setaffinity(0, {min(os.sched_getaffinity(0))}))  # The run had one thread.
         return time.perf_counter() - begun, seconds
 
     lossy = {"network": {"delay": "5 ms", "jitter": "1 ms", "loss": "2%"}}

@@ -12,10 +12,13 @@
 namespace numsim {
 
 pb::TraceRecord Pack(const pb::TraceEntry& entry, const google::protobuf::Message& content) {
+  // Most bytes are those of doubles. Level 1 saves a tenth to a fifth more, in three times the
+  // time.
+  constexpr int kLevel = -5;
   thread_local const std::unique_ptr<ZSTD_CCtx, size_t (*)(ZSTD_CCtx*)> context(ZSTD_createCCtx(),
                                                                                 ZSTD_freeCCtx);
   if (context == nullptr) throw std::bad_alloc();
-  ZSTD_CCtx_setParameter(context.get(), ZSTD_c_compressionLevel, 1);
+  ZSTD_CCtx_setParameter(context.get(), ZSTD_c_compressionLevel, kLevel);
   ZSTD_CCtx_setParameter(context.get(), ZSTD_c_checksumFlag, 1);
   pb::TraceRecord record;
   *record.mutable_entry() = entry;

@@ -200,14 +200,19 @@ void DeliveryModel::RecordBlock(const Wave& wave, pb::TraceEntry::Kind kind,
   const size_t columns = wave.type->columns;
   const bool shared = range.coverage == AgentRange::kSameRow;
   pb::Block block;
+  const auto agents = static_cast<int>(range.size);
+  block.mutable_agent_steps()->Reserve(agents);
+  if (!shared) block.mutable_rows()->Reserve(agents);
+  if (!shared) block.mutable_values()->Reserve(agents * static_cast<int>(columns));
   uint32_t last = 0;
   for (uint32_t i = 0; i < range.size; ++i) {
     const std::span<const double> rows = range.rows(i);
     if (rows.empty() || recorder_.RoleOf(range.first_agent + i) < needed) continue;
     block.add_agent_steps(range.first_agent + i - last);
     last = range.first_agent + i;
-    if (!shared) block.add_rows(rows.size() / columns);
-    if (!shared || block.values().empty()) block.mutable_values()->Add(rows.begin(), rows.end());
+    if (!shared) block.add_rows(rows.size() == columns ? 1 : rows.size() / columns);
+    if (shared && !block.values().empty()) continue;
+    for (const double value : rows) block.add_values(value);
   }
   if (block.agent_steps().empty()) return;
   for (size_t i = 0; i < columns; ++i) block.add_columns(ColumnName(*wave.type, i));

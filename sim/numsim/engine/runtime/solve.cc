@@ -112,7 +112,8 @@ std::vector<const FlowTerms*> OwnTerms(const SolveJob& job) {
   return terms;
 }
 
-absl::Status RecordRoster(const SolveJob& job, const pb::Shard& shard, pb::TraceEntry entry) {
+absl::Status RecordRoster(const SolveJob& job, const pb::Shard& shard, const Transport& transport,
+                          pb::TraceEntry entry) {
   const Groups& groups = job.setup.groups();
   const pb::Roster all =
       RosterOf(shard, groups, job.layout.AgentNames(job.problem), job.problem.periods());
@@ -120,10 +121,9 @@ absl::Status RecordRoster(const SolveJob& job, const pb::Shard& shard, pb::Trace
   part.set_periods(all.periods());
   *part.mutable_group_agents() = all.group_agents();
   *part.mutable_group_members() = all.group_members();
-  const int links = static_cast<int>(std::ranges::count_if(groups, &pb::Group::links));
-  for (int g = 0; g < groups.size(); ++g) {
-    part.add_group_part(groups[g].links() ? g - (groups.size() - links) : g);
-    part.add_group_parts(groups[g].links() ? links : groups.size() - links);
+  for (const pb::Group& group : groups) {
+    part.add_group_part(group.rank() - transport.first_worker());
+    part.add_group_parts(transport.size() - transport.first_worker());
   }
   NUMSIM_RETURN_IF_ERROR(job.callbacks.on_records({Pack(entry, part)}).status());
   std::vector<uint32_t> sizes(all.group_agents().begin(), all.group_agents().end());
@@ -160,7 +160,7 @@ absl::StatusOr<pb::Shard> WireWhole(SolveJob& job, Transport& transport, SolveOu
     entry.set_kind(pb::TraceEntry::ROSTER);
     entry.set_wave(setup.first_wave());
     entry.set_round(setup.first_round());
-    NUMSIM_RETURN_IF_ERROR(RecordRoster(job, shard, entry));
+    NUMSIM_RETURN_IF_ERROR(RecordRoster(job, shard, transport, entry));
   }
   if (transport.size() > 1) {
     NUMSIM_ASSIGN_OR_RETURN(shard, Distribute(job, shard, transport));
