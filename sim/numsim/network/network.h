@@ -44,6 +44,10 @@ struct ChannelState {
 inline constexpr int64_t kFirstEventKey = int64_t{1} << 60;
 inline constexpr int64_t kFirstRestartKey = int64_t{2} << 60;
 inline constexpr int64_t kFirstCheckKey = int64_t{3} << 60;
+// Events and checks are counted from each solve's start, but solves must not repeat their draws.
+inline int64_t KeysBefore(const pb::SolveSetup& setup) {
+  return (setup.first_wave() & 0xfffffff) << 32;
+}
 
 struct Message {
   uint32_t from;

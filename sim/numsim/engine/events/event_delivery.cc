@@ -95,7 +95,7 @@ void EventDelivery::Send(Group& group, const Departure& departure, std::span<con
   const Message message = {
       departure.from,
       side.contact_agent().data()[contact],
-      kFirstEventKey + departure.sequence,
+      kFirstEventKey + KeysBefore(worker_.setup) + departure.sequence,
       departure.sent,
       static_cast<double>(ports.size() * columns),
       side.contact_seconds().empty() ? 0 : side.contact_seconds().data()[contact]};

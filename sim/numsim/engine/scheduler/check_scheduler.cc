@@ -33,10 +33,13 @@ bool CheckScheduler::MustEnd() {
          (worker_.rounds() % kRoundsPerMeeting == 0 && host_.Meet());
 }
 
-// An agent leaves the check at its deadline, or when an event touches it.
+// An agent leaves the check at its deadline, when it leaves the solve, or when an event touches it.
 void CheckScheduler::SetEnds(double deadline) {
   std::vector<double>& ends = channels_.delivery.clocks().ends;
   ends.assign(worker_.own.size(), deadline);
+  for (size_t position = 0; const double end : worker_.setup.ends()) {
+    ends[position++] = std::min(deadline, end);
+  }
   const auto& changes = worker_.setup.changes();
   for (auto change = changes.begin() + static_cast<int>(changes_);
        change != changes.end() && change->at() < deadline; ++change) {
@@ -56,7 +59,7 @@ void CheckScheduler::Announce(const Announcement& announcement, double seconds) 
   SetEnds(deadline_);
   DeliveryModel& delivery = channels_.delivery;
   delivery.ForgetStalls();
-  delivery.StartCheck(kFirstCheckKey +
+  delivery.StartCheck(kFirstCheckKey + KeysBefore(worker_.setup) +
                       kMostWavesPerCheck * static_cast<int64_t>(announcement.check));
   Clocks& clocks = delivery.clocks();
   for (std::vector<double>& of_role : clocks.agents) std::ranges::fill(of_role, seconds);
