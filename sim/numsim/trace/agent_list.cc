@@ -130,7 +130,8 @@ void AgentList::ReadChannels(uint32_t first, uint32_t last,
           }
         }
       }
-      std::ranges::sort(own);
+      std::ranges::sort(own, {},
+                        [](const TracedHop& hop) { return std::pair(hop.link, hop.lane); });
       SplitIntoChannels(own, visit);
       ++flow;
     }

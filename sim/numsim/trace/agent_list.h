@@ -22,8 +22,6 @@ inline constexpr size_t kPieceSize = 200'000;
 
 // A path of a flow, in one period, on one link.
 struct TracedHop {
-  auto operator<=>(const TracedHop&) const = default;
-
   uint32_t flow;
   uint32_t link;
   uint32_t lane;  // Within the flow.

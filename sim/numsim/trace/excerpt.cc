@@ -11,8 +11,6 @@ namespace {
 constexpr double kMostExcerptBytes = 3e6;
 // What a page needs for an entry besides its numbers.
 constexpr double kBytesPerEntry = 100;
-// Of more solves, an even sample is taken, or each would get less than a round.
-constexpr size_t kMostExcerptSolves = 200;
 
 // The first entries of a solve, up to the end of a wave.
 struct SolveStart {

@@ -66,8 +66,8 @@ bool Expander::TakeUntimedPiece() {
     const auto add = [&](TracedChannel channel) {
       const auto [flow, link] = std::pair(channel[0].flow, channel[0].link);
       for (TracedMessage message : {TracedMessage{flow, link}, TracedMessage{link, flow}}) {
-        if (rows_.contains(message.from))
-          AttachRows(piece_.messages.emplace_back(message), channel);
+        if (!rows_.contains(message.from)) continue;
+        AttachRows(piece_.messages.emplace_back(message), channel);
       }
     };
     agents_.ForEachChannel(blocks.front()->first_agent(), blocks.back()->last_agent(), add);

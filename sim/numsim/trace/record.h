@@ -18,6 +18,9 @@ inline constexpr const char* kTraceData = "trace.data";
 inline constexpr const char* kExcerptIndex = "excerpt.index";
 inline constexpr const char* kExcerptData = "excerpt.data";
 
+// Of more solves, an excerpt takes an even sample, or each would get less than a round.
+inline constexpr size_t kMostExcerptSolves = 200;
+
 struct TraceFiles {
   static TraceFiles In(const Path& folder) { return {folder / kTraceIndex, folder / kTraceData}; }
   static TraceFiles ExcerptIn(const Path& folder) {
@@ -26,8 +29,8 @@ struct TraceFiles {
 
   Path index;
   Path data;
-  // If it is not 0, a writer keeps only the start of each solve: this many bytes, divided by one
-  // more than the number of solves that it has cut short.
+  // If it is not 0, a writer keeps only the start of each solve. The nth gets
+  // start_bytes / min(n, kMostExcerptSolves).
   double start_bytes = 0;
 };
 

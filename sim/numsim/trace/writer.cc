@@ -59,14 +59,14 @@ absl::StatusOr<bool> TraceWriter::Write(std::vector<pb::TraceRecord> records) {
     if (IsRoster(entry)) {
       bytes_before_solve_ = bytes;
       solve_is_cut_ = false;
+      if (entry.kind() == pb::TraceEntry::ROSTER) ++solves_;
     } else if (static_cast<double>(bytes) > most_bytes_) {
       capped_at_ = entry.round();
       NoteGap(entry.round());
     } else if (start_bytes_ > 0 && !solve_is_cut_ &&
-               static_cast<double>((bytes - bytes_before_solve_) * (solves_cut_ + 1)) >
-                   start_bytes_) {
+               static_cast<double>((bytes - bytes_before_solve_) *
+                                   std::min(solves_, kMostExcerptSolves)) > start_bytes_) {
       solve_is_cut_ = true;
-      ++solves_cut_;
       NoteGap(entry.round());
     }
     for (; first != end; ++first) {

@@ -37,7 +37,7 @@ class TraceWriter {
   uint64_t data_bytes_ = 0;
   uint64_t index_bytes_ = 0;
   uint64_t bytes_before_solve_ = 0;
-  int64_t solves_cut_ = 0;
+  size_t solves_ = 0;
   bool solve_is_cut_ = false;
   std::optional<int64_t> capped_at_;
   std::optional<int64_t> first_gap_;
