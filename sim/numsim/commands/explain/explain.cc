@@ -269,8 +269,9 @@ absl::StatusOr<std::string> Explain(ProblemParts& parts, const std::string& agen
   NUMSIM_ASSIGN_OR_RETURN(const Neighbourhood near, ReadNeighbourhood(parts, named));
   const StoredAnswer& answer = near.answer;
   std::string text;
-  for (size_t flow = 0; flow < named.flows.flows(); ++flow)
+  for (size_t flow = 0; flow < named.flows.flows(); ++flow) {
     text += ExplainFlowOf(parts, near, flow);
+  }
   for (uint32_t link = 0; link < named.links.size(); ++link) {
     Explainer explainer(parts, near, answer.scenario.problem, answer.solution, answer.audit);
     explainer.ExplainLink(link);

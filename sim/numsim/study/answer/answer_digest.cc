@@ -33,10 +33,12 @@ class DigestMaker {
     std::string state = digest_.SerializeAsString();
     slice_.Pass(state, [&] {
       Load(state);
-      for (int i = 0; i < std::ssize(flows); ++i)
+      for (int i = 0; i < std::ssize(flows); ++i) {
         FillFlow(flows[i], At(*digest_.mutable_flows(), i));
-      for (int i = 0; i < std::ssize(links); ++i)
+      }
+      for (int i = 0; i < std::ssize(links); ++i) {
         FillLink(links[i], At(*digest_.mutable_links(), i));
+      }
       if (slice_.first()) AddTopology(links);
       state = digest_.SerializeAsString();
     });
