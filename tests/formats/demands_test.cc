@@ -6,7 +6,7 @@ namespace {
 TEST(Demands, EveryFormatGivesTheSame) {
   for (const char* name : {"line.json", "line.sndlib", "line.xml", "line.demands", "list.csv",
                            "matrix.csv", "totem.xml", "flat.txt", "line.xlsx"}) {
-    EXPECT_EQ(Reader().Demands(Sample(name)), kDemands) << name;
+    EXPECT_EQ(Reader().Demands(SampleFile(name)), kDemands) << name;
   }
 }
 
@@ -38,7 +38,7 @@ TEST(Demands, PeriodsStayApart) {
 
 TEST(Demands, AMatrixWithoutNamesSaysWhichOrderItTook) {
   Reader reader;
-  reader.Demands(Sample("flat.txt"));
+  reader.Demands(SampleFile("flat.txt"));
   EXPECT_THAT(reader.warnings(), ElementsAre(HasSubstr("problem.demands.order")));
   EXPECT_THAT(Reader().Demands("0 1 2 3\n4 0 5 6\n"), HasSubstr("rows of 3 or 9 numbers"));
   const auto ordered = FromText(

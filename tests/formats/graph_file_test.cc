@@ -25,7 +25,7 @@ TEST(GraphFile, EveryFormatGivesTheSameLinks) {
   for (const char* name :
        {"line.graphml", "line.gml", "line.json", "line.sndlib", "line.xml", "line.graph",
         "line.csv", "line.dot", "line.totem", "line.txt", "line.xlsx", "line.csv.gz"}) {
-    EXPECT_EQ(LinksIn(Sample(name)), kLine) << name;
+    EXPECT_EQ(LinksIn(SampleFile(name)), kLine) << name;
   }
 }
 
@@ -79,7 +79,7 @@ TEST(GraphFile, WhatIsPassedOverIsNamedUnlessItIsDecoration) {
 }
 
 TEST(GraphFile, WhatStandsAroundATableIsNoEdge) {
-  const std::string table = Sample("line.csv");
+  const std::string table = SampleFile("line.csv");
   ExpectLinks(table + "Total,,12.5G\n", kLine, nullptr);
   ExpectLinks("```csv\n" + table + "```\n", kLine, nullptr);
   ExpectLinks(table + "\nAs of last March\n", kLine, "file:5: skipped 1 line of text");
@@ -131,9 +131,9 @@ TEST(GraphFile, XmlIsReadAsXmlMeansIt) {
 
 TEST(GraphFile, ATableReadsTheSameHoweverItWasSaved) {
   std::string utf16 = "\xff\xfe";
-  for (const char c : Sample("line.csv")) (utf16 += c) += '\0';
+  for (const char c : SampleFile("line.csv")) (utf16 += c) += '\0';
   for (const std::string& bytes : std::vector<std::string>{
-           utf16, utf16.substr(2), "\xef\xbb\xbf" + Sample("line.csv"),
+           utf16, utf16.substr(2), "\xef\xbb\xbf" + SampleFile("line.csv"),
            "from,to,capacity\r\nA,B,10G\r\nB,C,2.5G\r\n", "from,to,capacity\rA,B,10G\rB,C,2.5G",
            "From;To;Capacity\nA;B;10 Gbps\nB;C;2,5 Gbps\n",
            "Our network, 2026\n\n CAPACITY (Gbit/s) \t Source\tTarget\t\n10\t A "
@@ -157,7 +157,8 @@ TEST(GraphFile, SaysWhatIsAmbiguousOrBroken) {
               HasSubstr("entities"));
   for (const char* name : {"line.graphml", "line.gml", "line.json", "line.sndlib", "line.xml",
                            "line.graph", "line.dot", "line.totem", "line.xlsx", "line.csv.gz"}) {
-    EXPECT_THAT(LinksIn(Sample(name).substr(0, Sample(name).size() * 3 / 4)), HasSubstr("cut off"))
+    EXPECT_THAT(LinksIn(SampleFile(name).substr(0, SampleFile(name).size() * 3 / 4)),
+                HasSubstr("cut off"))
         << name;
   }
 }

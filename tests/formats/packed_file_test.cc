@@ -6,29 +6,29 @@ namespace numsim {
 namespace {
 
 TEST(Gzip, JoinsMembersUpToALimit) {
-  const std::string packed = Sample("line.csv.gz");
-  const std::string text = Sample("line.csv");
+  const std::string packed = SampleFile("line.csv.gz");
+  const std::string text = SampleFile("line.csv");
   EXPECT_EQ(*Gunzip(packed + packed, 2 * text.size()), text + text);
   EXPECT_THAT(Gunzip(packed + packed, 2 * text.size() - 1).status().ToString(), HasSubstr("limit"));
 }
 
 TEST(Gzip, NoticesAWrongChecksum) {
-  std::string packed = Sample("line.csv.gz");
+  std::string packed = SampleFile("line.csv.gz");
   packed[packed.size() - 6] ^= 1;
   EXPECT_THAT(Reader().Links(packed), HasSubstr("damaged"));
 }
 
 TEST(Workbook, TheLimitIsOnWhatIsUnpacked) {
-  const Source archive = {"file", Sample("line.xlsx")};
+  const Source archive = {"file", SampleFile("line.xlsx")};
   EXPECT_EQ(ReadWorkbook(archive)->size(), 2);
   EXPECT_THAT(ReadWorkbook(archive, 1000).status().ToString(), HasSubstr("limit"));
 }
 
 TEST(Workbook, TheScenarioMayNameTheSheet) {
   Reader named(R"(topology { sheet: "Links" })");
-  EXPECT_EQ(named.Links(Sample("line.xlsx")), kLine);
+  EXPECT_EQ(named.Links(SampleFile("line.xlsx")), kLine);
   EXPECT_THAT(named.warnings(), ElementsAre());
-  EXPECT_THAT(Reader(R"(topology { sheet: "Link" })").Links(Sample("line.xlsx")),
+  EXPECT_THAT(Reader(R"(topology { sheet: "Link" })").Links(SampleFile("line.xlsx")),
               HasSubstr(R"(the sheets are "Demands", "Links")"));
 }
 

@@ -11,7 +11,9 @@
 
 namespace numsim {
 
-inline std::string Sample(const std::string& name) { return *ReadFile(NUMSIM_SAMPLES "/" + name); }
+inline std::string SampleFile(const std::string& name) {
+  return *ReadFile(NUMSIM_SAMPLES "/" + name);
+}
 
 // `keys` are those of the problem, in protobuf's text format.
 class Reader {
@@ -38,7 +40,8 @@ class Reader {
   }
 
   // Each pair with its Gbit/s in each period, or the error.
-  std::string Demands(const std::string& bytes, const std::string& topology = Sample("line.csv")) {
+  std::string Demands(const std::string& bytes,
+                      const std::string& topology = SampleFile("line.csv")) {
     const GraphFile graph = *Reader().Graph(topology);
     const Source source = *Decode("file", bytes, warnings_);
     const absl::StatusOr<DemandSeries> series = ReadDemands({source, context_}, NodeFinder(graph));

@@ -10,7 +10,6 @@ using testing::UnorderedElementsAre;
 
 // The flows have the relay 1, and the link the relay 2. The first solve is over well before 10 s.
 std::vector<std::string> AlarmsAndRestarts(const std::string& events) {
-  const auto dual = std::ranges::find(BuiltInMethods(), "dual", &Method::name);
   std::string lines;
   RunTraced(Cat(R"(
 problem:
@@ -19,7 +18,7 @@ problem:
 network: {delay: 10 ms, overrides: [{agents: "flow:g", delay: 26 ms}]}
 events: )",
                 events),
-            dual->run, [&](const MessageView& m) {
+            Dual().run, [&](const MessageView& m) {
               if (m.type() == "Alarm" || m.type() == "Restart") lines += LineOf(m);
             });
   return absl::StrSplit(lines, '\n', absl::SkipEmpty());
