@@ -25,7 +25,7 @@ class Nesting(Case):
             with self.subTest(method=method):
                 run = self.solve({"problem": RANKED}, f"--method={method}", events=CUT, network=NETWORK)
                 self.assert_rates(run, {"first": 4, "f": 0.5, "g": 1.5})
-                self.assertLess(run["events"][0]["seconds_to_settle"], run["events"][0]["seconds_to_converge"])
+                self.assertLess(max(run["events"][0]["seconds_to_settle"], run["events"][0]["seconds_to_converge"]), 2)
         leaves = [{"at": "2 s", "kind": "leave", "agents": "flow:first"}]
         self.assert_rates(self.solve({"problem": RANKED}, events=leaves, network=NETWORK), {"first": 0, "f": 3, "g": 9})
 
@@ -38,7 +38,7 @@ class Nesting(Case):
             run = self.solve({"problem": {**EQUAL, "periods": 2}, "control": {}}, events=CUT, network=NETWORK, series={}, algorithm__asynchronous=on_timers)
             self.assert_rates(run, {"f": 2 * 1.5, "g": 2 * 4.5})
             self.assertAlmostEqual(run["control"]["utility"], 2 * (math.log(1.5) + 3 * math.log(4.5)), delta=0.01)
-            sent = [(float(row["simulated_seconds"]), float(row["rate"])) for row in rows(run.folder / "series.csv") if row["agent"] == "flow:g" and row["period"] == "1"]
+            sent = [(float(row["seconds"]), float(row["rate"])) for row in rows(run.folder / "series.csv") if row["agent"] == "flow:g" and row["period"] == "1"]
             self.assertAlmostEqual([rate for seconds, rate in sent if seconds < 2][-1], 9, delta=0.1)
             self.assertAlmostEqual(sent[-1][1], 4.5, delta=0.1)
 

@@ -19,6 +19,16 @@ uint32_t DemandBuilder::Name(size_t line, std::string_view name) {
   return numbers_[Absl(name)] = mentions_.size() - 1;
 }
 
+uint32_t DemandBuilder::Keep(DemandDetails details) {
+  if (!details.transfer() && std::isnan(details.weight)) {
+    const auto [kept, fresh] =
+        of_class_alone_.try_emplace(details.traffic_class, series_.details.size());
+    if (!fresh) return kept->second;
+  }
+  series_.details.push_back(std::move(details));
+  return series_.details.size() - 1;
+}
+
 absl::Status DemandBuilder::Add(size_t line, uint32_t from, uint32_t to, std::string_view size,
                                 std::string_view unit, uint32_t period, uint32_t details) {
   Phase::Poll();

@@ -1,6 +1,7 @@
 // Collects a file's demands, whichever format gave them, and then finds their nodes.
 #pragma once
 
+#include <map>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -35,10 +36,7 @@ class DemandBuilder {
                    std::string_view unit = "", uint32_t period = 0, uint32_t details = 0);
   void Add(const Demand& demand) { series_.demands.push_back(demand); }
   // Returns what a demand refers to them by.
-  uint32_t Keep(DemandDetails details) {
-    series_.details.push_back(std::move(details));
-    return series_.details.size() - 1;
-  }
+  uint32_t Keep(DemandDetails details);
 
   void SetPeriods(size_t periods, bool numbered) {
     series_.periods = periods;
@@ -59,6 +57,7 @@ class DemandBuilder {
   DemandSeries series_;
   std::vector<Mention> mentions_;
   absl::flat_hash_map<std::string, uint32_t> numbers_;
+  std::map<TrafficClass, uint32_t> of_class_alone_;  // Details that many rows share.
   int64_t missing_ = 0;
   size_t first_missing_line_ = 0;
 };

@@ -212,7 +212,7 @@ class RoutedReader {
     problem.Reserve(static_cast<size_t>(expected),
                     static_cast<size_t>(1.3 * expected * hops * spec_.periods()));
     const pb::Demands& demands = spec_.demands();
-    TrafficFlows made(traffic_, spec_, common);
+    TrafficFlows made(traffic_, spec_, common, shape_.topology.nodes);
     Random counts(seed_, kForFlowCounts);
     Random weights(seed_, kForWeights);
     Routed routed;

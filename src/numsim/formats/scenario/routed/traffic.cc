@@ -60,60 +60,75 @@ std::vector<uint64_t> Sample(uint64_t count, uint64_t among, uint64_t seed) {
   return sorted;
 }
 
+// A demand that counts. Those with the same pair, class and `apart` are added up.
+struct Row {
+  uint32_t demand;
+  uint32_t apart;
+};
+
+// In the order of their pairs, and else of the file.
+std::vector<Row> RowsOf(const DemandSeries& series, const auto& key_of) {
+  std::vector<Row> rows;
+  rows.reserve(series.demands.size());
+  std::map<std::tuple<Pair, TrafficClass, size_t>, uint32_t> weighted_rows;  // By period.
+  for (uint32_t i = 0; i < series.demands.size(); ++i) {
+    Phase::Poll();
+    const Demand& demand = series.demands[i];
+    const DemandDetails& details = series.details[demand.details];
+    if (demand.from == demand.to || demand.size == 0 || details.volume == 0) continue;
+    Row& row = rows.emplace_back(Row{i, 0});
+    if (details.transfer()) {
+      row.apart = series.details.size() + demand.details;
+    } else if (details.weight > 0) {
+      row.apart = ++weighted_rows[{{demand.from, demand.to}, details.traffic_class, demand.period}];
+    }
+  }
+  std::ranges::stable_sort(rows, {}, key_of);
+  return rows;
+}
+
 }  // namespace
 
 Traffic TrafficOf(const DemandSeries& series, Warnings& warnings) {
-  struct Entry {
-    uint32_t details;
-    std::vector<double> sizes;
-    std::vector<double> weights;
+  const auto key_of = [&](const Row& row) {
+    const Demand& demand = series.demands[row.demand];
+    return std::tuple<Pair, const TrafficClass&, uint32_t>(
+        {demand.from, demand.to}, series.details[demand.details].traffic_class, row.apart);
   };
-  // The last number keeps rows apart that would else be added.
-  using Key = std::tuple<Pair, TrafficClass, size_t>;
-  std::map<Key, Entry> entries;
-  std::map<Key, size_t> weighted_rows;  // By period.
+  const std::vector<Row> rows = RowsOf(series, key_of);
   const bool detailed = series.details.size() > 1;
-  int64_t skipped = 0;
+  const bool sized =
+      series.periods > 1 || detailed || std::ranges::any_of(rows, [&](const Row& row) {
+        return !std::isnan(series.demands[row.demand].size);
+      });
+  Traffic traffic{.columns = sized ? series.periods : 0};
   int64_t repeated = 0;
-  bool sized = series.periods > 1 || detailed;
-  for (const Demand& demand : series.demands) {
+  for (size_t i = 0; i < rows.size(); ++i) {
     Phase::Poll();
+    const Demand& demand = series.demands[rows[i].demand];
     const DemandDetails& details = series.details[demand.details];
-    if (demand.from == demand.to || demand.size == 0 || details.volume == 0) {
-      ++skipped;
-      continue;
+    if (i == 0 || key_of(rows[i - 1]) != key_of(rows[i])) {
+      traffic.pairs.emplace_back(demand.from, demand.to);
+      traffic.sizes.resize(traffic.sizes.size() + series.periods);
+      if (detailed) traffic.details.push_back(details);
+      if (detailed) traffic.weights.resize(traffic.sizes.size());
     }
-    const Pair pair = {demand.from, demand.to};
-    const size_t apart = details.transfer() ? series.details.size() + demand.details
-                         : details.weight > 0
-                             ? weighted_rows[{pair, details.traffic_class, demand.period}]++ + 1
-                             : 0;
-    Entry& entry = entries.try_emplace({pair, details.traffic_class, apart}, Entry{demand.details})
-                       .first->second;
-    entry.sizes.resize(series.periods);
-    entry.weights.resize(detailed ? series.periods : 0);
-    repeated += entry.sizes[demand.period] > 0 ? 1 : 0;
+    const size_t first = traffic.sizes.size() - series.periods;
+    repeated += traffic.sizes[first + demand.period] > 0 ? 1 : 0;
     for (size_t period = demand.period;
          period < (details.transfer() ? series.periods : demand.period + 1); ++period) {
-      entry.sizes[period] += std::isnan(demand.size) ? kInfinity : demand.size;
-      if (details.weight > 0) entry.weights[period] = details.weight;
+      traffic.sizes[first + period] += std::isnan(demand.size) ? kInfinity : demand.size;
+      if (details.weight > 0) traffic.weights[first + period] = details.weight;
     }
-    sized |= !std::isnan(demand.size);
   }
-  if (skipped > 0) {
+  if (!sized) traffic.sizes = std::vector<double>();
+  if (const int64_t skipped = std::ssize(series.demands) - std::ssize(rows); skipped > 0) {
     warnings.push_back(
         Cat("skipped ", Count(skipped, "demand"), " of size 0 or from a node to itself"));
   }
   if (repeated > 0) {
     warnings.push_back(
         Cat("added ", Count(repeated, "demand"), " to an earlier one between the same nodes"));
-  }
-  Traffic traffic{.columns = sized ? series.periods : 0};
-  for (const auto& [key, entry] : entries) {
-    traffic.pairs.push_back(std::get<Pair>(key));
-    if (sized) traffic.sizes.insert(traffic.sizes.end(), entry.sizes.begin(), entry.sizes.end());
-    if (detailed) traffic.details.push_back(series.details[entry.details]);
-    traffic.weights.insert(traffic.weights.end(), entry.weights.begin(), entry.weights.end());
   }
   return traffic;
 }

@@ -5,8 +5,14 @@
 
 namespace numsim {
 
-TrafficFlows::TrafficFlows(const Traffic& traffic, const pb::Problem& spec, FlowTerms common)
-    : traffic_(traffic), spec_(spec), common_(std::move(common)) {}
+TrafficFlows::TrafficFlows(const Traffic& traffic, const pb::Problem& spec, FlowTerms common,
+                           std::span<const Node> nodes)
+    : traffic_(traffic),
+      spec_(spec),
+      common_(std::move(common)),
+      plain_nodes_(std::ranges::all_of(nodes, [](const Node& node) {
+        return node.name.find_first_of("/#>") == std::string::npos;
+      })) {}
 
 double TrafficFlows::WeightOf(size_t pair, size_t period, double size, double share) const {
   const double given = traffic_.weights.empty()
@@ -69,6 +75,7 @@ FlowTerms TrafficFlows::TermsOfTransfer(size_t pair, double share, double factor
 std::string TrafficFlows::NextName(size_t pair, const std::string& ends) {
   if (pair >= end_of_run_) {
     uses_.clear();
+    if (plain_nodes_) names_.clear();
     for (end_of_run_ = pair;
          end_of_run_ < traffic_.pairs.size() && traffic_.pairs[end_of_run_] == traffic_.pairs[pair];
          ++end_of_run_) {

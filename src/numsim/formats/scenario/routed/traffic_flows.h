@@ -11,7 +11,8 @@ namespace numsim {
 class TrafficFlows {
  public:
   // `common` is what every flow starts from.
-  TrafficFlows(const Traffic& traffic, const pb::Problem& spec, FlowTerms common);
+  TrafficFlows(const Traffic& traffic, const pb::Problem& spec, FlowTerms common,
+               std::span<const Node> nodes);
 
   TrafficClass ClassOf(size_t pair) const {
     return traffic_.details.empty() ? TrafficClass() : traffic_.details[pair].traffic_class;
@@ -31,6 +32,8 @@ class TrafficFlows {
   const Traffic& traffic_;
   const pb::Problem& spec_;
   FlowTerms common_;
+  // No name of a node holds a separator, so only flows of the same pair can want the same name.
+  bool plain_nodes_;
   // Within the run of equal pairs at hand, which ends there: by class name, its entries and flows.
   size_t end_of_run_ = 0;
   absl::flat_hash_map<std::string, std::pair<int, int>> uses_;
