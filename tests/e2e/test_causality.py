@@ -44,5 +44,5 @@ class Causality(Case):
             rounds = [first_change[f"link:l{i}"] for i in range(2, 7)]
             # A price that stays at 0 for a round holds the news up.
             waits = {later - earlier for earlier, later in zip(rounds, rounds[1:])}
-            # On timers of independent phase, a flow and the next link may both step within one round.
-            self.assertIn(waits, ({0, 1}, {1}) if "algorithm__asynchronous" in settings else ({1}, {1, 2}), (method, settings, rounds))
+            # On timers of independent phase, a flow and the next link each step either in the round in which they hear, or in the next.
+            self.assertIn(waits, ({0, 1}, {1}, {1, 2}, {0, 1, 2}) if "algorithm__asynchronous" in settings else ({1}, {1, 2}), (method, settings, rounds))

@@ -25,7 +25,8 @@ class LargeProblems(SlicesCase):
     def test_trace_series_and_report(self):
         run = self.same(RANDOM, "--trace", COARSE, series={"agents": ["flow:f1999*", "link:l1"]}, report=True, network=NETWORK)
         self.assertEqual(len({row["agent"] for row in rows(run.folder / "series.csv")}), 12)
-        self.same(RANDOM, COARSE, trace={"agents": "flow:f20000"}, series={})
+        recorded = self.same(RANDOM, COARSE, trace={"agents": "flow:f20000"}, series={})
+        self.assertEqual(self.messages(self.solve(RANDOM, COARSE, "--workers=2"), "--agent=flow:f20000"), self.messages(recorded, "--agent=flow:f20000"))
 
     def test_events(self):
         for asynchronous in (False, True):

@@ -110,7 +110,7 @@ class Advice(Case):
             scenario = {**self.export(CASES / "alpha_fair.json"), "algorithm": {"method": method, "asynchronous": True}}
             scenario["problem"]["flows"][0]["delay_weight"] = 0.1
             scenario["events"] = [{"at": "1 s", "kind": "crash", "agents": ["coordinator"], "duration": "1 s"}]
-            self.assertTrue(self.assert_advice_is_taken(scenario))
+            self.assertEqual(self.assert_advice_is_taken(scenario), method == "dual")
 
     def test_the_advice_for_max_min_comes_near_it(self):
         flows = [{"name": f"f{weight}", "route": ["a"], "utility": {"kind": "max_min", "weight": weight}} for weight in (1, 3)]

@@ -42,7 +42,7 @@ class Restarts(Processes):
             for scenario, how in [(LARGE, signal.SIGKILL), (listed, signal.SIGKILL), (LARGE, signal.SIGSTOP), (LARGE, signal.SIGTERM)]:
                 run = self.kill_one(scenario, moment, *SLOW, how=how, delay=draws.uniform(0, longest), choose=draws.choice)
                 self.assertTrue(check_run.holds(check_run.certify(problem, run.folder), 1e-7))
-                self.assertEqual(sorted(path.name for path in run.folder.iterdir()), [".numsim-run", "flows.csv", "links.csv", "progress.csv", "result.json", "scenario.resolved.json"])
+                self.assertEqual(sorted(path.name for path in run.folder.iterdir()), [".numsim-run", "digest.pb", "flows.csv", "links.csv", "progress.csv", "result.json", "scenario.resolved.json"])
                 restarts += run["restarts"]
             self.assertGreater(restarts, 0, moment)
 

@@ -3,14 +3,14 @@
 from support import CONFIGS, LOSSY, METHODS, SAMPLES, Case, generated
 
 FINGERPRINTS = {
-    "dual": "75c916ea34075754",
-    "dual, on timers": "4d40f04fb7730813",
-    "newton-gabp": "f46de93827b6c08f",
-    "newton-pcg": "c632d6c99b04a3ef",
-    "newton-direct": "36ef6c9ca55ebee6",
-    "admm": "af9b67ae2338d9ac",
-    "chambolle-pock": "5c9aad1b1a3cae86",
-    "projected-gradient": "57aaf5bb47b3ea4e",
+    "dual": "7003f855577da171",
+    "dual, on timers": "ff8d5ff3cd4b667c",
+    "newton-gabp": "07f66a820c0a91bd",
+    "newton-pcg": "6f931b73939edcda",
+    "newton-direct": "7abad7dd140bc94b",
+    "admm": "cc44d0fa58407ec2",
+    "chambolle-pock": "65a7f42dc56431f4",
+    "projected-gradient": "41643864ebd9f860",
 }
 
 

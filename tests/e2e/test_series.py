@@ -28,7 +28,11 @@ class Series(Case):
                     self.assertEqual(one[key], plain[key])
                 last = {(row["agent"], row["period"]): row for row in rows(one.folder / "series.csv")}
                 for link in rows(one.folder / "links.csv"):
-                    self.assertEqual([last[f"link:{link['link']}", link["period"]][key] for key in ("load", "price")], [link["load"], link["price"]])
+                    sample = last[f"link:{link['link']}", link["period"]]
+                    self.assertEqual(sample["price"], link["price"])
+                    # With classes or priorities, the table adds the same rates in another order.
+                    rounding = 1e-15 * float(link["load"]) if one["hubs"] or one["priorities"] else 0
+                    self.assertAlmostEqual(float(sample["load"]), float(link["load"]), delta=rounding)
                 self.assertGreater(len(rows(one.folder / "series.csv")), 3 * len(last))
 
     def test_a_backlog_is_the_integral_of_what_flows_send_beyond_the_capacity(self):

@@ -106,9 +106,10 @@ absl::StatusOr<int> Launch(const ScenarioArguments& arguments, ScenarioText text
         options.say(Cat("open ", Printable(page.string()), " to follow the run"));
       }
     };
-    options.add_report = [&](const Path& files, const pb::Result& result) {
+    options.add_report = [&, small = report::IsSmall(scenario)](const Path& files,
+                                                                const pb::Result& result) {
       live.reset();
-      return report::KeepForLivePage(files, result, report::IsSmall(scenario.problem), options);
+      return report::KeepForLivePage(files, result, small, options);
     };
   } else if (options.recover.empty()) {
     report::AddToRun(scenario, out, options);

@@ -47,7 +47,7 @@ std::string FlowData(const pb::AnswerDigest::Flow& flow) {
 ShownAnswer ToShow(const StoredAnswer& answer) {
   const Problem& problem = answer.scenario.problem;
   return {answer.scenario.settings, DigestOf(problem, answer.solution, answer.audit), answer.solved,
-          IsSmall(problem)};
+          numsim::IsSmall(problem)};
 }
 
 absl::StatusOr<ShownAnswer> ReadToShow(const StoredRun& run) {

@@ -84,12 +84,10 @@ absl::Status Write(const std::vector<Path>& folders, const Path& page,
 }
 
 void AddToRun(const Scenario& scenario, const Path& home, RunContext& context) {
-  // Only a large problem is left to the workers.
-  const bool small = scenario.share.whole() && IsSmall(scenario.problem);
+  const bool small = IsSmall(scenario);
   if (!(scenario.settings.has_report() ? scenario.settings.report() : small)) return;
   context.series_by_default = true;
-  context.add_report = [home, small = IsSmall(scenario.problem), &context](
-                           const Path& files, const pb::Result& result) {
+  context.add_report = [home, small, &context](const Path& files, const pb::Result& result) {
     return InTime(result, context, [&] {
       NUMSIM_RETURN_IF_ERROR(KeepExcerpt(files, small, context));
       return Write({files}, files / kReportFile, context.methods,

@@ -9,7 +9,10 @@
 
 namespace numsim::report {
 
-using numsim::IsSmall;
+// Only a large problem is left to the workers.
+inline bool IsSmall(const Scenario& scenario) {
+  return scenario.share.whole() && numsim::IsSmall(scenario.problem);
+}
 
 // The critical path takes a replay of all messages. These are about a second, and about a minute.
 inline constexpr int64_t kMostMessagesInRun = 3'000'000;

@@ -75,12 +75,9 @@ Layout::Layout(const Problem& problem, const Parts& parts_of_flows, const Ragged
   std::vector<uint32_t> flow_ports(problem.flows());
   std::vector<uint32_t> link_ports(problem.links());
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    Phase::Poll();
     flow_ports[flow] = PortsOfFlow(problem, flow);
-    problem.ForEachLane(flow, [&](size_t lane, size_t /*period*/) {
-      for (const uint32_t link : problem.route(lane)) ++link_ports[link];
-    });
   }
+  ForEachPortThatWeighs(slice, problem, [&](uint32_t link) { ++link_ports[link]; });
   slice.AddUp(link_ports);
 
   std::iota(flows_.begin(), flows_.end(), 0);

@@ -43,15 +43,13 @@ class LinkSet {
 };
 
 // By link of the share.
-std::vector<uint32_t> CountLinkPorts(const Share& share, const Problem& problem,
+std::vector<uint32_t> CountLinkPorts(const Share& share, const Problem& problem, const Slice& sums,
                                      const Peers& peers) {
   std::vector<pb::Numbers> hops(peers.size());
-  for (size_t lane = 0; lane < problem.flow_lanes(); ++lane) {
-    for (const uint32_t link : problem.route(lane)) {
-      const size_t worker = ((link + size_t{1}) * share.workers - 1) / share.links;
-      hops[peers.first_worker() + worker].add_indices(link);
-    }
-  }
+  ForEachPortThatWeighs(sums, problem, [&](uint32_t link) {
+    const size_t worker = ((link + size_t{1}) * share.workers - 1) / share.links;
+    hops[peers.first_worker() + worker].add_indices(link);
+  });
   const IndexRange own = share.Of(share.links);
   std::vector<uint32_t> ports(own.size());
   peers.AllToAll(std::move(hops), [&](int rank, pb::Numbers& links) {
@@ -89,7 +87,7 @@ void BuildSlice(const Share& share, Transport& transport, Problem& problem) {
   const WorkerSlice sums(transport, {});
   const std::vector<uint32_t> flows = Destinations(CutFlows(sums, problem), transport);
   const std::vector<uint32_t> links = Destinations(
-      CutLinks(sums, CountLinkPorts(share, problem, peers), problem.periods()), transport);
+      CutLinks(sums, CountLinkPorts(share, problem, sums, peers), problem.periods()), transport);
   std::vector<uint32_t> first_links(links.size());
   sums.InTurn(std::span(first_links), [&] {
     for (size_t rank = 0; rank < links.size(); ++rank) first_links[rank] += links[rank];

@@ -36,7 +36,7 @@ absl::StatusOr<Conclusion> SliceRun::Run(Start start) {
   if (ending.status == pb::Result::CONVERGED && ending.solution) {
     sequence_->NoteRates(problem, {}, *ending.solution);
   }
-  if (class_order_) class_order_->Restore(problem, ending.solution);
+  if (flow_order_) flow_order_->Restore(problem, ending.solution);
   if (recovered_) {
     NUMSIM_ASSIGN_OR_RETURN(ending.solution, ReadCheckpoint(start.checkpoint, problem));
     const auto lacks = [](std::span<const double> values) {
@@ -55,8 +55,10 @@ absl::Status SliceRun::Prepare() {
   if (log_.method.empty()) log_.method = method_->name;
   NUMSIM_RETURN_IF_ERROR(files_.Open(scenario_));
   const Stopwatch stopwatch;
-  if (scenario_.settings.algorithm().aggregate()) {
-    class_order_.emplace(scenario_.problem, scenario_.warm, transport_);
+  if (const bool classes = scenario_.settings.algorithm().aggregate();
+      classes || scenario_.problem.prioritised()) {
+    flow_order_.emplace(CutEachPriority(scenario_.problem, classes), scenario_.problem,
+                        scenario_.warm, transport_);
   }
   NUMSIM_ASSIGN_OR_RETURN(std::vector<MatchedEvent> events,
                           MatchEvents(scenario_.problem, scenario_.settings.events()));
@@ -71,8 +73,9 @@ absl::Status SliceRun::Prepare() {
 
 void SliceRun::LayOut(std::span<const MatchedEvent> events) {
   const Problem& problem = scenario_.problem;
-  if (!class_order_) {
-    layout_.emplace(problem, CutFlows(slice(), problem), Ragged<uint32_t>(), transport_);
+  if (!scenario_.settings.algorithm().aggregate()) {
+    layout_.emplace(problem, flow_order_ ? flow_order_->parts() : CutFlows(slice(), problem),
+                    Ragged<uint32_t>(), transport_);
     return;
   }
   std::vector<bool> named(problem.flows());
@@ -84,7 +87,7 @@ void SliceRun::LayOut(std::span<const MatchedEvent> events) {
     return !named[flow] && !(method_->needs_smooth_classes && limited);
   };
   log_.hubs =
-      layout_.emplace(problem, class_order_->parts(), FindClasses(problem, may_join), transport_)
+      layout_.emplace(problem, flow_order_->parts(), FindClasses(problem, may_join), transport_)
           .hubs();
 }
 
@@ -142,13 +145,13 @@ absl::Status SliceRun::SaveCheckpoint(const Solution& solution) const {
   studies_.back()->Describe(costs);
   // A replay must get past the wave with which the agents kept the answer, and no further.
   costs.set_abandoned_at_wave(sequence_->checkpoint_wave() + 1);
-  if (events_ == nullptr && control_ == nullptr && !class_order_) {
+  if (events_ == nullptr && control_ == nullptr && !flow_order_) {
     return files_.SaveCheckpoint(scenario_.problem, solution, costs, false);
   }
   Problem problem = scenario_.problem;
   std::optional<Solution> own = solution;
   studies_.back()->Update(problem);
-  if (class_order_) class_order_->Restore(problem, own);
+  if (flow_order_) flow_order_->Restore(problem, own);
   return files_.SaveCheckpoint(problem, *own, costs, false);
 }
 

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "numsim/engine/slices/class_order.h"
+#include "numsim/engine/slices/flow_order.h"
 #include "numsim/study/control/control.h"
 #include "numsim/study/events/events.h"
 #include "numsim/study/run/run_files.h"
@@ -67,7 +67,7 @@ class SliceRun {
   RunLog& log_;
   bool automatic_ = scenario_.settings.algorithm().method() == "auto";
   const Method* method_ = nullptr;
-  std::optional<ClassOrder> class_order_;
+  std::optional<FlowOrder> flow_order_;
   std::optional<Layout> layout_;
   std::optional<SeriesRecorder> series_;
   std::optional<RunLimits> limits_;

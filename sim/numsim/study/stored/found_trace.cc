@@ -76,10 +76,28 @@ void CompareRuns(const pb::Result& stored, const RunRecord& again, FoundTrace& f
                                 : "; the folder was edited, or another build of numsim wrote it"));
 }
 
+// A large run that had workers gets some again, on this host.
+absl::StatusOr<Scenario> LoadForReplay(const StoredRun& run) {
+  constexpr int kMostWorkers = 8;
+  const pb::Result& stored = *run.result();
+  if (stored.workers() == 0 || !IsLarge(static_cast<double>(stored.flows()), stored.periods())) {
+    return LoadScenario(run.folder(), {});
+  }
+  const int workers = std::min(stored.workers(), kMostWorkers);
+  NUMSIM_ASSIGN_OR_RETURN(ScenarioText text, ScenarioText::OpenWithoutLists(run.folder()));
+  Inputs inputs = text.NewInputs();
+  NUMSIM_ASSIGN_OR_RETURN(
+      Scenario scenario,
+      std::move(text).Load(std::move(inputs), {.workers = static_cast<size_t>(workers)}));
+  if (scenario.stopped) throw Stopped();
+  scenario.settings.mutable_execution()->set_workers(workers);
+  return scenario;
+}
+
 absl::StatusOr<FoundTrace> Replay(const StoredRun& run, const TraceFilter& query,
                                   std::span<const Method> methods, TraceExtent extent) {
   const pb::Result& stored = *run.result();
-  NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, LoadScenario(run.folder(), {}));
+  NUMSIM_ASSIGN_OR_RETURN(Scenario scenario, LoadForReplay(run));
   pb::Scenario& settings = scenario.settings;
   const bool real_clock = settings.network().clock() == pb::Network::REAL;
   *settings.mutable_trace() = query.settings();

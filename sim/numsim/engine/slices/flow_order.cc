@@ -1,4 +1,4 @@
-#include "numsim/engine/slices/class_order.h"
+#include "numsim/engine/slices/flow_order.h"
 
 #include <algorithm>
 #include <numeric>
@@ -6,7 +6,6 @@
 #include "numsim/base/fields.h"
 #include "numsim/engine/slices/problem_codec.h"
 #include "numsim/engine/slices/slice_builder.h"
-#include "numsim/model/classes.h"
 
 namespace numsim {
 namespace {
@@ -55,14 +54,14 @@ Problem Reordered(const Problem& flows, std::span<const uint32_t> order, const P
 
 }  // namespace
 
-ClassOrder::ClassOrder(Problem& problem, std::optional<Solution>& warm, Transport& transport)
+FlowOrder::FlowOrder(const Parts& parts, Problem& problem, std::optional<Solution>& warm,
+                     Transport& transport)
     : transport_(transport),
       first_flows_(FirstOfRanks(problem.slice(), problem.flows())),
-      parts_{CutFlows(problem.slice(), problem).count} {
+      parts_{parts.count} {
   std::vector<uint64_t> keys(problem.flows());
   for (size_t flow = 0; flow < keys.size(); ++flow) {
-    keys[flow] =
-        ClassHash(problem, flow) % parts_.count << 32 | (first_flows_[transport.rank()] + flow);
+    keys[flow] = uint64_t{parts.of_agents[flow]} << 32 | (first_flows_[transport.rank()] + flow);
   }
   numbers_ = Move(
       keys, [&](uint64_t key) { return parts_.RankOf(key >> 32, transport); }, problem, warm);
@@ -72,7 +71,7 @@ ClassOrder::ClassOrder(Problem& problem, std::optional<Solution>& warm, Transpor
   }
 }
 
-void ClassOrder::Restore(Problem& problem, std::optional<Solution>& solution) const {
+void FlowOrder::Restore(Problem& problem, std::optional<Solution>& solution) const {
   const auto home = [&](uint64_t number) {
     return static_cast<int>(std::ranges::upper_bound(first_flows_, number) - first_flows_.begin() -
                             1);
@@ -80,9 +79,9 @@ void ClassOrder::Restore(Problem& problem, std::optional<Solution>& solution) co
   Move(numbers_, home, problem, solution);
 }
 
-std::vector<uint64_t> ClassOrder::Move(std::span<const uint64_t> keys,
-                                       absl::FunctionRef<int(uint64_t)> rank_of, Problem& problem,
-                                       std::optional<Solution>& solution) const {
+std::vector<uint64_t> FlowOrder::Move(std::span<const uint64_t> keys,
+                                      absl::FunctionRef<int(uint64_t)> rank_of, Problem& problem,
+                                      std::optional<Solution>& solution) const {
   const Peers peers(transport_);
   std::vector<pb::ProblemPart> parts(peers.size());
   for (size_t flow = 0; flow < keys.size(); ++flow) {

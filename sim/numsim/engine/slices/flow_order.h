@@ -1,6 +1,6 @@
-// The flows of a class must be in one part, and so on one process, wherever the scenario lists
-// them. A run with classes therefore solves a copy of its problem whose flows are in another order.
-// All processes make the same calls.
+// Wherever the scenario lists them, the flows of a class must be on one process, and those of a
+// priority spread over all. A run with classes or priorities therefore solves its problem with the
+// flows in another order. All processes make the same calls.
 #pragma once
 
 #include <optional>
@@ -10,11 +10,11 @@
 
 namespace numsim {
 
-class ClassOrder {
+class FlowOrder {
  public:
-  // Orders the problem's flows by a hash of their routes, and those of the warm start if it has
-  // one.
-  ClassOrder(Problem& problem, std::optional<Solution>& warm, Transport& transport);
+  // Orders the problem's flows by their parts, and those of the warm start if it has one.
+  FlowOrder(const Parts& parts, Problem& problem, std::optional<Solution>& warm,
+            Transport& transport);
 
   // Of the flows in the new order.
   const Parts& parts() const { return parts_; }
