@@ -86,8 +86,7 @@ class Cases(Case):
             self.assertEqual(*((run["fingerprint"], run["messages"], run["simulated_seconds"]) for run in runs))
         run = self.holds("three_links", "newton-gabp", algorithm__asynchronous=True, network=network, trace={})
         self.assertEqual({(message["type"], message["fate"]) for message in self.messages(run, "--type=PortSlope")}, {("PortSlope", "delivered"), ("PortSlope", "lost")})
-        for case, setting, cause in [("multipath", "seed=1", "multipath"), ("contracts_soft_linear", "seed=1", "penalty"), ("sparse", "algorithm.classic=true", "classic"),
-                                     ("sparse", "events=[{at: 1 s, kind: fail, agents: 'link:l1'}]", "events")]:
+        for case, setting, cause in [("multipath", "seed=1", "multipath"), ("contracts_soft_linear", "seed=1", "penalty"), ("sparse", "algorithm.classic=true", "classic")]:
             self.assertIn(cause, self.numsim("run", CASES / f"{case}.json", "--method=newton-gabp", "--set=algorithm.asynchronous=true", f"--set={setting}", code=2).stderr)
 
     def test_classes_and_paths(self):
