@@ -101,7 +101,7 @@ class EventRunner {
           applied_ < events_.size() ? events_[applied_].event.at() : kInfinity;
       if (ending.status == pb::Result::CONVERGED &&
           sequence_.total().simulated_seconds < next_event) {
-        NoteRates(*ending.solution, sequence_.total().simulated_seconds);
+        NoteRates(*ending.solution, sequence_.total().simulated_seconds, true);
       }
     }
     if (!ending.failure.ok()) return ending;
@@ -208,9 +208,9 @@ class EventRunner {
     return kept;
   }
 
-  void NoteRates(const Solution& in_force, double seconds) {
+  void NoteRates(const Solution& in_force, double seconds, bool answered) {
     sequence_.NoteRates(*now_, task_.origin, in_force, seconds);
-    settling_.Note(seconds, in_force);
+    settling_.Note(seconds, in_force, answered);
   }
 
   void ApplyUntil(double seconds) {
@@ -261,7 +261,7 @@ class EventRunner {
   void Measure(double seconds) {
     Solution in_force = InForce(*kept_);
     in_force.prices = kept_->prices;
-    NoteRates(in_force, seconds);
+    NoteRates(in_force, seconds, false);
     const std::vector<double> loads = slice_.OverLinks(*now_, in_force.rates, Slice::kSum);
     double overload = 1;
     for (size_t lane = 0; lane < loads.size(); ++lane) {

@@ -39,6 +39,7 @@ void SettlingMeter::Add(const Layout& layout, const Sample& sample) {
                               timeline_.events[next_event_].event.at() <= sample.seconds;
   if (sample.seconds < now_ || (begins_stretch && sample.trip_open)) return;
   AdvanceTo(sample.seconds);
+  FindOptimum();
   for (size_t i = 0; i < sample.rates.size(); ++i) {
     rates_[layout.PositionOf(i / sample.periods) * sample.periods + i % sample.periods] =
         problem_.rate_unit().size * sample.rates[i];
@@ -46,14 +47,16 @@ void SettlingMeter::Add(const Layout& layout, const Sample& sample) {
   Compare(now_);
 }
 
-void SettlingMeter::Note(double seconds, const Solution& solution) {
+void SettlingMeter::Note(double seconds, const Solution& solution, bool answered) {
   AdvanceTo(std::max(seconds, now_));
+  if (answered) FindOptimum();
   rates_ = RatesOfAgents(solution);
   Compare(now_);
 }
 
 void SettlingMeter::Finish(double seconds) {
   AdvanceTo(seconds);
+  FindOptimum();
   EndStretch();
 }
 
@@ -73,12 +76,12 @@ void SettlingMeter::AdvanceTo(double seconds) {
   const std::vector<MatchedEvent>& events = timeline_.events;
   while (next_event_ < events.size() && events[next_event_].event.at() <= seconds) {
     EndStretch();
-    BeginStretch(seconds);
+    BeginStretch();
   }
   now_ = seconds;
 }
 
-void SettlingMeter::BeginStretch(double until) {
+void SettlingMeter::BeginStretch() {
   const std::vector<MatchedEvent>& events = timeline_.events;
   first_event_ = next_event_;
   const double at = events[first_event_].event.at();
@@ -93,16 +96,18 @@ void SettlingMeter::BeginStretch(double until) {
   each_since_ = total_since_ = kNan;
   const pb::Algorithm& options = sequence_.options();
   const double next = next_event_ < events.size() ? events[next_event_].event.at() : kInfinity;
-  if ((next <= until && optimum_is_stale_) ||
-      (options.asynchronous() && next - at < kFewestIntervals * options.interval())) {
-    return;
-  }
+  wants_optimum_ = !options.asynchronous() || next - at >= kFewestIntervals * options.interval();
+  if (!optimum_is_stale_) FindOptimum();
+}
+
+void SettlingMeter::FindOptimum() {
+  if (!std::exchange(wants_optimum_, false) || !timeline_.measures_settling) return;
   if (std::exchange(optimum_is_stale_, false)) {
     optimum_ = ReferenceSolve(problem_, layout_, optimum_ ? &*optimum_ : nullptr, sequence_);
   }
   if (!optimum_) return;
   SetTargets();
-  Compare(at);
+  Compare(timeline_.events[first_event_].event.at());
 }
 
 void SettlingMeter::EndStretch() {

@@ -24,7 +24,8 @@ class SettlingMeter {
   // The flows send these rates from that time on. Call both in order of time. `layout` is that of
   // the sample's solve.
   void Add(const Layout& layout, const Sample& sample);
-  void Note(double seconds, const Solution& solution);
+  // `answered` is false for what is left of their earlier rates right after an event.
+  void Note(double seconds, const Solution& solution, bool answered);
 
   // For the event at that position of the timeline, or NaN if the rates did not settle before the
   // next. Call Finish first, with the time at which the run ended.
@@ -45,8 +46,9 @@ class SettlingMeter {
 
   std::vector<double> RatesOfAgents(const Solution& solution) const;
   void AdvanceTo(double seconds);
-  // The meter is told no rates before the time `until`.
-  void BeginStretch(double until);
+  void BeginStretch();
+  // The solve is dear, so it waits until the agents answer within the stretch, or that is the last.
+  void FindOptimum();
   void EndStretch();
   void SetTargets();
   void Compare(double seconds);
@@ -67,6 +69,7 @@ class SettlingMeter {
   size_t next_event_ = 0;
   bool optimum_is_stale_ = true;
   std::optional<Solution> optimum_;
+  bool wants_optimum_ = false;
   bool has_targets_ = false;     // The stretch has an optimum.
   std::vector<Target> targets_;  // As `rates_`.
   std::vector<LinearAgent> linear_;

@@ -14,6 +14,7 @@ namespace numsim {
 struct Timeline {
   std::vector<MatchedEvent> events;  // In order of time.
   OutageList outages;
+  bool measures_settling = true;
 };
 
 // In order of time, with their flows and links, which the layout must keep out of classes.

@@ -35,6 +35,8 @@ struct RunContext {
   // With workers, the launcher is to get the whole problem back, with its solution and its audit.
   bool gather = false;
   int threads = 0;  // In place of the scenario's.
+  // Without it, events get no seconds_to_settle. No message depends on it.
+  bool measure_settling = true;
 };
 
 struct RunRecord {

@@ -126,6 +126,7 @@ absl::Status SliceRun::NestStudies(std::vector<MatchedEvent> events) {
   if (problem.prioritised()) nest(std::make_unique<PriorityStudy>(*studies_.back(), *sequence_));
   if (!events.empty()) {
     NUMSIM_ASSIGN_OR_RETURN(Timeline timeline, PlanEvents(problem, *layout_, std::move(events)));
+    timeline.measures_settling = slice().OfFirst(context_.measure_settling);
     events_ = nest(std::make_unique<EventStudy>(*studies_.back(), *sequence_, std::move(timeline)));
   }
   if (!settings.has_control()) return absl::OkStatus();

@@ -129,7 +129,8 @@ absl::StatusOr<FoundTrace> Replay(const StoredRun& run, const TraceFilter& query
            .stop_at_trace_cap = stop_at_cap,
            .stop_at_wave = stored.has_cut_short_at_wave() ? stored.cut_short_at_wave() : INT64_MAX,
            .abandon_at_wave =
-               stored.has_abandoned_at_wave() ? stored.abandoned_at_wave() : INT64_MAX}));
+               stored.has_abandoned_at_wave() ? stored.abandoned_at_wave() : INT64_MAX,
+           .measure_settling = false}));
   NUMSIM_ASSIGN_OR_RETURN(TraceReader reader, TraceReader::Open(scratch, query));
   FoundTrace found = {std::move(reader), stored};
   if (stop_at_cap && found.reader.ending() == TraceReader::kCapped) return found;
