@@ -43,13 +43,13 @@ def events(kind: str, timers: bool) -> Callable[[Harness, int], Command]:
     return command
 
 
-def departures(h: Harness, flows: int) -> Command:
-    """A tenth of the flows leave one by one, within 20 ms. The run stops on a coarse gap, so the events are much of its cost."""
+def departures(h: Harness, flows: int, timers: bool, milliseconds: int) -> Command:
+    """A tenth of the flows leave one by one, within that time. The run stops on a coarse gap, so the events are much of its cost."""
     count = flows // 10
     return run_of(h, f"departures-{flows}", {
         "problem": {"generate": {"flows": flows, "route_length": 3}}, "network": {"delay": "5 ms"},
-        "algorithm": {"method": "dual", "asynchronous": True, "tolerance": 1e-2, "flow_tolerance": 0},
-        "events": [{"at": f"{100 + 20 * i / count} ms", "kind": "leave", "agents": [f"flow:f{10 * i}"]} for i in range(count)]})
+        "algorithm": {"method": "dual", "asynchronous": timers, "tolerance": 1e-2, "flow_tolerance": 0},
+        "events": [{"at": f"{100 + milliseconds * i / count} ms", "kind": "leave", "agents": [f"flow:f{10 * i}"]} for i in range(count)]})
 
 
 def peak_mib(h: Harness, periods: int) -> float:
@@ -62,8 +62,10 @@ def peak_mib(h: Harness, periods: int) -> float:
 
 
 def churn(h: Harness) -> None:
-    large, small = departures(h, 30_000), departures(h, 3000)
-    h.ratio("30,000 flows of which a tenth leave one by one, on timers, against a tenth", "at most 18×", lambda: (seconds(h, large), seconds(h, small)))
+    for timers, milliseconds in ((True, 20), (True, 1000), (False, 1000)):
+        large, small = (departures(h, flows, timers, milliseconds) for flows in (20_000, 2000))
+        h.ratio(f"20,000 flows of which a tenth leave one by one within {milliseconds:,} ms, {'on timers' if timers else 'in lock-step'}, against a tenth",
+                "at most 18×", lambda: (seconds(h, large), seconds(h, small)))
     h.ratio("memory with 100,000 joins and leaves of a flow of 24 periods, on timers, against one period", "at most 1.1×",
             lambda: (peak_mib(h, 24), peak_mib(h, 1)), "MiB")
 

@@ -28,11 +28,59 @@ auto ValuesOf(const Problem& problem, SomeSolution& solution, size_t flow) {
           .subspan(problem.first_contract(flow), problem.terms(flow).contracts().size())};
 }
 
-// The flows, in that order, on the links of `like`. `flows` has no links of its own.
+// The flows that a process is to have, with a key for each, and their values if there is a
+// solution.
+struct Arrivals {
+  Problem flows;  // Without links.
+  std::vector<uint64_t> keys;
+  std::vector<double> values;
+};
+
+// In one process the flows stay in their problem.
+Arrivals OwnArrivals(std::span<const uint64_t> keys, const Problem& problem,
+                     const std::optional<Solution>& solution) {
+  Arrivals arrivals = {Problem(), {keys.begin(), keys.end()}};
+  for (size_t flow = 0; solution && flow < keys.size(); ++flow) {
+    for (const std::span<const double> values : ValuesOf(problem, *solution, flow)) {
+      arrivals.values.insert(arrivals.values.end(), values.begin(), values.end());
+    }
+  }
+  return arrivals;
+}
+
+Arrivals ExchangeFlows(std::span<const uint64_t> keys, absl::FunctionRef<int(uint64_t)> rank_of,
+                       const Problem& problem, const std::optional<Solution>& solution,
+                       Transport& transport) {
+  const Peers peers(transport);
+  std::vector<pb::ProblemPart> parts(peers.size());
+  for (size_t flow = 0; flow < keys.size(); ++flow) {
+    pb::ProblemPart& part = parts[rank_of(keys[flow])];
+    PackFlow(problem, flow, part);
+    part.add_keys(keys[flow]);
+    for (size_t list = 0; solution && list < 2; ++list) {
+      const std::span<const double> values = ValuesOf(problem, *solution, flow)[list];
+      part.mutable_values()->Add(values.begin(), values.end());
+    }
+  }
+  Arrivals arrivals = {Problem(problem.periods())};
+  Problem& flows = arrivals.flows;
+  peers.AllToAll(std::move(parts), [&](int rank, pb::ProblemPart& part) {
+    arrivals.keys.insert(arrivals.keys.end(), part.keys().begin(), part.keys().end());
+    arrivals.values.insert(arrivals.values.end(), part.values().begin(), part.values().end());
+    peers.Require(
+        AddPart(part, problem.totals().links, flows) && arrivals.keys.size() == flows.flows() &&
+            arrivals.values.size() == (solution ? flows.flow_lanes() + flows.contracts() : 0),
+        rank);
+  });
+  return arrivals;
+}
+
+// The flows, in that order, on the links of `like`.
 Problem Reordered(const Problem& flows, std::span<const uint32_t> order, const Problem& like,
                   Transport& transport) {
   if (like.slice().whole()) {
     Problem whole = like.WithoutFlows(like.capacities(), like.periods());
+    whole.Reserve(flows.flows(), flows.hops());
     for (const uint32_t flow : order) whole.CopyFlow(flows, flow);
     return whole;
   }
@@ -82,31 +130,13 @@ void FlowOrder::Restore(Problem& problem, std::optional<Solution>& solution) con
 std::vector<uint64_t> FlowOrder::Move(std::span<const uint64_t> keys,
                                       absl::FunctionRef<int(uint64_t)> rank_of, Problem& problem,
                                       std::optional<Solution>& solution) const {
-  const Peers peers(transport_);
-  std::vector<pb::ProblemPart> parts(peers.size());
-  for (size_t flow = 0; flow < keys.size(); ++flow) {
-    pb::ProblemPart& part = parts[rank_of(keys[flow])];
-    PackFlow(problem, flow, part);
-    part.add_keys(keys[flow]);
-    for (size_t list = 0; solution && list < 2; ++list) {
-      const std::span<const double> values = ValuesOf(problem, *solution, flow)[list];
-      part.mutable_values()->Add(values.begin(), values.end());
-    }
-  }
-  Problem arrived(problem.periods());
-  std::vector<uint64_t> arrived_keys;
-  std::vector<double> values;
-  peers.AllToAll(std::move(parts), [&](int rank, pb::ProblemPart& part) {
-    arrived_keys.insert(arrived_keys.end(), part.keys().begin(), part.keys().end());
-    values.insert(values.end(), part.values().begin(), part.values().end());
-    peers.Require(AddPart(part, problem.totals().links, arrived) &&
-                      arrived_keys.size() == arrived.flows() &&
-                      values.size() == (solution ? arrived.flow_lanes() + arrived.contracts() : 0),
-                  rank);
-  });
+  const bool whole = problem.slice().whole();
+  Arrivals arrivals = whole ? OwnArrivals(keys, problem, solution)
+                            : ExchangeFlows(keys, rank_of, problem, solution, transport_);
+  const Problem& arrived = whole ? problem : arrivals.flows;
   std::vector<uint32_t> order(arrived.flows());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](uint32_t flow) { return arrived_keys[flow]; });
+  std::ranges::sort(order, {}, [&](uint32_t flow) { return arrivals.keys[flow]; });
   Problem moved = Reordered(arrived, order, problem, transport_);
   if (solution) {
     Solution own(moved, 0);
@@ -120,14 +150,14 @@ std::vector<uint64_t> FlowOrder::Move(std::span<const uint64_t> keys,
     for (size_t flow = 0; flow < order.size(); ++flow) {
       size_t next = arrived.first_lane(order[flow]) + arrived.first_contract(order[flow]);
       for (const std::span<double> list : ValuesOf(moved, own, flow)) {
-        for (double& value : list) value = values[next++];
+        for (double& value : list) value = arrivals.values[next++];
       }
     }
     solution = std::move(own);
   }
   problem = std::move(moved);
-  std::ranges::sort(arrived_keys);
-  return arrived_keys;
+  std::ranges::sort(arrivals.keys);
+  return std::move(arrivals.keys);
 }
 
 }  // namespace numsim
