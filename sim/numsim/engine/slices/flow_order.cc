@@ -30,27 +30,27 @@ auto ValuesOf(const Problem& problem, SomeSolution& solution, size_t flow) {
 
 // The flows that a process is to have, with a key for each, and their values if there is a
 // solution.
-struct Arrivals {
+struct MovedFlows {
   Problem flows;  // Without links.
   std::vector<uint64_t> keys;
   std::vector<double> values;
 };
 
 // In one process the flows stay in their problem.
-Arrivals OwnArrivals(std::span<const uint64_t> keys, const Problem& problem,
+MovedFlows KeepFlows(std::span<const uint64_t> keys, const Problem& problem,
                      const std::optional<Solution>& solution) {
-  Arrivals arrivals = {Problem(), {keys.begin(), keys.end()}};
+  MovedFlows moved_flows = {Problem(), {keys.begin(), keys.end()}};
   for (size_t flow = 0; solution && flow < keys.size(); ++flow) {
     for (const std::span<const double> values : ValuesOf(problem, *solution, flow)) {
-      arrivals.values.insert(arrivals.values.end(), values.begin(), values.end());
+      moved_flows.values.insert(moved_flows.values.end(), values.begin(), values.end());
     }
   }
-  return arrivals;
+  return moved_flows;
 }
 
-Arrivals ExchangeFlows(std::span<const uint64_t> keys, absl::FunctionRef<int(uint64_t)> rank_of,
-                       const Problem& problem, const std::optional<Solution>& solution,
-                       Transport& transport) {
+MovedFlows ExchangeFlows(std::span<const uint64_t> keys, absl::FunctionRef<int(uint64_t)> rank_of,
+                         const Problem& problem, const std::optional<Solution>& solution,
+                         Transport& transport) {
   const Peers peers(transport);
   std::vector<pb::ProblemPart> parts(peers.size());
   for (size_t flow = 0; flow < keys.size(); ++flow) {
@@ -62,17 +62,17 @@ Arrivals ExchangeFlows(std::span<const uint64_t> keys, absl::FunctionRef<int(uin
       part.mutable_values()->Add(values.begin(), values.end());
     }
   }
-  Arrivals arrivals = {Problem(problem.periods())};
-  Problem& flows = arrivals.flows;
+  MovedFlows moved_flows = {Problem(problem.periods())};
+  Problem& flows = moved_flows.flows;
   peers.AllToAll(std::move(parts), [&](int rank, pb::ProblemPart& part) {
-    arrivals.keys.insert(arrivals.keys.end(), part.keys().begin(), part.keys().end());
-    arrivals.values.insert(arrivals.values.end(), part.values().begin(), part.values().end());
+    moved_flows.keys.insert(moved_flows.keys.end(), part.keys().begin(), part.keys().end());
+    moved_flows.values.insert(moved_flows.values.end(), part.values().begin(), part.values().end());
     peers.Require(
-        AddPart(part, problem.totals().links, flows) && arrivals.keys.size() == flows.flows() &&
-            arrivals.values.size() == (solution ? flows.flow_lanes() + flows.contracts() : 0),
+        AddPart(part, problem.totals().links, flows) && moved_flows.keys.size() == flows.flows() &&
+            moved_flows.values.size() == (solution ? flows.flow_lanes() + flows.contracts() : 0),
         rank);
   });
-  return arrivals;
+  return moved_flows;
 }
 
 // The flows, in that order, on the links of `like`.
@@ -131,12 +131,12 @@ std::vector<uint64_t> FlowOrder::Move(std::span<const uint64_t> keys,
                                       absl::FunctionRef<int(uint64_t)> rank_of, Problem& problem,
                                       std::optional<Solution>& solution) const {
   const bool whole = problem.slice().whole();
-  Arrivals arrivals = whole ? OwnArrivals(keys, problem, solution)
-                            : ExchangeFlows(keys, rank_of, problem, solution, transport_);
-  const Problem& arrived = whole ? problem : arrivals.flows;
+  MovedFlows moved_flows = whole ? KeepFlows(keys, problem, solution)
+                                 : ExchangeFlows(keys, rank_of, problem, solution, transport_);
+  const Problem& arrived = whole ? problem : moved_flows.flows;
   std::vector<uint32_t> order(arrived.flows());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](uint32_t flow) { return arrivals.keys[flow]; });
+  std::ranges::sort(order, {}, [&](uint32_t flow) { return moved_flows.keys[flow]; });
   Problem moved = Reordered(arrived, order, problem, transport_);
   if (solution) {
     Solution own(moved, 0);
@@ -150,14 +150,14 @@ std::vector<uint64_t> FlowOrder::Move(std::span<const uint64_t> keys,
     for (size_t flow = 0; flow < order.size(); ++flow) {
       size_t next = arrived.first_lane(order[flow]) + arrived.first_contract(order[flow]);
       for (const std::span<double> list : ValuesOf(moved, own, flow)) {
-        for (double& value : list) value = arrivals.values[next++];
+        for (double& value : list) value = moved_flows.values[next++];
       }
     }
     solution = std::move(own);
   }
   problem = std::move(moved);
-  std::ranges::sort(arrivals.keys);
-  return std::move(arrivals.keys);
+  std::ranges::sort(moved_flows.keys);
+  return std::move(moved_flows.keys);
 }
 
 }  // namespace numsim
