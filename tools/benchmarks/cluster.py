@@ -87,12 +87,13 @@ def features(h: Harness) -> None:
         file = h.scratch / "features.json"
         file.write_text(json.dumps(scenario))
         settings = {"report": scenario.get("report", False), "algorithm.tolerance": 1e-2, "algorithm.flow_tolerance": 0}
-        one, four = (certified(h.run(file, *flags, settings=settings)) for flags in ([], ["--workers=4"]))
+        one, four = (certified(h.run(file, flag, settings=settings)) for flag in ("--threads=1", "--workers=4"))
         if one["fingerprint"] != four["fingerprint"]:
             raise RuntimeError(f"with {name}, workers give other bits")
         whole = one["peak_memory_bytes"] / MIB
         show(f"500,000 flows with {name}: the launcher of four workers, against one process", "under 0.3×", [(four["peak_memory_bytes"] / MIB, whole)], "MiB")
         with open(h.out / "flows.csv", encoding="utf-8") as table:
             flow = "flow:" + next(csv.DictReader(table))["flow"]
-        for command in (["report"], ["explain", flow], ["trace", f"--agent={flow}"]):
-            show(f"`numsim {command[0]}` on that folder", "under 0.3×", [(peak_mib(h, command[0], h.out, *command[1:]), whole)], "MiB")
+        commands: dict[str, list[str]] = {"report": [], "explain": [flow], "trace": [f"--agent={flow}"]}
+        for command, more in commands.items():
+            show(f"`numsim {command}` on that folder", "under 0.3×", [(peak_mib(h, command, h.out, *more), whole)], "MiB")

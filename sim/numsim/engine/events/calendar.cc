@@ -8,6 +8,8 @@ namespace {
 
 // The heap's functions would call a plain function through a pointer.
 constexpr auto kIsLater = [](const Event& a, const Event& b) { return a.time > b.time; };
+// Up to this many passes over a cell cost less than taking its events off a heap.
+constexpr int kMostScans = 32;
 
 }  // namespace
 
@@ -30,6 +32,18 @@ void Calendar::TakeNext(double end, EventList& due) {
     return;
   }
   std::vector<Event>& events = cell.list.events;
+  if (!cell.heap && ++cell.parts_taken <= kMostScans) {
+    cell.earliest = kInfinity;
+    std::erase_if(events, [&](const Event& event) {
+      if (event.time < end) {
+        due.Add(event, cell.list.RowOf(event));
+        return true;
+      }
+      cell.earliest = std::min(cell.earliest, event.time);
+      return false;
+    });
+    return;
+  }
   if (!std::exchange(cell.heap, true)) std::make_heap(events.begin(), events.end(), kIsLater);
   for (; events.front().time < end; events.pop_back()) {
     due.Add(events.front(), cell.list.RowOf(events.front()));

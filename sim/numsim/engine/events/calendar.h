@@ -77,7 +77,8 @@ class Calendar {
     EventList list;
     double earliest = kInfinity;
     double latest = -kInfinity;
-    bool heap = false;  // Once it is being taken in parts, with the earliest on top.
+    int parts_taken = 0;
+    bool heap = false;  // Once many parts have been taken, with the earliest on top.
   };
 
   std::map<int64_t, Cell> cells_;

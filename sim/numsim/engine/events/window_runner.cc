@@ -21,13 +21,15 @@ constexpr int kRepeatsOfAnAnswer = 2;
 
 }  // namespace
 
-bool WindowRunner::Run(const Window& window, bool reacting) {
+bool WindowRunner::Run(const Window& window, bool reacting,
+                       absl::FunctionRef<bool(const Group&)> chosen) {
   busy_.clear();
   size_t events = 0;
   for (std::vector<Group>& groups : agents_.worker.groups) {
     for (Group& group : groups) {
       const Calendar& calendar = agents_.delivery.CalendarOf(group);
       if (calendar.Next().cell != window.cell || calendar.Next().time >= window.end) continue;
+      if (!chosen(group)) continue;
       busy_.push_back(&group);
       events += calendar.NextSize();
     }

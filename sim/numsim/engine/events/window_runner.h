@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "numsim/engine/events/async_agents.h"
 
 namespace numsim {
@@ -13,8 +14,8 @@ class WindowRunner {
       : agents_(agents), scratch_(agents.worker.setup.groups_size()) {}
 
   // `reacting` says whether any agent does. Returns whether one has made a mistake, which its group
-  // then holds.
-  bool Run(const Window& window, bool reacting);
+  // then holds. The groups that `chosen` turns down can catch up later in the window's cell.
+  bool Run(const Window& window, bool reacting, absl::FunctionRef<bool(const Group&)> chosen);
 
  private:
   struct alignas(64) Scratch {

@@ -94,14 +94,15 @@ void EventScheduler::RunRound() {
   while (going && !worker_.after_last_change() &&
          changes[static_cast<int>(worker_.changes)].at() <= end) {
     const pb::Change& change = changes[static_cast<int>(worker_.changes)];
-    going = RunUntil(change.at());
+    const int next = static_cast<int>(worker_.changes) + 1;
+    const bool observed = (next == changes.size() || changes[next].at() > change.at()) &&
+                          lanes_observed < kLanesObservedPerRound;
+    going = observed || reacting() ? RunUntil(change.at()) : RunTouchedUntil(change);
     if (!going) break;
     agents_.Apply(change);
     check_.NoteChange(change);
     ++worker_.changes;
-    const bool last_of_instant = worker_.after_last_change() ||
-                                 changes[static_cast<int>(worker_.changes)].at() > change.at();
-    if (last_of_instant && lanes_observed < kLanesObservedPerRound) {
+    if (observed) {
       lanes_observed += lanes;
       instruments_.Observe(std::max(change.at(), agents_.now));
     }
@@ -116,21 +117,35 @@ void EventScheduler::RunRound() {
   types_ = {};
 }
 
-bool EventScheduler::RunUntil(double end) {
-  const bool reacting = agents_.roles[kFlows].reacts() || agents_.roles[kLinks].reacts();
+// Agents that tick hear nothing of each other within a cell, so those that the change leaves alone
+// need not stop for it.
+bool EventScheduler::RunTouchedUntil(const pb::Change& change) {
+  const int64_t cell = agents_.delivery.grid().CellOf(change.at());
+  if (!RunUntil(change.at(), cell)) return false;
+  std::vector<bool> touched(worker_.setup.groups_size());
+  for (const uint32_t agent : change.touched()) {
+    if (const Group* group = worker_.GroupOf(agent)) touched[group->number] = true;
+  }
+  const bool switches_ports = !change.joined().empty() || !change.rerouted().empty();
+  mistake_ = runner_.Run({cell, change.at()}, false, [&](const Group& group) {
+    return touched[group.number] || switches_ports;
+  });
+  return true;
+}
+
+bool EventScheduler::RunUntil(double end, int64_t end_cell) {
   Window window = {-1, 0};
-  bool mistake = false;
   for (double began = kNan;;) {
-    const auto [next, mistakes] = agents_.delivery.Exchange(mistake ? 1 : 0);
+    const auto [next, mistakes] = agents_.delivery.Exchange(std::exchange(mistake_, false) ? 1 : 0);
     if (mistakes > 0) host_.Abandon();
     if (mistakes > 0 || !worker_.status.ok()) return false;
-    if (!(next.time < end)) return true;
+    if (!(next.time < end) || next.cell >= end_cell) return true;
     agents_.now = std::max(agents_.now, next.time);
     if (!host_.Reach(next.time, ++windows_ % kWindowsPerPoll == 0)) return false;
     const int repeats = std::exchange(began, next.time) == next.time ? window.repeats + 1 : 0;
-    window = agents_.delivery.grid().WindowFrom(next, end, reacting);
+    window = agents_.delivery.grid().WindowFrom(next, end, reacting());
     window.repeats = repeats;
-    mistake = runner_.Run(window, reacting);
+    mistake_ = runner_.Run(window, reacting(), [](const Group& /*group*/) { return true; });
   }
 }
 

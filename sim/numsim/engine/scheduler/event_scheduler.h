@@ -32,7 +32,9 @@ class EventScheduler final : public LockStepScheduler {
   const double* BufferOf(Role receiver, const RowType& type);
   void RunRound();
   // False if the solve is over.
-  bool RunUntil(double end);
+  bool RunUntil(double end, int64_t end_cell = INT64_MAX);
+  bool RunTouchedUntil(const pb::Change& change);
+  bool reacting() const { return agents_.roles[kFlows].reacts() || agents_.roles[kLinks].reacts(); }
   void RaiseClocks(double seconds);
 
   SchedulerHost& host_;
@@ -45,6 +47,7 @@ class EventScheduler final : public LockStepScheduler {
   std::vector<uint32_t> every_port_;  // 0, 1, 2, ...
   double intervals_;                  // From time 0 to the end of the last round.
   int64_t windows_ = 0;
+  bool mistake_ = false;  // Of an agent in the last window, which the others have yet to hear of.
   bool waited_ = false;
 };
 
