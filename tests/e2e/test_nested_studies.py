@@ -29,6 +29,28 @@ class Nesting(Case):
         leaves = [{"at": "2 s", "kind": "leave", "agents": "flow:first"}]
         self.assert_rates(self.solve({"problem": RANKED}, events=leaves, network=NETWORK), {"first": 0, "f": 3, "g": 9})
 
+    def test_a_run_that_ends_after_an_event_still_respects_the_priorities(self):
+        run = self.solve({"problem": RANKED}, code=3, events=CUT, network=NETWORK, limits__simulated_time="2.01 s")
+        self.assert_rates(run, {"first": 4, "f": 0.5, "g": 1.5})
+        owing = {**RANKED, "flows": [{**RANKED["flows"][0], "contracts": [{"first": 1, "last": 1, "amount": 3}]}, *RANKED["flows"][1:]]}
+        run = self.solve({"problem": owing}, code=4, events=[{**CUT[0], "capacity": 2}], network=NETWORK)
+        self.assert_rates(run, {"f": 0, "g": 0})
+
+    def test_an_agent_that_will_stay_dead_keeps_no_priority_from_its_turn(self):
+        run = self.solve({"problem": RANKED}, code=3, events=[{"at": "2 s", "kind": "crash", "agents": "flow:g", "duration": "forever"}], network=NETWORK)
+        self.assert_rates(run, {"first": 4, "f": 2})
+
+    def test_under_control_a_conflict_softens_only_its_own_priority(self):
+        def delivered(amount):
+            flows = [{"name": "tight", "route": ["a"], "contracts": [{"first": 1, "last": 2, "amount": 23.998}]}, {"name": "f", "route": ["a"]},
+                     {"name": "late", "route": ["b"], "priority": 2, "contracts": [{"first": 1, "last": 2, "amount": amount}]}]
+            return self.solve({"problem": {"periods": 2, "links": [{"name": name, "capacity": 12} for name in "ab"], "flows": flows}, "control": {}}).rates()["tight"]
+        self.assertAlmostEqual(delivered(1), delivered(100), delta=0.003)
+
+    def test_control_that_ends_in_its_first_plan_keeps_that_plan(self):
+        run = self.solve({"problem": {**EQUAL, "periods": 2}, "control": {}}, code=3, events=CUT, network=NETWORK, limits__simulated_time="1 s")
+        self.assert_rates(run, {"f": 2 * 3, "g": 2 * 9})
+
     def test_priorities_under_control(self):
         run = self.solve({"problem": {**RANKED, "periods": 2}, "control": {"forecast": "perfect"}}, problem__links__a__capacity=[12, 8])
         self.assert_rates(run, {"first": 4 + 4, "f": 2 + 1, "g": 6 + 3})

@@ -23,12 +23,15 @@ PerPeriod From(const PerPeriod& values, size_t first) {
   return values.values().size() == 1 ? values : PerPeriod(values.values().subspan(first));
 }
 
-// Gives every hard contract one steep linear penalty.
-void Soften(Problem& problem) {
+// Gives every hard contract one steep linear penalty; of several priorities, only those of one.
+void Soften(std::optional<int> priority, Problem& problem) {
+  const auto other = [&](size_t flow) {
+    return priority && problem.traffic_class(flow).priority != *priority;
+  };
   double worth = 0;
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
     const double rate = 0.5 * problem.Narrowest(problem.first_lane(flow), 0);
-    if (rate == 0 || problem.terms(flow).max_min()) continue;
+    if (rate == 0 || other(flow) || problem.terms(flow).max_min()) continue;
     worth = std::max(worth, WorthOf(problem.terms(flow).utility(0), rate) / rate);
   }
   worth = problem.slice().Max(worth);
@@ -38,7 +41,7 @@ void Soften(Problem& problem) {
     contract.penalty_weight = kShortfallPremium * (worth > 0 ? worth : 1);
   };
   for (size_t flow = 0; flow < problem.flows(); ++flow) {
-    problem.set_terms(flow, problem.terms(flow).WithContracts(soften));
+    if (!other(flow)) problem.set_terms(flow, problem.terms(flow).WithContracts(soften));
   }
   problem.Reconcile();
 }
@@ -224,9 +227,12 @@ bool ControlStudy::Plan(const Task& task, const Problem& truth, Solution& plan) 
   Task own = task;
   Solution warm;
   for (size_t now = 0; now < truth.periods(); ++now) {
-    if (!SolveOnce(own, Remainder(truth, now, plan), truth, plan)) return false;
-    Commit(truth, truth.periods() - now, *last_.solution, 1, plan);
-    warm = Later(truth, truth.periods() - now, *last_.solution);
+    const bool certified = SolveOnce(own, Remainder(truth, now, plan), truth, plan);
+    const size_t periods = truth.periods() - now;
+    // A run that ends here has no better plan for the later periods.
+    if (last_.solution) Commit(truth, periods, *last_.solution, certified ? 1 : periods, plan);
+    if (!certified) return false;
+    warm = Later(truth, periods, *last_.solution);
     own.warm = &warm;
   }
   return true;
@@ -246,8 +252,10 @@ bool ControlStudy::SolveOnce(Task task, Problem problem, const Problem& truth,
   }
   task.earlier_rounds = sequence_.total().rounds;
   last_ = inner().Solve(task);
-  if (last_.status == pb::Result::INFEASIBLE) {
-    Soften(problem);
+  for (size_t softened = 0; last_.status == pb::Result::INFEASIBLE &&
+                            softened < std::max<size_t>(problem.priorities().size(), 1);
+       ++softened) {
+    Soften(last_.priority, problem);
     task.warm = nullptr;
     task.earlier_rounds = sequence_.total().rounds;
     last_ = inner().Solve(task);

@@ -80,6 +80,8 @@ Ending PriorityStudy::Solve(Task task) {
     own.method = *method;
     own.warm = task.warm != nullptr ? &start : nullptr;
     own.origin.taken = taken;
+    // It voids the answer as a whole, and keeps no priority from its turn.
+    if (reached_ < parts.size()) own.timing.unheard.reset();
     if (task.save) {
       own.save = [&](const Solution& answer) {
         Solution all = whole;
@@ -112,6 +114,18 @@ Ending PriorityStudy::Solve(Task task) {
     left = std::move(ending.solution->prices);
     task.timing.GoOnAt(sequence_.total().simulated_seconds);
   }
+  if (ending.status == pb::Result::INFEASIBLE && task.timing.unheard) {
+    ending.status = RunLimits::StatusAtLimit();
+    ending.reason = "the coordinator never heard of an event";
+  }
+  // Behind a conflict no capacity is certain to be left, so an earlier solve's rates do not stand.
+  for (size_t rank = reached_; rank < parts.size() && ending.status == pb::Result::INFEASIBLE;
+       ++rank) {
+    for (const uint32_t flow : parts.flows(rank)) {
+      problem.ForEachLane(flow, [&](size_t lane, size_t /*period*/) { whole.rates[lane] = 0; });
+    }
+  }
+  ending.priority = problem.priorities()[reached_ - 1];
   if (reached_ < parts.size()) {
     ending.reason += Cat("; priority ", problem.priorities()[reached_], " was not reached");
   }

@@ -28,6 +28,7 @@ struct Ending {
   std::vector<double> overloads;  // As in pb::WorkerReport.
   bool unchecked = false;         // The solution is what the agents had, and may not be feasible.
   std::optional<bool> settled;    // Whether its rates had, if the agents waited for that.
+  std::optional<int> priority;    // Of several, the last that was solved.
   double gap = 0;                 // As the agents found it; with priorities, the worst.
   // At a limit, the likely cause. Of a converged run, what would help if some flows are unproved.
   std::string hint;

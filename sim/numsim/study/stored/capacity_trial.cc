@@ -56,7 +56,9 @@ absl::StatusOr<std::vector<double>> CapacityTrial::Gains(uint32_t link, double a
   if (!fine) after = SolveFrom(before, link, added, false);
   NUMSIM_RETURN_IF_ERROR(after.status());
   const Problem& problem = answer_.scenario.problem;
-  const double noise = problem.traits().max_min ? kFineTolerance : fine ? kFineNoise : kCoarseNoise;
+  const double noise = problem.traits().all_max_min ? kFineTolerance
+                       : fine                       ? kFineNoise
+                                                    : kCoarseNoise;
   std::vector<double> gains(problem.flows());
   for (size_t flow = 0; flow < gains.size(); ++flow) {
     const double had = TotalOf(problem, before, flow);

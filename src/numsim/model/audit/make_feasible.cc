@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "numsim/model/priorities.h"
+
 namespace numsim {
 namespace {
 
@@ -24,9 +26,7 @@ void HoldToLimits(const Problem& problem, size_t flow, std::span<double> rates) 
   }
 }
 
-}  // namespace
-
-void MakeFeasible(const Problem& problem, Solution& solution) {
+void ScaleToFit(const Problem& problem, Solution& solution) {
   for (size_t flow = 0; flow < problem.flows(); ++flow) HoldToLimits(problem, flow, solution.rates);
   const std::vector<double> loads = problem.slice().OverLinks(problem, solution.rates, Slice::kSum);
   const double usable = problem.traits().delay ? kMostLoadWithDelay : 1;
@@ -40,6 +40,21 @@ void MakeFeasible(const Problem& problem, Solution& solution) {
       }
       solution.rates[lane] /= overload;
     });
+  }
+}
+
+}  // namespace
+
+void MakeFeasible(const Problem& problem, Solution& solution) {
+  if (!problem.prioritised()) return ScaleToFit(problem, solution);
+  const PriorityParts parts(problem);
+  std::vector<double> left(problem.capacities().begin(), problem.capacities().end());
+  for (size_t rank = 0; rank < parts.size(); ++rank) {
+    const Problem part = parts.ProblemOf(rank, left);
+    Solution own = parts.PartOf(solution, rank);
+    ScaleToFit(part, own);
+    parts.Insert(own, rank, solution);
+    left = CapacitiesLeft(part, own.rates);
   }
 }
 
