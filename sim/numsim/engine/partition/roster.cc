@@ -96,8 +96,9 @@ void RecordRoster(const Problem& problem, const Layout& layout, const pb::SolveS
     problem.slice().Collect([&](Slice::Emit emit) { parts.Emit(kind, emit); },
                             [&](std::string_view bytes) {
                               pb::TraceRecord record;
-                              if (record.ParseFromString(std::string(bytes)))
+                              if (record.ParseFromString(std::string(bytes))) {
                                 write(std::move(record));
+                              }
                             });
   }
 }

@@ -108,7 +108,9 @@ void BuildSlice(const Share& share, Transport& transport, Problem& problem) {
     for (size_t i = 0; rank == peers.rank() && i < own.size(); ++i) {
       parts.emplace_back(rank, std::move(own[i]));
     }
-    for (std::string part; rank != peers.rank() && !(part = peers.Receive(rank)).empty();) {
+    while (rank != peers.rank()) {
+      std::string part = peers.Receive(rank);
+      if (part.empty()) break;
       parts.emplace_back(rank, std::move(part));
     }
   }
