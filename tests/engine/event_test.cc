@@ -115,8 +115,9 @@ TEST(Events, APortOpensWhenItsFlowJoins) {
                                      .timer =
                                          [](EventContext& self) {
                                            self.SendAll(Price{self.capacity()});
-                                           if (self.now() < 0.2)
+                                           if (self.now() < 0.2) {
                                              self.SetTimer(self.capacity() / 40);
+                                           }
                                          }};
   EXPECT_EQ(Transcript(Cat(kTwoLinks, R"(
 network: {delay: 10 ms}

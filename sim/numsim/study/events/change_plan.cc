@@ -93,8 +93,9 @@ ChangePlan PlanChanges(const Problem& problem, const Layout& layout, const Timel
   const AgentNumbers numbers(problem, layout);
   pb::SolveSetup listed;
   pb::Change& start = *listed.add_changes();
-  for (const uint32_t flow : FlowsAbsentAtStart(timeline.events))
+  for (const uint32_t flow : FlowsAbsentAtStart(timeline.events)) {
     start.add_left(numbers.flows[flow]);
+  }
   for (const FlowPaths& route : wired_paths) {
     AddPortsInUse(plan.wired, problem, route.flow, numbers.flows[route.flow], start);
   }

@@ -143,8 +143,9 @@ absl::StatusOr<Scenario> DealSlices(const Scenario& read, const Path& resolved_f
   const Phase phase("building the problem");
   const pb::RunOrder order = OrderFor(read);
   for (int rank = 1; rank < transport.size(); ++rank) {
-    if (absl::Status sent = SendControl(transport, rank, order); !sent.ok())
+    if (absl::Status sent = SendControl(transport, rank, order); !sent.ok()) {
       throw Disconnected{sent};
+    }
   }
   Scenario scenario = {.settings = read.settings,
                        .resolved_json = read.resolved_json,

@@ -81,8 +81,9 @@ pb::SolveSetup SolveSequence::SetupOf(Task& task, int64_t round_limit) const {
   pb::Algorithm& own = *setup.mutable_scenario()->mutable_algorithm();
   own.set_method(task.method->name);
   if (IsHandover(task)) own.clear_asynchronous();
-  if (task.problem->traits().max_min)
+  if (task.problem->traits().max_min) {
     own.set_tolerance(std::min(own.tolerance(), kMaxMinTolerance));
+  }
   // A run that goes on after a lost worker may have had all its rounds.
   setup.mutable_scenario()->mutable_limits()->set_rounds(
       std::max<int64_t>(round_limit - total().rounds, 1));
