@@ -67,6 +67,10 @@ Ending SolveSequence::Solve(Task task) {
     if (outcome.abandoned_at_wave && outcome.failure.ok()) throw Stopped();
     throw Disconnected{outcome.failure.ok() ? lost : outcome.failure};
   }
+  // A worker that was told to terminate still serves, unless the run can go on without it.
+  if (outcome.failure.code() == kLostCode && log_.restarts < settings().execution().restarts()) {
+    throw Disconnected{outcome.failure};
+  }
   Ending ending = EndingOf(
       {task, own_settings, outcome, total(), std::span(log_.checks).subspan(earlier_checks),
        round_limit, !hooks_.automatic.empty()},

@@ -12,7 +12,10 @@
 #include "numsim/agent/certificate/stay_rule.h"
 #include "numsim/agent/method_context.h"
 #include "numsim/agent/run_status.h"
-#include "numsim/messages/max_min.rows.h"
+
+namespace numsim {
+struct BottleneckProof;  // The names of its header are not for users' programs.
+}  // namespace numsim
 
 namespace numsim::internal {
 
